@@ -1,0 +1,4 @@
+//! Confidence intervals for steady-state simulation output.
+
+#[cfg(feature = "input")]
+pub mod input;
