@@ -1,0 +1,100 @@
+//! Sorting values into below, inside and above a bracket.
+
+use super::InstructionSet;
+
+/// A closed range of values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bracket {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Bracket {
+    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub fn around(centre: f64, reach: f64) -> Self {
+        let (low, high) = (centre - reach, centre + reach);
+        if low <= high { Self { low, high } } else { Self::ALL }
+    }
+}
+
+/// Counts the values below a bracket and keeps those inside it, in order.
+#[derive(Default)]
+pub(crate) struct Collector {
+    pub below: usize,
+    kept: usize,
+    buffer: Vec<f64>,
+}
+
+impl Collector {
+    pub fn clear(&mut self) {
+        (self.below, self.kept) = (0, 0);
+    }
+
+    pub fn inside(&mut self) -> &mut [f64] {
+        &mut self.buffer[..self.kept]
+    }
+
+    #[inline]
+    pub fn take(&mut self, values: &[f64], bracket: Bracket) {
+        // In pieces, so that the buffer grows with what is kept and not with what is seen.
+        for piece in values.chunks(4096) {
+            if self.buffer.len() < self.kept + piece.len() {
+                self.buffer.resize(self.kept + piece.len(), 0.0);
+            }
+            let (below, kept) = compress(piece, bracket, &mut self.buffer[self.kept..]);
+            self.below += below;
+            self.kept += kept;
+        }
+    }
+}
+
+#[inline]
+fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
+    match InstructionSet::current() {
+        // SAFETY: `current` returns only levels that the CPU has.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512 => unsafe { super::x86::compress_avx512(values, bracket, out) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx2 => unsafe { super::x86::compress_avx2(values, bracket, out) },
+        _ => compress_portable(values, bracket, out),
+    }
+}
+
+/// Copies the values inside `bracket` to `out`, and returns the counts below and inside.
+#[inline(always)]
+pub(super) fn compress_portable(
+    values: &[f64],
+    bracket: Bracket,
+    out: &mut [f64],
+) -> (usize, usize) {
+    let (mut below, mut kept) = (0, 0);
+    for &x in values {
+        out[kept] = x;
+        below += usize::from(x < bracket.low);
+        kept += usize::from((x >= bracket.low) & (x <= bracket.high));
+    }
+    (below, kept)
+}
+
+/// For up to 64 values, the bit masks of those below `bracket` and of those inside it.
+#[inline]
+pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
+    #[cfg(target_arch = "x86_64")]
+    if let Ok(block) = values.try_into() {
+        match InstructionSet::current() {
+            // SAFETY: `current` returns only levels that the CPU has.
+            InstructionSet::Avx512 => return unsafe { super::x86::classify_avx512(block, bracket) },
+            // SAFETY: as above.
+            InstructionSet::Avx2 => return unsafe { super::x86::classify_avx2(block, bracket) },
+            _ => {}
+        }
+    }
+    let (mut below, mut within) = (0, 0);
+    for (bit, &x) in values.iter().enumerate() {
+        below |= u64::from(x < bracket.low) << bit;
+        within |= u64::from(x <= bracket.high) << bit;
+    }
+    (below, within & !below)
+}

@@ -1,0 +1,40 @@
+//! Vector code, chosen at run time, with the same bits on every instruction set.
+//!
+//! Most kernels are plain loops that [`vectorized`] compiles once per instruction set. They use
+//! only IEEE operations in a fixed order, and no fused multiply-add. The few that a compiler
+//! cannot vectorise have intrinsics in `x86` beside a portable twin. This is the only module
+//! with `unsafe`, apart from the signals in `command`.
+#![allow(unsafe_code)]
+
+mod filter;
+mod level;
+mod math;
+mod reduce;
+#[cfg(test)]
+mod tests;
+mod tile;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+mod xoshiro;
+
+pub(crate) use filter::{Bracket, Collector, classify};
+pub use level::InstructionSet;
+pub(crate) use level::vectorized;
+pub(crate) use math::{exp, larger, ln, smaller, turn};
+pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, sum_from};
+pub(crate) use tile::{SEGMENTS, STEPS, TILE, Tile, lindley};
+pub(crate) use xoshiro::xoshiro;
+
+/// Asks the system to back `values`' allocation with huge pages, which makes first touches and
+/// scattered reads of a long series cheaper. It does nothing outside Linux.
+pub(crate) fn prefer_huge_pages(values: &Vec<f64>) {
+    #[cfg(all(target_os = "linux", feature = "cli"))]
+    {
+        const PAGE: usize = 4096;
+        let start = values.as_ptr() as usize / PAGE * PAGE;
+        let length = values.as_ptr() as usize - start + values.capacity() * size_of::<f64>();
+        // SAFETY: this advice changes no contents, and failure is harmless.
+        unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_HUGEPAGE) };
+    }
+    let _ = values.capacity();
+}

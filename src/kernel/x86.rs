@@ -1,0 +1,196 @@
+//! AVX2 and AVX-512 intrinsics for the kernels that do not vectorise by themselves.
+
+use super::filter::compress_portable;
+use super::{BLOCK, Bracket, Extremes, SEGMENTS, STEPS, TILE};
+use super::xoshiro::States;
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+#[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,popcnt,bmi1")]
+pub(super) fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[target_feature(enable = "avx2,popcnt,bmi1")]
+pub(super) fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load4(values: &[f64; 4]) -> __m256d {
+    // SAFETY: the reference covers the 32 bytes read.
+    unsafe { _mm256_loadu_pd(values.as_ptr()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn load8(values: &[f64; 8]) -> __m512d {
+    // SAFETY: the reference covers the 64 bytes read.
+    unsafe { _mm512_loadu_pd(values.as_ptr()) }
+}
+
+/// The lanes below the bracket, and those inside it.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn masks4(x: __m256d, bracket: Bracket) -> (u8, u8) {
+    let below = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(x, _mm256_set1_pd(bracket.low)));
+    let within = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(x, _mm256_set1_pd(bracket.high)));
+    (below as u8, (within & !below) as u8)
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn masks8(x: __m512d, bracket: Bracket) -> (u8, u8) {
+    let below = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(x, _mm512_set1_pd(bracket.low));
+    let within = _mm512_cmp_pd_mask::<_CMP_LE_OQ>(x, _mm512_set1_pd(bracket.high));
+    (below, within & !below)
+}
+
+#[target_feature(enable = "avx512f,avx512dq,popcnt")]
+pub(super) fn compress_avx512(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
+    assert!(out.len() >= values.len());
+    let (rows, rest) = values.as_chunks::<8>();
+    let (mut below, mut kept) = (0, 0);
+    for row in rows {
+        let x = load8(row);
+        let (low, inside) = masks8(x, bracket);
+        // SAFETY: `kept` is at most the count of values before this row, so the row fits.
+        unsafe { _mm512_storeu_pd(out.as_mut_ptr().add(kept), _mm512_mask_compress_pd(x, inside, x)) };
+        below += low.count_ones() as usize;
+        kept += inside.count_ones() as usize;
+    }
+    let tail = compress_portable(rest, bracket, &mut out[kept..]);
+    (below + tail.0, kept + tail.1)
+}
+
+/// For each mask of four doubles, the 32-bit permutation that packs them to the front.
+static PACK: [[u32; 8]; 16] = {
+    let mut table = [[0; 8]; 16];
+    let mut mask = 0;
+    while mask < 16 {
+        let (mut lane, mut slot) = (0, 0);
+        while lane < 4 {
+            if mask >> lane & 1 == 1 {
+                table[mask][slot] = 2 * lane;
+                table[mask][slot + 1] = 2 * lane + 1;
+                slot += 2;
+            }
+            lane += 1;
+        }
+        mask += 1;
+    }
+    table
+};
+
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn compress_avx2(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
+    assert!(out.len() >= values.len());
+    let (rows, rest) = values.as_chunks::<4>();
+    let (mut below, mut kept) = (0, 0);
+    for row in rows {
+        let x = load4(row);
+        let (low, inside) = masks4(x, bracket);
+        // SAFETY: a table entry is 32 bytes, and `kept` is at most the count of values before
+        // this row, so the row fits.
+        unsafe {
+            let order = _mm256_loadu_si256(PACK[usize::from(inside & 15)].as_ptr().cast());
+            let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(x), order);
+            _mm256_storeu_pd(out.as_mut_ptr().add(kept), _mm256_castps_pd(packed));
+        }
+        below += low.count_ones() as usize;
+        kept += inside.count_ones() as usize;
+    }
+    let tail = compress_portable(rest, bracket, &mut out[kept..]);
+    (below + tail.0, kept + tail.1)
+}
+
+#[target_feature(enable = "avx512f,avx512dq")]
+pub(super) fn classify_avx512(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
+    let (mut below, mut inside) = (0, 0);
+    for (index, row) in block.as_chunks::<8>().0.iter().enumerate() {
+        let masks = masks8(load8(row), bracket);
+        below |= u64::from(masks.0) << (8 * index);
+        inside |= u64::from(masks.1) << (8 * index);
+    }
+    (below, inside)
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn classify_avx2(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
+    let (mut below, mut inside) = (0, 0);
+    for (index, row) in block.as_chunks::<4>().0.iter().enumerate() {
+        let masks = masks4(load4(row), bracket);
+        below |= u64::from(masks.0) << (4 * index);
+        inside |= u64::from(masks.1) << (4 * index);
+    }
+    (below, inside)
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extremes>) {
+    extremes.reserve(blocks.len());
+    for block in blocks {
+        let rows = block.as_chunks::<4>().0;
+        let (mut min, mut max) = (load4(&rows[0]), load4(&rows[0]));
+        for row in &rows[1..] {
+            min = _mm256_min_pd(min, load4(row));
+            max = _mm256_max_pd(max, load4(row));
+        }
+        let min = _mm_min_pd(_mm256_castpd256_pd128(min), _mm256_extractf128_pd::<1>(min));
+        let max = _mm_max_pd(_mm256_castpd256_pd128(max), _mm256_extractf128_pd::<1>(max));
+        extremes.push(Extremes {
+            min: _mm_cvtsd_f64(_mm_min_pd(min, _mm_unpackhi_pd(min, min))),
+            max: _mm_cvtsd_f64(_mm_max_pd(max, _mm_unpackhi_pd(max, max))),
+        });
+    }
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn transpose(tile: &[f64; TILE], out: &mut [f64; TILE]) {
+    for segment in (0..SEGMENTS).step_by(2) {
+        for step in (0..STEPS).step_by(4) {
+            // SAFETY: steps up to `step + 3` and segments up to `segment + 1` are in the tile.
+            unsafe {
+                let from = tile.as_ptr().add(step * SEGMENTS + segment);
+                let even = _mm256_loadu2_m128d(from.add(2 * SEGMENTS), from);
+                let odd = _mm256_loadu2_m128d(from.add(3 * SEGMENTS), from.add(SEGMENTS));
+                let to = out.as_mut_ptr().add(segment * STEPS + step);
+                _mm256_storeu_pd(to, _mm256_unpacklo_pd(even, odd));
+                _mm256_storeu_pd(to.add(STEPS), _mm256_unpackhi_pd(even, odd));
+            }
+        }
+    }
+}
+
+#[target_feature(enable = "avx512f")]
+pub(super) fn xoshiro_avx512(states: &mut States, rows: &mut [[f64; 8]]) {
+    // SAFETY: here and below, both types are plain bits of the same size.
+    let [mut a, mut b, mut c, mut d] = unsafe { transmute::<States, [__m512i; 4]>(*states) };
+    for row in rows {
+        let draw = _mm512_add_epi64(_mm512_rol_epi64::<23>(_mm512_add_epi64(a, d)), a);
+        *row = unsafe { transmute::<__m512i, [f64; 8]>(draw) };
+        let (ca, db) = (_mm512_xor_si512(c, a), _mm512_xor_si512(d, b));
+        c = _mm512_xor_si512(ca, _mm512_slli_epi64::<17>(b));
+        (a, b, d) = (_mm512_xor_si512(a, db), _mm512_xor_si512(b, ca), _mm512_rol_epi64::<45>(db));
+    }
+    *states = unsafe { transmute::<[__m512i; 4], States>([a, b, c, d]) };
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn xoshiro_avx2(states: &mut States, rows: &mut [[f64; 8]]) {
+    // SAFETY: here and below, both types are plain bits of the same size.
+    let [mut a, mut b, mut c, mut d] = unsafe { transmute::<States, [[__m256i; 2]; 4]>(*states) };
+    for row in rows {
+        for (h, half) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let sum = _mm256_add_epi64(a[h], d[h]);
+            let turned = _mm256_or_si256(_mm256_slli_epi64::<23>(sum), _mm256_srli_epi64::<41>(sum));
+            *half = unsafe { transmute::<__m256i, [f64; 4]>(_mm256_add_epi64(turned, a[h])) };
+            let (ca, db) = (_mm256_xor_si256(c[h], a[h]), _mm256_xor_si256(d[h], b[h]));
+            c[h] = _mm256_xor_si256(ca, _mm256_slli_epi64::<17>(b[h]));
+            (a[h], b[h]) = (_mm256_xor_si256(a[h], db), _mm256_xor_si256(b[h], ca));
+            d[h] = _mm256_or_si256(_mm256_slli_epi64::<45>(db), _mm256_srli_epi64::<19>(db));
+        }
+    }
+    *states = unsafe { transmute::<[[__m256i; 2]; 4], States>([a, b, c, d]) };
+}

@@ -1,0 +1,44 @@
+//! Telling a steady state from a trend or a random walk.
+
+use crate::stats::{mean, standard_deviation, von_neumann};
+use crate::{Stop, Warning};
+
+/// Of 64 batch means, a random walk's have a lag-one correlation above this in nearly every run.
+const WANDERING: f64 = 0.6;
+/// Independent ones exceed this about once in 400 runs.
+const CORRELATED: f64 = 0.35;
+/// A t statistic that 16 independent normal means exceed about once in 5,000 runs.
+const TRENDING: f64 = 5.0;
+
+/// Judges the time profile of a series: a statistic of each of up to 64 consecutive batches.
+pub(super) fn check(profile: &[f64]) -> Result<Vec<Warning>, Stop> {
+    let count = profile.len() as f64;
+    if profile.len() < 32 {
+        return Ok(Vec::new());
+    }
+    let correlation = von_neumann(profile) * ((count - 2.0) / (count * count - 1.0)).sqrt();
+    let coarse: Vec<f64> = profile.chunks_exact(profile.len() / 16).map(mean).collect();
+    let slope = slope_statistic(&coarse);
+    let fault = if slope.abs() > TRENDING {
+        if slope > 0.0 { "rises throughout" } else { "falls throughout" }
+    } else if correlation > WANDERING {
+        "wanders as a random walk would"
+    } else {
+        return Ok((correlation > CORRELATED).then_some(Warning::CorrelatedBatches).into_iter().collect());
+    };
+    Err(Stop::TestsFailed(format!(
+        "no steady state is visible: the series {fault}. Check that the model is stable; if it \
+         is, run at least ten times as long"
+    )))
+}
+
+/// The t statistic of the least-squares slope against time.
+fn slope_statistic(values: &[f64]) -> f64 {
+    let (n, centre, sd) = (values.len() as f64, mean(values), standard_deviation(values));
+    if sd == 0.0 {
+        return 0.0;
+    }
+    let products = values.iter().enumerate().map(|(i, y)| (i as f64 - 0.5 * (n - 1.0)) * ((y - centre) / sd));
+    let correlation = products.sum::<f64>() / ((n - 1.0) * (n * (n + 1.0) / 12.0).sqrt());
+    correlation * ((n - 2.0) / (1.0 - correlation * correlation).max(1e-300)).sqrt()
+}

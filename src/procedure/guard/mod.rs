@@ -1,0 +1,145 @@
+//! The checks between a procedure and a practitioner.
+//!
+//! A procedure assumes a steady state, a density at the quantile and enough data. On a user's
+//! series any of these may be false, so each gets a refusal or a warning that names it.
+
+mod drift;
+mod tail;
+
+use super::Procedure;
+use crate::kernel::Extremes;
+use crate::text::{grouped, shortest};
+use crate::{Batches, Data, Goal, Interval, Series, Stop, Target, Warning};
+use std::ops::Range;
+
+/// The part of one or more series on which an interval rests.
+struct Window<'s, 'a> {
+    sections: &'s mut [Series<'a>],
+    range: Range<usize>,
+}
+
+impl Window<'_, '_> {
+    fn values(&self) -> usize {
+        self.range.len() * self.sections.len()
+    }
+
+    /// A statistic of up to `count` stretches of time, averaged over the series.
+    fn profile(
+        &mut self,
+        count: usize,
+        statistic: impl Fn(&mut Series, Batches) -> Result<Vec<f64>, Stop>,
+    ) -> Result<Vec<f64>, Stop> {
+        let batches = Batches::ending(self.range.clone(), count.min(self.range.len()));
+        let (mut average, share) = (vec![0.0; batches.count], 1.0 / self.sections.len() as f64);
+        for series in self.sections.iter_mut() {
+            average.iter_mut().zip(statistic(series, batches)?).for_each(|(sum, x)| *sum += share * x);
+        }
+        Ok(average)
+    }
+
+    fn extremes(&mut self) -> Result<Extremes, Stop> {
+        let mut all = Extremes::EMPTY;
+        for series in self.sections.iter_mut() {
+            series.for_each_piece(self.range.clone(), |piece| all = all.join(Extremes::of(piece)))?;
+        }
+        Ok(all)
+    }
+}
+
+/// The fewest values from which the checks can tell anything.
+fn least_values(target: Target) -> usize {
+    match target {
+        Target::Mean => 128,
+        Target::Quantile(p) => (50.0 / p.tail() - 1e-6).clamp(1000.0, 1e18).ceil() as usize,
+    }
+}
+
+/// Runs `procedure`, which reads `count` series and, if fixed, `samples` values in all.
+pub(super) fn run(
+    procedure: &dyn Procedure,
+    count: usize,
+    samples: Option<usize>,
+    data: &mut Data,
+    goal: &Goal,
+) -> Result<Interval, Stop> {
+    let least = least_values(goal.target);
+    if samples.is_some_and(|samples| samples < least) {
+        return Err(Stop::NeedsMoreData { needed: least });
+    }
+    let result = procedure.run(data, goal);
+    let used = data.length_used();
+    let (start, end) = match &result {
+        Ok(interval) if interval.sample_size > interval.warmup => (interval.warmup / count, interval.sample_size / count),
+        Err(Stop::Degenerate(_) | Stop::RelativeToZero) if used > 0 => (used / 16, used),
+        _ => return result,
+    };
+    let mut window = Window { sections: data.sections(count)?, range: start..end };
+    let stalled = refuse_stall(window.sections, end)?;
+    if end * count < least {
+        return Err(Stop::TestsFailed(format!(
+            "the procedure stopped after {} values, too few to check; ask for a finer precision",
+            grouped(end * count)
+        )));
+    }
+    let mut warnings = drift::check(&window.profile(64, |series, batches| series.batch_means(batches))?)?;
+    let mut interval = match goal.target {
+        Target::Mean => for_mean(result?, &mut window)?,
+        Target::Quantile(p) => tail::for_quantile(result, &mut window, p, goal)?,
+    };
+    let opening = window.sections[0].values(start..end.min(start + 10_000))?;
+    warnings.extend((crate::stats::lag_one_correlation(opening) < -0.7).then_some(Warning::NegativeCorrelation));
+    warnings.extend(stalled.then_some(Warning::ConstantEnd));
+    let Extremes { min, max } = window.extremes()?;
+    if interval.lower < min || interval.upper > max {
+        (interval.lower, interval.upper) = (interval.lower.clamp(min, max), interval.upper.clamp(min, max));
+        interval.degrees_of_freedom = None;
+        warnings.push(Warning::OutsideData);
+    }
+    Ok(warnings.into_iter().fold(interval, |interval, warning| interval.warn_if(true, warning)))
+}
+
+fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Stop> {
+    let Extremes { min, max } = window.extremes()?;
+    // Batch means of a periodic series can agree exactly, but one more value would move the mean.
+    let resolution = (0.5 * max - 0.5 * min) / window.values() as f64;
+    if interval.half_length() < resolution {
+        (interval.lower, interval.upper) = (interval.estimate - resolution, interval.estimate + resolution);
+        interval.degrees_of_freedom = None;
+    }
+    let skewness = crate::stats::skewness(&window.profile(64, |series, batches| series.batch_means(batches))?);
+    Ok(interval.warn_if(skewness.abs() > 3.0, Warning::FewEffectiveValues))
+}
+
+/// Refuses series that are constant, or become so for good. True if one ends in a shorter run
+/// of equal values that is still far longer than any before it.
+fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
+    let mut stalled = false;
+    for series in sections {
+        let (mut last, mut run, mut longest_before) = (f64::NAN, 0, 0);
+        series.for_each_piece(0..length, |piece| {
+            for &x in piece {
+                if x != last {
+                    (last, longest_before, run) = (x, longest_before.max(run), 0);
+                }
+                run += 1;
+            }
+        })?;
+        let (unusual, last) = (run >= 30 && run > 10 * longest_before, shortest(last));
+        if run == length {
+            return Err(Stop::Degenerate(format!(
+                "the series is constant: all {} values are {last}, so there is no error to \
+                 estimate; check that this is the right column",
+                grouped(length)
+            )));
+        }
+        if unusual && 4 * run >= length {
+            return Err(Stop::Degenerate(format!(
+                "the series ends in {} equal values ({last}), so the simulation has stalled or \
+                 been absorbed; cut that part off if it is not real",
+                grouped(run)
+            )));
+        }
+        stalled |= unusual && 100 * run >= length;
+    }
+    Ok(stalled)
+}

@@ -1,0 +1,61 @@
+//! Checks of a quantile on the scale of probability: how often, and when, it is exceeded.
+
+use super::{Window, drift};
+use crate::procedure::shared::{batch_fractions, standard_error};
+use crate::stats::mean;
+use crate::{Goal, Interval, Probability, Series, Stop, Warning};
+
+/// A tail worth fewer independent values than this gets a warning.
+const FEW_IN_TAIL: f64 = 10.0;
+/// Exceedances in fewer of the 64 batches than this are refused.
+const LEAST_BATCHES_IN_TAIL: usize = 6;
+
+pub(super) fn for_quantile(
+    result: Result<Interval, Stop>,
+    window: &mut Window,
+    p: Probability,
+    goal: &Goal,
+) -> Result<Interval, Stop> {
+    let range = window.range.clone();
+    let quantile = Series::pooled_order_statistic(window.sections, range.clone(), |n| p.rank(n))?;
+    let under = window.profile(64, |series, batches| batch_fractions(series, batches, |x| x < quantile))?;
+    let up_to = window.profile(64, |series, batches| batch_fractions(series, batches, |x| x <= quantile))?;
+    let (values, count) = (window.values() as f64, window.sections.len());
+
+    let in_tail = if p.value() > 0.5 {
+        under.iter().filter(|&&share| share < 1.0 - 1e-12).count()
+    } else {
+        up_to.iter().filter(|&&share| share > 0.0).count()
+    };
+    if in_tail < LEAST_BATCHES_IN_TAIL.min(under.len()) {
+        return Err(Stop::TestsFailed(format!(
+            "all values beyond the {} fall in {in_tail} of {} batches, so one or two rare events \
+             decide it. Run at least ten times as long",
+            goal.target,
+            under.len()
+        )));
+    }
+    let mut warnings = drift::check(&up_to)?;
+
+    let coarse_error = |shares: &[f64]| {
+        standard_error(&shares.chunks_exact(shares.len().div_ceil(16)).map(mean).collect::<Vec<_>>())
+    };
+    let error = coarse_error(&under).max(coarse_error(&up_to));
+    let independent_values = p.tail() * (1.0 - p.tail()) / (error * error);
+    warnings.extend((independent_values * p.tail() < FEW_IN_TAIL).then_some(Warning::FewEffectiveValues));
+
+    let tied = mean(&up_to) - mean(&under);
+    let interval = if tied > 2.5 / values && tied > 0.5 * error {
+        // Woodruff's (1952) interval needs no density: it maps p ± t × error back to values.
+        let reach = goal.confidence.t(15.0) * error.max((p.tail() * (1.0 - p.tail()) / values).sqrt());
+        let mut at = |rank: f64| Series::pooled_order_statistic(window.sections, range.clone(), |_| rank as usize);
+        let (lower, upper) = (at(values * (p.value() - reach))?, at((values * (p.value() + reach)).ceil())?);
+        warnings.push(Warning::Ties);
+        Interval::new(quantile, lower, upper)
+            .on_batches(crate::Batches::ending(range.clone(), 16))
+            .on_sample(range.start * count, range.end * count)
+    } else {
+        result?
+    };
+    Ok(warnings.into_iter().fold(interval, |interval, warning| interval.warn_if(true, warning)))
+}

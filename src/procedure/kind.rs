@@ -1,0 +1,120 @@
+//! What the registry knows of a procedure before it is built.
+
+use super::Procedure;
+use crate::{Goal, Parameters, Precision, Target};
+
+/// Which targets a procedure serves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Targets {
+    /// Only the mean.
+    Mean,
+    /// Only quantiles.
+    Quantiles,
+    /// The mean and quantiles.
+    Both,
+}
+
+impl Targets {
+    pub(crate) fn include(self, target: Target) -> bool {
+        self == Self::Both || (self == Self::Mean) == (target == Target::Mean)
+    }
+}
+
+/// How a procedure decides on its sample size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// It uses the number of values in its parameter `samples`, and takes no precision.
+    Fixed,
+    /// It decides by itself, with or without a precision.
+    Sequential,
+    /// It runs until a precision is met, and so needs one.
+    ToPrecision,
+    /// It takes either `samples` or a precision.
+    Either,
+}
+
+impl Sampling {
+    pub(crate) fn accepts(self, precision: Precision) -> bool {
+        match self {
+            Self::Fixed => precision == Precision::NONE,
+            Self::ToPrecision => precision != Precision::NONE,
+            Self::Sequential | Self::Either => true,
+        }
+    }
+}
+
+/// How closely a procedure follows its authors.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Source {
+    /// Written from this paper, which we have read.
+    Paper(&'static str),
+    /// Rebuilt from second-hand descriptions of this work.
+    Reconstruction(&'static str),
+    /// Not from the literature.
+    Own,
+}
+
+/// A kind of procedure, as a spec names it.
+#[derive(Clone)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub struct ProcedureKind {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    pub(crate) targets: Targets,
+    pub(crate) sampling: Sampling,
+    pub(crate) source: Source,
+    /// The constants and readings that are our choice.
+    pub(crate) ours: &'static str,
+    /// The parameter that holds the number of independent series, if it uses several.
+    pub(crate) series_parameter: Option<&'static str>,
+    pub(crate) needs_regeneration: bool,
+    pub(crate) build: fn(&mut Parameters) -> Box<dyn Procedure>,
+}
+
+impl ProcedureKind {
+    /// A kind called `name`. `build` declares its parameters and reads them.
+    pub const fn new(
+        name: &'static str,
+        summary: &'static str,
+        targets: Targets,
+        sampling: Sampling,
+        build: fn(&mut Parameters) -> Box<dyn Procedure>,
+    ) -> Self {
+        Self {
+            name,
+            summary,
+            targets,
+            sampling,
+            source: Source::Own,
+            ours: "",
+            series_parameter: None,
+            needs_regeneration: false,
+            build,
+        }
+    }
+
+    /// Declares that the procedure reads as many independent series as `parameter` says.
+    #[must_use]
+    pub const fn with_series(self, parameter: &'static str) -> Self {
+        Self { series_parameter: Some(parameter), ..self }
+    }
+
+    pub(crate) fn serves(&self, goal: &Goal) -> bool {
+        self.targets.include(goal.target) && self.sampling.accepts(goal.precision)
+    }
+
+    pub(crate) const fn following(self, paper: &'static str, ours: &'static str) -> Self {
+        Self { source: Source::Paper(paper), ours, ..self }
+    }
+
+    pub(crate) const fn reconstructing(self, work: &'static str, ours: &'static str) -> Self {
+        Self { source: Source::Reconstruction(work), ours, ..self }
+    }
+
+    pub(crate) const fn regenerative(self) -> Self {
+        Self { needs_regeneration: true, ..self }
+    }
+}

@@ -1,0 +1,33 @@
+//! Fishman's (1978) choice of batch size.
+
+use super::Uncertainty;
+use crate::parameters::LEVEL;
+use crate::procedure::shared::sample::{at_least, fixed};
+use crate::procedure::shared::{HISTORY, Test};
+use crate::{Batches, ProcedureKind, Sampling, Stop, Targets};
+
+pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
+    "fishman_batch_means",
+    "Batch means with the smallest power of two that passes von Neumann's test",
+    Targets::Mean,
+    Sampling::Fixed,
+    |p| {
+        let level = p.number("level", 0.05, LEVEL, "The level of the one-sided test");
+        let least = p.count("min_batches", 8, 3..=1_000_000, "The fewest batches to try");
+        fixed(p, move |series, range, goal| {
+            at_least(&range, least)?;
+            let mut batches = Batches { start: range.start, size: 1, count: range.len() };
+            series.will_allocate(range.len() * size_of::<f64>())?;
+            let mut means = series.values(range.clone())?.to_vec();
+            while Test::PositiveCorrelation.rejects(&means, level, series, "randomness", batches) {
+                means = means.chunks_exact(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+                (batches.size, batches.count) = (2 * batches.size, means.len());
+                if batches.count < least {
+                    return Err(Stop::NeedsMoreData { needed: range.end + range.len() });
+                }
+            }
+            Uncertainty::of_batch_means(&means, batches, range.len()).around_mean(series, range, goal)
+        })
+    },
+)
+.following(HISTORY, "The level 0.05");

@@ -1,0 +1,16 @@
+//! Procedures for a steady-state quantile.
+
+pub(crate) mod batch_quantiles;
+pub(crate) mod cornish_fisher;
+pub(crate) mod fquest;
+pub(crate) mod indicator_ess;
+pub(crate) mod maximum_transform;
+pub(crate) mod order_statistics;
+pub(crate) mod overlapping;
+pub(crate) mod raatikainen;
+pub(crate) mod seila;
+pub(crate) mod sequem;
+pub(crate) mod sequest;
+mod sequest_steps;
+pub(crate) mod sqsts;
+mod variance;

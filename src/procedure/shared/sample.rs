@@ -1,0 +1,125 @@
+//! The frame of a fixed-sample procedure: its `samples` and `warmup`.
+
+use super::warmup::Warmup;
+use crate::parameters::MAX_COUNT;
+use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, Series, Stop, Warning};
+use std::ops::Range;
+
+const SAMPLES_HELP: &str = "The sample size with the warm-up, over all series";
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sample {
+    samples: usize,
+    warmup: Warmup,
+}
+
+impl Sample {
+    pub fn read(p: &mut Parameters) -> Self {
+        Self { samples: p.count("samples", None, 1..=MAX_COUNT, SAMPLES_HELP), warmup: Warmup::read(p) }
+    }
+
+    /// Applies `method` to the part of each series that is left after the warm-up.
+    pub fn analyse(
+        self,
+        sections: &mut [Series],
+        method: impl FnOnce(&mut [Series], Range<usize>) -> Result<Interval, Stop>,
+    ) -> Result<Interval, Stop> {
+        let (count, length) = (sections.len(), self.samples / sections.len());
+        let (mut start, mut unsettled) = (0, false);
+        for series in sections.iter_mut() {
+            series.require(length)?;
+            let truncation = self.warmup.find(series, length)?;
+            (start, unsettled) = (start.max(truncation.values), unsettled | truncation.at_limit);
+        }
+        let interval = at_least(&(start..length), 2)
+            .and_then(|()| method(sections, start..length))
+            .map_err(|stop| match stop {
+                Stop::NeedsMoreData { needed } => Stop::NeedsMoreData { needed: needed * count },
+                other => other,
+            })?;
+        let warmup = start.max(interval.warmup);
+        Ok(interval.on_sample(warmup * count, length * count).warn_if(unsettled, Warning::WarmupUnsettled))
+    }
+}
+
+/// Fails unless `range` has `minimum` values.
+pub(crate) fn at_least(range: &Range<usize>, minimum: usize) -> Result<(), Stop> {
+    if range.len() < minimum {
+        return Err(Stop::NeedsMoreData { needed: range.start.saturating_add(minimum) });
+    }
+    Ok(())
+}
+
+/// The end of `range` as `count` batches of at least `least_size` values.
+pub(crate) fn split(range: &Range<usize>, count: usize, least_size: usize) -> Result<Batches, Stop> {
+    at_least(range, count.saturating_mul(least_size))?;
+    Ok(Batches::ending(range.clone(), count))
+}
+
+pub(crate) fn read_batches(p: &mut Parameters, default: usize) -> usize {
+    p.count("batches", default, 2..=1_000_000, "The number of batches")
+}
+
+pub(crate) trait Method:
+    Fn(&mut Series, Range<usize>, &Goal) -> Result<Interval, Stop> + Send + Sync + 'static
+{
+}
+
+impl<F> Method for F where
+    F: Fn(&mut Series, Range<usize>, &Goal) -> Result<Interval, Stop> + Send + Sync + 'static
+{
+}
+
+struct Fixed<M>(Sample, M);
+
+impl<M: Method> Procedure for Fixed<M> {
+    fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        self.0.analyse(data.sections(1)?, |one, range| self.1(&mut one[0], range, goal))
+    }
+}
+
+/// A procedure that applies `method` to a fixed sample of one series.
+pub(crate) fn fixed(p: &mut Parameters, method: impl Method) -> Box<dyn Procedure> {
+    Box::new(Fixed(Sample::read(p), method))
+}
+
+struct FixedOrGrowing<M> {
+    samples: Option<usize>,
+    warmup: Warmup,
+    first_length: usize,
+    growth: f64,
+    method: M,
+}
+
+/// A procedure that applies `method` to a fixed sample or, given a precision, to samples that
+/// grow by a constant factor until the precision is met.
+pub(crate) fn fixed_or_growing(p: &mut Parameters, method: impl Method) -> Box<dyn Procedure> {
+    Box::new(FixedOrGrowing {
+        samples: p.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP),
+        warmup: Warmup::read(p),
+        first_length: p.count("first_check", 2000, 1000..=MAX_COUNT, "With a precision: values at the first check"),
+        growth: p.number("growth", 1.5, crate::parameters::GROWTH, "With a precision: the factor between checks"),
+        method,
+    })
+}
+
+impl<M: Method> Procedure for FixedOrGrowing<M> {
+    fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        let dropped = if let Warmup::Values(values) = self.warmup { values } else { 0 };
+        let mut samples = self.samples.unwrap_or(dropped + self.first_length);
+        let one = data.sections(1)?;
+        loop {
+            let sample = Sample { samples, warmup: self.warmup };
+            let interval = sample.analyse(one, |one, range| (self.method)(&mut one[0], range, goal))?;
+            if one[0].check_precision(goal, &interval)? <= 1.0 {
+                return Ok(interval);
+            }
+            samples = (samples as f64 * self.growth).ceil() as usize;
+        }
+    }
+
+    fn objection(&self, goal: &Goal) -> Option<String> {
+        (self.samples.is_some() == goal.precision.value().is_some())
+            .then(|| "give this procedure either `samples` or a precision, but not both".into())
+    }
+}

@@ -1,0 +1,10 @@
+//! Dong and Glynn's stopping rules, and the fixed-sample procedures on independent sections.
+
+mod bridge;
+pub(crate) mod critical_values;
+pub(crate) mod fixed_sectioning;
+mod running_quantile;
+mod schedule;
+pub(crate) mod sectioning;
+pub(crate) mod sts;
+pub(crate) mod sts_rule;

@@ -1,0 +1,86 @@
+//! Sequential stopping with standardized time series (Dong and Glynn).
+
+use super::critical_values::calibrated;
+use super::schedule::Delay;
+use super::sts_rule::{Rule, Statistic};
+use crate::{Confidence, Data, Goal, Interval, Invalid, Parameters, Procedure, ProcedureKind, Sampling, Stop, Targets, Value};
+
+pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
+    "sts_stopping",
+    "Stops when a fixed number of batches agree, with a critical value that allows for stopping",
+    Targets::Mean,
+    Sampling::ToPrecision,
+    |p| Box::new(StsStopping::new(p)),
+)
+.following(
+    "Dong and Glynn, The asymptotic validity of sequential stopping rules",
+    "The integral is linear between whole times; `sum` and `maximum` wait for 4 values a batch",
+);
+
+#[derive(Clone, Copy)]
+enum CriticalValue {
+    Calibrated,
+    StudentT,
+    Given(f64),
+}
+
+struct StsStopping {
+    statistic: Statistic,
+    batches: usize,
+    critical_value: CriticalValue,
+    step: f64,
+    delay: Delay,
+}
+
+impl StsStopping {
+    fn new(p: &mut Parameters) -> Self {
+        let statistic = p.choice("statistic", &Statistic::NAMES, "The standardized time series");
+        let batches = p.count("batches", 10, 0..=1000, "m: at least 4, 3 or 2, by statistic");
+        if let Some(reason) = statistic.too_few(batches) {
+            p.refuse("batches", reason);
+        }
+        let read = |value: &Value| match value.as_text() {
+            Some("calibrated") => Some(CriticalValue::Calibrated),
+            Some("student_t") => Some(CriticalValue::StudentT),
+            _ => value.as_number().filter(|u| *u > 0.0 && u.is_finite()).map(CriticalValue::Given),
+        };
+        let expects = "\"calibrated\", \"student_t\" or a positive number";
+        let help = "u. Student's t is the wrong choice that the paper warns of";
+        let critical_value = p.custom("critical_value", Some("calibrated".into()), expects, help, read);
+        Self {
+            statistic,
+            batches,
+            critical_value: critical_value.unwrap_or(CriticalValue::Calibrated),
+            step: p.number("step", 10.0, 1.0..=1e12, "Δ, the time between checks"),
+            delay: Delay::read(p),
+        }
+    }
+
+    fn critical_value(&self, confidence: Confidence) -> Result<f64, Invalid> {
+        match self.critical_value {
+            CriticalValue::Calibrated => calibrated(self.statistic, self.batches, confidence),
+            CriticalValue::StudentT => Ok(confidence.t(self.statistic.degrees(self.batches))),
+            CriticalValue::Given(value) => Ok(value),
+        }
+    }
+}
+
+impl Procedure for StsStopping {
+    fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        let mut schedule = self.delay.schedule(goal.precision.value().unwrap_or(1.0), self.step);
+        if self.statistic != Statistic::BatchMeans {
+            // A batch of one value has no bridge, and would stop the rule.
+            schedule.start = schedule.start.max(4.0 * self.batches as f64 - self.step);
+        }
+        let critical_value = self.critical_value(goal.confidence)?;
+        let rule = Rule { statistic: self.statistic, batches: self.batches, critical_value, schedule };
+        let stop = rule.first_stop(data.series(), goal)?;
+        let length = stop.time.ceil() as usize;
+        let interval = Interval::symmetric(stop.estimate, goal.precision.allowed_half_length(stop.estimate));
+        Ok(Interval { batch_size: length / self.batches, batches: self.batches, ..interval }.on_sample(0, length))
+    }
+
+    fn objection(&self, goal: &Goal) -> Option<String> {
+        self.critical_value(goal.confidence).err().map(|invalid| invalid.0)
+    }
+}

@@ -1,0 +1,164 @@
+//! Times in system in an M/G/1 queue with a mixture of shifted gammas as service, started empty.
+
+use super::mg1_marginal::Marginal;
+use super::rates::{read_arrival_rate, refuse_unstable};
+use super::{Generator, Process, ProcessKind, Tiled};
+use crate::kernel::{Bracket, Collector, TILE, Tile, classify, lindley, vectorized};
+use crate::random::{Gamma, Lanes, uniform};
+use crate::{Parameters, Stop, Stream, Value};
+use std::sync::{Arc, OnceLock};
+
+pub(crate) const KIND: ProcessKind =
+    ProcessKind::new("mg1", "Time in system in an M/G/1 queue", |p| Box::new(Mg1::new(p)));
+
+/// With probability `weight`, a service takes `location` + `scale` × Gamma(`shape`).
+#[derive(Clone, Copy)]
+pub(super) struct Component {
+    pub weight: f64,
+    pub location: f64,
+    pub shape: f64,
+    pub scale: f64,
+}
+
+impl Component {
+    fn read(value: &Value) -> Option<Self> {
+        let fields = value.fields(["weight", "location", "shape", "scale"])?;
+        let [weight, location, shape, scale] = fields.map(Value::as_number);
+        let part = Self { weight: weight?, location: location?, shape: shape?, scale: scale? };
+        let valid = part.weight > 0.0
+            && (0.0..1e100).contains(&part.location)
+            && (0.01..=1e4).contains(&part.shape)
+            && (1e-100..1e100).contains(&part.scale);
+        valid.then_some(part)
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.location + self.shape * self.scale
+    }
+}
+
+pub(super) struct Queue {
+    pub arrival_rate: f64,
+    pub mixture: Vec<Component>,
+}
+
+impl Queue {
+    pub fn average(&self, of: impl Fn(&Component) -> f64) -> f64 {
+        self.mixture.iter().map(|part| part.weight * of(part)).sum()
+    }
+
+    pub fn load(&self) -> f64 {
+        self.arrival_rate * self.average(Component::mean)
+    }
+
+    /// The Pollaczek-Khinchine formula.
+    pub fn mean(&self) -> f64 {
+        let square = self.average(|c| c.mean() * c.mean() + c.shape * c.scale * c.scale);
+        self.average(Component::mean) + self.arrival_rate * square / (2.0 * (1.0 - self.load()))
+    }
+}
+
+struct Mg1 {
+    queue: Arc<Queue>,
+    marginal: OnceLock<Marginal>,
+}
+
+impl Mg1 {
+    fn new(p: &mut Parameters) -> Self {
+        let arrival_rate = read_arrival_rate(p);
+        let read = |service: &Value| {
+            let parts = service.fields(["mixture"])?[0].as_list()?;
+            parts.iter().map(Component::read).collect()
+        };
+        let expects = "{ mixture = [{ weight = 1, location = 0, shape = 2, scale = 1 }, …] }, with \
+                       weight and scale above 0, location from 0 and shape from 0.01 to 10000";
+        let mixture = p.custom("service", None, expects, "A mixture of shifted gammas", read);
+        let queue = Queue { arrival_rate, mixture: mixture.unwrap_or_default() };
+        let total = queue.average(|_| 1.0);
+        if (total - 1.0).abs() > 1e-9 {
+            let total = crate::text::shortest((total * 1e10).round() / 1e10 + 0.0);
+            p.refuse("service", format!("the mixture's weights sum to {total}; make them sum to 1"));
+        }
+        refuse_unstable(p, queue.load());
+        Self { queue: Arc::new(queue), marginal: OnceLock::new() }
+    }
+
+    fn marginal(&self) -> &Marginal {
+        self.marginal.get_or_init(|| Marginal::new(&self.queue))
+    }
+}
+
+impl Process for Mg1 {
+    fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
+        Path { queue: self.queue.clone(), lanes: Lanes::new(stream), wait: 0.0 }.boxed()
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.queue.mean())
+    }
+
+    fn quantile(&self, p: f64) -> Option<f64> {
+        Some(self.marginal().quantile(&self.queue, p))
+    }
+
+    fn cdf(&self, x: f64) -> Option<f64> {
+        Some(self.marginal().cdf(x))
+    }
+}
+
+#[derive(Clone)]
+struct Path {
+    queue: Arc<Queue>,
+    lanes: Lanes,
+    wait: f64,
+}
+
+impl Path {
+    fn services(&mut self, out: &mut Tile) {
+        let (mut choices, mut pool) = (Tile::new(), Collector::default());
+        vectorized(
+            #[inline(always)]
+            || self.lanes.fill(&mut choices[..], uniform),
+        );
+        let (mut low, last) = (0.0, self.queue.mixture.len() - 1);
+        for (index, part) in self.queue.mixture.iter().enumerate() {
+            let high = if index == last { 1.0 } else { low + part.weight };
+            let masks: [u64; TILE / 64] =
+                std::array::from_fn(|i| classify(&choices[64 * i..][..64], Bracket { low, high }).1);
+            let wanted: usize = masks.iter().map(|mask| mask.count_ones() as usize).sum();
+            pool.clear();
+            while let missing @ 1.. = wanted.saturating_sub(pool.inside().len()) {
+                Gamma { shape: part.shape }.draw(&mut self.lanes, missing, &mut pool);
+            }
+            let mut gammas = pool.inside().iter();
+            for (mut mask, out) in masks.into_iter().zip(out.as_chunks_mut::<64>().0) {
+                for gamma in gammas.by_ref().take(mask.count_ones() as usize) {
+                    out[mask.trailing_zeros() as usize % 64] = part.location + part.scale * gamma;
+                    mask &= mask - 1;
+                }
+            }
+            low = high;
+        }
+    }
+}
+
+impl Tiled for Path {
+    fn next_tile(&mut self, out: &mut [f64; TILE]) {
+        let (mut services, mut tile) = (Tile::new(), Tile::new());
+        self.services(&mut services);
+        self.lanes.exponentials(&mut tile[..], self.queue.arrival_rate);
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..TILE {
+                    tile[i] = services[i] - tile[i];
+                }
+                lindley(&mut self.wait, &mut tile, |_| 0.0);
+                for i in 0..TILE {
+                    tile[i] += services[i];
+                }
+            },
+        );
+        tile.write_in_time_order(out);
+    }
+}

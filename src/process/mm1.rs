@@ -1,0 +1,89 @@
+//! Waits before service in the M/M/1 queue.
+
+use super::rates::Rates;
+use super::{Generator, Process, ProcessKind, Tiled};
+use crate::kernel::{TILE, Tile, lindley, vectorized};
+use crate::random::Lanes;
+use crate::{Parameters, Stop, Stream};
+
+pub(crate) const KIND: ProcessKind =
+    ProcessKind::new("mm1", "Wait before service in an M/M/1 queue", |p| Box::new(Mm1::new(p)));
+
+struct Mm1 {
+    rates: Rates,
+    initial_customers: usize,
+}
+
+impl Mm1 {
+    fn new(parameters: &mut Parameters) -> Self {
+        Self {
+            rates: Rates::read(parameters),
+            initial_customers: parameters.count(
+                "initial_customers",
+                0,
+                0..=10_000_000,
+                "Customers whose services the first one observed must wait for",
+            ),
+        }
+    }
+}
+
+impl Process for Mm1 {
+    fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
+        let (mut lanes, mut services, mut wait) = (Lanes::new(stream), Tile::new(), 0.0);
+        for done in (0..self.initial_customers).step_by(TILE) {
+            lanes.exponentials(&mut services[..], self.rates.service);
+            wait += services.iter().take(self.initial_customers - done).sum::<f64>();
+        }
+        Path { rates: self.rates, lanes, wait }.boxed()
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.rates.load() / self.rates.decay())
+    }
+
+    fn quantile(&self, p: f64) -> Option<f64> {
+        // The allowance keeps p = 1 − ρ, as written in decimals, inside the atom at zero.
+        let ratio = self.rates.load() / (1.0 - p);
+        Some(if ratio > 1.0 + 1e-12 { libm::log(ratio) / self.rates.decay() } else { 0.0 })
+    }
+
+    fn cdf(&self, x: f64) -> Option<f64> {
+        Some(if x < 0.0 { 0.0 } else { 1.0 - self.rates.load() * libm::exp(-self.rates.decay() * x) })
+    }
+
+    fn may_regenerate_at_zero(&self) -> bool {
+        true
+    }
+}
+
+#[derive(Clone)]
+struct Path {
+    rates: Rates,
+    lanes: Lanes,
+    wait: f64,
+}
+
+impl Tiled for Path {
+    /// A service minus a gap between arrivals is an asymmetric Laplace variate: one draw.
+    fn next_tile(&mut self, out: &mut [f64; TILE]) {
+        let race = self.rates.race();
+        let (upward, downward) = (-1.0 / self.rates.service, 1.0 / self.rates.arrival);
+        let mut tile = Tile::new();
+        vectorized(
+            #[inline(always)]
+            || {
+                self.lanes.fill(
+                    &mut tile[..],
+                    #[inline(always)]
+                    |bits| {
+                        let (arrival_first, logarithm) = race(bits);
+                        logarithm * if arrival_first { upward } else { downward }
+                    },
+                );
+                lindley(&mut self.wait, &mut tile, |_| 0.0);
+            },
+        );
+        tile.write_in_time_order(out);
+    }
+}

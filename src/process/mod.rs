@@ -1,0 +1,119 @@
+//! Test processes: a generator each, with its exact mean and quantiles.
+
+pub(crate) mod autoregression;
+pub(crate) mod iid;
+pub(crate) mod mg1;
+mod mg1_marginal;
+pub(crate) mod mm1;
+pub(crate) mod number_in_system;
+mod rates;
+pub(crate) mod tandem;
+#[cfg(test)]
+mod tests;
+
+use crate::kernel::TILE;
+use crate::{Parameters, Stop, Stream, Target};
+
+/// A stochastic process with, where known, its steady-state mean and quantiles.
+///
+/// `examples/custom_process.rs` implements one.
+pub trait Process: Send + Sync {
+    /// Starts a path. The same stream must give the same values.
+    fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop>;
+
+    /// The exact steady-state mean, if known.
+    fn mean(&self) -> Option<f64> {
+        None
+    }
+
+    /// The exact steady-state `p`-quantile, if known.
+    fn quantile(&self, _p: f64) -> Option<f64> {
+        None
+    }
+
+    /// The exact steady-state distribution function, if known. Plots use it.
+    fn cdf(&self, _x: f64) -> Option<f64> {
+        None
+    }
+
+    /// Why `target` makes no sense for this process, if it does not.
+    fn objection(&self, _target: Target) -> Option<String> {
+        None
+    }
+
+    /// Whether the path may start afresh at each value of zero, as regenerative methods need.
+    fn may_regenerate_at_zero(&self) -> bool {
+        false
+    }
+}
+
+/// One path of a process, in progress.
+pub trait Generator {
+    /// Writes the next values to the start of `out` and returns how many; 0 ends the path.
+    fn fill(&mut self, out: &mut [f64]) -> Result<usize, Stop>;
+
+    /// A copy that will give the same values from here on. It lets a long series forget values
+    /// and make them again. A generator that offers one must always fill all of `out`.
+    fn checkpoint(&self) -> Option<Box<dyn Generator>> {
+        None
+    }
+}
+
+/// A kind of process, as a spec names it.
+#[derive(Clone)]
+pub struct ProcessKind {
+    pub(crate) name: &'static str,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) summary: &'static str,
+    pub(crate) build: fn(&mut Parameters) -> Box<dyn Process>,
+}
+
+impl ProcessKind {
+    /// A kind called `name`. `build` declares its parameters and reads them.
+    pub const fn new(
+        name: &'static str,
+        summary: &'static str,
+        build: fn(&mut Parameters) -> Box<dyn Process>,
+    ) -> Self {
+        Self { name, summary, build }
+    }
+}
+
+/// A built-in generator, which makes a tile of values at a time.
+trait Tiled: Clone + 'static {
+    fn next_tile(&mut self, out: &mut [f64; TILE]);
+
+    fn boxed(self) -> Result<Box<dyn Generator>, Stop> {
+        Ok(Box::new(TiledGenerator { tiled: self, unread: Vec::new() }))
+    }
+}
+
+#[derive(Clone)]
+struct TiledGenerator<T> {
+    tiled: T,
+    /// The rest of a tile of which only a part was asked for.
+    unread: Vec<f64>,
+}
+
+impl<T: Tiled> Generator for TiledGenerator<T> {
+    fn fill(&mut self, out: &mut [f64]) -> Result<usize, Stop> {
+        let carried = self.unread.len().min(out.len());
+        out[..carried].copy_from_slice(&self.unread[..carried]);
+        self.unread.drain(..carried);
+        let (tiles, rest) = out[carried..].as_chunks_mut::<TILE>();
+        for tile in tiles {
+            self.tiled.next_tile(tile);
+        }
+        if !rest.is_empty() {
+            let mut tile = [0.0; TILE];
+            self.tiled.next_tile(&mut tile);
+            rest.copy_from_slice(&tile[..rest.len()]);
+            self.unread = tile[rest.len()..].to_vec();
+        }
+        Ok(out.len())
+    }
+
+    fn checkpoint(&self) -> Option<Box<dyn Generator>> {
+        Some(Box::new(self.clone()))
+    }
+}

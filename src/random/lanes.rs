@@ -1,0 +1,108 @@
+//! Eight xoshiro256++ generators, a jump apart, stepped together.
+
+use super::Stream;
+use crate::kernel::{ln, turn, vectorized};
+
+const LANES: usize = 8;
+
+/// Draw `i` comes from lane `i mod 8`, whatever the CPU's vector width. Every slice to fill must
+/// have a multiple of eight places.
+#[derive(Clone)]
+pub(crate) struct Lanes {
+    state: [[u64; LANES]; 4],
+}
+
+/// The midpoint of one of 2⁵² equal cells of (0, 1), so never 0 or 1.
+#[inline(always)]
+pub(crate) fn uniform(bits: u64) -> f64 {
+    f64::from_bits(bits >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
+}
+
+impl Lanes {
+    pub fn new(stream: Stream) -> Self {
+        let mut rng = stream.rng();
+        let mut state = [[0; LANES]; 4];
+        for lane in 0..LANES {
+            if lane > 0 {
+                rng.jump();
+            }
+            for (word, bytes) in state.iter_mut().zip(rng.state().as_chunks().0) {
+                word[lane] = u64::from_le_bytes(*bytes);
+            }
+        }
+        Self { state }
+    }
+
+    /// Fills `out` with raw draws, kept in the bits of doubles so that they convert in place.
+    pub fn fill_bits(&mut self, out: &mut [f64]) {
+        crate::kernel::xoshiro(&mut self.state, out);
+    }
+
+    /// Fills `out` with `variate` of each 64-bit draw.
+    #[inline(always)]
+    pub fn fill(&mut self, out: &mut [f64], variate: impl Fn(u64) -> f64) {
+        self.fill_bits(out);
+        for x in out.iter_mut() {
+            *x = variate(x.to_bits());
+        }
+    }
+
+    pub fn exponentials(&mut self, out: &mut [f64], rate: f64) {
+        let scale = -1.0 / rate;
+        vectorized(
+            #[inline(always)]
+            || self.fill(out, #[inline(always)] |bits| scale * ln(uniform(bits))),
+        );
+    }
+
+    /// Standard normals by the Box-Muller transform.
+    pub fn normals(&mut self, out: &mut [f64]) {
+        self.fill_bits(out);
+        let (first, second) = out.split_at_mut(out.len() / 2);
+        vectorized(
+            #[inline(always)]
+            || {
+                for x in first.iter_mut() {
+                    *x = -2.0 * ln(uniform(x.to_bits()));
+                }
+                for (x, y) in first.iter_mut().zip(second) {
+                    // A bit that `uniform` does not use picks the half of the circle.
+                    let side = y.to_bits() >> 11 << 63;
+                    let radius = f64::from_bits(x.sqrt().to_bits() ^ side);
+                    let (sine, cosine) = turn(uniform(y.to_bits()));
+                    (*x, *y) = (radius * sine, radius * cosine);
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::InstructionSet;
+    use rand::Rng;
+
+    #[test]
+    fn each_lane_is_the_reference_generator_after_its_jumps() {
+        InstructionSet::on_each(|| {
+            let stream = Stream::new(7, 3).substream(2);
+            let (mut lanes, mut tile, mut draws) = (Lanes::new(stream), [0.0; 64], Vec::new());
+            for _ in 0..2 {
+                lanes.fill_bits(&mut tile);
+                draws.extend(tile.iter().map(|x| x.to_bits()));
+            }
+            for lane in 0..LANES {
+                let mut reference = stream.rng();
+                reference.jump_ce(lane as u64, 128);
+                assert!(draws[lane..].iter().step_by(LANES).all(|&x| x == reference.next_u64()));
+            }
+        });
+    }
+
+    #[test]
+    fn uniforms_avoid_both_ends() {
+        assert_eq!(uniform(0), f64::EPSILON / 2.0);
+        assert_eq!(uniform(u64::MAX), 1.0 - f64::EPSILON / 2.0);
+    }
+}

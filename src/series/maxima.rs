@@ -1,0 +1,64 @@
+//! The maximum transformation of Heidelberger and Lewis (1984).
+
+use super::order::Statistic;
+use super::select::Position;
+use super::{Batches, Series};
+use crate::kernel::{Bracket, Extremes, larger, vectorized};
+use crate::{Probability, Stop};
+
+/// Columns handled at once, few enough for their maxima to stay in the cache.
+const COLUMNS: usize = 16_384;
+
+impl Series<'_> {
+    /// Lays each group out as `rows` rows of equal length, and estimates the `p`-quantile by
+    /// interpolating the p^rows-quantile of the columns' maxima. For p below ½ it does so on the
+    /// negated values. `rows` must divide the size of a group.
+    pub(crate) fn quantiles_of_maxima(
+        &mut self,
+        groups: Batches,
+        rows: usize,
+        p: Probability,
+    ) -> Result<Vec<f64>, Stop> {
+        let (sign, high) = if p.value() < 0.5 { (-1.0, 1.0 - p.value()) } else { (1.0, p.value()) };
+        let columns = groups.size / rows;
+        let statistic = Statistic::QuantileOfMaxima { rows };
+        let quantiles = self.remembered(statistic, p, groups, |series, index, guess| {
+            let order = libm::pow(high, rows as f64);
+            let position = Position::of_rank(columns as f64 * order + 0.5, columns);
+            let layout = Batches { start: groups.batch(index).start, size: columns, count: rows };
+            let guess = guess.bracket(groups.size).unwrap_or(Bracket::ALL);
+            Ok(series.select_among_maxima(layout, sign, position, guess))
+        })?;
+        Ok(quantiles.into_iter().map(|quantile| sign * quantile + 0.0).collect())
+    }
+
+    fn select_among_maxima(&mut self, rows: Batches, sign: f64, at: Position, guess: Bracket) -> f64 {
+        let (store, maxima) = (&mut self.store, &mut self.order.maxima);
+        self.order.selector.select(at, guess, |bracket, collector| {
+            // A block wholly below the bracket cannot lift a maximum into it.
+            let judge = |block: Extremes| {
+                (if sign > 0.0 { block.max } else { -block.min } >= bracket.low, false)
+            };
+            for column in (0..rows.size).step_by(COLUMNS) {
+                let width = COLUMNS.min(rows.size - column);
+                maxima.clear();
+                maxima.resize(width, f64::NEG_INFINITY);
+                for row in 0..rows.count {
+                    let start = rows.batch(row).start + column;
+                    store.scan(start..start + width, judge, |index, values| {
+                        let maxima = &mut maxima[index - start..][..values.len()];
+                        vectorized(
+                            #[inline(always)]
+                            || {
+                                for (top, x) in maxima.iter_mut().zip(values) {
+                                    *top = larger(*top, sign * x);
+                                }
+                            },
+                        );
+                    });
+                }
+                collector.take(maxima, bracket);
+            }
+        })
+    }
+}

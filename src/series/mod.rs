@@ -1,0 +1,234 @@
+//! The series that grows on demand, and exact statistics over its batches.
+
+mod area;
+mod band;
+mod data;
+mod integral;
+mod maxima;
+mod order;
+mod select;
+mod store;
+#[cfg(test)]
+mod tests;
+
+pub use area::Weight;
+pub use data::Data;
+pub(crate) use data::{Limits, Step};
+pub(crate) use integral::RunningIntegral;
+pub use order::QuantileRule;
+
+use crate::kernel::sum_from;
+use crate::text::significant;
+use crate::{Goal, Interval, Stop};
+use data::Trace;
+use std::ops::Range;
+use store::Store;
+
+/// Consecutive batches of equal size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Batches {
+    /// The index of the first value; all before it is warm-up.
+    pub start: usize,
+    /// Values in each batch, m.
+    pub size: usize,
+    /// The number of batches, b.
+    pub count: usize,
+}
+
+impl Batches {
+    /// As much of the end of `range` as `count` equal batches can hold.
+    pub fn ending(range: Range<usize>, count: usize) -> Self {
+        let size = range.len() / count.max(1);
+        Self { start: range.end - size * count, size, count }
+    }
+
+    /// The number of values in all batches, n = bm.
+    pub fn values(self) -> usize {
+        self.size.saturating_mul(self.count)
+    }
+
+    /// One past the index of the last value.
+    pub fn end(self) -> usize {
+        self.start.saturating_add(self.values())
+    }
+
+    /// The indices of batch `index`, counted from 0.
+    pub fn batch(self, index: usize) -> Range<usize> {
+        self.start + index * self.size..self.start + (index + 1) * self.size
+    }
+
+    /// The same values as one batch.
+    #[must_use]
+    pub fn joined(self) -> Self {
+        Self { size: self.values(), count: 1, ..self }
+    }
+
+    /// The same batches with their size multiplied by `factor` and rounded up.
+    #[must_use]
+    pub fn grown(self, factor: f64) -> Self {
+        Self { size: (self.size as f64 * factor).ceil() as usize, ..self }
+    }
+}
+
+/// A series of values that a procedure reads from the start, as far as it likes.
+///
+/// Every method first obtains the values that it needs, and fails with the [`Stop`] that the
+/// procedure should pass on if they cannot be had.
+pub struct Series<'a> {
+    store: Store<'a>,
+    order: order::Workspace,
+    trace: Trace,
+    max_samples: usize,
+    /// How many series the procedure uses; sample sizes in a [`Stop`] are totals over them.
+    share: usize,
+    /// The length that the precision is expected to need.
+    projection: usize,
+    /// The most that the current procedure has asked for and got.
+    furthest: usize,
+}
+
+impl Series<'_> {
+    /// Makes sure that the first `length` values exist.
+    #[inline]
+    pub fn require(&mut self, length: usize) -> Result<(), Stop> {
+        let needed = length.saturating_mul(self.share);
+        if needed > self.max_samples {
+            let needed = needed.max(self.projection);
+            return Err(Stop::SampleLimit { needed, limit: self.max_samples });
+        }
+        if length > self.store.len() && !self.store.grow(length)? {
+            return Err(Stop::NeedsMoreData { needed: needed.max(self.projection) });
+        }
+        self.furthest = self.furthest.max(length);
+        Ok(())
+    }
+
+    /// How many values can be read without asking the source for more. It depends on what ran
+    /// before, so a result must never depend on it.
+    pub(crate) fn at_hand(&self) -> usize {
+        self.store.len().min(self.max_samples / self.share)
+    }
+
+    /// The values at `range`.
+    pub fn values(&mut self, range: Range<usize>) -> Result<&[f64], Stop> {
+        self.require(range.end)?;
+        Ok(self.store.contiguous(range)?.0)
+    }
+
+    /// Calls `visit` on consecutive pieces of `range`, which need not fit in memory.
+    pub fn for_each_piece(
+        &mut self,
+        range: Range<usize>,
+        mut visit: impl FnMut(&[f64]),
+    ) -> Result<(), Stop> {
+        self.require(range.end)?;
+        for piece in store::pieces(range) {
+            visit(self.store.piece(piece));
+        }
+        Ok(())
+    }
+
+    /// Declares that a procedure is about to allocate `bytes` beside the series.
+    pub fn will_allocate(&self, bytes: usize) -> Result<(), Stop> {
+        self.store.will_allocate(bytes)
+    }
+
+    /// The mean of the values at `range`.
+    pub fn mean(&mut self, range: Range<usize>) -> Result<f64, Stop> {
+        Ok(self.batch_means(Batches::ending(range, 1))?[0])
+    }
+
+    /// The mean of each batch.
+    pub fn batch_means(&mut self, batches: Batches) -> Result<Vec<f64>, Stop> {
+        self.require_batches(batches)?;
+        let mut means = Vec::with_capacity(batches.count);
+        // Sums are taken from a nearby value, so that a large offset costs no digits.
+        let (mut origin, mut sum, mut missing) = (0.0, 0.0, batches.size);
+        self.for_each_piece(batches.start..batches.end(), |mut piece| {
+            while let Some(&first) = piece.first() {
+                if missing == batches.size {
+                    origin = first;
+                }
+                let (part, rest) = piece.split_at(missing.min(piece.len()));
+                sum += sum_from(origin, part);
+                (missing, piece) = (missing - part.len(), rest);
+                if missing == 0 {
+                    means.push(origin + sum / batches.size as f64);
+                    (sum, missing) = (0.0, batches.size);
+                }
+            }
+        })?;
+        Ok(means)
+    }
+
+    fn require_batches(&mut self, batches: Batches) -> Result<(), Stop> {
+        if batches.values() == 0 {
+            let needed = batches.start.saturating_add(batches.count.max(1));
+            return Err(Stop::NeedsMoreData { needed: needed.saturating_mul(self.share) });
+        }
+        self.require(batches.end())?;
+        self.will_allocate(batches.count * size_of::<f64>())
+    }
+
+    /// How many times too long `half_length` is for the goal's precision; at most 1 if it is met.
+    ///
+    /// Call it at each check of a sequential procedure, with the `length` of this series in use.
+    /// It notes how much data the precision will take, and gives up when even a hopeful
+    /// projection is past the sample limit, as it is for a relative precision around zero.
+    pub fn precision_ratio(
+        &mut self,
+        goal: &Goal,
+        estimate: f64,
+        half_length: f64,
+        length: usize,
+    ) -> Result<f64, Stop> {
+        if !(estimate.is_finite() && half_length.is_finite()) {
+            return Err(Stop::overflow());
+        }
+        let allowed = goal.precision.allowed_half_length(estimate);
+        if allowed == 0.0 {
+            return Err(Stop::RelativeToZero);
+        }
+        let (ratio, total) = (half_length / allowed, length as f64 * self.share as f64);
+        self.projection = (total * ratio * ratio).min(1e18) as usize;
+        let hopeful = half_length / goal.precision.allowed_half_length(estimate.abs() + half_length);
+        if total * hopeful * hopeful > HOPELESS * self.max_samples as f64 {
+            if goal.precision.is_relative() && half_length > estimate.abs() {
+                return Err(Stop::RelativeToZero);
+            }
+            return Err(Stop::SampleLimit { needed: self.projection, limit: self.max_samples });
+        }
+        Ok(ratio)
+    }
+
+    /// [`precision_ratio`](Self::precision_ratio) of `interval`, noted for `harness replay`.
+    pub fn check_precision(&mut self, goal: &Goal, interval: &Interval) -> Result<f64, Stop> {
+        let Interval { estimate, warmup, batch_size, batches, .. } = *interval;
+        let batches = Batches { start: warmup, size: batch_size, count: batches };
+        let half_length = (interval.upper - estimate).max(estimate - interval.lower);
+        self.note_precision(goal, batches, estimate, half_length);
+        self.precision_ratio(goal, estimate, half_length, interval.sample_size)
+    }
+
+    pub(crate) fn note_precision(&self, goal: &Goal, batches: Batches, estimate: f64, half_length: f64) {
+        self.note("precision", batches, || {
+            let allowed = goal.precision.allowed_half_length(estimate);
+            let interval = format!("{} ± {}", significant(estimate, 5), significant(half_length, 3));
+            let decision = if half_length <= allowed { "stop" } else { "go on" };
+            match goal.precision.value() {
+                Some(_) => format!("{interval}, allowed {}: {decision}", significant(allowed, 3)),
+                None => format!("{interval}, no requirement: stop"),
+            }
+        });
+    }
+
+    /// Records a step for `harness replay`. The closure runs only during a replay.
+    pub fn note(&self, step: &'static str, batches: Batches, what: impl FnOnce() -> String) {
+        if let Some(steps) = &self.trace {
+            steps.borrow_mut().push(Step { step, batches, what: what() });
+        }
+    }
+}
+
+/// A projection this many times the limit is beyond the error of any variance estimate used.
+const HOPELESS: f64 = 20.0;

@@ -1,0 +1,191 @@
+//! Quantiles of batches, and the memory of earlier answers that makes them cheap.
+
+use super::select::{Position, Selector, bracket_from_sample};
+use super::store::Store;
+use super::{Batches, Series, Weight};
+use crate::kernel::{Bracket, Collector, Extremes};
+use crate::{Probability, Stop};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// Which number is called the p-quantile of k values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum QuantileRule {
+    /// Order statistic ⌈kp⌉.
+    OrderStatistic,
+    /// Linear interpolation at rank kp + ½, as in Sequest and Sequem.
+    Interpolated,
+}
+
+impl QuantileRule {
+    fn position(self, p: Probability, count: usize) -> Position {
+        match self {
+            Self::OrderStatistic => Position::at(p.rank(count) - 1),
+            Self::Interpolated => Position::of_rank(count as f64 * p.value() + 0.5, count),
+        }
+    }
+}
+
+/// A statistic of one batch.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Statistic {
+    Quantile(QuantileRule),
+    QuantileOfMaxima { rows: usize },
+    Area(Weight),
+}
+
+/// Where a statistic fell in recent batches, from which to bracket it in the next.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Guess {
+    centre: f64,
+    /// The mean absolute deviation, in batches of `size` values.
+    deviation: f64,
+    size: usize,
+    seen: u32,
+}
+
+impl Guess {
+    pub fn bracket(&self, size: usize) -> Option<Bracket> {
+        // A floor, because the centre is itself uncertain.
+        let reach = (2.5 * (self.size as f64 / size as f64).sqrt()).max(0.8);
+        (self.seen >= 3).then(|| Bracket::around(self.centre, reach * self.deviation))
+    }
+
+    fn learn(&mut self, value: f64, size: usize) {
+        if self.seen > 0 && size != self.size {
+            self.deviation *= (self.size as f64 / size as f64).sqrt();
+            self.seen = if size * 4 < self.size { 0 } else { self.seen.min(8) };
+        }
+        if self.seen == 0 {
+            *self = Self { centre: value, deviation: 0.0, size, seen: 0 };
+        }
+        (self.size, self.seen) = (size, (self.seen + 1).min(24));
+        let surprise = value - self.centre;
+        self.centre += surprise / f64::from(self.seen);
+        self.deviation += (surprise.abs() - self.deviation) / f64::from(self.seen.max(2) - 1);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Workspace {
+    pub selector: Selector,
+    pub walker: super::area::Walker,
+    pub maxima: Vec<f64>,
+    /// By statistic, p, first value and batch size. Cells on one path repeat much of each
+    /// other's work: a run with a precision begins as the run without.
+    results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
+    guesses: HashMap<(Statistic, u64), Guess>,
+}
+
+impl Workspace {
+    pub fn forget_results(&mut self) {
+        self.results.clear();
+        self.guesses.clear();
+    }
+}
+
+impl<'a> Series<'a> {
+    /// `statistic` of each batch, computing only those not yet known.
+    pub(super) fn remembered(
+        &mut self,
+        statistic: Statistic,
+        p: Probability,
+        batches: Batches,
+        mut compute: impl FnMut(&mut Self, usize, &Guess) -> Result<f64, Stop>,
+    ) -> Result<Vec<f64>, Stop> {
+        self.require_batches(batches)?;
+        let bits = p.value().to_bits();
+        let key = (statistic, bits, batches.start, batches.size);
+        let mut known = self.order.results.remove(&key).unwrap_or_default();
+        let mut guess = self.order.guesses.get(&(statistic, bits)).copied().unwrap_or_default();
+        for index in known.len()..batches.count {
+            self.store.check_interrupt()?;
+            known.push(compute(self, index, &guess)?);
+            if batches.count > 1 {
+                guess.learn(known[index], batches.size);
+            }
+        }
+        let values = known[..batches.count].to_vec();
+        self.order.results.insert(key, known);
+        self.order.guesses.insert((statistic, bits), guess);
+        Ok(values)
+    }
+
+    /// The exact `p`-quantile of each batch.
+    pub fn batch_quantiles(
+        &mut self,
+        batches: Batches,
+        p: Probability,
+        rule: QuantileRule,
+    ) -> Result<Vec<f64>, Stop> {
+        self.remembered(Statistic::Quantile(rule), p, batches, |series, index, guess| {
+            let position = rule.position(p, batches.size);
+            Ok(series.select(batches.batch(index), position, guess.bracket(batches.size)))
+        })
+    }
+
+    /// The exact `p`-quantile of the values at `range`.
+    pub fn quantile(
+        &mut self,
+        range: Range<usize>,
+        p: Probability,
+        rule: QuantileRule,
+    ) -> Result<f64, Stop> {
+        Ok(self.batch_quantiles(Batches::ending(range, 1), p, rule)?[0])
+    }
+
+    /// The `rank`-th smallest of the values at `range`. A rank outside them gives the nearest.
+    pub fn order_statistic(&mut self, range: Range<usize>, rank: usize) -> Result<f64, Stop> {
+        Self::pooled_order_statistic(std::slice::from_mut(self), range, |_| rank)
+    }
+
+    /// An order statistic of the values at `range` in all of `sections` together. `rank` gives
+    /// its rank from their number.
+    pub(crate) fn pooled_order_statistic(
+        sections: &mut [Self],
+        range: Range<usize>,
+        rank: impl FnOnce(usize) -> usize,
+    ) -> Result<f64, Stop> {
+        for series in sections.iter_mut() {
+            series.require_batches(Batches::ending(range.clone(), 1))?;
+        }
+        let count = range.len() * sections.len();
+        let index = rank(count).clamp(1, count) - 1;
+        let guess = first_guess(&mut sections[0].store, range.clone(), Position::at(index / sections.len()));
+        let mut selector = std::mem::take(&mut sections[0].order.selector);
+        let value = selector.select(Position::at(index), guess, |bracket, collector| {
+            for series in sections.iter_mut() {
+                collect(&mut series.store, range.clone(), bracket, collector);
+            }
+        });
+        sections[0].order.selector = selector;
+        Ok(value)
+    }
+
+    fn select(&mut self, range: Range<usize>, position: Position, guess: Option<Bracket>) -> f64 {
+        let store = &mut self.store;
+        let guess = guess.unwrap_or_else(|| first_guess(store, range.clone(), position));
+        let scan = |bracket, collector: &mut _| collect(store, range.clone(), bracket, collector);
+        self.order.selector.select(position, guess, scan)
+    }
+}
+
+/// Shows `collector` the values at `range`, reading only the blocks that reach the bracket.
+fn collect(store: &mut Store, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
+    let judge = |block: Extremes| {
+        let below = block.max < bracket.low;
+        (!below & (block.min <= bracket.high), below)
+    };
+    let below = store.scan(range, judge, |_, values| collector.take(values, bracket));
+    collector.below += below;
+}
+
+fn first_guess(store: &mut Store, range: Range<usize>, position: Position) -> Bracket {
+    if range.len() < 16_384 {
+        return Bracket::ALL;
+    }
+    let (p, stride) = (position.index as f64 / range.len() as f64, range.len() / 128);
+    let mut sample: Vec<f64> = range.step_by(stride).map(|i| store.piece(i..i + 1)[0]).collect();
+    bracket_from_sample(&mut sample, p, 1.5)
+}

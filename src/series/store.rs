@@ -1,0 +1,289 @@
+//! Where a series keeps its values.
+//!
+//! The start of the series is resident. Past the memory allowed, only the extremes of each block
+//! and a checkpoint of the generator for each chunk are kept, and a chunk is made again when it
+//! is read. Procedures scan from the start, so a resident prefix beats any cache.
+
+use super::Limits;
+use crate::Stop;
+use crate::kernel::{BLOCK, Extremes, block_extremes, prefer_huge_pages};
+use crate::process::Generator;
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+/// How many values are generated, checkpointed and replayed at once.
+pub(super) const CHUNK: usize = 2048;
+/// Replayed chunks kept, enough for the batch ends that a stopping rule follows.
+const REPLAYS_KEPT: usize = 32;
+/// What a chunk costs apart from its values: its extremes, and a checkpoint of a built-in.
+const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * size_of::<Extremes>();
+const CHECKPOINT_BYTES: usize = 400;
+
+/// Memory use, shared by the series of one worker.
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub limits: Limits,
+    resident: Cell<usize>,
+    overhead: Cell<usize>,
+}
+
+impl Ledger {
+    pub fn new(limits: Limits) -> Rc<Self> {
+        Rc::new(Self { limits, ..Self::default() })
+    }
+
+    fn fits(&self, more: usize) -> bool {
+        (self.resident.get() + self.overhead.get()).saturating_add(more) <= self.limits.bytes
+    }
+}
+
+pub(super) struct Store<'a> {
+    source: Option<Box<dyn Generator + 'a>>,
+    /// Whether to read no more from the source than is asked for.
+    frugal: bool,
+    failure: Option<Stop>,
+    length: usize,
+    resident: Vec<f64>,
+    /// The most values that `resident` has held, which stay allocated between paths.
+    resident_peak: usize,
+    extremes: Vec<Extremes>,
+    /// For each chunk after the resident ones, the generator at its start.
+    checkpoints: Vec<Box<dyn Generator>>,
+    /// Chunks made again, most recently used first.
+    replays: Vec<(usize, Vec<f64>)>,
+    buffer: Vec<f64>,
+    /// A range that is not all resident, made contiguous.
+    copy: Vec<f64>,
+    ledger: Rc<Ledger>,
+}
+
+/// `range` cut at the boundaries of chunks.
+pub(super) fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let chunks = range.start / CHUNK..if range.is_empty() { 0 } else { range.end.div_ceil(CHUNK) };
+    chunks.map(move |chunk| range.start.max(chunk * CHUNK)..range.end.min((chunk + 1) * CHUNK))
+}
+
+impl<'a> Store<'a> {
+    pub fn new(ledger: Rc<Ledger>) -> Self {
+        Self {
+            source: None,
+            frugal: false,
+            failure: None,
+            length: 0,
+            resident: Vec::new(),
+            resident_peak: 0,
+            extremes: Vec::new(),
+            checkpoints: Vec::new(),
+            replays: Vec::new(),
+            buffer: Vec::new(),
+            copy: Vec::new(),
+            ledger,
+        }
+    }
+
+    /// Forgets the path but keeps its memory: fresh pages cost as much as generating.
+    pub fn clear(&mut self) {
+        (self.source, self.failure, self.length) = (None, None, 0);
+        self.resident.clear();
+        self.extremes.clear();
+        self.checkpoints.clear();
+        self.replays.iter_mut().for_each(|(chunk, _)| *chunk = usize::MAX);
+        self.ledger.overhead.set(0);
+    }
+
+    pub fn attach(&mut self, source: Result<Box<dyn Generator + 'a>, Stop>, frugal: bool) {
+        self.frugal = frugal;
+        match source {
+            Ok(source) => self.source = Some(source),
+            Err(stop) => self.failure = Some(stop),
+        }
+    }
+
+    /// Takes `values` as the whole series.
+    pub fn adopt(&mut self, values: Vec<f64>) -> Result<(), Stop> {
+        if !block_extremes(&values, &mut self.extremes) {
+            return Err(not_finite(&values, 0));
+        }
+        (self.length, self.resident) = (values.len(), values);
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    /// Extends the series to at least `length`; false if the source ends first.
+    pub fn grow(&mut self, length: usize) -> Result<bool, Stop> {
+        while self.length < length {
+            self.check_interrupt()?;
+            if let Some(failure) = &self.failure {
+                return Err(failure.clone());
+            }
+            if self.source.is_none() {
+                return Ok(false);
+            }
+            self.failure = self.append_chunk(length).err();
+        }
+        Ok(true)
+    }
+
+    pub fn check_interrupt(&self) -> Result<(), Stop> {
+        let flag = self.ledger.limits.interrupt;
+        if flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Interrupted);
+        }
+        Ok(())
+    }
+
+    fn append_chunk(&mut self, length: usize) -> Result<(), Stop> {
+        let Some(source) = &mut self.source else { return Ok(()) };
+        let ledger = &*self.ledger;
+        let rest_of_chunk = CHUNK - self.length % CHUNK;
+        let wanted = if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
+        let new_bytes = (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
+        // Two fifths of the memory are left for extremes, checkpoints and procedures.
+        let over_share = new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 5 * 3;
+        let forget = wanted == CHUNK && (over_share || !self.checkpoints.is_empty());
+        let checkpoint = if forget { source.checkpoint() } else { None };
+        if !ledger.fits(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes }) {
+            return Err(Stop::OutOfMemory);
+        }
+
+        self.buffer.resize(CHUNK, 0.0);
+        let count = source.fill(&mut self.buffer[..wanted])?.min(wanted);
+        let mut values = &self.buffer[..count];
+        let mut overhead = CHUNK_OVERHEAD * count / CHUNK;
+        let first_block = self.length / BLOCK;
+        if let Some(checkpoint) = checkpoint {
+            if count < CHUNK {
+                return Err(Stop::BadData("a generator with checkpoints must never end".into()));
+            }
+            self.checkpoints.push(checkpoint);
+            overhead += CHECKPOINT_BYTES;
+        } else {
+            if self.resident.capacity() < self.length + count {
+                self.resident.reserve(count);
+                if self.resident.capacity() >= 1 << 20 {
+                    prefer_huge_pages(&self.resident);
+                }
+            }
+            self.resident.extend_from_slice(values);
+            if !self.length.is_multiple_of(BLOCK) {
+                values = &self.resident[first_block * BLOCK..];
+            }
+            let growth = self.resident.len().saturating_sub(self.resident_peak);
+            self.resident_peak += growth;
+            ledger.resident.set(ledger.resident.get() + growth * size_of::<f64>());
+        }
+        ledger.overhead.set(ledger.overhead.get() + overhead);
+        self.extremes.truncate(first_block);
+        if !block_extremes(values, &mut self.extremes) {
+            return Err(not_finite(values, first_block * BLOCK));
+        }
+        if self.length + count > self.resident.len() {
+            // The newest chunk is usually read next.
+            self.promote(self.length / CHUNK);
+            std::mem::swap(&mut self.replays[0].1, &mut self.buffer);
+        }
+        self.length += count;
+        if count == 0 {
+            self.source = None;
+        }
+        Ok(())
+    }
+
+    pub fn will_allocate(&self, bytes: usize) -> Result<(), Stop> {
+        if self.ledger.fits(bytes) { Ok(()) } else { Err(Stop::OutOfMemory) }
+    }
+
+    pub fn extremes(&self) -> &[Extremes] {
+        &self.extremes
+    }
+
+    /// The values at `range`, which lies within one chunk.
+    #[inline]
+    pub fn piece(&mut self, range: Range<usize>) -> &[f64] {
+        if range.end <= self.resident.len() || range.is_empty() {
+            return self.resident.get(range).unwrap_or_default();
+        }
+        let chunk = range.start / CHUNK;
+        &self.replay(chunk)[range.start - chunk * CHUNK..range.end - chunk * CHUNK]
+    }
+
+    /// Brings the place for `chunk` to the front of the replays; true if it already holds it.
+    fn promote(&mut self, chunk: usize) -> bool {
+        let found = self.replays.iter().position(|(kept, _)| *kept == chunk);
+        if found.is_none() && self.replays.len() < REPLAYS_KEPT {
+            self.replays.push((usize::MAX, vec![0.0; CHUNK]));
+        }
+        let slot = found.unwrap_or(self.replays.len() - 1);
+        self.replays[..=slot].rotate_right(1);
+        self.replays[0].0 = chunk;
+        found.is_some()
+    }
+
+    fn replay(&mut self, chunk: usize) -> &[f64] {
+        if !self.promote(chunk) {
+            let checkpoint = &self.checkpoints[chunk - self.resident.len() / CHUNK];
+            let filled = checkpoint.checkpoint().map(|mut copy| copy.fill(&mut self.replays[0].1));
+            assert_eq!(filled, Some(Ok(CHUNK)), "a generator's checkpoint must repeat its values");
+        }
+        &self.replays[0].1
+    }
+
+    /// The values at `range` as one slice, with the extremes of all blocks of the series.
+    pub fn contiguous(&mut self, range: Range<usize>) -> Result<(&[f64], &[Extremes]), Stop> {
+        if range.end <= self.resident.len() {
+            return Ok((self.resident.get(range).unwrap_or_default(), &self.extremes));
+        }
+        self.will_allocate(range.len() * size_of::<f64>())?;
+        let mut copy = std::mem::take(&mut self.copy);
+        copy.clear();
+        copy.reserve_exact(range.len());
+        for piece in pieces(range) {
+            copy.extend_from_slice(self.piece(piece));
+        }
+        self.copy = copy;
+        Ok((&self.copy, &self.extremes))
+    }
+
+    /// Reads only the blocks that matter. `judge` says of a block whether to read it, and
+    /// otherwise whether to count it. Returns how many values were counted.
+    #[inline]
+    pub fn scan(
+        &mut self,
+        range: Range<usize>,
+        judge: impl Fn(Extremes) -> (bool, bool),
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> usize {
+        let mut counted = 0;
+        for piece in pieces(range) {
+            let (first, end) = (piece.start / BLOCK, piece.end.div_ceil(BLOCK));
+            let (mut read, mut count) = (0u64, 0u64);
+            for &block in self.extremes[first..end].iter().rev() {
+                let (reads, counts) = judge(block);
+                read = 2 * read + u64::from(reads);
+                count = 2 * count + u64::from(counts);
+            }
+            counted += count.count_ones() as usize * BLOCK
+                - (count & 1) as usize * (piece.start - first * BLOCK)
+                - (count >> (end - first - 1)) as usize * (end * BLOCK - piece.end);
+            while read != 0 {
+                let skip = read.trailing_zeros() as usize;
+                let run = (read >> skip).trailing_ones() as usize;
+                read &= !0 << (skip + run);
+                let start = piece.start.max((first + skip) * BLOCK);
+                visit(start, self.piece(start..piece.end.min((first + skip + run) * BLOCK)));
+            }
+        }
+        counted
+    }
+}
+
+fn not_finite(values: &[f64], offset: usize) -> Stop {
+    let index = values.iter().position(|x| !x.is_finite()).unwrap_or(0);
+    let place = crate::text::grouped(offset + index + 1);
+    Stop::BadData(format!("value {place} is {}; every value must be finite", values[index]))
+}

@@ -1,0 +1,19 @@
+//! Distributions, moments and hypothesis tests on small samples.
+//!
+//! Everything here uses `libm`, so it gives the same bits on every machine.
+
+mod distribution;
+mod fourier;
+mod levinson;
+mod moments;
+mod normality;
+mod randomness;
+
+pub(crate) use distribution::{beta_cdf, beta_quantile, invert_increasing};
+pub use distribution::{normal_cdf, normal_quantile, t_cdf, t_quantile};
+pub(crate) use fourier::{autocovariances, convolve};
+pub(crate) use levinson::levinson;
+pub use moments::{lag_one_correlation, mean, skewness, standard_deviation};
+pub(crate) use moments::{mid, root_sum_of_squares};
+pub use normality::{ShapiroWilk, shapiro_wilk};
+pub use randomness::von_neumann;
