@@ -1,0 +1,215 @@
+//! Why a file could not be read: the place, the cause and the remedy.
+
+use std::{fmt, io};
+
+/// A [`Problem`], with the file and the place in it.
+#[derive(Debug)]
+pub struct ReadError(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    file: String,
+    place: Option<Place>,
+    problem: Problem,
+}
+
+impl ReadError {
+    /// True if the file or device failed; false for bad data or options.
+    pub fn is_io(&self) -> bool {
+        matches!(self.problem(), Problem::Io(_))
+    }
+
+    /// The cause.
+    pub fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+
+    pub(super) fn in_file(mut self, name: &str) -> Self {
+        self.0.file = name.to_owned();
+        self
+    }
+}
+
+impl From<Problem> for ReadError {
+    fn from(problem: Problem) -> Self {
+        Self(Box::new(Details {
+            file: String::new(),
+            place: None,
+            problem,
+        }))
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.0.place {
+            Some(place) => write!(f, "{}, {place}: {}", self.0.file, self.0.problem),
+            None => write!(f, "{}: {}", self.0.file, self.0.problem),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A position in a file, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    /// A line of text.
+    Line(u64),
+    /// A row of a binary table.
+    Row(u64),
+    /// The line and ordinal of a JSON item, since a whole array often sits on one line.
+    Item(u64, u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Place::Line(line) => write!(f, "line {line}"),
+            Place::Row(row) => write!(f, "row {row}"),
+            Place::Item(line, item) => write!(f, "line {line}, item {item}"),
+        }
+    }
+}
+
+const SKIP: &str = "correct it, or pass --skip-invalid to leave out such rows";
+
+/// The cause of a [`ReadError`].
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Problem {
+    #[error("cannot be read: {0}")]
+    Io(io::Error),
+    #[error("{option} cannot be `{given}`; give {expected}")]
+    BadOption {
+        option: &'static str,
+        given: String,
+        expected: &'static str,
+    },
+    #[error("the {format} data are cut short or damaged ({cause}); write or copy the file again")]
+    Damaged { format: &'static str, cause: String },
+    #[error("{what} cannot be read; {remedy}")]
+    Unsupported {
+        what: &'static str,
+        remedy: &'static str,
+    },
+    #[error("Parquet cannot be read from a pipe or a compressed file; give the plain file's path")]
+    ParquetStream,
+    #[error("the text is not valid {0}; name its encoding with --encoding")]
+    BadEncoding(&'static str),
+    #[error("more than {most} {what}, which is the limit; {remedy}")]
+    TooLarge {
+        most: u64,
+        what: &'static str,
+        remedy: &'static str,
+    },
+    #[error("there are no values; check that the simulation wrote its output here")]
+    Empty,
+    #[error(
+        "no column of numbers was found in the text that begins `{0}`; \
+         try --delimiter, --decimal, --encoding or --skip-lines"
+    )]
+    NoTable(String),
+    #[error("no column of numbers is left to read among {0}; choose one with --column")]
+    NoNumericColumn(String),
+    #[error("several columns hold numbers: {0}; choose one with --column NAME or --column NUMBER")]
+    SeveralColumns(String),
+    #[error("{option} `{given}` is none of {found}; {}", suggest(.closest))]
+    NoSuchColumn {
+        option: &'static str,
+        given: String,
+        found: String,
+        closest: Option<String>,
+    },
+    #[error("{option} `{given}` could be any of {found}; give one that is unique")]
+    AmbiguousColumn {
+        option: &'static str,
+        given: String,
+        found: String,
+    },
+    #[error("several vectors fit, among them {0}; choose one with --column ID")]
+    SeveralVectors(String),
+    #[error("a second run begins here; choose one with --where run=1, --where run=2 and so on")]
+    SeveralRuns,
+    #[error("there is no run {wanted}, as the log has {found}; correct --where run=N")]
+    NoSuchRun { wanted: u64, found: u64 },
+    #[error("no row has {0}; check the spelling in --where")]
+    NoMatch(String),
+    #[error("all {0} rows are invalid; run without --skip-invalid to see why")]
+    AllInvalid(u64),
+    #[error(
+        "`{0}` can be read in more than one way; pass --decimal , for a decimal comma, \
+         --decimal . if commas group thousands, or --delimiter , if they separate columns"
+    )]
+    AmbiguousComma(String),
+    #[error(
+        "`{0}` does not use the same marks as the other numbers; \
+         say which is the decimal mark with --decimal . or --decimal ,"
+    )]
+    MixedMarks(String),
+    #[error(
+        "`{0}` mixes words and numbers; if it is a header, \
+         give --column one of its words or pass over it with --skip-lines"
+    )]
+    AmbiguousHeader(String),
+    #[error("{column} has no value; {SKIP}")]
+    Missing { column: String },
+    #[error("`{text}` in {column} is not a number; {SKIP} (or --skip-lines N for a preamble)")]
+    NotANumber { column: String, text: String },
+    #[error("`{text}` in {column} is not a finite number; {SKIP}")]
+    NotFinite { column: String, text: String },
+    #[error(
+        "the row has {found} field(s) where the table has {expected}; {SKIP} \
+         (or set --delimiter, --decimal or --skip-lines if the layout was misjudged)"
+    )]
+    Ragged { found: usize, expected: usize },
+    #[error("a quoted field is not closed; add the missing quote")]
+    OpenQuote,
+    #[error(
+        "time goes back from {previous} to {time}; sort the rows, or pick one run with --where"
+    )]
+    TimeDecreases { previous: f64, time: f64 },
+    #[error("the JSON is cut short or malformed: expected {0}; correct it or write it again")]
+    BadJson(&'static str),
+}
+
+impl Problem {
+    pub(super) fn at(self, place: Place) -> ReadError {
+        let mut error = ReadError::from(self);
+        error.0.place = Some(place);
+        error
+    }
+
+    pub(super) fn damaged(format: &'static str, cause: impl ToString) -> Self {
+        let cause = cause.to_string();
+        Problem::Damaged { format, cause }
+    }
+}
+
+fn suggest(closest: &Option<String>) -> String {
+    match closest {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => "give one of these by name or number".to_owned(),
+    }
+}
+
+/// The start of some text from a file, safe to print on a terminal.
+pub(super) fn excerpt(bytes: &[u8]) -> String {
+    const LONGEST: usize = 60;
+    let text = super::encoding::to_text(bytes.trim_ascii());
+    let printable = |c: char| if c.is_control() { ' ' } else { c };
+    let mut shown: String = text.chars().take(LONGEST).map(printable).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push_str("...");
+    }
+    shown
+}
+
+/// Joins items for a message, counting those that would make it too long.
+pub(super) fn list(mut items: impl Iterator<Item = String>) -> String {
+    let shown = items.by_ref().take(30).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -1,0 +1,140 @@
+//! Reads just enough lines to see which format a text has and, for a table, its shape.
+
+use std::collections::BTreeMap;
+
+use super::fields::{self, SPACES};
+use super::{Lines, lammps, omnet};
+use crate::input::error::excerpt;
+use crate::input::limits::{self, Idle};
+use crate::input::{Problem, ReadOptions, Result, number};
+
+/// This many rows of one shape settle the layout, if they are close together.
+const ROWS_NEEDED: usize = 5;
+/// Words and numbers between spaces may be prose, so more such rows are needed.
+const WORDY_ROWS_NEEDED: usize = 20;
+/// After this many lines the commonest shape has to do.
+const MOST_LINES: usize = 2000;
+
+pub enum Format {
+    Table(Head),
+    Omnet,
+    Lammps,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shape {
+    pub delimiter: u8,
+    pub width: usize,
+}
+
+pub struct Line {
+    pub number: u64,
+    pub text: Vec<u8>,
+    /// `None` for a comment, or a line without any number.
+    pub shape: Option<Shape>,
+    is_wordy: bool,
+}
+
+/// The first lines of a table, without the blank ones.
+pub struct Head {
+    pub lines: Vec<Line>,
+    pub comments: Vec<Line>,
+    pub shape: Shape,
+}
+
+pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
+    let (mut lines, mut comments) = (Vec::<Line>::new(), Vec::new());
+    let mut idle = Idle::default();
+    let mut settled = None;
+    while settled.is_none() && lines.len() < MOST_LINES && source.advance()? {
+        let (text, place) = (source.current(), source.place());
+        idle.pass(text).map_err(|problem| problem.at(place))?;
+        if text.contains(&0) {
+            let what = "binary data of an unknown format";
+            let remedy = "save it as CSV or .npy, or name its encoding with --encoding";
+            return Err(Problem::Unsupported { what, remedy }.at(place));
+        } else if lammps::is_signature(text) {
+            return Ok(Format::Lammps);
+        } else if matches!(&lines[..], [first] if omnet::is_signature(&first.text, text)) {
+            return Ok(Format::Omnet);
+        } else if fields::is_blank(text) {
+            continue;
+        }
+        let mut line = Line {
+            number: source.number,
+            text: text.to_vec(),
+            shape: None,
+            is_wordy: false,
+        };
+        if fields::is_comment(text) {
+            comments.push(line);
+            continue;
+        }
+        if let Some((delimiter, fields)) = best_split(text, options) {
+            let width = fields.len();
+            let within = limits::COLUMNS.check(width as u64);
+            within.map_err(|problem| problem.at(place))?;
+            line.shape = Some(Shape { delimiter, width });
+            line.is_wordy = delimiter == SPACES && !fields.into_iter().all(number::is_number);
+        }
+        lines.push(line);
+        settled = repeated_shape(&lines);
+    }
+    let first = lines.first().ok_or(Problem::Empty)?;
+    let shape = settled.or_else(|| commonest_shape(&lines));
+    let shape = shape.ok_or_else(|| Problem::NoTable(excerpt(&first.text)))?;
+    Ok(Format::Table(Head {
+        lines,
+        comments,
+        shape,
+    }))
+}
+
+/// The likeliest way to cut one line so that a number appears.
+fn best_split<'a>(line: &'a [u8], options: &ReadOptions) -> Option<(u8, Vec<&'a [u8]>)> {
+    let attempt = |delimiter: u8| {
+        let fields = fields::split(line, delimiter);
+        let has_number = fields.iter().any(|field| number::is_number(field));
+        has_number.then_some((delimiter, fields))
+    };
+    if let Some(delimiter) = options.delimiter {
+        return attempt(delimiter as u8);
+    }
+    let separated = |delimiter| attempt(delimiter).filter(|(_, fields)| fields.len() > 1);
+    let all_numbers = |(_, fields): &(u8, Vec<&[u8]>)| fields.iter().all(|f| number::is_number(f));
+    let commas_are_marks = options.decimal == Some(',') && !line.contains(&b'"')
+        || options.decimal == Some('.') && number::spelled(line, b'.', true).is_some();
+    [b'\t', b';', b'|']
+        .into_iter()
+        .find_map(separated)
+        // `1,5 2,5` is two numbers, not three fields.
+        .or_else(|| separated(SPACES).filter(all_numbers))
+        .or_else(|| separated(b',').filter(|_| !commas_are_marks))
+        .or_else(|| attempt(SPACES))
+}
+
+fn repeated_shape(lines: &[Line]) -> Option<Shape> {
+    let last = lines.last()?;
+    let needed = if last.is_wordy {
+        WORDY_ROWS_NEEDED
+    } else {
+        ROWS_NEEDED
+    };
+    let recent = lines.iter().rev().take(2 * needed);
+    let alike = recent.filter(|line| line.shape == last.shape).count();
+    last.shape.filter(|_| alike >= needed)
+}
+
+/// A tie goes to the later shape, since titles come before data.
+fn commonest_shape(lines: &[Line]) -> Option<Shape> {
+    let mut scores = BTreeMap::<Shape, (usize, u64)>::new();
+    for line in lines {
+        if let Some(shape) = line.shape {
+            let (weight, last_seen) = scores.entry(shape).or_default();
+            *weight += if line.is_wordy { 1 } else { WORDY_ROWS_NEEDED };
+            *last_seen = line.number;
+        }
+    }
+    let best = scores.into_iter().max_by_key(|&(_, score)| score);
+    best.map(|(shape, _)| shape)
+}

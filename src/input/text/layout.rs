@@ -1,0 +1,271 @@
+//! Decides where a table's data begin, what its columns are called and how it writes numbers.
+//!
+//! A line that could be a damaged row counts as data, so that it is reported and not lost.
+
+use super::fields::{self, SPACES};
+use super::head::{Head, Line};
+use crate::input::encoding::to_text;
+use crate::input::error::excerpt;
+use crate::input::number::{self, is_number, is_placeholder, resembles_value};
+use crate::input::picker::Decimal;
+use crate::input::schema::Schema;
+use crate::input::{Note, Place, Problem, ReadOptions, Result};
+
+pub struct Layout {
+    pub first_row: u64,
+    pub schema: Schema,
+    /// Columns past this many have neither names nor values, so a row may leave them out.
+    pub filled_width: usize,
+    pub notes: Vec<Note>,
+}
+
+struct Study<'a> {
+    head: &'a Head,
+    options: &'a ReadOptions,
+    /// The fields of the last few rows that have the table's shape.
+    sample: Vec<Vec<&'a [u8]>>,
+    /// The columns in which the sample has a number.
+    numeric: Vec<usize>,
+}
+
+pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
+    let study = Study::new(head, options);
+    let (above, rows) = head.lines.split_at(study.first_row());
+    let first = rows.first().ok_or(Problem::Empty)?;
+    let header = study.header(above);
+    let named = header.or_else(|| study.commented_header(first));
+    let mut names = named.map_or_else(Vec::new, |line| study.names(line));
+    study.check_first_row(first, names.len(), header.is_some())?;
+
+    let has_content = |&column: &usize| study.cells(column).any(|cell| !cell.is_empty());
+    let last_filled = (0..head.shape.width).rfind(has_content).unwrap_or(0);
+    let last_named = names.iter().rposition(|name| !name.is_empty());
+    let filled_width = last_named.filter(|_| names.len() != head.shape.width);
+    let filled_width = filled_width.unwrap_or(last_filled.max(last_named.unwrap_or(0))) + 1;
+    let padded = filled_width > last_filled || names.is_empty();
+    let width = if padded { head.shape.width } else { 0 };
+    names.resize(width.max(filled_width), String::new());
+
+    let mut notes = Vec::new();
+    let is_title = |line: &&Line| header.is_none_or(|header| header.number != line.number);
+    if let Some(last) = above.iter().rfind(is_title) {
+        let count = above.iter().filter(is_title).count();
+        let (line, text) = (last.number, excerpt(&last.text));
+        notes.push(Note::Preamble { count, line, text });
+    }
+    if let Some(header) = header.filter(|_| filled_width == 1) {
+        let (line, text) = (header.number, excerpt(&header.text));
+        notes.push(Note::Header { line, text });
+    }
+    if named.is_some_and(|line| str::from_utf8(&line.text).is_err()) {
+        notes.push(Note::CodePage);
+    }
+    let candidates = study.candidates(&names[..filled_width]);
+    Ok(Layout {
+        first_row: first.number,
+        schema: Schema { names, candidates },
+        filled_width,
+        notes,
+    })
+}
+
+/// The decimal mark that the first rows show in the given columns.
+pub fn decimal_mark(head: &Head, options: &ReadOptions, columns: &[usize]) -> Decimal {
+    let study = Study::new(head, options);
+    let cells = || columns.iter().flat_map(|&column| study.cells(column));
+    let has =
+        |mark, cell: &[u8]| cell.contains(&mark) && number::spelled(cell, mark, false).is_some();
+    // Semicolons are what spreadsheets use when the comma is taken.
+    let is_certain = |cell| head.shape.delimiter == b';' || !number::is_grouped(cell);
+    if cells().any(|cell| has(b',', cell) && is_certain(cell)) {
+        Decimal::Seen(b',')
+    } else {
+        Decimal::Unknown
+    }
+}
+
+impl<'a> Study<'a> {
+    fn new(head: &'a Head, options: &'a ReadOptions) -> Self {
+        let rows = head.lines.iter().filter(|l| l.shape == Some(head.shape));
+        let split = |line: &'a Line| fields::split(&line.text, head.shape.delimiter);
+        let sample: Vec<_> = rows.rev().take(5).map(split).collect();
+        let numeric = (0..head.shape.width)
+            .filter(|&column| sample.iter().any(|row| is_number(row[column])))
+            .collect();
+        Study {
+            head,
+            options,
+            sample,
+            numeric,
+        }
+    }
+
+    fn cells(&self, column: usize) -> impl Iterator<Item = &'a [u8]> {
+        self.sample
+            .iter()
+            .filter_map(move |row| row.get(column).copied())
+    }
+
+    fn split<'l>(&self, line: &'l Line) -> Vec<&'l [u8]> {
+        fields::split(&line.text, self.head.shape.delimiter)
+    }
+
+    /// The index of the first line that is a row, sound or damaged.
+    fn first_row(&self) -> usize {
+        let lines = &self.head.lines;
+        let sound = lines.iter().position(|line| self.is_row(line));
+        let shaped = || lines.iter().position(|l| l.shape == Some(self.head.shape));
+        let mut first = sound.or_else(shaped).unwrap_or(0);
+        while first > 0 && self.is_damaged_row(&lines[first - 1]) {
+            first -= 1;
+        }
+        first
+    }
+
+    /// Whether the line has something like a value wherever the table has numbers.
+    fn is_row(&self, line: &Line) -> bool {
+        let fields = self.split(line);
+        let could_be_value = |&at: &usize| fields[at].is_empty() || resembles_value(fields[at]);
+        let has_value = |&at: &usize| self.numeric.len() == 1 || !fields[at].is_empty();
+        fields.len() == self.head.shape.width
+            && self.numeric.iter().all(could_be_value)
+            && self.numeric.iter().any(has_value)
+            && !self.is_padded_title(&fields)
+            && !self.is_surely_header(&fields)
+    }
+
+    /// A spreadsheet pads a title with empty cells. Only a header below it tells it from a row.
+    fn is_padded_title(&self, fields: &[&[u8]]) -> bool {
+        let [title, padding @ ..] = fields else {
+            return false;
+        };
+        !padding.is_empty() && padding.iter().all(|f| f.is_empty()) && !resembles_value(title)
+    }
+
+    fn is_damaged_row(&self, line: &Line) -> bool {
+        let fields = self.split(line);
+        if self.is_surely_header(&fields) {
+            return false;
+        }
+        if fields.len() == self.head.shape.width {
+            let has_number = self.numeric.iter().any(|&at| is_number(fields[at]));
+            let names = |l: &Line| l.number < line.number && self.is_full_header(l);
+            return has_number
+                || self.is_padded_title(&fields) && self.head.lines.iter().any(names);
+        }
+        // A short or long row, or a value with a unit; but not a sentence that opens with a count.
+        let is_short = fields.len() <= 2 && fields.first().is_some_and(|f| is_number(f));
+        let is_value = |field: &&[u8]| resembles_value(field);
+        let shares_delimiter = self.head.shape.delimiter != SPACES && fields.len() > 1;
+        let follows_header = |l: &Line| l.number + 1 == line.number && self.is_full_header(l);
+        is_short
+            || fields.iter().all(is_value)
+            || shares_delimiter && fields.iter().any(|field| is_number(field)) && {
+                self.head.lines.iter().any(follows_header)
+            }
+    }
+
+    fn is_full_header(&self, line: &Line) -> bool {
+        let fields = self.split(line);
+        let is_named = |&at: &usize| !fields[at].is_empty() && !is_number(fields[at]);
+        fields.len() == self.head.shape.width && self.numeric.iter().all(is_named)
+    }
+
+    /// Whether the user named one of these fields, or they are pandas' default `,0,1`.
+    fn is_surely_header(&self, fields: &[&[u8]]) -> bool {
+        let asked = self.options.column.as_deref();
+        let asked = asked.filter(|name| !is_number(name.as_bytes()));
+        let counts_up = |(at, field): (usize, &&[u8])| *field == at.to_string().as_bytes();
+        let is_pandas = matches!(fields, [b"", rest @ ..]
+            if !rest.is_empty() && rest.iter().enumerate().all(counts_up));
+        is_pandas && self.numeric.contains(&0)
+            || asked.is_some_and(|name| fields.iter().any(|field| to_text(field) == name))
+    }
+
+    /// The nearest line above the data that names the columns, passing rules and units.
+    fn header(&self, above: &'a [Line]) -> Option<&'a Line> {
+        let is_rule = |line: &Line| line.text.iter().all(|byte| b"-=_+|: \t".contains(byte));
+        let is_unit = |field: &&[u8]| matches!(field, [] | [b'(', .., b')'] | [b'[', .., b']']);
+        let mut nearest = above.iter().rev();
+        let asked = |line: &&Line| self.is_surely_header(&self.split(line));
+        let is_worded = |line: &&Line| !is_rule(line) && !self.split(line).iter().all(is_unit);
+        let width = self.head.shape.width;
+        let fits = |line: &&Line| match self.names(line).len() {
+            count if count == width => true,
+            // A header of another width is kept, so that the rows are reported as not fitting it.
+            count => self.head.shape.delimiter != SPACES && (count > 1 || self.numeric == [0]),
+        };
+        let named = nearest.clone().filter(fits).find(asked);
+        named.or_else(|| nearest.find(is_worded).filter(fits))
+    }
+
+    /// The last comment above the data, if it has a word for each column, as NumPy writes it.
+    fn commented_header(&self, first: &Line) -> Option<&'a Line> {
+        let comments = &self.head.comments;
+        let last = comments.iter().rfind(|line| line.number < first.number)?;
+        let fields = fields::split(uncommented(&last.text), self.head.shape.delimiter);
+        let fits = fields.len() == self.head.shape.width && !fields.into_iter().any(is_number);
+        fits.then_some(last)
+    }
+
+    fn names(&self, line: &Line) -> Vec<String> {
+        let text = uncommented(&line.text);
+        let shape = self.head.shape;
+        let mut fields = fields::split(text, shape.delimiter);
+        if shape.width == 1 && fields.len() > 1 && shape.delimiter == SPACES {
+            fields = vec![text.trim_ascii()];
+        }
+        // R writes quoted row names, and no heading for them.
+        let is_quoted = |line: &Line| line.text.starts_with(b"\"");
+        let has_row_names = is_quoted(line) && self.head.lines.last().is_some_and(is_quoted);
+        let ends_empty = self.cells(shape.width - 1).all(<[u8]>::is_empty);
+        if has_row_names && !ends_empty && fields.len() + 1 == shape.width && self.counts_rows() {
+            fields.insert(0, b"");
+        }
+        let name = |field| to_text(field).trim().replace("\"\"", "\"");
+        fields.into_iter().map(name).collect()
+    }
+
+    fn counts_rows(&self) -> bool {
+        self.cells(0)
+            .all(|cell| cell.iter().all(u8::is_ascii_digit))
+    }
+
+    fn check_first_row(&self, first: &Line, names: usize, has_header: bool) -> Result<()> {
+        let place = Place::Line(first.number);
+        let shape = self.head.shape;
+        let mut rows = self.head.lines.iter().filter(|l| l.shape == Some(shape));
+        if shape.delimiter == b','
+            && self.options.delimiter.is_none()
+            && names != shape.width
+            && let Some(row) = rows.clone().next()
+            && rows.all(|row| is_number(row.text.trim_ascii()))
+        {
+            return Err(Problem::AmbiguousComma(excerpt(&row.text)).at(Place::Line(row.number)));
+        }
+        if !has_header && first.shape == Some(shape) && !self.is_row(first) {
+            return Err(Problem::AmbiguousHeader(excerpt(&first.text)).at(place));
+        }
+        Ok(())
+    }
+
+    /// A column that is missing in the first rows may well hold numbers further down.
+    fn candidates(&self, names: &[String]) -> Vec<usize> {
+        let is_absent = |cell: &[u8]| cell.is_empty() || is_placeholder(cell);
+        let is_unused = |at: usize| names[at].is_empty() && self.cells(at).all(<[u8]>::is_empty);
+        let is_index = |at| at == 0 && matches!(names, [a, b, ..] if a.is_empty() && !b.is_empty());
+        let has_numbers = |at| self.numeric.binary_search(&at).is_ok();
+        (0..names.len())
+            .filter(|&at| has_numbers(at) || self.cells(at).all(is_absent))
+            .filter(|&at| !is_unused(at) && !is_index(at))
+            .collect()
+    }
+}
+
+fn uncommented(line: &[u8]) -> &[u8] {
+    if !fields::is_comment(line) {
+        return line;
+    }
+    let markers = line.iter().take_while(|byte| b"#%/ ".contains(byte));
+    &line[markers.count()..]
+}
