@@ -1,0 +1,47 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn written_values_come_back_exactly(
+        values in vec(proptest::num::f64::NORMAL, 1..40),
+        (delimiter, mark) in select(&[(",", "."), (";", ","), ("\t", "."), ("  ", ".")]),
+        ending in select(&["\n", "\r\n", "\r"]),
+        quote in select(&["", "\""]),
+    ) {
+        let mut text = ["id", "wait", "kind"].join(delimiter) + ending;
+        for (id, value) in values.iter().enumerate() {
+            let value = format!("{quote}{value:e}{quote}").replace('.', mark);
+            text += &([&id.to_string(), &value, "a"].join(delimiter) + ending);
+        }
+        reads(text, "--column wait", &values);
+    }
+
+    #[test]
+    fn a_damaged_row_is_found_wherever_it_is(
+        row in 0..30usize,
+        bad in select(&["nan", "NA", "2.5x", "inf"]),
+    ) {
+        let mut lines = vec!["2.5"; 30];
+        lines[row] = bad;
+        refuses(lines.join("\n"), "", &format!("line {}: `{bad}`", row + 1));
+    }
+
+    #[test]
+    fn the_fast_path_agrees_with_the_general_one(
+        rows in vec("[12]{1,2}[, ][12.]{1,3}[ ,#\"\t\r]?", 0..30),
+        choice: u8,
+    ) {
+        crate::input::fuzz(&[rows.join("\n").as_bytes(), &[choice]].concat());
+    }
+}
