@@ -9,6 +9,13 @@
 //! With `default-features = false` the crate has no tables, plots or command line, and builds
 //! in seconds.
 
+// The plain implementation, which the unit tests share with the benchmarks, names the crate.
+#[cfg(test)]
+extern crate self as steady_harness;
+#[cfg(test)]
+#[path = "../benches/plain/mod.rs"]
+mod plain;
+
 #[cfg(feature = "cli")]
 mod command;
 mod defaults;
@@ -25,6 +32,8 @@ mod random;
 mod registry;
 mod series;
 pub mod stats;
+#[cfg(test)]
+mod test_support;
 mod text;
 
 pub use defaults::{analyze, analyze_stream};

@@ -3,9 +3,8 @@
 //! This is the yardstick of the benchmark and the oracle of the tests. It shares nothing with
 //! the product but the Shapiro-Wilk test and the t quantile, which are tested against SciPy.
 
-use rand::SeedableRng;
-use rand_distr::{Distribution, Exp1};
-use rand_xoshiro::Xoshiro256PlusPlus;
+pub mod generators;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use steady_harness::stats::{normal_quantile, shapiro_wilk, t_quantile};
@@ -34,18 +33,6 @@ impl<I: Iterator<Item = f64>> Path<I> {
         self.values.extend(self.source.by_ref().take(missing));
         &self.values[start..start + length]
     }
-}
-
-/// Waits in the M/M/1 queue at load 0.9 with 113 customers at the start, by the ziggurat.
-pub fn waits(seed: u64) -> impl Iterator<Item = f64> {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut exponential = move || -> f64 { Exp1.sample(&mut rng) };
-    let mut wait: f64 = (0..113).map(|_| exponential()).sum();
-    std::iter::repeat_with(move || {
-        let current = wait;
-        wait = (wait + (exponential() - exponential() * (1.0 / 0.9))).max(0.0);
-        current
-    })
 }
 
 /// ⌈kp⌉, for a p of up to six decimals.
@@ -133,7 +120,11 @@ pub fn sqsts(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Optio
     for normality in [false, true] {
         for earlier in 0.. {
             let level = 0.3 * libm::exp(-0.2 * libm::pow(f64::from(earlier), 2.3));
-            if !if normality { shapiro_wilk(&current).p_value < level } else { not_random(&current, level) } {
+            if !if normality {
+                shapiro_wilk(&current).p_value < level
+            } else {
+                not_random(&current, level)
+            } {
                 break;
             }
             m = (m as f64 * 2f64.sqrt()).round() as usize;
@@ -145,7 +136,8 @@ pub fn sqsts(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Optio
         let values = path.slice(warmup, b * m);
         let estimate = order_statistic(values, p);
         let of_areas: f64 = areas(values, m).iter().map(|a| a * a).sum();
-        let of_quantiles: f64 = values.chunks(m).map(|batch| (order_statistic(batch, p) - estimate).powi(2)).sum();
+        let of_quantiles: f64 =
+            values.chunks(m).map(|batch| (order_statistic(batch, p) - estimate).powi(2)).sum();
         let degrees = (2 * b - 1) as f64;
         let variance = (of_areas + m as f64 * of_quantiles) / degrees;
         let half_length = t_quantile(0.975, degrees) * (variance / (b * m) as f64).sqrt();
@@ -162,14 +154,21 @@ pub fn sqsts(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Optio
 }
 
 /// Sequest, or Sequem if `extreme`.
-pub fn sequest(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Option<f64>, extreme: bool) -> Outcome {
+pub fn sequest(
+    path: &mut Path<impl Iterator<Item = f64>>,
+    p: f64,
+    relative: Option<f64>,
+    extreme: bool,
+) -> Outcome {
     let rows = if extreme { (libm::log(0.9) / libm::log(p.max(1.0 - p))) as usize } else { 1 };
-    let (first_size, tested, mut b, iterations) = if extreme { (256, (64 * rows).min(256), 64, 50) } else { (128, 128, 128, 40) };
+    let (first_size, tested, mut b, iterations) =
+        if extreme { (256, (64 * rows).min(256), 64, 50) } else { (128, 128, 128, 40) };
     let limit = if extreme { 0.6 } else { 0.65 * libm::exp(-0.5 * (p - 0.5) * (p - 0.5)) };
     let mut until_random = |b: usize, growth: f64| {
         let mut m = first_size;
         for earlier in 0.. {
-            let quantiles: Vec<f64> = path.slice(0, b * m).chunks(m).map(|v| interpolated(v.to_vec(), p)).collect();
+            let quantiles: Vec<f64> =
+                path.slice(0, b * m).chunks(m).map(|v| interpolated(v.to_vec(), p)).collect();
             if !not_random(&quantiles, 0.001 + 0.249 * 0.6f64.powi(earlier)) {
                 break;
             }
@@ -179,9 +178,12 @@ pub fn sequest(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Opt
     };
     let (first, mut m) = (until_random(64, 2.0), until_random(tested, 2f64.sqrt()));
     let warmup = first + m;
-    let estimate_of = |group: &[f64]| if extreme { of_maxima(group, rows, p) } else { interpolated(group.to_vec(), p) };
+    let estimate_of = |group: &[f64]| {
+        if extreme { of_maxima(group, rows, p) } else { interpolated(group.to_vec(), p) }
+    };
     for _ in 0..iterations {
-        let estimates: Vec<f64> = path.slice(warmup, b * rows * m).chunks(rows * m).map(estimate_of).collect();
+        let estimates: Vec<f64> =
+            path.slice(warmup, b * rows * m).chunks(rows * m).map(estimate_of).collect();
         let ratio = skewness(&estimates).abs() / limit;
         if ratio < 1.0 {
             break;
@@ -191,23 +193,44 @@ pub fn sequest(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Opt
     (m, b) = (m * b / 32, 32);
     loop {
         let values = path.slice(warmup, b * rows * m);
-        let (estimate, estimates) = (estimate_of(values), values.chunks(rows * m).map(estimate_of).collect::<Vec<_>>());
+        let (estimate, estimates) =
+            (estimate_of(values), values.chunks(rows * m).map(estimate_of).collect::<Vec<_>>());
         let (d, squares) = deviations(&estimates);
         let correlation = d.windows(2).map(|w| w[0] * w[1]).sum::<f64>() / squares;
         let (beta, t) = (skewness(&estimates) / (6.0 * 32f64.sqrt()), t_quantile(0.975, 31.0));
-        let g = |u: f64| if beta.abs() <= 1e-3 { u } else { (libm::cbrt(1.0 + 6.0 * beta * (u - beta)) - 1.0) / (2.0 * beta) };
+        let g = |u: f64| {
+            if beta.abs() <= 1e-3 {
+                u
+            } else {
+                (libm::cbrt(1.0 + 6.0 * beta * (u - beta)) - 1.0) / (2.0 * beta)
+            }
+        };
         let variance = estimates.iter().map(|y| (y - estimate).powi(2)).sum::<f64>() / 32.0;
         let inflation = ((1.0 + correlation) / (1.0 - correlation)).max(1.0);
         let half_length = g(t).abs().max(g(-t).abs()) * (inflation * variance / 32.0).sqrt();
         let ratio = relative.map_or(0.0, |r| half_length / (r * estimate.abs()));
         if ratio <= 1.0 {
-            return Outcome { estimate, half_length, batch_size: m, sample_size: warmup + b * rows * m };
+            return Outcome {
+                estimate,
+                half_length,
+                batch_size: m,
+                sample_size: warmup + b * rows * m,
+            };
         }
         m = scaled(m, (ratio * ratio).clamp(1.02, 2.0));
     }
 }
 
-pub fn run(procedure: &str, source: impl Iterator<Item = f64>, p: f64, relative: Option<f64>) -> Outcome {
+pub fn run(
+    procedure: &str,
+    source: impl Iterator<Item = f64>,
+    p: f64,
+    relative: Option<f64>,
+) -> Outcome {
     let path = &mut Path::new(source);
-    if procedure == "sqsts" { sqsts(path, p, relative) } else { sequest(path, p, relative, procedure == "sequem") }
+    if procedure == "sqsts" {
+        sqsts(path, p, relative)
+    } else {
+        sequest(path, p, relative, procedure == "sequem")
+    }
 }

@@ -21,14 +21,26 @@ pub(crate) use filter::{Bracket, Collector, classify};
 pub use level::InstructionSet;
 pub(crate) use level::vectorized;
 pub(crate) use math::{exp, larger, ln, smaller, turn};
-pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, sum_from};
+pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, flatten, sum_from};
 pub(crate) use tile::{SEGMENTS, STEPS, TILE, Tile, lindley};
 pub(crate) use xoshiro::xoshiro;
+
+/// Starts loading `values` into the cache, where the CPU has a way to ask.
+#[inline]
+pub(crate) fn prefetch(values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in values.iter().step_by(8) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has SSE, and a prefetch changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(line).cast()) };
+    }
+    let _ = values;
+}
 
 /// Asks the system to back `values`' allocation with huge pages, which makes first touches and
 /// scattered reads of a long series cheaper. It does nothing outside Linux.
 pub(crate) fn prefer_huge_pages(values: &Vec<f64>) {
-    #[cfg(all(target_os = "linux", feature = "cli"))]
+    #[cfg(target_os = "linux")]
     {
         const PAGE: usize = 4096;
         let start = values.as_ptr() as usize / PAGE * PAGE;

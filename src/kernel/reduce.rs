@@ -7,6 +7,7 @@ pub(crate) const BLOCK: usize = 64;
 
 /// The least and greatest value of a block.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 pub(crate) struct Extremes {
     pub min: f64,
     pub max: f64,
@@ -23,6 +24,13 @@ impl Extremes {
     pub fn of(values: &[f64]) -> Self {
         values.iter().fold(Self::EMPTY, |all, &x| all.join(Self { min: x, max: x }))
     }
+}
+
+/// The least and greatest value of each block in turn.
+#[inline]
+pub(crate) fn flatten(extremes: &[Extremes]) -> &[f64] {
+    // SAFETY: `Extremes` is `repr(C)` and consists of two doubles.
+    unsafe { std::slice::from_raw_parts(extremes.as_ptr().cast(), 2 * extremes.len()) }
 }
 
 /// Appends the extremes of each block of `values`; false if any value is NaN or infinite.

@@ -1,5 +1,6 @@
 //! The values of a batch that lie near its quantile, sorted.
 
+use super::runs;
 use crate::kernel::{BLOCK, Bracket, Extremes, classify};
 
 /// A batch, with the extremes of the blocks of the whole series.
@@ -36,21 +37,19 @@ pub(super) struct Band {
     pub below: usize,
     spare: Vec<Entry>,
     counts: Vec<u32>,
+    runs: Vec<std::ops::Range<usize>>,
 }
 
 impl Band {
     /// Takes those of the first `length` values that are inside `bracket`, in order of place.
     pub fn gather(&mut self, batch: Batch, length: usize, bracket: Bracket) {
         self.entries.clear();
-        self.below = 0;
-        let mut from = 0;
-        while from < length {
-            let to = length.min(from + BLOCK - (batch.start + from) % BLOCK);
-            let block = batch.block_of(from).0;
-            if block.max < bracket.low {
-                self.below += to - from;
-            } else if block.min <= bracket.high {
-                let (below, mut inside) = classify(&batch.values[from..to], bracket);
+        self.below = runs::find(batch.extremes, batch.start..batch.start + length, bracket, &mut self.runs);
+        for (index, run) in self.runs.iter().enumerate() {
+            runs::look_ahead(batch.values, batch.start, &self.runs, index);
+            let (first, end) = (run.start - batch.start, run.end - batch.start);
+            for from in (first..end).step_by(BLOCK) {
+                let (below, mut inside) = classify(&batch.values[from..end.min(from + BLOCK)], bracket);
                 self.below += below.count_ones() as usize;
                 self.entries.extend((0..inside.count_ones()).map(|_| {
                     let place = from + inside.trailing_zeros() as usize;
@@ -58,7 +57,6 @@ impl Band {
                     Entry { value: batch.values[place], place: place as u32, key: 0 }
                 }));
             }
-            from = to;
         }
     }
 

@@ -112,7 +112,7 @@ impl<'a> Data<'a> {
     }
 
     /// Moves on to other paths, reusing the memory.
-    pub(crate) fn restart(&mut self, process: &'a dyn Process, stream: Stream) {
+    pub fn restart(&mut self, process: &'a dyn Process, stream: Stream) {
         for series in &mut self.all[..self.started] {
             series.store.clear();
             series.order.forget_results();

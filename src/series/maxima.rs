@@ -3,7 +3,7 @@
 use super::order::Statistic;
 use super::select::Position;
 use super::{Batches, Series};
-use crate::kernel::{Bracket, Extremes, larger, vectorized};
+use crate::kernel::{Bracket, larger, vectorized};
 use crate::{Probability, Stop};
 
 /// Columns handled at once, few enough for their maxima to stay in the cache.
@@ -36,16 +36,14 @@ impl Series<'_> {
         let (store, maxima) = (&mut self.store, &mut self.order.maxima);
         self.order.selector.select(at, guess, |bracket, collector| {
             // A block wholly below the bracket cannot lift a maximum into it.
-            let judge = |block: Extremes| {
-                (if sign > 0.0 { block.max } else { -block.min } >= bracket.low, false)
-            };
+            let reaching = if sign > 0.0 { Bracket { high: f64::INFINITY, ..bracket } } else { Bracket { low: f64::NEG_INFINITY, high: -bracket.low } };
             for column in (0..rows.size).step_by(COLUMNS) {
                 let width = COLUMNS.min(rows.size - column);
                 maxima.clear();
                 maxima.resize(width, f64::NEG_INFINITY);
                 for row in 0..rows.count {
                     let start = rows.batch(row).start + column;
-                    store.scan(start..start + width, judge, |index, values| {
+                    store.scan(start..start + width, reaching, |index, values| {
                         let maxima = &mut maxima[index - start..][..values.len()];
                         vectorized(
                             #[inline(always)]

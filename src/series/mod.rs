@@ -6,13 +6,17 @@ mod data;
 mod integral;
 mod maxima;
 mod order;
+mod runs;
 mod select;
+mod sieve;
 mod store;
 #[cfg(test)]
 mod tests;
 
 pub use area::Weight;
 pub use data::Data;
+#[cfg(feature = "cli")]
+pub(crate) use data::DEFAULT_MAX_SAMPLES;
 pub(crate) use data::{Limits, Step};
 pub(crate) use integral::RunningIntegral;
 pub use order::QuantileRule;

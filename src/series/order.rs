@@ -1,9 +1,10 @@
 //! Quantiles of batches, and the memory of earlier answers that makes them cheap.
 
 use super::select::{Position, Selector, bracket_from_sample};
+use super::sieve::Sieve;
 use super::store::Store;
 use super::{Batches, Series, Weight};
-use crate::kernel::{Bracket, Collector, Extremes};
+use crate::kernel::{Bracket, Collector};
 use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -52,6 +53,12 @@ impl Guess {
         (self.seen >= 3).then(|| Bracket::around(self.centre, reach * self.deviation))
     }
 
+    /// A bracket for nearly all batches of `size`.
+    fn wide_bracket(&self, size: usize) -> Option<Bracket> {
+        let reach = (4.0 * (self.size as f64 / size as f64).sqrt()).max(1.0);
+        (self.seen >= 8 && 2 * size >= self.size).then(|| Bracket::around(self.centre, reach * self.deviation))
+    }
+
     fn learn(&mut self, value: f64, size: usize) {
         if self.seen > 0 && size != self.size {
             self.deviation *= (self.size as f64 / size as f64).sqrt();
@@ -76,12 +83,15 @@ pub(super) struct Workspace {
     /// other's work: a run with a precision begins as the run without.
     results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
     guesses: HashMap<(Statistic, u64), Guess>,
+    sieves: HashMap<u64, Sieve>,
+    ends: Collector,
 }
 
 impl Workspace {
     pub fn forget_results(&mut self) {
         self.results.clear();
         self.guesses.clear();
+ self.sieves.values_mut().for_each(Sieve::clear);
     }
 }
 
@@ -119,9 +129,16 @@ impl<'a> Series<'a> {
         p: Probability,
         rule: QuantileRule,
     ) -> Result<Vec<f64>, Stop> {
-        self.remembered(Statistic::Quantile(rule), p, batches, |series, index, guess| {
+        let (statistic, bits) = (Statistic::Quantile(rule), p.value().to_bits());
+        // There is a guess only after an earlier call, so a single pass builds no sieve.
+        if batches.count > 1 && batches.size >= Sieve::LEAST_BATCH
+            && let Some(wanted) = self.order.guesses.get(&(statistic, bits)).and_then(|guess| guess.wide_bracket(batches.size))
+        {
+            self.order.sieves.entry(bits).or_default().fit(wanted);
+        }
+        self.remembered(statistic, p, batches, |series, index, guess| {
             let position = rule.position(p, batches.size);
-            Ok(series.select(batches.batch(index), position, guess.bracket(batches.size)))
+            Ok(series.select(batches.batch(index), p, position, guess.bracket(batches.size)))
         })
     }
 
@@ -152,33 +169,29 @@ impl<'a> Series<'a> {
         }
         let count = range.len() * sections.len();
         let index = rank(count).clamp(1, count) - 1;
-        let guess = first_guess(&mut sections[0].store, range.clone(), Position::at(index / sections.len()));
+        let in_first = Position::at(index / sections.len());
+        let guess = first_guess(&mut sections[0].store, range.clone(), in_first);
         let mut selector = std::mem::take(&mut sections[0].order.selector);
         let value = selector.select(Position::at(index), guess, |bracket, collector| {
             for series in sections.iter_mut() {
-                collect(&mut series.store, range.clone(), bracket, collector);
+                series.store.collect(range.clone(), bracket, collector);
             }
         });
         sections[0].order.selector = selector;
         Ok(value)
     }
 
-    fn select(&mut self, range: Range<usize>, position: Position, guess: Option<Bracket>) -> f64 {
-        let store = &mut self.store;
+    fn select(&mut self, range: Range<usize>, p: Probability, position: Position, guess: Option<Bracket>) -> f64 {
+        let (store, Workspace { selector, sieves, ends, .. }) = (&mut self.store, &mut self.order);
+        if let Some(sieve) = sieves.get_mut(&p.value().to_bits())
+            && let Some(middle) = sieve.slice(store, range.clone(), ends)
+            && let Some(value) = selector.select_among(position, middle, ends)
+        {
+            return value;
+        }
         let guess = guess.unwrap_or_else(|| first_guess(store, range.clone(), position));
-        let scan = |bracket, collector: &mut _| collect(store, range.clone(), bracket, collector);
-        self.order.selector.select(position, guess, scan)
+        selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector))
     }
-}
-
-/// Shows `collector` the values at `range`, reading only the blocks that reach the bracket.
-fn collect(store: &mut Store, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
-    let judge = |block: Extremes| {
-        let below = block.max < bracket.low;
-        (!below & (block.min <= bracket.high), below)
-    };
-    let below = store.scan(range, judge, |_, values| collector.take(values, bracket));
-    collector.below += below;
 }
 
 fn first_guess(store: &mut Store, range: Range<usize>, position: Position) -> Bracket {

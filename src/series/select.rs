@@ -56,9 +56,7 @@ impl Selector {
         while self.kept.inside().len() > FEW {
             let values = &*self.kept.inside();
             let count = values.len();
-            self.sample.clear();
-            self.sample.extend(values.iter().step_by(count / sample_size(count)));
-            let guess = bracket_from_sample(&mut self.sample, position.index as f64 / count as f64, 0.8);
+            let guess = guess_in(values, position.index as f64 / count as f64, &mut self.sample);
             position = enclose(position, guess, &mut self.spare, |b, spare| spare.take(values, b));
             std::mem::swap(&mut self.kept, &mut self.spare);
             if self.kept.inside().len() > count / 4 * 3 {
@@ -73,10 +71,27 @@ impl Selector {
         // Adding zero turns −0 into 0, so the sign does not depend on which tie was found.
         value + 0.0
     }
+
+    /// The value at `position`, if it is among `middle` and the values that `ends` kept.
+    pub fn select_among(&mut self, position: Position, middle: &[f64], ends: &mut Collector) -> Option<f64> {
+        let (below, ends) = (ends.below, &*ends.inside());
+        let count = middle.len() + ends.len();
+        if position.index < below || position.last() >= below + count {
+            return None;
+        }
+        let position = position.without(below);
+        let guess = if middle.len() > FEW { guess_in(middle, position.index as f64 / count as f64, &mut self.sample) } else { Bracket::ALL };
+        Some(self.select(position, guess, |bracket, collector| {
+            collector.take(middle, bracket);
+            collector.take(ends, bracket);
+        }))
+    }
 }
 
-fn sample_size(count: usize) -> usize {
-    (count.isqrt() / 2).clamp(16, 512)
+fn guess_in(values: &[f64], p: f64, sample: &mut Vec<f64>) -> Bracket {
+    sample.clear();
+    sample.extend(values.iter().step_by(values.len() / (values.len().isqrt() / 3).clamp(16, 512)));
+    bracket_from_sample(sample, p, 0.8)
 }
 
 /// A bracket that probably holds the `p`-quantile of the values from which `sample` came.

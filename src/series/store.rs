@@ -4,9 +4,9 @@
 //! and a checkpoint of the generator for each chunk are kept, and a chunk is made again when it
 //! is read. Procedures scan from the start, so a resident prefix beats any cache.
 
-use super::Limits;
+use super::{Limits, runs};
 use crate::Stop;
-use crate::kernel::{BLOCK, Extremes, block_extremes, prefer_huge_pages};
+use crate::kernel::{BLOCK, Bracket, Collector, Extremes, block_extremes, prefer_huge_pages};
 use crate::process::Generator;
 use std::cell::Cell;
 use std::ops::Range;
@@ -27,6 +27,7 @@ pub(super) struct Ledger {
     pub limits: Limits,
     resident: Cell<usize>,
     overhead: Cell<usize>,
+    spare: Cell<usize>,
 }
 
 impl Ledger {
@@ -35,7 +36,7 @@ impl Ledger {
     }
 
     fn fits(&self, more: usize) -> bool {
-        (self.resident.get() + self.overhead.get()).saturating_add(more) <= self.limits.bytes
+        (self.resident.get() + self.overhead.get() + self.spare.get()).saturating_add(more) <= self.limits.bytes
     }
 }
 
@@ -56,6 +57,7 @@ pub(super) struct Store<'a> {
     buffer: Vec<f64>,
     /// A range that is not all resident, made contiguous.
     copy: Vec<f64>,
+    runs: Vec<Range<usize>>,
     ledger: Rc<Ledger>,
 }
 
@@ -79,6 +81,7 @@ impl<'a> Store<'a> {
             replays: Vec::new(),
             buffer: Vec::new(),
             copy: Vec::new(),
+ runs: Vec::new(),
             ledger,
         }
     }
@@ -143,8 +146,8 @@ impl<'a> Store<'a> {
         let rest_of_chunk = CHUNK - self.length % CHUNK;
         let wanted = if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
         let new_bytes = (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
-        // Two fifths of the memory are left for extremes, checkpoints and procedures.
-        let over_share = new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 5 * 3;
+        // Half of the memory is left for extremes, checkpoints, sieves and procedures.
+        let over_share = new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 2;
         let forget = wanted == CHUNK && (over_share || !self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
         if !ledger.fits(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes }) {
@@ -249,36 +252,32 @@ impl<'a> Store<'a> {
         Ok((&self.copy, &self.extremes))
     }
 
-    /// Reads only the blocks that matter. `judge` says of a block whether to read it, and
-    /// otherwise whether to count it. Returns how many values were counted.
+    /// Visits the parts of `range` whose blocks reach `bracket`, each with its first index.
+    /// Returns how many of the other values are below it.
     #[inline]
-    pub fn scan(
-        &mut self,
-        range: Range<usize>,
-        judge: impl Fn(Extremes) -> (bool, bool),
-        mut visit: impl FnMut(usize, &[f64]),
-    ) -> usize {
-        let mut counted = 0;
-        for piece in pieces(range) {
-            let (first, end) = (piece.start / BLOCK, piece.end.div_ceil(BLOCK));
-            let (mut read, mut count) = (0u64, 0u64);
-            for &block in self.extremes[first..end].iter().rev() {
-                let (reads, counts) = judge(block);
-                read = 2 * read + u64::from(reads);
-                count = 2 * count + u64::from(counts);
-            }
-            counted += count.count_ones() as usize * BLOCK
-                - (count & 1) as usize * (piece.start - first * BLOCK)
-                - (count >> (end - first - 1)) as usize * (end * BLOCK - piece.end);
-            while read != 0 {
-                let skip = read.trailing_zeros() as usize;
-                let run = (read >> skip).trailing_ones() as usize;
-                read &= !0 << (skip + run);
-                let start = piece.start.max((first + skip) * BLOCK);
-                visit(start, self.piece(start..piece.end.min((first + skip + run) * BLOCK)));
-            }
+    pub fn scan(&mut self, range: Range<usize>, bracket: Bracket, mut visit: impl FnMut(usize, &[f64])) -> usize {
+        let mut runs = std::mem::take(&mut self.runs);
+        let below = runs::find(&self.extremes, range, bracket, &mut runs);
+        for (index, run) in runs.iter().enumerate() {
+            runs::look_ahead(&self.resident, 0, &runs, index);
+            visit(run.start, self.piece(run.clone()));
         }
-        counted
+        self.runs = runs;
+        below
+    }
+
+    /// Shows `collector` the values at `range`.
+    pub fn collect(&mut self, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
+        collector.below += self.scan(range, bracket, |_, values| collector.take(values, bracket));
+    }
+
+    /// Whether there is room for more of what only saves time, which may take an eighth.
+    pub fn has_spare_memory(&self) -> bool {
+        self.ledger.spare.get() + (1 << 20) < self.ledger.limits.bytes / 8
+    }
+
+    pub fn spend_spare_memory(&self, bytes: usize) {
+        self.ledger.spare.set(self.ledger.spare.get() + bytes);
     }
 }
 

@@ -8,6 +8,8 @@ mod levinson;
 mod moments;
 mod normality;
 mod randomness;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use distribution::{beta_cdf, beta_quantile, invert_increasing};
 pub use distribution::{normal_cdf, normal_quantile, t_cdf, t_quantile};

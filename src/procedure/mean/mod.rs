@@ -16,6 +16,8 @@ pub(crate) mod spectral;
 pub(crate) mod spsts;
 pub(crate) mod sts;
 mod sts_estimators;
+#[cfg(test)]
+mod tests;
 
 use crate::stats::root_sum_of_squares;
 use crate::{Batches, Goal, Interval, Series, Stop};

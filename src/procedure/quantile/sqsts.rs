@@ -119,20 +119,27 @@ impl Sqsts {
                 error.around(estimate, goal.confidence).on_batches(batches)
             };
 
-            // Areas can only lengthen the interval. If it forces the largest growth without
-            // them, they need not be computed.
-            let least = interval_with(&vec![0.0; batches.count]).half_length();
-            let mut wanted = batches_wanted(batches, series.precision_ratio(goal, estimate, least, batches.end())?);
-            if wanted / self.max_batches as f64 >= self.max_growth.max(self.min_growth) {
-                series.note("precision", batches, || "too long even without the areas: grow".into());
-            } else {
-                let interval = interval_with(&series.signed_areas(batches, p, self.weight)?);
-                let ratio = series.check_precision(goal, &interval)?;
-                if ratio <= 1.0 {
-                    return Ok(interval);
+            // Each area can only lengthen the interval. Once those at hand force the largest
+            // growth, the rest need not be computed.
+            let (mut areas, mut known) = (vec![0.0; batches.count], 0);
+            let wanted = loop {
+                let interval = interval_with(&areas);
+                if known == batches.count {
+                    let ratio = series.check_precision(goal, &interval)?;
+                    if ratio <= 1.0 {
+                        return Ok(interval);
+                    }
+                    break batches_wanted(batches, ratio);
                 }
-                wanted = batches_wanted(batches, ratio);
-            }
+                let ratio = series.precision_ratio(goal, estimate, interval.half_length(), batches.end())?;
+                let wanted = batches_wanted(batches, ratio);
+                if wanted / self.max_batches as f64 >= self.max_growth.max(self.min_growth) {
+                    series.note("precision", batches, || format!("too long with only {known} of the areas: go on"));
+                    break wanted;
+                }
+                known = batches.count.min(known + batches.count.div_ceil(8));
+                areas[..known].copy_from_slice(&series.signed_areas(Batches { count: known, ..batches }, p, self.weight)?);
+            };
             batches.count = self.max_batches.min(wanted as usize);
             if wanted > batches.count as f64 {
                 let shortfall = wanted / batches.count as f64;

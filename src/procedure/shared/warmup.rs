@@ -8,8 +8,9 @@ use crate::{Batches, Parameters, Series, Stop, Value};
 pub(crate) enum Warmup {
     Values(usize),
     Mser5,
-    /// MSER-5's point, but only if what it drops is unlike the rest. MSER alone also trims
-    /// stationary series, and on skewed ones that biases the estimate.
+    /// The later of MSER's points on means of five and on 256 batches, which see a transient
+    /// that is smaller than the noise. A point counts only if the start is unlike the rest: MSER
+    /// also trims stationary series, and on skewed ones that biases the estimate.
     Auto,
 }
 
@@ -27,7 +28,7 @@ impl Warmup {
             Some("auto") => Some(Self::Auto),
             _ => whole(value, &(0..=MAX_COUNT)).map(Self::Values),
         };
-        let help = "Values to drop from each series first; \"auto\" is MSER-5 where a transient is evident";
+        let help = "Values to drop from each series first; \"auto\" is MSER where a transient is evident";
         let expects = "a whole number, \"mser5\" or \"auto\"";
         p.custom("warmup", Some(0.0.into()), expects, help, read).unwrap_or(Self::Values(0))
     }
@@ -36,11 +37,17 @@ impl Warmup {
     pub fn find(self, series: &mut Series, length: usize) -> Result<Truncation, Stop> {
         let truncation = match self {
             Self::Values(values) => return Ok(Truncation { values, at_limit: false }),
-            Self::Mser5 => mser5(series, length)?,
-            Self::Auto => match mser5(series, length)? {
-                cut if is_evident(series, cut.values, length)? => cut,
-                _ => Truncation::default(),
-            },
+            Self::Mser5 => mser(series, length, 5)?,
+            Self::Auto => {
+                let mut longest = Truncation::default();
+                for size in [5, (length / 256).max(5)] {
+                    let cut = mser(series, length, size)?;
+                    if cut.values > longest.values && is_evident(series, cut.values, length)? {
+                        longest = cut;
+                    }
+                }
+                longest
+            }
         };
         let kept = Batches::ending(truncation.values..length, 1);
         series.note("warm-up", kept, || format!("drop {} values", truncation.values));
@@ -48,13 +55,13 @@ impl Warmup {
     }
 }
 
-/// The marginal standard error rule on means of five (White 1997).
-fn mser5(series: &mut Series, length: usize) -> Result<Truncation, Stop> {
-    let count = length / 5;
+/// The marginal standard error rule (White 1997) on means of `size` values.
+fn mser(series: &mut Series, length: usize, size: usize) -> Result<Truncation, Stop> {
+    let count = length / size;
     if count < 4 {
         return Ok(Truncation::default());
     }
-    let means = series.batch_means(Batches { start: 0, size: 5, count })?;
+    let means = series.batch_means(Batches { start: 0, size, count })?;
     let (limit, origin) = (count / 2, means[count - 1]);
     let spread = standard_deviation(&means[limit..]);
     let scale = if spread > 0.0 { spread } else { 1.0 };
@@ -70,16 +77,15 @@ fn mser5(series: &mut Series, length: usize) -> Result<Truncation, Stop> {
         }
     }
     // Noise moves a minimum that is at the limit a little short of it.
-    Ok(Truncation { values: 5 * best.1, at_limit: best.1 >= limit - limit / 50 })
+    Ok(Truncation { values: size * best.1, at_limit: best.1 >= limit - limit / 50 })
 }
 
-/// Whether the mean of the first `cut` values is four standard errors from that of the rest.
+/// Whether the first half of `cut` values has a mean four standard errors from that of the rest.
+/// MSER also cuts just after a burst, which this leaves out.
 fn is_evident(series: &mut Series, cut: usize, length: usize) -> Result<bool, Stop> {
-    if cut == 0 {
-        return Ok(false);
-    }
-    let size = cut.min((length - cut) / 16).max(1);
+    let opening = cut.div_ceil(2);
+    let size = opening.min((length - cut) / 16).max(1);
     let rest = series.batch_means(Batches { start: cut, size, count: (length - cut) / size })?;
-    let standard_error = standard_deviation(&rest) * (size as f64 / cut as f64).sqrt();
-    Ok((series.mean(0..cut)? - crate::stats::mean(&rest)).abs() > 4.0 * standard_error)
+    let standard_error = standard_deviation(&rest) * (size as f64 / opening as f64).sqrt();
+    Ok((series.mean(0..opening)? - crate::stats::mean(&rest)).abs() > 4.0 * standard_error)
 }

@@ -4,7 +4,7 @@ mod bridge;
 pub(crate) mod critical_values;
 pub(crate) mod fixed_sectioning;
 mod running_quantile;
-mod schedule;
+pub(crate) mod schedule;
 pub(crate) mod sectioning;
 pub(crate) mod sts;
 pub(crate) mod sts_rule;

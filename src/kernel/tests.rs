@@ -1,0 +1,85 @@
+//! Each kernel against brute force, on every instruction set of this machine.
+
+use super::*;
+use proptest::prelude::*;
+
+fn all_equal<T: PartialEq>(results: &[T]) -> bool {
+    results.iter().all(|result| *result == results[0])
+}
+
+/// Few distinct values, so that many equal each other and the ends of a bracket.
+fn tied(length: std::ops::Range<usize>) -> impl Strategy<Value = Vec<f64>> {
+    prop::collection::vec((-6..6).prop_map(|x| f64::from(x) / 2.0), length)
+}
+
+proptest! {
+    #![proptest_config(crate::test_support::seeded(200))]
+
+    #[test]
+    fn a_collector_counts_below_and_keeps_inside(values in tied(0..300), low in -4..4, width in 0..3) {
+        let bracket = Bracket { low: f64::from(low), high: f64::from(low + width) };
+        let inside: Vec<f64> = values.iter().copied().filter(|x| (bracket.low..=bracket.high).contains(x)).collect();
+        InstructionSet::on_each(|| {
+            let mut collector = Collector::default();
+            collector.take(&values, bracket);
+            assert_eq!(collector.below, values.iter().filter(|&&x| x < bracket.low).count());
+            assert_eq!(collector.inside(), inside);
+            let block = &values[..values.len().min(64)];
+            let masks = classify(block, bracket);
+            for (bit, x) in block.iter().enumerate() {
+                assert_eq!(masks.0 >> bit & 1 == 1, *x < bracket.low);
+                assert_eq!(masks.1 >> bit & 1 == 1, (bracket.low..=bracket.high).contains(x));
+            }
+        });
+    }
+
+    #[test]
+    fn extremes_are_those_of_each_block(mut values in tied(1..400), spoiled: prop::sample::Index) {
+        let expected: Vec<_> = values.chunks(BLOCK).map(Extremes::of).collect();
+        InstructionSet::on_each(|| {
+            let mut found = Vec::new();
+            assert!(block_extremes(&values, &mut found));
+            assert_eq!(found, expected);
+        });
+        for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+            *spoiled.get_mut(&mut values) = bad;
+            assert!(!InstructionSet::on_each(|| block_extremes(&values, &mut Vec::new())).contains(&true));
+        }
+    }
+
+    #[test]
+    fn sums_are_right_and_have_the_same_bits(values in prop::collection::vec(-1e3..1e3, 0..200)) {
+        let sums = InstructionSet::on_each(|| (sum_from(0.1, &values), dot(&values, &values)));
+        assert!(all_equal(&sums));
+        assert!((sums[0].0 - values.iter().map(|x| x - 0.1).sum::<f64>()).abs() < 1e-9);
+        assert!((sums[0].1 - values.iter().map(|x| x * x).sum::<f64>()).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_tile_follows_lindleys_recursion(steps in tied(TILE..TILE + 1), start in 0..50) {
+        InstructionSet::on_each(|| {
+            let (mut tile, mut state, mut ours) = (Tile::new(), f64::from(start), [0.0; TILE]);
+            for (time, step) in steps.iter().enumerate() {
+                tile[time % STEPS * SEGMENTS + time / STEPS] = *step;
+            }
+            vectorized(|| lindley(&mut state, &mut tile, |_| 0.0));
+            tile.write_in_time_order(&mut ours);
+            let mut wait = f64::from(start);
+            for (step, ours) in steps.iter().zip(ours) {
+                assert_eq!(ours, wait);
+                wait = (wait + step).max(0.0);
+            }
+            assert_eq!(state, wait);
+        });
+    }
+
+    #[test]
+    fn elementary_functions_match_libm(u in 1e-9..1.0f64, power in -600.0..600.0f64) {
+        let large = libm::exp(power);
+        assert!((ln(u) - libm::log(u)).abs() <= 2e-15 * libm::log(u).abs());
+        assert!((ln(large) - libm::log(large)).abs() <= 2e-15 * power.abs());
+        assert!((exp(power) / large - 1.0).abs() < 2e-13);
+        let (ours, exact) = (turn(u), libm::sincos(std::f64::consts::PI * (u - 0.5)));
+        assert!((ours.0 - exact.0).abs() < 1e-14 && (ours.1 - exact.1).abs() < 1e-14);
+    }
+}

@@ -1,0 +1,9 @@
+mod every_kind;
+mod guard;
+mod oracles;
+
+use crate::{Data, Goal, Interval, Registry, Stop, Value};
+
+fn run_on(kind: &str, settings: &[(&str, Value)], values: &[f64], goal: Goal) -> Result<Interval, Stop> {
+    Registry::builtin().procedure(kind, settings)?.run(&mut Data::from_values(values.to_vec())?, &goal)
+}

@@ -1,0 +1,128 @@
+//! Each generator against its exact law and its plain twin. Stored runs depend on the pinned bits.
+
+use crate::plain::generators::{self, CASES, built_in};
+use crate::stats::{lag_one_correlation, mean, standard_deviation};
+use crate::test_support::{assert_mean_is, path, queue};
+use crate::{InstructionSet, Registry, Stream, Value};
+
+/// A statistic of 100 independent paths, each past its warm-up.
+fn over_paths(paths: &[Vec<f64>], statistic: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+    paths.iter().map(|values| statistic(&values[4000..])).collect()
+}
+
+fn paths(process: &dyn crate::Process) -> Vec<Vec<f64>> {
+    (0..100).map(|seed| path(process, seed, 60_000)).collect()
+}
+
+fn assert_exact_marginal(process: &dyn crate::Process, name: &str) {
+    let paths = paths(process);
+    assert_mean_is(&over_paths(&paths, mean), process.mean().unwrap(), name);
+    for p in [0.2, 0.5, 0.9, 0.99] {
+        let Some(quantile) = process.quantile(p) else { continue };
+        let share = |values: &[f64]| values.iter().filter(|&&x| x <= quantile).count() as f64 / values.len() as f64;
+        assert_mean_is(&over_paths(&paths, share), p, name);
+        assert!((process.cdf(quantile).unwrap() - p).abs() < 1e-4, "{name} at {p}");
+    }
+}
+
+#[test]
+fn paths_have_the_exact_mean_and_quantiles() {
+    for case in CASES {
+        assert_exact_marginal(&*built_in(case), case);
+    }
+}
+
+fn mg1(arrival_rate: f64, [location, shape, scale]: [f64; 3]) -> Box<dyn crate::Process> {
+    let fields = [("weight", 1.0), ("location", location), ("shape", shape), ("scale", scale)];
+    let part = Value::Table(fields.map(|(key, x)| (key.into(), x.into())).into());
+    let service = Value::Table(vec![("mixture".into(), Value::List(vec![part]))]);
+    Registry::builtin().process("mg1", &[("arrival_rate", arrival_rate.into()), ("service", service)]).unwrap()
+}
+
+#[test]
+fn any_gamma_service_has_its_exact_law() {
+    assert_exact_marginal(&*mg1(0.5, [0.0, 0.3, 4.0]), "a shape below one");
+    assert_exact_marginal(&*mg1(0.5, [1.0, 50.0, 0.004]), "a nearly constant service");
+    // With exponential service the time in system is exponential at rate μ − λ.
+    for p in [0.05, 0.5, 0.999999] {
+        let (ours, exact) = (mg1(0.9, [0.0, 1.0, 1.0]).quantile(p).unwrap(), -libm::log(1.0 - p) / 0.1);
+        assert!((ours / exact - 1.0).abs() < 1e-5, "{ours} is not {exact}");
+    }
+}
+
+#[test]
+fn exact_quantiles_equal_independent_ones() {
+    for (case, p, expected) in [
+        ("mm1", 0.05, 0.0),
+        ("mm1", 0.9, 21.97225),
+        ("tandem_mm1", 0.3, 2.74752),
+        ("tandem_mm1", 0.995, 28.09571),
+        ("mg1", 0.05, 4.12323),
+        ("mg1", 0.25, 11.15115),
+        ("mg1", 0.5, 21.90834),
+        ("mg1", 0.9, 64.06817),
+        ("mg1", 0.995, 142.41935),
+    ] {
+        let ours = built_in(case).quantile(p).unwrap();
+        assert!((ours - expected).abs() < 1e-4, "{case} at {p}: {ours}");
+    }
+}
+
+/// E (X(t + lag) − X(t))², which needs no estimate of the mean.
+fn variogram(values: &[f64], lag: usize) -> f64 {
+    mean(&values.iter().zip(&values[lag..]).map(|(a, b)| (a - b) * (a - b)).collect::<Vec<_>>())
+}
+
+#[test]
+fn dependence_equals_that_of_the_plain_loop_within_and_across_tiles() {
+    // Pareto(3) has no fourth moment, so this statistic has no standard error.
+    for case in CASES.into_iter().filter(|case| *case != "pareto") {
+        let (ours, mut plain) = (paths(&*built_in(case)), vec![vec![0.0; 60_000]; 100]);
+        plain.iter_mut().zip(0..).for_each(|(out, seed)| generators::fill(case, seed, out));
+        for lag in [1, 16, 32, 1024] {
+            let of = |paths| over_paths(paths, |values| variogram(values, lag));
+            let differences: Vec<f64> = of(&ours).iter().zip(of(&plain)).map(|(a, b)| a - b).collect();
+            assert_mean_is(&differences, 0.0, case);
+        }
+    }
+}
+
+#[test]
+fn correlations_and_variance_parameters_are_the_known_ones() {
+    for (case, correlation) in [("ar1", 0.9), ("ar", 0.5 / 0.7), ("normal", 0.0), ("exponential", 0.0)] {
+        assert_mean_is(&over_paths(&paths(&*built_in(case)), lag_one_correlation), correlation, case);
+    }
+    // Daley's (1968) formula for the waits, and 2ρ(1 + ρ)/(1 − ρ)⁴, at ρ = ½.
+    for (kind, expected) in [("mm1", 29.0), ("mm1_number_in_system", 24.0)] {
+        let estimate = |values: &[f64]| standard_deviation(&values.chunks(4000).map(mean).collect::<Vec<_>>()).powi(2) * 4000.0;
+        assert_mean_is(&over_paths(&paths(&*queue(kind, 0.5)), estimate), expected, kind);
+    }
+}
+
+#[test]
+fn paths_start_in_the_stated_state() {
+    let firsts = |case| (0..2000).map(|seed| path(&*built_in(case), seed, 1)[0]).collect::<Vec<_>>();
+    assert_mean_is(&firsts("mm1"), 113.0, "113 services");
+    assert_mean_is(&firsts("ar1").iter().map(|x| x * x).collect::<Vec<_>>(), 1.0 / 0.19, "a stationary draw");
+    assert_eq!(path(&*built_in("tandem_mm1"), 1, 1), [0.0]);
+}
+
+#[test]
+fn values_do_not_depend_on_how_they_are_asked_for() {
+    for case in CASES {
+        let (process, mut values) = (built_in(case), vec![0.0; 5000]);
+        let mut generator = process.start(Stream::new(3, 0)).unwrap();
+        for piece in values.chunks_mut(333) {
+            generator = generator.checkpoint().unwrap();
+            generator.fill(piece).unwrap();
+        }
+        assert_eq!(values, path(&*process, 3, 5000), "{case}");
+    }
+}
+
+#[test]
+fn streams_are_pinned_on_every_instruction_set() {
+    let digest = |case| path(&*built_in(case), 2022, 5000).iter().fold(0u64, |sum, x| sum.rotate_left(5) ^ x.to_bits());
+    let pinned: [u64; 9] = [4760651884997962864, 10473426761375418241, 6868615023429257794, 5060746985932045143, 18023520746769217490, 7645259803284091853, 480367806366691747, 14681947827577421011, 4592489418301617224];
+    InstructionSet::on_each(|| assert_eq!(CASES.map(digest), pinned, "raise STREAM_VERSION with any such change"));
+}

@@ -1,0 +1,108 @@
+//! The statistics of a series against their plain twins, with ties and with little memory.
+
+use super::*;
+use crate::plain::{self, generators::built_in};
+use crate::test_support::{path, seeded};
+use crate::{InstructionSet, Probability, Stream};
+use proptest::prelude::*;
+
+/// A correlated path, rounded so that `grain` decides how many values are tied.
+fn rounded(case: &str, seed: u64, length: usize, grain: f64) -> Vec<f64> {
+    path(&*built_in(case), seed, length).iter().map(|x| (x / grain).round() * grain + 0.0).collect()
+}
+
+fn each(values: &[f64], batches: Batches, statistic: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+    (0..batches.count).map(|index| statistic(&values[batches.batch(index)])).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn statistics_equal_brute_force(
+        case in prop::sample::select(&["mm1", "ar1", "pareto"][..]),
+        seed: u64,
+        grain in prop::sample::select(&[1e-12, 0.01, 1.0, 1e3][..]),
+        p in prop::sample::select(&[0.001, 0.07, 0.3, 0.5, 0.9, 0.95, 0.995][..]),
+        start in 0..200usize,
+        size in prop_oneof![1..70usize, 70..3000usize, 16_000..22_000usize],
+        weight in prop::sample::select(&Weight::NAMES[..]),
+    ) {
+        let (batches, order) = (Batches { start, size, count: 6 }, Probability::new(p).unwrap());
+        let values = rounded(case, seed, batches.end() + 5, grain);
+        let groups = Batches { size: 3 * size, count: 2, ..batches };
+        let results = InstructionSet::on_each(|| {
+            let mut data = Data::from_values(values.clone()).unwrap();
+            let series = data.series();
+            [
+                series.batch_quantiles(batches, order, QuantileRule::OrderStatistic),
+                series.batch_quantiles(batches, order, QuantileRule::Interpolated),
+                series.quantiles_of_maxima(groups, 3, order),
+                series.signed_areas(batches, order, weight.1),
+                series.batch_means(batches),
+            ].map(Result::unwrap)
+        });
+        prop_assert!(results.iter().all(|result| *result == results[0]));
+        let [exact, interpolated, of_maxima, areas, means] = &results[0];
+        prop_assert_eq!(exact, &each(&values, batches, |batch| plain::order_statistic(batch, p)));
+        prop_assert_eq!(interpolated, &each(&values, batches, |batch| plain::interpolated(batch.to_vec(), p)));
+        prop_assert_eq!(of_maxima, &each(&values, groups, |group| plain::of_maxima(group, 3, p)));
+        for (ours, plain) in areas.iter().zip(each(&values, batches, |b| plain::signed_area(b, p, |t| weight.1.at(t)))) {
+            prop_assert!((ours - plain).abs() < 1e-7 * (1.0 + plain.abs()), "{ours} is not {plain}");
+        }
+        for (ours, plain) in means.iter().zip(each(&values, batches, crate::stats::mean)) {
+            prop_assert!((ours - plain).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn growing_batches_equal_brute_force_through_the_sieve() {
+    for (seed, (p, grain)) in (0..).zip([(0.3, 1e-12), (0.9, 1.0), (0.995, 1e-12), (0.05, 1e-12)]) {
+        let values = rounded("mm1", seed, 1_500_000, grain);
+        let mut data = Data::from_values(values.clone()).unwrap();
+        for (size, count) in [(4000, 32), (4100, 32), (5121, 40), (9000, 64), (60_000, 20), (1_400_000, 1), (4096, 64)] {
+            let batches = Batches { start: size % 700, size, count };
+            let ours = data.series().batch_quantiles(batches, Probability::new(p).unwrap(), QuantileRule::Interpolated);
+            assert_eq!(ours.unwrap(), each(&values, batches, |batch| plain::interpolated(batch.to_vec(), p)));
+        }
+    }
+}
+
+#[test]
+fn replayed_values_give_the_same_bits_as_resident_ones() {
+    let (process, p) = (built_in("mm1"), Probability::new(0.9).unwrap());
+    let batches = Batches { start: 77, size: 9000, count: 100 };
+    let [roomy, cramped] = [usize::MAX, 1_500_000].map(|bytes| {
+        let mut data = Data::empty(Limits { bytes, interrupt: None });
+        [1, 2].map(|replication| {
+            data.restart(&*process, Stream::new(5, replication));
+            let series = data.series();
+            [
+                series.batch_means(batches),
+                series.batch_quantiles(batches.joined(), p, QuantileRule::Interpolated),
+                series.quantiles_of_maxima(batches, 9, p),
+                series.signed_areas(batches, p, Weight::Constant),
+            ]
+            .map(Result::unwrap)
+        })
+    });
+    assert_eq!(roomy, cramped);
+}
+
+#[test]
+fn a_series_says_why_it_cannot_grow() {
+    let mut data = Data::from_iterator((0..100).map(f64::from));
+    assert_eq!(data.series().require(101), Err(Stop::NeedsMoreData { needed: 101 }));
+    data.set_max_samples(50);
+    assert_eq!(data.series().require(51), Err(Stop::SampleLimit { needed: 51, limit: 50 }));
+    let spoiled = Data::from_values(vec![1.0, f64::NAN]).err().unwrap();
+    assert_eq!(spoiled.to_string(), "value 2 is NaN; every value must be finite");
+}
+
+#[test]
+fn an_iterator_is_read_no_further_than_needed() {
+    let mut values = (0..).map(f64::from);
+    assert_eq!(Data::from_iterator(values.by_ref()).series().mean(0..5), Ok(2.0));
+    assert_eq!(values.next(), Some(5.0));
+}
