@@ -17,8 +17,16 @@ extern crate self as steady_harness;
 mod plain;
 
 #[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
 mod command;
 mod defaults;
+#[cfg(feature = "cli")]
+mod evaluate;
+#[cfg(feature = "cli")]
+mod failure;
+#[cfg(feature = "cli")]
+mod frame;
 mod goal;
 #[cfg(feature = "input")]
 #[doc(hidden)]
@@ -30,12 +38,22 @@ mod procedure;
 mod process;
 mod random;
 mod registry;
+#[cfg(feature = "cli")]
+mod report;
 mod series;
+#[cfg(feature = "cli")]
+mod spec;
 pub mod stats;
+#[cfg(feature = "cli")]
+mod study;
+#[cfg(feature = "cli")]
+mod system;
 #[cfg(test)]
 mod test_support;
 mod text;
 
+#[cfg(feature = "cli")]
+pub use cli::run_cli;
 pub use defaults::{analyze, analyze_stream};
 pub use goal::{Confidence, Goal, Invalid, Precision, Probability, Target};
 pub use kernel::InstructionSet;

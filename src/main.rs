@@ -1,3 +1,5 @@
 //! The `harness` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    steady_harness::run_cli(steady_harness::Registry::builtin())
+}

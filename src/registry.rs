@@ -120,7 +120,10 @@ impl Registry {
 
     /// Builds the process `kind` with `settings` in place of its defaults.
     pub fn process(&self, kind: &str, settings: &[(&str, Value)]) -> Result<Box<dyn Process>, Invalid> {
-        let mut parameters = parameters(settings);
+        self.build_process(kind, parameters(settings))
+    }
+
+    pub(crate) fn build_process(&self, kind: &str, mut parameters: Parameters) -> Result<Box<dyn Process>, Invalid> {
         let process = (self.process_kind(kind)?.build)(&mut parameters);
         parameters.finish(kind).map_err(|refusal| Invalid(refusal.reason))?;
         Ok(process)

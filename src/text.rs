@@ -43,6 +43,35 @@ pub(crate) fn listed<T: AsRef<str>>(items: &[T], last_word: &str) -> String {
     }
 }
 
+/// `items` without repeats, in the order of their first appearance.
+#[cfg(feature = "cli")]
+pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}
+
+/// `1 cell`, `1,200 cells`.
+#[cfg(feature = "cli")]
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// `text` on one line of at most `width` characters. Its middle goes, since names differ at the ends.
+#[cfg(feature = "cli")]
+pub(crate) fn shortened(text: &str, width: usize) -> String {
+    let letters: Vec<char> = text.replace(char::is_control, " ").chars().collect();
+    if letters.len() <= width {
+        return letters.into_iter().collect();
+    }
+    let (head, tail) = (width / 2, width.saturating_sub(width / 2 + 1));
+    letters[..head].iter().chain(&['…']).chain(&letters[letters.len() - tail..]).collect()
+}
+
 /// Help for a name that is not among `valid`: the nearest one, or else all of them.
 pub(crate) fn suggestion<T: AsRef<str>>(wrong: &str, valid: &[T]) -> String {
     let likeness = |name: &&T| strsim::jaro_winkler(&wrong.to_lowercase(), name.as_ref());

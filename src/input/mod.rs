@@ -199,6 +199,7 @@ fn open_parquet(path: &Path, options: &ReadOptions) -> Result<Opened> {
     use crate::frame::{Values, read_parquet};
     let convert = |(name, values)| match values {
         Values::Numbers(numbers) => (name, columns::Column::Numbers(numbers)),
+        Values::Counts(counts) => (name, columns::Column::Numbers(counts.into_iter().map(|count| count.map(|n| n as f64)).collect())),
         Values::Text(texts) => (name, columns::Column::Text(texts)),
     };
     let table = read_parquet(path).map_err(|cause| Problem::damaged("Parquet", cause))?;

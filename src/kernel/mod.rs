@@ -3,7 +3,7 @@
 //! Most kernels are plain loops that [`vectorized`] compiles once per instruction set. They use
 //! only IEEE operations in a fixed order, and no fused multiply-add. The few that a compiler
 //! cannot vectorise have intrinsics in `x86` beside a portable twin. This is the only module
-//! with `unsafe`, apart from the signals in `command`.
+//! with `unsafe`.
 #![allow(unsafe_code)]
 
 mod filter;

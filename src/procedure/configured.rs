@@ -23,6 +23,13 @@ impl ProcedureKind {
         (procedure, parameters.flag("guarded", false, help))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn declared(&self) -> Vec<crate::parameters::Declared> {
+        let mut parameters = Parameters::default();
+        self.read(&mut parameters);
+        parameters.declared
+    }
+
     pub(crate) fn configure(&self, mut parameters: Parameters) -> Result<ConfiguredProcedure, Refusal> {
         let (procedure, guarded) = self.read(&mut parameters);
         let settings = parameters.finish(self.name)?;

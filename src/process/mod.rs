@@ -77,6 +77,13 @@ impl ProcessKind {
     ) -> Self {
         Self { name, summary, build }
     }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn declared(&self) -> Vec<crate::parameters::Declared> {
+        let mut parameters = Parameters::default();
+        (self.build)(&mut parameters);
+        parameters.declared
+    }
 }
 
 /// A built-in generator, which makes a tile of values at a time.

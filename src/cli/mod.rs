@@ -1,0 +1,101 @@
+//! The command line: a file for each command.
+
+mod analyze;
+mod bundled;
+mod calibrate;
+mod check;
+mod list;
+mod merge;
+mod new;
+mod options;
+mod replay;
+mod report;
+mod run;
+mod simulate;
+mod submit;
+mod warmup;
+
+use crate::failure::{Exit, Failure, Result};
+use crate::system::console;
+use crate::{InstructionSet, Registry};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// Confidence intervals for steady-state simulation output, and a test bed for their coverage.
+#[derive(Parser)]
+#[command(name = "harness", version, max_term_width = 100, after_help = "\
+Start with `harness analyze FILE --mean` for your own data, or with `harness new my_study`.")]
+enum Command {
+    /// Run a study, or continue it
+    Run(run::Arguments),
+    /// Give an interval from your own data
+    Analyze(analyze::Arguments),
+    /// Rerun a study and compare it with a stored run
+    Check(check::Arguments),
+    /// Rerun one replication and show each decision
+    Replay(replay::Arguments),
+    /// Rebuild the tables, plots and report of a stored run
+    Report(report::Arguments),
+    /// Join the shards of a study
+    Merge(merge::Arguments),
+    /// Run a study as a Slurm array job, with a merge after it
+    Submit(submit::Arguments),
+    /// Print a process's output, one value a line
+    Simulate(simulate::Arguments),
+    /// Find the warm-up from several replications, by MSER-5 and Welch's plot
+    Warmup(warmup::Arguments),
+    /// Compute the critical value of a sequential stopping rule
+    Calibrate(calibrate::Arguments),
+    /// Show the processes and procedures, or one with its parameters
+    List(list::Arguments),
+    /// Write a starter spec, or a copy of a bundled one
+    New(new::Arguments),
+    /// Print a JSON Schema for specs, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions {
+        /// The shell to write them for
+        shell: clap_complete::Shell,
+    },
+}
+
+fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
+    InstructionSet::requested().map_err(Failure::input)?;
+    let done = match command {
+        Command::Analyze(arguments) => return analyze::run(&arguments, registry),
+        Command::Check(arguments) => return check::run(&arguments, registry),
+        Command::Replay(arguments) => return replay::run(&arguments, registry),
+        Command::Run(arguments) => run::run(&arguments, registry),
+        Command::Report(arguments) => report::run(&arguments, registry),
+        Command::Merge(arguments) => merge::run(&arguments, registry),
+        Command::Submit(arguments) => submit::run(&arguments, registry),
+        Command::Simulate(arguments) => simulate::run(&arguments, registry),
+        Command::Warmup(arguments) => warmup::run(&arguments, registry),
+        Command::Calibrate(arguments) => calibrate::run(&arguments),
+        Command::List(arguments) => list::run(&arguments, registry),
+        Command::New(arguments) => new::run(&arguments),
+        Command::Schema => console::say(&format!("{:#}", crate::spec::schema::schema(registry))),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "harness", &mut script);
+            console::emit(&script).map(drop)
+        }
+    };
+    done.map(|()| Exit::Done)
+}
+
+/// The whole `harness` program, with the kinds in `registry`. It reads the process's arguments.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     steady_harness::run_cli(steady_harness::Registry::builtin())
+/// }
+/// ```
+pub fn run_cli(registry: Registry) -> ExitCode {
+    let exit = dispatch(Command::parse(), &registry).unwrap_or_else(|failure| {
+        let heading = if failure.exit == Exit::Interrupted { "" } else { "error: " };
+        console::notify(&format!("{heading}{}", failure.message));
+        failure.exit
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,157 @@
+//! Options that several commands share, and the parsers of their values.
+
+use crate::failure::{Failure, Result};
+use crate::input::ReadOptions;
+use crate::spec::{self, MAX_REPLICATIONS, MAX_ROWS, MAX_SEED, Study};
+use crate::system::console;
+use crate::system::resources::parse_memory;
+use crate::text::grouped;
+use crate::{Registry, Value};
+use std::path::PathBuf;
+
+pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.trim().into(), value.trim().into())).ok_or("write it as name=value")
+}
+
+pub(super) fn setting(text: &str) -> Result<(String, Value), &'static str> {
+    pair(text).map(|(key, value)| (key, spec::parse_value(&value)))
+}
+
+/// A whole number such as `1000`, `1_000` or `1e3`.
+pub(super) fn count<const LEAST: usize, const MOST: usize>(text: &str) -> Result<usize, String> {
+    let number = text.replace('_', "").parse().ok().filter(|x: &f64| x.fract() == 0.0 && (LEAST as f64..=MOST as f64).contains(x));
+    number.map(|x| x as usize).ok_or_else(|| format!("give a whole number from {} to {}", grouped(LEAST), grouped(MOST)))
+}
+
+/// `0.02` or `2%`.
+pub(super) fn fraction(text: &str) -> Result<f64, &'static str> {
+    let number = match text.strip_suffix('%') {
+        Some(percent) => format!("{}e-2", percent.trim()).parse(),
+        None => text.parse(),
+    };
+    number.ok().filter(|x: &f64| *x >= 0.0 && x.is_finite()).ok_or("give a positive number such as 0.02, or a percentage such as 2%")
+}
+
+pub(super) fn seed() -> clap::builder::RangedU64ValueParser {
+    clap::value_parser!(u64).range(..=MAX_SEED)
+}
+
+pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) { Ok(path) } else { Err("plots are SVG; end the name in .svg") }
+}
+
+/// Which study, and where its results go.
+#[derive(clap::Args)]
+pub(super) struct StudyOptions {
+    /// The study, in TOML
+    pub spec: PathBuf,
+    /// Run this many replications, not the spec's number
+    #[arg(long, value_name = "N", value_parser = count::<1, MAX_REPLICATIONS>)]
+    pub replications: Option<usize>,
+    /// Use this seed, not the spec's
+    #[arg(long, value_name = "S", value_parser = seed())]
+    pub seed: Option<u64>,
+    /// The result folder [default: results/ and the spec's name]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Run only cells with this value in a column, as procedure=sqsts; repeatable
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
+    pub only: Vec<(String, String)>,
+    /// Threads [default: all cores, or those of the Slurm job]
+    #[arg(long, value_name = "N", value_parser = count::<1, 4096>)]
+    pub threads: Option<usize>,
+    /// Keep within this much memory, as 8GB [default: half of what is allowed]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    pub memory: Option<usize>,
+    /// Discard the results in the folder first
+    #[arg(long)]
+    pub fresh: bool,
+    /// Show what would be done, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Print no progress
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+impl StudyOptions {
+    /// The spec with the options applied. `defaults` are a seed and a count to use before its own.
+    pub fn load(&self, defaults: Option<(u64, usize)>, registry: &Registry) -> Result<Study> {
+        let mut study = spec::load(&self.spec, registry)?;
+        let design = &mut study.design;
+        let (seed, replications) = defaults.unwrap_or((design.seed, design.replications));
+        design.set_seed(self.seed.unwrap_or(seed));
+        design.replications = self.replications.unwrap_or(replications);
+        if design.replications * design.cells.len() > MAX_ROWS {
+            let (cells, most) = (design.cells.len(), MAX_ROWS / design.cells.len());
+            return Err(Failure::input(format!("with {cells} cells a study can hold {} replications; lower the count or split the study", grouped(most))));
+        }
+        crate::evaluate::published::read(design)?;
+        announce_commands(design);
+        Ok(study)
+    }
+
+    pub fn folder(&self, name: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(name))
+    }
+}
+
+/// Said even under `--quiet`: such a spec is code.
+pub(super) fn announce_commands(design: &spec::Design) {
+    for command in design.commands() {
+        console::notify(&format!("note: this study runs the command {command:?}"));
+    }
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "give one character, `tab` or `space`"),
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub(super) struct FileOptions {
+    /// The column to read: its name, or its number from 1
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    /// Weight each value by how long it held, from the times in this column
+    #[arg(long, value_name = "COLUMN")]
+    time: Option<String>,
+    /// Keep only rows with this value in a column; repeatable
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = pair)]
+    filters: Vec<(String, String)>,
+    /// Pass over rows whose value is missing or not a finite number
+    #[arg(long)]
+    skip_invalid: bool,
+    /// The decimal mark, `.` or `,`; the other may then group thousands
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<char>,
+    /// What separates columns: a character, `tab` or `space`
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<char>,
+    /// The text's encoding, as windows-1250, if it is not marked
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Ignore this many lines at the top
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip_lines: usize,
+}
+
+impl FileOptions {
+    pub fn for_reader(&self) -> ReadOptions {
+        ReadOptions {
+            column: self.column.clone(),
+            time: self.time.clone(),
+            filters: self.filters.clone(),
+            skip_invalid: self.skip_invalid,
+            decimal: self.decimal,
+            delimiter: self.delimiter,
+            encoding: self.encoding.clone(),
+            skip_lines: self.skip_lines,
+        }
+    }
+}

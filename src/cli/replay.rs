@@ -1,0 +1,113 @@
+//! `harness replay`.
+
+use super::options::{announce_commands, svg_path};
+use crate::failure::{Exit, Failure, Result};
+use crate::report::numbers::to_within;
+use crate::report::plot::series::{self, ANSWER, DATA};
+use crate::report::plot::{Figure, Ink, Key};
+use crate::series::{Limits, Step};
+use crate::spec::Cell;
+use crate::study::Record;
+use crate::study::folder::Run;
+use crate::study::runner::run_cell;
+use crate::system::console::{self, wrapped};
+use crate::system::files;
+use crate::system::resources::{Resources, parse_memory};
+use crate::text::{counted, grouped, shortest};
+use crate::{Data, Interval, Registry, Stop, Stream};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A result folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The cell's number in summary.csv, from 0
+    #[arg(long, value_name = "K")]
+    cell: usize,
+    /// The replication, from 0
+    #[arg(long, value_name = "R")]
+    replication: usize,
+    /// Draw the path, the warm-up and the interval to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    plot: Option<PathBuf>,
+    /// Keep within this much memory, as 8GB [default: half of what is allowed]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    memory: Option<usize>,
+}
+
+pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
+    let (run, replication) = (Run::load(&arguments.folder)?, arguments.replication);
+    let (design, cell) = (&run.design, super::report::find_cell(&run.design, arguments.cell)?);
+    let records = run.results.of(cell.key);
+    let stored = records.get(&replication).ok_or_else(|| {
+        let held = records.keys().next().zip(records.keys().next_back());
+        let held = held.map_or("it has none".into(), |(first, last)| format!("it has {}, numbered from {first} to {last}", records.len()));
+        Failure::input(format!("cell {} has no replication {replication}; {held}", arguments.cell))
+    })?;
+    announce_commands(design);
+    let (process, procedure) = (design.build_process(design.process_of(cell), registry)?, design.build_procedure(design.procedure_of(cell), registry)?);
+    let mut data = Data::empty(Limits { bytes: Resources::new(Some(1), arguments.memory).bytes_per_thread(), interrupt: None });
+    data.set_max_samples(design.max_samples);
+    data.restart(&*process, Stream::new(design.seed, replication as u64));
+    let (outcome, steps) = data.traced(|data| run_cell(cell, &procedure, data));
+    if outcome == Err(Stop::OutOfMemory) {
+        return Err(Failure::system("this replication does not fit in the memory allowed; raise --memory"));
+    }
+
+    let title = format!("Cell {}, replication {replication}: {}", arguments.cell, design.describe(cell));
+    let same = stored.same_as(&outcome.clone().into());
+    let closing = match stored {
+        _ if same => "This is the stored result, bit for bit.".into(),
+        Record::Ok(e) => format!("This is not the stored result, [{}, {}]: the code has changed since the run.", e.lower, e.upper),
+        Record::Failed { reason, .. } => format!("This is not the stored result, which was a failure: {reason}"),
+    };
+    console::say(&format!("{title}\n\n{}{}\n{closing}", describe_steps(&steps), describe_outcome(&outcome, cell)))?;
+    if let Some(path) = &arguments.plot {
+        files::write(path, figure(title, &mut data, procedure.series_count(), cell, outcome.as_ref().ok())?.to_svg())?;
+    }
+    Ok(if same { Exit::Done } else { Exit::Regression })
+}
+
+fn describe_steps(steps: &[Step]) -> String {
+    let line = |step: &str, count: &str, size: &str, what: &str| wrapped(&format!("{step:14} {count:>7} {size:>12}  {what}"), 37) + "\n";
+    let rows: String = steps.iter().map(|Step { step, batches, what }| line(step, &grouped(batches.count), &grouped(batches.size), what)).collect();
+    if steps.is_empty() { rows } else { line("step", "batches", "batch size", "decision") + &rows + "\n" }
+}
+
+fn describe_outcome(outcome: &Result<Interval, Stop>, cell: &Cell) -> String {
+    let interval = match outcome {
+        Ok(interval) => interval,
+        Err(stop) => return format!("No interval ({}): {stop}", stop.code()),
+    };
+    let mut lines = vec![
+        format!("estimate  {}", shortest(interval.estimate)),
+        format!("interval  [{}, {}]", shortest(interval.lower), shortest(interval.upper)),
+        format!("data      {}, of which {} are warm-up", counted(interval.sample_size, "value"), grouped(interval.warmup)),
+    ];
+    if let Some(truth) = cell.truth {
+        let verdict = if interval.covers(truth) { "covered" } else { "missed" };
+        lines.push(format!("truth     {}: {verdict}", to_within(truth, interval.half_length(), 3)));
+    }
+    lines.extend(interval.warnings.iter().map(|warning| wrapped(&format!("warning   {warning}"), 10)));
+    lines.join("\n")
+}
+
+fn figure(title: String, data: &mut Data, series_count: usize, cell: &Cell, interval: Option<&Interval>) -> Result<Figure> {
+    let end = data.length_used();
+    if end == 0 {
+        return Err(Failure::input("this replication read no values, so there is nothing to plot"));
+    }
+    let kept = interval.map_or(0, |interval| interval.warmup / series_count).min(end - 1)..end;
+    let unit = if series_count > 1 { "Observation, in the first series" } else { "Observation" };
+    let mut panels = vec![series::path(data.series(), kept.clone(), unit)?, series::batch_estimates(data.series(), kept, &cell.goal, interval)?];
+    interval.into_iter().for_each(|interval| series::mark_interval(&mut panels[0], interval));
+    for (panel, truth) in panels.iter_mut().filter_map(|panel| Some((panel, cell.truth?))) {
+        series::mark_truth(panel, truth);
+    }
+    Ok(Figure::new(title, 2, panels)
+        .key("range and mean of the path", Key::Area, DATA)
+        .key("warm-up", Key::Area, Ink::Grey)
+        .key("interval", Key::Area, ANSWER)
+        .key("true value", Key::Dashes, Ink::Black))
+}

@@ -1,0 +1,54 @@
+//! `harness simulate`.
+
+use super::options::{count, seed, setting};
+use crate::failure::Result;
+use crate::parameters::MAX_COUNT;
+use crate::system::console;
+use crate::text::shortest;
+use crate::{Parameters, Process, Registry, Stream, Value};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A process from `harness list`
+    kind: String,
+    /// How many values [default: until the output is closed]
+    #[arg(long, value_name = "N", value_parser = count::<0, MAX_COUNT>)]
+    samples: Option<usize>,
+    /// With --replication, it gives the path that a study with this seed sees
+    #[arg(long, value_name = "S", default_value_t = 1, value_parser = seed())]
+    seed: u64,
+    /// Which of the seed's independent paths
+    #[arg(long, value_name = "R", default_value_t = 0)]
+    replication: u64,
+    /// A parameter of the process; repeatable
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
+    settings: Vec<(String, Value)>,
+    /// Write little-endian doubles, not text
+    #[arg(long)]
+    raw: bool,
+}
+
+pub(super) fn build(kind: &str, settings: &[(String, Value)], registry: &Registry) -> Result<Box<dyn Process>> {
+    registry.process_kind(kind)?;
+    let built = registry.build_process(kind, Parameters::new(settings.to_vec(), ".".as_ref()));
+    Ok(built.map_err(|invalid| crate::Invalid(format!("{invalid}\nGive each parameter as --set key=value; `harness list {kind}` shows them.")))?)
+}
+
+pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
+    let mut generator = build(&arguments.kind, &arguments.settings, registry)?.start(Stream::new(arguments.seed, arguments.replication))?;
+    let (mut left, mut values, mut bytes) = (arguments.samples.unwrap_or(usize::MAX), [0.0; 4096], Vec::new());
+    while left > 0 {
+        let wanted = left.min(values.len());
+        let count = generator.fill(&mut values[..wanted])?.min(wanted);
+        bytes.clear();
+        for &value in &values[..count] {
+            if arguments.raw {
+                bytes.extend(value.to_le_bytes());
+            } else {
+                bytes.extend(shortest(value).bytes().chain([b'\n']));
+            }
+        }
+        left = if count > 0 && console::emit(&bytes)? { left - count } else { 0 };
+    }
+    Ok(())
+}

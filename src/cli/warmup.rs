@@ -1,0 +1,79 @@
+//! `harness warmup`.
+
+use super::analyze::source::Stored;
+use super::options::{FileOptions, count, seed, setting, svg_path};
+use crate::failure::{Failure, Result};
+use crate::procedure::shared::warmup::Warmup;
+use crate::report::plot::series::{DATA, ensemble_average, welch};
+use crate::report::plot::{Figure, Ink, Key};
+use crate::system::{console, files};
+use crate::text::{counted, grouped};
+use crate::{Data, Registry, Stream, Target, Value};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A file for each replication
+    #[arg(value_name = "FILE", required_unless_present = "process", conflicts_with_all = ["process", "settings", "replications", "seed"])]
+    files: Vec<PathBuf>,
+    /// Simulate this process from `harness list` instead
+    #[arg(long, value_name = "KIND")]
+    process: Option<String>,
+    /// A parameter of the process; repeatable
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
+    settings: Vec<(String, Value)>,
+    /// How many paths of the process
+    #[arg(long, value_name = "R", default_value_t = 50, value_parser = count::<1, 100_000>)]
+    replications: usize,
+    /// The length of each [default: 10,000 of a process, all of the files]
+    #[arg(long, value_name = "N", value_parser = count::<20, 100_000_000>)]
+    samples: Option<usize>,
+    /// The seed of the paths
+    #[arg(long, value_name = "S", default_value_t = 1, value_parser = seed())]
+    seed: u64,
+    /// How far the moving average reaches on each side [default: a hundredth of the length]
+    #[arg(long, value_name = "W", value_parser = count::<0, 100_000_000>)]
+    window: Option<usize>,
+    /// Draw Welch's plot to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    reading: FileOptions,
+}
+
+/// The mean over replications at each time, and how many there were.
+fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usize)> {
+    let Some(kind) = &arguments.process else {
+        let stored = Stored::read(&arguments.files, &arguments.reading.for_reader(), 0, arguments.samples)?;
+        stored.about.print_notes();
+        let (count, length) = (stored.about.series, stored.about.length);
+        return Ok((ensemble_average(stored.into_data(&[Target::Mean])?[0].sections(count)?, length)?, count));
+    };
+    let process = super::simulate::build(kind, &arguments.settings, registry)?;
+    let (mut average, count) = (vec![0.0; arguments.samples.unwrap_or(10_000)], arguments.replications);
+    for replication in 0..count {
+        let mut data = Data::from_process(&*process, Stream::new(arguments.seed, replication as u64));
+        let values = data.series().values(0..average.len())?;
+        average.iter_mut().zip(values).for_each(|(sum, x)| *sum += x / count as f64);
+    }
+    Ok((average, count))
+}
+
+pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
+    let (average, count) = average(arguments, registry)?;
+    let (length, window) = (average.len(), arguments.window.unwrap_or(average.len() / 100));
+    if length < 20 || window > length / 4 {
+        return Err(Failure::input(format!("each replication has {}; it needs at least 20, and four times --window", counted(length, "value"))));
+    }
+    let cut = Warmup::Mser5.find(Data::from_values(average.clone())?.series(), length)?;
+    let basis = format!("the average of {}", counted(count, "replication"));
+    console::say(&format!("MSER-5 on {basis} drops the first {} of {} values.", grouped(cut.values), grouped(length)))?;
+    if cut.at_limit {
+        console::say("That is the most that it may drop, so the warm-up is probably longer. Run longer.")?;
+    }
+    arguments.plot.as_ref().map_or(Ok(()), |path| {
+        let figure = Figure::new(format!("Warm-up, from {basis}"), 1, vec![welch(&average, window, cut.values)]);
+        let figure = figure.key("average", Key::Line, Ink::Grey).key("moving average", Key::Line, DATA);
+        files::write(path, figure.key("dropped by MSER-5", Key::Area, Ink::Grey).to_svg())
+    })
+}

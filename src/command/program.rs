@@ -1,0 +1,233 @@
+//! A child program that cannot hang the study or outlive it.
+
+use crate::system::interrupt;
+use crate::{Parameters, Stop};
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::PathBuf;
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+const STDERR_KEPT: usize = 2000;
+const LONGEST_LINE: u64 = 4096;
+const POLL: Duration = Duration::from_millis(50);
+/// How long a program that has closed its output may take to exit.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// What the spec says about a program.
+#[derive(Clone)]
+pub(super) struct Invocation {
+    pub run: String,
+    folder: PathBuf,
+    timeout: Duration,
+}
+
+impl Invocation {
+    pub fn read(p: &mut Parameters, run_help: &'static str, timeout_help: &'static str) -> Self {
+        let run = p.text("run", run_help);
+        if run.trim().is_empty() {
+            p.refuse("run", "`run` is empty; give the command that starts your program");
+        }
+        let timeout = Duration::from_secs_f64(p.number("timeout", 300.0, 0.01..=1e7, timeout_help));
+        Self { run, folder: p.folder().into(), timeout }
+    }
+
+    pub fn start(&self, variables: &[(&str, String)]) -> Result<Program, Stop> {
+        self.spawn(variables).map_err(|error| {
+            Stop::Command(format!("cannot start `{}` in {}: {error}", self.run, self.folder.display()))
+        })
+    }
+
+    fn spawn(&self, variables: &[(&str, String)]) -> io::Result<Program> {
+        let mut command = shell(&self.run);
+        command.current_dir(&self.folder).envs(variables.iter().cloned());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut family = Family::spawn(command)?;
+        let child = &mut family.child;
+        let (input, Some(output), Some(mut errors)) = (child.stdin.take(), child.stdout.take(), child.stderr.take()) else {
+            return Err(io::ErrorKind::BrokenPipe.into());
+        };
+        let state = Arc::new(Mutex::new(State { family, deadline: None, timed_out: false }));
+        let stderr = Arc::new(Mutex::new(VecDeque::new()));
+        let (watched, kept) = (Arc::downgrade(&state), stderr.clone());
+        thread::Builder::new().spawn(move || {
+            while let Some(state) = watched.upgrade() {
+                lock(&state).enforce_deadline();
+                drop(state);
+                thread::sleep(POLL);
+            }
+        })?;
+        let listener = thread::Builder::new().spawn(move || {
+            let mut buffer = [0; 4096];
+            while let Ok(count @ 1..) = errors.read(&mut buffer) {
+                let mut kept = lock(&kept);
+                kept.extend(&buffer[..count]);
+                let excess = kept.len().saturating_sub(STDERR_KEPT);
+                kept.drain(..excess);
+            }
+        })?;
+        let output = BufReader::with_capacity(1 << 16, output);
+        Ok(Program { input, output, state, stderr, listener, invocation: self.clone() })
+    }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn shell(line: &str) -> Command {
+    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
+    let mut command = Command::new(shell);
+    command.args([flag, line]);
+    command
+}
+
+/// A child and all that it starts.
+struct Family {
+    child: Child,
+    /// On Unix, the leader of the child's process group. It kills the group when its input
+    /// closes, which also happens if this program is killed outright.
+    warden: Option<Child>,
+}
+
+impl Family {
+    #[cfg(unix)]
+    fn spawn(mut command: Command) -> io::Result<Self> {
+        use std::os::unix::process::CommandExt;
+        let mut warden = shell("trap '' HUP INT TERM; read line; kill -s KILL 0");
+        let mut warden = warden.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).process_group(0).spawn()?;
+        match command.process_group(warden.id() as i32).spawn() {
+            Ok(child) => Ok(Self { child, warden: Some(warden) }),
+            Err(error) => warden.wait().and(Err(error)),
+        }
+    }
+
+    #[cfg(not(unix))]
+    fn spawn(mut command: Command) -> io::Result<Self> {
+        Ok(Self { child: command.spawn()?, warden: None })
+    }
+
+    fn kill(&mut self) {
+        if let Some(warden) = &mut self.warden {
+            // `wait` first closes the warden's input.
+            let _ = warden.wait();
+        } else if matches!(self.child.try_wait(), Ok(None)) {
+            let _ = Command::new("taskkill").args(["/T", "/F", "/PID", &self.child.id().to_string()]).output();
+        }
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+impl Drop for Family {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+struct State {
+    family: Family,
+    deadline: Option<Instant>,
+    timed_out: bool,
+}
+
+impl State {
+    /// Killing the program ends any read or write that waits on it.
+    fn enforce_deadline(&mut self) {
+        self.timed_out |= self.deadline.is_some_and(|deadline| Instant::now() > deadline);
+        if self.timed_out || interrupt::signalled() {
+            self.family.kill();
+        }
+    }
+}
+
+pub(super) struct Program {
+    pub input: Option<ChildStdin>,
+    pub output: BufReader<ChildStdout>,
+    state: Arc<Mutex<State>>,
+    stderr: Arc<Mutex<VecDeque<u8>>>,
+    listener: thread::JoinHandle<()>,
+    invocation: Invocation,
+}
+
+fn wait_until(patience: Duration, mut done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !done() && start.elapsed() < patience {
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+impl Program {
+    /// Runs `work`, and kills the program if that takes longer than the timeout.
+    pub fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        lock(&self.state).deadline = Some(Instant::now() + self.invocation.timeout);
+        let result = work(self);
+        lock(&self.state).deadline = None;
+        result
+    }
+
+    /// Reads a line into `line`, or as much as a line may hold. False at the end of the output.
+    pub fn read_line(&mut self, line: &mut Vec<u8>) -> bool {
+        line.clear();
+        matches!(self.output.by_ref().take(LONGEST_LINE).read_until(b'\n', line), Ok(1..))
+    }
+
+    /// Closes the program's input and waits a little for its exit status.
+    pub fn finish(&mut self) -> Option<ExitStatus> {
+        let mut status = None;
+        self.input = None;
+        wait_until(GRACE, || {
+            status = lock(&self.state).family.child.try_wait().ok().flatten();
+            status.is_some()
+        });
+        status
+    }
+
+    /// The failure of a program whose output ended, `when` it should not have.
+    pub fn ended(&mut self, when: &str) -> Stop {
+        match self.finish() {
+            Some(status) => {
+                if status.code().is_none_or(|code| code > 128) {
+                    // A cluster signals every process of a job, and ours may come a moment later.
+                    wait_until(4 * POLL, interrupt::signalled);
+                }
+                self.fault(&format!("ended {when} ({status})"))
+            }
+            None => self.fault(&format!("closed its output {when}")),
+        }
+    }
+
+    /// The failure of a program that printed `line` in place of `expected`.
+    pub fn nonsense(&mut self, line: &[u8], expected: &str) -> Stop {
+        let shown: String = String::from_utf8_lossy(line).trim().chars().take(60).collect();
+        self.fault(&format!("printed {shown:?} in place of {expected}"))
+    }
+
+    /// Kills the program and says what it did, with the end of its standard error.
+    pub fn fault(&mut self, what: &str) -> Stop {
+        lock(&self.state).family.kill();
+        if interrupt::signalled() {
+            return Stop::Interrupted;
+        }
+        wait_until(GRACE, || self.listener.is_finished());
+        let Invocation { run, timeout, .. } = &self.invocation;
+        let mut reason = if lock(&self.state).timed_out {
+            format!("`{run}` was stopped after {} s; raise `timeout` if it needs longer", timeout.as_secs_f64())
+        } else {
+            format!("`{run}` {what}")
+        };
+        let stderr = String::from_utf8_lossy(lock(&self.stderr).make_contiguous()).trim().to_owned();
+        if !stderr.is_empty() {
+            reason = format!("{reason}\nIts standard error ends:\n{stderr}");
+        }
+        Stop::Command(reason)
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        lock(&self.state).family.kill();
+    }
+}

@@ -1,0 +1,37 @@
+//! `report.html`: one page that needs no other file.
+
+use super::plot::Plot;
+use super::sheet::{Sheet, Text};
+use super::{findings, tables};
+use crate::evaluate::Evaluation;
+use crate::evaluate::comparison::Verdict;
+use crate::spec::Part;
+use crate::text::counted;
+use minijinja::{Environment, context};
+
+fn settings(parts: &[Part], heading: &str) -> Sheet {
+    let line = |part: &Part| {
+        let pairs: Vec<_> = part.settings.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        [part.name(), part.kind.clone(), pairs.join(", ")].map(Text::from).to_vec()
+    };
+    Sheet::new("", &[heading, "Kind", "Parameters"], parts.iter().map(line).collect())
+}
+
+pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[(&str, Option<Plot>)]) -> String {
+    let design = evaluation.design;
+    let plots: Vec<_> = plots.iter().filter_map(|(_, plot)| plot.as_ref()).collect();
+    let values = context! {
+        title => design.title,
+        scale => format!("{}, {}, seed {}", counted(design.cells.len(), "cell"), counted(evaluation.run.done().1, "replication"), design.seed),
+        version => evaluation.run.versions.program,
+        verdict => findings::verdict(evaluation),
+        has_published => evaluation.comparison.is_some(),
+        differences => tables::compared(evaluation, "", &[Verdict::Differs, Verdict::Misprint]),
+        notable => findings::notable(evaluation),
+        settings => [settings(&design.processes, "Process"), settings(&design.procedures, "Procedure")],
+        results,
+        plots,
+    };
+    // The name's ending turns on HTML escaping.
+    Environment::new().render_named_str("report.html", include_str!("page.html"), values).expect("the template is valid")
+}

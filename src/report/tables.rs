@@ -1,0 +1,109 @@
+//! The results in the papers' layout, and the comparison with the published figures.
+
+use super::numbers::{figure, percent, with_error};
+use super::sheet::{Sheet, Style, Text};
+use crate::evaluate::comparison::{Row, Verdict};
+use crate::evaluate::{Evaluation, Measure, Summary};
+use crate::spec::Cell;
+use crate::text::{counted, distinct, grouped};
+
+const SHOWN: [(Measure, &str); 8] = [
+    (Measure::Truth, ">Truth"),
+    (Measure::Coverage, ">Coverage (%)"),
+    (Measure::MeanEstimate, ">Estimate"),
+    (Measure::MeanAbsError, ">Abs. error"),
+    (Measure::HalfLength, ">Half-length"),
+    (Measure::RelativeHalfLength, ">Relative (%)"),
+    (Measure::BatchSize, ">Batch size"),
+    (Measure::SampleSize, ">Sample size"),
+];
+
+pub(super) fn target(cell: &Cell) -> String {
+    cell.goal.target.p().map_or("mean".into(), |p| p.to_string())
+}
+
+pub(super) fn unless_zero(count: usize) -> String {
+    if count == 0 { String::new() } else { grouped(count) }
+}
+
+fn ours(summary: &Summary, measure: Measure) -> String {
+    match (summary.get(measure), summary.coverage_limits()) {
+        (Some(coverage), Some((lower, upper))) if measure == Measure::Coverage => {
+            format!("{} ({}–{})", percent(coverage.value), percent(lower), percent(upper))
+        }
+        (Some(size), _) if measure == Measure::BatchSize && size.value == 0.0 => String::new(),
+        (measured, _) => measured.map(|measured| with_error(measure, measured)).unwrap_or_default(),
+    }
+}
+
+/// A published figure with the digits that were printed.
+pub(super) fn as_printed(row: &Row) -> String {
+    let (measure, value, unit) = (row.figure.measure, row.figure.value, row.figure.unit);
+    let scale = if [Measure::Coverage, Measure::RelativeHalfLength].contains(&measure) { 100.0 } else { 1.0 };
+    match -crate::text::magnitude(1.5 * unit * scale) {
+        decimals @ 1..=12 => format!("{:.*}", decimals as usize, value * scale),
+        _ => figure(measure, value),
+    }
+}
+
+/// A sheet for each process and precision, with a row for each cell and its published row below.
+pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
+    let design = evaluation.design;
+    let (_, most) = evaluation.run.done();
+    let sheet = |(process, precision): (usize, crate::Precision)| {
+        let mut cells: Vec<_> = evaluation.cells().filter(|(_, cell, _)| (cell.process, cell.goal.precision) == (process, precision)).collect();
+        cells.sort_by(|a, b| a.1.goal.target.p().unwrap_or(0.0).total_cmp(&b.1.goal.target.p().unwrap_or(0.0)));
+        let mut rows = Vec::new();
+        for (index, cell, summary) in cells {
+            let mut row: Vec<Text> = vec![index.to_string().into(), target(cell).into(), design.procedure_name(cell).into()];
+            row.extend(SHOWN.map(|(measure, _)| ours(summary, measure).into()));
+            let fewer = if summary.replications < most { summary.replications } else { 0 };
+            row.extend([summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()));
+            rows.push(row);
+            let published = SHOWN.map(|(measure, _)| evaluation.published(index, measure));
+            if published.iter().any(Option::is_some) {
+                let quote = |row: &Row| Text::styled(as_printed(row), if row.verdict == Verdict::Agrees { Style::Quoted } else { Style::Marked });
+                let mut row = vec!["".into(), "".into(), Text::styled("published", Style::Quoted)];
+                row.extend(published.map(|row| row.map_or("".into(), quote)));
+                row.extend([""; 3].map(Text::from));
+                rows.push(row);
+            }
+        }
+        let headings = [&[">Cell", "Target", "Procedure"][..], &SHOWN.map(|(_, heading)| heading), &[">Failed", ">Warned", ">Only"]].concat();
+        let precision = precision.value().map_or("no precision requirement".into(), |_| format!("precision {precision}"));
+        Sheet::new(format!("{}, {precision}, {}", design.processes[process].name(), counted(most, "replication")), &headings, rows)
+    };
+    distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.goal.precision))).into_iter().map(sheet).collect()
+}
+
+/// The published figures with one of `verdicts`.
+pub(super) fn compared(evaluation: &Evaluation, title: &str, verdicts: &[Verdict]) -> Sheet {
+    let design = evaluation.design;
+    let line = |row: &Row| {
+        let (measure, published) = (row.figure.measure, row.figure.value);
+        let difference = row.ours.map(|ours| match measure {
+            Measure::Coverage => format!("{:+.1} points", 100.0 * (ours.value - published)),
+            _ if published == 0.0 => String::new(),
+            _ => format!("{:+.1}%", 100.0 * (ours.value / published - 1.0)),
+        });
+        let fields = [
+            row.cell.to_string(),
+            design.describe(&design.cells[row.cell]),
+            measure.name().into(),
+            row.ours.map_or("no interval".into(), |ours| with_error(measure, ours)),
+            as_printed(row),
+            difference.unwrap_or_default(),
+            row.z.map(|z| format!("{:.1}", z.clamp(-1e6, 1e6))).unwrap_or_default(),
+            row.verdict.name().into(),
+            row.figure.note.clone(),
+        ];
+        fields.map(Text::from).to_vec()
+    };
+    let rows = evaluation.comparison.iter().flat_map(|comparison| &comparison.rows).filter(|row| verdicts.contains(&row.verdict));
+    Sheet::new(title, &[">Cell", "Setting", "Measure", ">Ours", ">Published", ">Difference", ">z", "Verdict", "Note"], rows.map(line).collect())
+}
+
+pub(super) fn comparison(evaluation: &Evaluation) -> Vec<Sheet> {
+    let parts = [("Figures that differ", &[Verdict::Differs, Verdict::Misprint][..]), ("Figures that agree", &[Verdict::Agrees])];
+    parts.into_iter().map(|(title, verdicts)| compared(evaluation, title, verdicts)).filter(|sheet| !sheet.is_empty()).collect()
+}

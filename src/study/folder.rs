@@ -1,0 +1,161 @@
+//! A result folder: reading it, locking it, and changing it so that a crash loses nothing.
+
+use super::journal::{self, Journal};
+use super::manifest::{self, FORMAT_VERSION, Unreadable, Versions};
+use super::{Results, Shard, rows};
+use crate::failure::{Failure, Result};
+use crate::frame;
+use crate::spec::Design;
+use crate::system::{console, files};
+use std::collections::{BTreeMap, HashSet};
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+const MANIFEST: &str = "run.toml";
+const ROWS: &str = "replications.parquet";
+const JOURNAL: &str = "journal.bin";
+const PUBLISHED: &str = "published.csv";
+const LOCK: &str = ".lock";
+
+/// A design with the results that it has so far.
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub design: Design,
+    pub results: Results,
+    pub versions: Versions,
+    pub shard: Option<Shard>,
+    /// In a shard, each cell's fingerprint of replication 0, by which a merge can tell that all
+    /// shards ran the same code.
+    pub witnesses: BTreeMap<u64, u64>,
+}
+
+impl Run {
+    pub fn new(design: Design) -> Self {
+        Self { design, results: Results::default(), versions: Versions::current(), shard: None, witnesses: BTreeMap::new() }
+    }
+
+    pub fn exists(folder: &Path) -> bool {
+        [MANIFEST, ROWS, JOURNAL].iter().any(|name| folder.join(name).exists())
+    }
+
+    /// Reads a folder without changing it.
+    pub fn load(folder: &Path) -> Result<Self> {
+        let damaged = |name: &str, cause: &str| {
+            Failure::input(format!(
+                "{} is damaged or cut short: {cause}; restore it from a copy, or run the study again with --fresh",
+                folder.join(name).display()
+            ))
+        };
+        let path = folder.join(MANIFEST);
+        if !path.exists() {
+            return Err(Failure::input(format!("{} does not exist; name a folder that `harness run` wrote", path.display())));
+        }
+        let (mut run, done) = manifest::decode(&files::read_text(&path)?).map_err(|unreadable| match unreadable {
+            Unreadable::Damaged(cause) => damaged(MANIFEST, &cause),
+            Unreadable::Newer(version) => Failure::input(format!(
+                "{} has format version {version}, newer than this program's {FORMAT_VERSION}; upgrade harness",
+                path.display()
+            )),
+        })?;
+        if let Some(published) = &mut run.design.published {
+            published.text = files::read_text(&folder.join(PUBLISHED))?;
+        }
+        // The journal first: a run that ends meanwhile has then already moved it into the table.
+        let mut recent = Results::default();
+        journal::read(&folder.join(JOURNAL), &mut recent)?;
+        if folder.join(ROWS).exists() {
+            let table = frame::read_parquet(&folder.join(ROWS));
+            run.results = table.and_then(|table| rows::from_table(&table)).map_err(|cause| damaged(ROWS, &cause))?;
+        }
+        for key in recent.keys() {
+            recent.of(key).iter().for_each(|(&replication, record)| run.results.insert(key, replication, record.clone()));
+        }
+        let known: HashSet<u64> = run.design.cells.iter().map(|cell| cell.key).collect();
+        if run.results.keys().any(|key| !known.contains(&key)) {
+            return Err(damaged(ROWS, &format!("it holds cells that {MANIFEST} does not list")));
+        }
+        let held = |index: usize| run.results.of(run.design.cells[index].key).len();
+        if let Some(index) = (0..done.len()).find(|&index| held(index) < done[index]) {
+            return Err(damaged(ROWS, &format!("cell {index} has {} of its {} replications", held(index), done[index])));
+        }
+        Ok(run)
+    }
+
+    /// How many replications the cell with fewest has, and the cell with most.
+    pub fn done(&self) -> (usize, usize) {
+        let counts = || self.design.cells.iter().map(|cell| self.results.of(cell.key).len());
+        (counts().min().unwrap_or(0), counts().max().unwrap_or(0))
+    }
+}
+
+/// The right to change a folder. The system drops the lock when the program ends, however it ends.
+pub(crate) struct Folder {
+    pub path: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    pub fn lock(path: &Path) -> Result<Self> {
+        files::create_folder(path)?;
+        let name = path.join(LOCK);
+        let file = File::options().create(true).append(true).open(&name).map_err(|error| Failure::writing(&name, &error))?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(Failure::system(format!("another harness is using {}; wait for it to end, or choose another --out", path.display())));
+            }
+            Err(TryLockError::Error(error)) => {
+                console::notify(&format!("warning: cannot lock {} ({error}); start no other run in it", path.display()));
+            }
+        }
+        Ok(Self { path: path.into(), _lock: file })
+    }
+
+    /// What the folder holds, if anything.
+    pub fn load(&self) -> Result<Option<Run>> {
+        Run::exists(&self.path).then(|| Run::load(&self.path)).transpose()
+    }
+
+    /// Forgets the stored results. Files that `harness` did not write stay.
+    pub fn clear(&self) -> Result<()> {
+        [JOURNAL, ROWS, MANIFEST].iter().try_for_each(|name| files::remove(&self.path.join(name)))
+    }
+
+    pub(super) fn journal(&self) -> Result<Journal> {
+        Journal::open(&self.path.join(JOURNAL))
+    }
+
+    /// Records the design, which must list every cell that has stored results.
+    pub fn save_design(&self, run: &Run) -> Result<()> {
+        if let Some(published) = &run.design.published {
+            files::write(&self.path.join(PUBLISHED), &published.text)?;
+        }
+        let text = manifest::encode(run).map_err(|cause| Failure::input(format!("cannot record the study: {cause}")))?;
+        files::write(&self.path.join(MANIFEST), text)
+    }
+
+    /// Moves all results into the table. Until the last step the journal still has them.
+    pub fn save(&self, run: &Run) -> Result<()> {
+        self.save_rows(run)?;
+        self.save_design(run)?;
+        files::remove(&self.path.join(JOURNAL))
+    }
+
+    /// Stores results that are in no journal. The design goes first, so that no row is without one.
+    pub fn save_new(&self, run: &Run) -> Result<()> {
+        if !Run::exists(&self.path) {
+            self.save_design(&Run::new(run.design.clone()))?;
+        }
+        self.save(run)
+    }
+
+    /// Stores fewer results than the folder holds. The counts go first, so none is ever missed.
+    pub(super) fn save_fewer(&self, run: &Run) -> Result<()> {
+        self.save_design(run)?;
+        self.save(run)
+    }
+
+    fn save_rows(&self, run: &Run) -> Result<()> {
+        files::write(&self.path.join(ROWS), frame::to_parquet(rows::to_table(&run.design, &run.results)))
+    }
+}

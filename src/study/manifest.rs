@@ -1,0 +1,188 @@
+//! `run.toml`: the design of a stored study, and how far it has got.
+
+use super::Shard;
+use super::folder::Run;
+use crate::spec::{Cell, Design, MAX_REPLICATIONS, Part, Published};
+use crate::{Confidence, Goal, Precision, Value};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// Raise it when a folder's layout changes, and keep reading the older ones.
+pub(crate) const FORMAT_VERSION: i64 = 1;
+
+/// What wrote a folder.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Versions {
+    pub program: String,
+    pub stream: u32,
+}
+
+impl Versions {
+    pub fn current() -> Self {
+        Self { program: env!("CARGO_PKG_VERSION").into(), stream: crate::STREAM_VERSION }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format_version: i64,
+    program_version: String,
+    stream_version: u32,
+    name: String,
+    title: String,
+    seed: u64,
+    replications: usize,
+    /// By the cell that has fewest.
+    replications_done: usize,
+    max_samples: usize,
+    cells: usize,
+    published: Option<String>,
+    command_folder: Option<PathBuf>,
+    shard: Option<Shard>,
+    process: Vec<StoredPart>,
+    procedure: Vec<StoredPart>,
+    cell: Vec<StoredCell>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredPart {
+    kind: String,
+    label: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    swept: Vec<String>,
+    #[serde(flatten)]
+    settings: toml::Table,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredCell {
+    key: String,
+    process: usize,
+    procedure: usize,
+    p: Option<f64>,
+    relative: Option<f64>,
+    absolute: Option<f64>,
+    confidence: f64,
+    truth: Option<f64>,
+    witness: Option<String>,
+    done: usize,
+}
+
+fn to_toml(value: &Value) -> toml::Value {
+    match value {
+        Value::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 && x.to_bits() != (-0f64).to_bits() => (*x as i64).into(),
+        Value::Number(x) => (*x).into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::List(items) => toml::Value::Array(items.iter().map(to_toml).collect()),
+        Value::Table(entries) => toml::Value::Table(to_table(entries)),
+    }
+}
+
+fn to_table(entries: &[(String, Value)]) -> toml::Table {
+    entries.iter().map(|(key, value)| (key.clone(), to_toml(value))).collect()
+}
+
+fn from_toml(value: toml::Value) -> Value {
+    match value {
+        toml::Value::Integer(integer) => Value::Number(integer as f64),
+        toml::Value::Float(x) => Value::Number(x),
+        toml::Value::Boolean(flag) => Value::Flag(flag),
+        toml::Value::String(text) => Value::Text(text),
+        toml::Value::Datetime(date) => Value::Text(date.to_string()),
+        toml::Value::Array(items) => Value::List(items.into_iter().map(from_toml).collect()),
+        toml::Value::Table(table) => Value::Table(from_table(table)),
+    }
+}
+
+fn from_table(table: toml::Table) -> Vec<(String, Value)> {
+    table.into_iter().map(|(key, value)| (key, from_toml(value))).collect()
+}
+
+pub(super) fn encode(run: &Run) -> Result<String, String> {
+    let design = &run.design;
+    let part = |Part { kind, label, swept, settings }: &Part| StoredPart {
+        kind: kind.clone(),
+        label: label.clone(),
+        swept: swept.clone(),
+        settings: to_table(settings),
+    };
+    let cell = |&Cell { process, procedure, goal, truth, key }: &Cell| StoredCell {
+        key: format!("{key:016x}"),
+        process,
+        procedure,
+        p: goal.target.p(),
+        relative: goal.precision.value().filter(|_| goal.precision.is_relative()),
+        absolute: goal.precision.value().filter(|_| !goal.precision.is_relative()),
+        confidence: goal.confidence.level(),
+        truth,
+        witness: run.witnesses.get(&key).map(|witness| format!("{witness:016x}")),
+        done: run.results.of(key).len(),
+    };
+    let manifest = Manifest {
+        format_version: FORMAT_VERSION,
+        program_version: run.versions.program.clone(),
+        stream_version: run.versions.stream,
+        name: design.name.clone(),
+        title: design.title.clone(),
+        seed: design.seed,
+        replications: design.replications,
+        replications_done: design.cells.iter().map(|cell| run.results.of(cell.key).len()).min().unwrap_or(0),
+        max_samples: design.max_samples,
+        cells: design.cells.len(),
+        published: design.published.as_ref().map(|published| published.name.clone()),
+        command_folder: design.folder.clone(),
+        shard: run.shard,
+        process: design.processes.iter().map(part).collect(),
+        procedure: design.procedures.iter().map(part).collect(),
+        cell: design.cells.iter().map(cell).collect(),
+    };
+    toml::to_string(&manifest).map_err(|error| error.to_string())
+}
+
+pub(super) enum Unreadable {
+    Newer(i64),
+    Damaged(String),
+}
+
+/// The run without its results or published text, and how many replications each cell had.
+pub(super) fn decode(text: &str) -> Result<(Run, Vec<usize>), Unreadable> {
+    let damaged = |error: toml::de::Error| Unreadable::Damaged(error.message().into());
+    let table: toml::Table = text.parse().map_err(damaged)?;
+    match table.get("format_version").and_then(toml::Value::as_integer) {
+        Some(FORMAT_VERSION) => restore(table.try_into().map_err(damaged)?).ok_or(Unreadable::Damaged("its cells are incomplete".into())),
+        Some(version) if version > FORMAT_VERSION => Err(Unreadable::Newer(version)),
+        _ => Err(Unreadable::Damaged("it has no valid `format_version`".into())),
+    }
+}
+
+fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
+    let part = |StoredPart { kind, label, swept, settings }| Part { kind, label, swept, settings: from_table(settings) };
+    let mut run = Run::new(Design {
+        name: manifest.name,
+        title: manifest.title,
+        seed: manifest.seed,
+        replications: Some(manifest.replications).filter(|count| (1..=MAX_REPLICATIONS).contains(count))?,
+        max_samples: manifest.max_samples,
+        folder: manifest.command_folder,
+        published: manifest.published.map(|name| Published { name, text: String::new() }),
+        processes: manifest.process.into_iter().map(part).collect(),
+        procedures: manifest.procedure.into_iter().map(part).collect(),
+        cells: Vec::new(),
+    });
+    run.versions = Versions { program: manifest.program_version, stream: manifest.stream_version };
+    run.shard = manifest.shard;
+    for stored in &manifest.cell {
+        let precision = stored.relative.map(Precision::relative).or(stored.absolute.map(Precision::absolute));
+        let goal = (stored.p.map_or(Ok(Goal::mean()), Goal::quantile).ok()?)
+            .with_precision(precision.transpose().ok()?.unwrap_or_default())
+            .with_confidence(Confidence::new(stored.confidence).ok()?);
+        let key = u64::from_str_radix(&stored.key, 16).ok()?;
+        run.design.processes.get(stored.process).and(run.design.procedures.get(stored.procedure))?;
+        run.design.cells.push(Cell { process: stored.process, procedure: stored.procedure, goal, truth: stored.truth, key });
+        if let Some(witness) = &stored.witness {
+            run.witnesses.insert(key, u64::from_str_radix(witness, 16).ok()?);
+        }
+    }
+    (manifest.cells > 0 && manifest.cells == manifest.cell.len()).then(|| (run, manifest.cell.iter().map(|cell| cell.done).collect()))
+}
