@@ -37,7 +37,7 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with_all = ["statistic", "batches", "confidence"])]
     all: bool,
     /// Simulated stopping times for each statistic and batch count
-    #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = count::<100, 100_000_000>)]
+    #[arg(long, value_name = "N", default_value_t = 5000, value_parser = count::<100, 100_000_000>)]
     samples: usize,
     /// The seed of the random walks
     #[arg(long, value_name = "S", default_value_t = 1, value_parser = seed())]

@@ -35,9 +35,13 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
     let (cell, summary) = (&evaluation.design.cells[weakest], &evaluation.summaries[weakest]);
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
-        "Coverage: clearly below the nominal level in {} of {}. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
-        if short == 0 { "none".into() } else { grouped(short) },
+        "Coverage: of {}, {} clearly below nominal. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
         counted(p_values.len(), "cell"),
+        match short {
+            0 => "none is".into(),
+            1 => "1 is".into(),
+            _ => format!("{} are", grouped(short)),
+        },
         evaluation.design.describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),

@@ -146,7 +146,8 @@ fn add_cells(study: &mut Study, origins: &[(&Entry, &Plan)], registry: &Registry
 
 fn objection(label: &str, process: &dyn Process, procedure: &ConfiguredProcedure, goal: &Goal, registry: &Registry) -> Option<String> {
     if let Some(objection) = registry.objection(procedure, goal) {
-        return Some(format!("{objection}. A procedure may also set its own `mean`, `quantiles` and `precision`"));
+        let hint = if procedure.kind.serves(goal) { "" } else { ". A procedure may also set its own `mean`, `quantiles` and `precision`" };
+        return Some(objection + hint);
     }
     let reason = process.objection(goal.target).or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {

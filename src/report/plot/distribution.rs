@@ -89,7 +89,7 @@ pub(super) fn marginals(design: &Design, registry: &Registry) -> Option<Plot> {
         let process = design.build_process(part, registry).ok().filter(|process| process.cdf(0.0).is_some())?;
         let histogram = Histogram::new(Data::from_process(&*process, Stream::new(design.seed, 0)).series(), KEPT).ok()??;
         // An atom at the lowest value would dwarf the rest, so the first bar is left out.
-        let has_atom = histogram.shares[0] > 20.0 * histogram.shares[1].max(1e-4);
+        let has_atom = process.cdf(histogram.low)? > 0.01;
         let skipped = usize::from(has_atom);
         let exact = |bar: usize| {
             let [from, to] = [bar, bar + 1].map(|edge| histogram.edge((edge * JOINED) as f64));

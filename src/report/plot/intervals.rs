@@ -36,7 +36,7 @@ pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
         .key("true value and nominal level", Key::Dashes, Ink::Black)
         .captioned(&format!(
             "A zip plot of cell {index}. {shown} {}, ranked by error relative to half-length. With nominal coverage the misses \
-             start at the dashed level; a lean to one side shows bias. `harness report --cell` draws another cell.",
+             start at the dashed level; a lean to one side shows bias.",
             counted(intervals.len(), "interval")
         ))
 }

@@ -1,0 +1,16 @@
+//! The `harness` program, run as a user runs it.
+//!
+//! The ignored tests need Python with NumPy, SimPy and jsonschema, and R. CI runs them too.
+
+mod analyze;
+mod check;
+#[cfg(unix)]
+mod commands;
+mod docs;
+mod formats;
+#[cfg(unix)]
+mod interruption;
+mod run;
+mod sandbox;
+mod shards;
+mod tools;
