@@ -3,7 +3,7 @@
 use super::order::Statistic;
 use super::select::Position;
 use super::{Batches, Series};
-use crate::kernel::{Bracket, larger, vectorized};
+use crate::kernel::{Bracket, vectorized};
 use crate::{Probability, Stop};
 
 /// Columns handled at once, few enough for their maxima to stay in the cache.
@@ -48,8 +48,9 @@ impl Series<'_> {
                         vectorized(
                             #[inline(always)]
                             || {
+                                // `larger` would become a masked store, which is slow on AMD.
                                 for (top, x) in maxima.iter_mut().zip(values) {
-                                    *top = larger(*top, sign * x);
+                                    *top = top.max(sign * x);
                                 }
                             },
                         );

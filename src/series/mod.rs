@@ -8,7 +8,6 @@ mod maxima;
 mod order;
 mod runs;
 mod select;
-mod sieve;
 mod store;
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,8 @@
 //! Quantiles of batches, and the memory of earlier answers that makes them cheap.
 
-use super::select::{Position, Selector, bracket_from_sample};
-use super::sieve::Sieve;
-use super::store::Store;
+use super::select::{Position, Selector};
 use super::{Batches, Series, Weight};
-use crate::kernel::{Bracket, Collector};
+use crate::kernel::Bracket;
 use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -53,12 +51,6 @@ impl Guess {
         (self.seen >= 3).then(|| Bracket::around(self.centre, reach * self.deviation))
     }
 
-    /// A bracket for nearly all batches of `size`.
-    fn wide_bracket(&self, size: usize) -> Option<Bracket> {
-        let reach = (4.0 * (self.size as f64 / size as f64).sqrt()).max(1.0);
-        (self.seen >= 8 && 2 * size >= self.size).then(|| Bracket::around(self.centre, reach * self.deviation))
-    }
-
     fn learn(&mut self, value: f64, size: usize) {
         if self.seen > 0 && size != self.size {
             self.deviation *= (self.size as f64 / size as f64).sqrt();
@@ -83,15 +75,12 @@ pub(super) struct Workspace {
     /// other's work: a run with a precision begins as the run without.
     results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
     guesses: HashMap<(Statistic, u64), Guess>,
-    sieves: HashMap<u64, Sieve>,
-    ends: Collector,
 }
 
 impl Workspace {
     pub fn forget_results(&mut self) {
         self.results.clear();
         self.guesses.clear();
- self.sieves.values_mut().for_each(Sieve::clear);
     }
 }
 
@@ -129,16 +118,11 @@ impl<'a> Series<'a> {
         p: Probability,
         rule: QuantileRule,
     ) -> Result<Vec<f64>, Stop> {
-        let (statistic, bits) = (Statistic::Quantile(rule), p.value().to_bits());
-        // There is a guess only after an earlier call, so a single pass builds no sieve.
-        if batches.count > 1 && batches.size >= Sieve::LEAST_BATCH
-            && let Some(wanted) = self.order.guesses.get(&(statistic, bits)).and_then(|guess| guess.wide_bracket(batches.size))
-        {
-            self.order.sieves.entry(bits).or_default().fit(wanted);
-        }
-        self.remembered(statistic, p, batches, |series, index, guess| {
-            let position = rule.position(p, batches.size);
-            Ok(series.select(batches.batch(index), p, position, guess.bracket(batches.size)))
+        let position = rule.position(p, batches.size.max(1));
+        self.remembered(Statistic::Quantile(rule), p, batches, |series, index, _| {
+            let (store, selector, range) = (&mut series.store, &mut series.order.selector, batches.batch(index));
+            let guess = selector.guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
+            Ok(selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector)))
         })
     }
 
@@ -169,9 +153,8 @@ impl<'a> Series<'a> {
         }
         let count = range.len() * sections.len();
         let index = rank(count).clamp(1, count) - 1;
-        let in_first = Position::at(index / sections.len());
-        let guess = first_guess(&mut sections[0].store, range.clone(), in_first);
         let mut selector = std::mem::take(&mut sections[0].order.selector);
+        let guess = selector.guess(sections[0].store.sample(range.clone()), index as f64 / count as f64);
         let value = selector.select(Position::at(index), guess, |bracket, collector| {
             for series in sections.iter_mut() {
                 series.store.collect(range.clone(), bracket, collector);
@@ -180,25 +163,4 @@ impl<'a> Series<'a> {
         sections[0].order.selector = selector;
         Ok(value)
     }
-
-    fn select(&mut self, range: Range<usize>, p: Probability, position: Position, guess: Option<Bracket>) -> f64 {
-        let (store, Workspace { selector, sieves, ends, .. }) = (&mut self.store, &mut self.order);
-        if let Some(sieve) = sieves.get_mut(&p.value().to_bits())
-            && let Some(middle) = sieve.slice(store, range.clone(), ends)
-            && let Some(value) = selector.select_among(position, middle, ends)
-        {
-            return value;
-        }
-        let guess = guess.unwrap_or_else(|| first_guess(store, range.clone(), position));
-        selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector))
-    }
-}
-
-fn first_guess(store: &mut Store, range: Range<usize>, position: Position) -> Bracket {
-    if range.len() < 16_384 {
-        return Bracket::ALL;
-    }
-    let (p, stride) = (position.index as f64 / range.len() as f64, range.len() / 128);
-    let mut sample: Vec<f64> = range.step_by(stride).map(|i| store.piece(i..i + 1)[0]).collect();
-    bracket_from_sample(&mut sample, p, 1.5)
 }

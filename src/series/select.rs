@@ -25,12 +25,29 @@ impl Position {
         Self { index: index as usize, fraction: index.fract() }
     }
 
-    fn last(self) -> usize {
-        self.index + usize::from(self.fraction > 0.0)
+    fn ranks(self) -> Ranks {
+        Ranks { first: self.index, last: self.index + usize::from(self.fraction > 0.0) }
+    }
+}
+
+/// Two order statistics, counted from 0. They may be the same.
+#[derive(Clone, Copy)]
+struct Ranks {
+    first: usize,
+    last: usize,
+}
+
+impl Ranks {
+    /// Those of a sample of `size` that probably enclose the quantiles `from` and `to`.
+    fn enclosing(from: f64, to: f64, size: usize) -> (Option<usize>, Option<usize>) {
+        let count = size as f64;
+        let margin = |p: f64| 1.6 * (count * p * (1.0 - p)).sqrt() + 0.5;
+        let (low, high) = (from * count - margin(from), to * count + margin(to));
+        ((low >= 0.0).then_some(low as usize), (high < count).then_some(high as usize))
     }
 
     fn without(self, below: usize) -> Self {
-        Self { index: self.index - below, ..self }
+        Self { first: self.first - below, last: self.last - below }
     }
 }
 
@@ -52,88 +69,86 @@ impl Selector {
         guess: Bracket,
         scan: impl FnMut(Bracket, &mut Collector),
     ) -> f64 {
-        let mut position = enclose(position, guess, &mut self.kept, scan);
-        while self.kept.inside().len() > FEW {
-            let values = &*self.kept.inside();
-            let count = values.len();
-            let guess = guess_in(values, position.index as f64 / count as f64, &mut self.sample);
-            position = enclose(position, guess, &mut self.spare, |b, spare| spare.take(values, b));
+        let ranks = enclose(position.ranks(), guess, &mut self.kept, scan);
+        let Bracket { low, high } = self.among_kept(ranks);
+        let value = if position.fraction > 0.0 { low + position.fraction * (high - low) } else { low };
+        // Adding zero turns −0 into 0, so the sign does not depend on which tie was found.
+        value + 0.0
+    }
+
+    /// A bracket that probably holds the `p`-quantile of the values from which `sample` came.
+    pub fn guess(&mut self, sample: &[f64], p: f64) -> Bracket {
+        if sample.len() < 4 {
+            return Bracket::ALL;
+        }
+        let (low, high) = Ranks::enclosing(p, p, sample.len());
+        let ranks = Ranks { first: low.unwrap_or(0), last: high.unwrap_or(sample.len() - 1) };
+        let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample);
+        let found = self.among_kept(ranks);
+        Bracket { low: low.map_or(f64::NEG_INFINITY, |_| found.low), high: high.map_or(f64::INFINITY, |_| found.high) }
+    }
+
+    /// The values at `ranks` among those kept.
+    fn among_kept(&mut self, mut ranks: Ranks) -> Bracket {
+        while self.kept.inside().len() > FEW + 3 * (ranks.last - ranks.first) {
+            let count = self.kept.inside().len();
+            ranks = narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample);
             std::mem::swap(&mut self.kept, &mut self.spare);
             if self.kept.inside().len() > count / 4 * 3 {
                 break; // Ties, which no bracket separates.
             }
         }
-        let (_, lower, above) = self.kept.inside().select_nth_unstable_by(position.index, f64::total_cmp);
-        let mut value = *lower;
-        if position.fraction > 0.0 {
-            value += position.fraction * (above.iter().fold(f64::INFINITY, |a, &b| a.min(b)) - value);
-        }
-        // Adding zero turns −0 into 0, so the sign does not depend on which tie was found.
-        value + 0.0
-    }
-
-    /// The value at `position`, if it is among `middle` and the values that `ends` kept.
-    pub fn select_among(&mut self, position: Position, middle: &[f64], ends: &mut Collector) -> Option<f64> {
-        let (below, ends) = (ends.below, &*ends.inside());
-        let count = middle.len() + ends.len();
-        if position.index < below || position.last() >= below + count {
-            return None;
-        }
-        let position = position.without(below);
-        let guess = if middle.len() > FEW { guess_in(middle, position.index as f64 / count as f64, &mut self.sample) } else { Bracket::ALL };
-        Some(self.select(position, guess, |bracket, collector| {
-            collector.take(middle, bracket);
-            collector.take(ends, bracket);
-        }))
+        let (_, &mut low, above) = self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
+        let high = match ranks.last - ranks.first {
+            0 => low,
+            gap => *above.select_nth_unstable_by(gap - 1, f64::total_cmp).1,
+        };
+        Bracket { low, high }
     }
 }
 
-fn guess_in(values: &[f64], p: f64, sample: &mut Vec<f64>) -> Bracket {
-    sample.clear();
-    sample.extend(values.iter().step_by(values.len() / (values.len().isqrt() / 3).clamp(16, 512)));
-    bracket_from_sample(sample, p, 0.8)
-}
-
-/// A bracket that probably holds the `p`-quantile of the values from which `sample` came.
-pub(super) fn bracket_from_sample(sample: &mut [f64], p: f64, caution: f64) -> Bracket {
-    sample.sort_unstable_by(f64::total_cmp);
-    let size = sample.len() as f64;
-    let margin = 2.0 * caution * (size * p * (1.0 - p)).sqrt() + 0.5;
-    let (low, high) = (p * size - margin, p * size + margin);
-    Bracket {
-        low: if low < 0.0 { f64::NEG_INFINITY } else { sample[low as usize] },
-        high: sample.get(high as usize).copied().unwrap_or(f64::INFINITY),
+/// Puts a part of `values` that holds `ranks` in `collector`, and returns the ranks in that part.
+fn narrow(values: &[f64], ranks: Ranks, collector: &mut Collector, sample: &mut Vec<f64>) -> Ranks {
+    let mut guess = Bracket::ALL;
+    if values.len() > FEW {
+        sample.clear();
+        sample.extend(values.iter().step_by(values.len() / (values.len().isqrt() / 3).clamp(16, 512)));
+        sample.sort_unstable_by(f64::total_cmp);
+        let share = |rank: usize| rank as f64 / values.len() as f64;
+        let (low, high) = Ranks::enclosing(share(ranks.first), share(ranks.last), sample.len());
+        guess = Bracket { low: low.map_or(guess.low, |at| sample[at]), high: high.map_or(guess.high, |at| sample[at]) };
     }
+    enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket))
 }
 
-/// Scans until `collector` holds `position`, and returns the position among the values held.
+/// Scans until `collector` holds `ranks`, and returns the ranks among the values held.
 fn enclose(
-    position: Position,
+    ranks: Ranks,
     mut bracket: Bracket,
     collector: &mut Collector,
     mut scan: impl FnMut(Bracket, &mut Collector),
-) -> Position {
+) -> Ranks {
     let mut stride = bracket.high - bracket.low;
     for attempt in 1.. {
         collector.clear();
         scan(bracket, collector);
         let held = collector.below..collector.below + collector.inside().len();
-        if held.contains(&position.index) && held.contains(&position.last()) {
+        if held.contains(&ranks.first) && held.contains(&ranks.last) {
             break;
         }
         let old = bracket;
         let patient = attempt <= 3 && stride > 0.0 && stride.is_finite();
-        if position.index < held.start {
+        if ranks.first < held.start {
             bracket.low = if patient { old.low - stride } else { f64::NEG_INFINITY };
-        } else if position.index >= held.end {
+        } else if ranks.first >= held.end {
             bracket.low = old.high;
         }
-        if position.last() >= held.end {
+        if ranks.last >= held.end {
             bracket.high = if patient { old.high + stride } else { f64::INFINITY };
-        } else if position.last() < held.start {
+        } else if ranks.last < held.start {
             bracket.high = old.low;
         }
         stride *= 3.0;
     }
-    position.without(collector.below)
+    ranks.without(collector.below)
 }

@@ -1,8 +1,8 @@
 //! Where a series keeps its values.
 //!
-//! The start of the series is resident. Past the memory allowed, only the extremes of each block
-//! and a checkpoint of the generator for each chunk are kept, and a chunk is made again when it
-//! is read. Procedures scan from the start, so a resident prefix beats any cache.
+//! The start of the series is resident. Past the memory allowed, only the extremes and first value
+//! of each block and a checkpoint of the generator for each chunk are kept, and a chunk is made
+//! again when it is read. Procedures scan from the start, so a resident prefix beats any cache.
 
 use super::{Limits, runs};
 use crate::Stop;
@@ -17,8 +17,8 @@ use std::sync::atomic::Ordering;
 pub(super) const CHUNK: usize = 2048;
 /// Replayed chunks kept, enough for the batch ends that a stopping rule follows.
 const REPLAYS_KEPT: usize = 32;
-/// What a chunk costs apart from its values: its extremes, and a checkpoint of a built-in.
-const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * size_of::<Extremes>();
+/// What a chunk costs apart from its values: its extremes and sample, and a checkpoint of a built-in.
+const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * (size_of::<Extremes>() + size_of::<f64>());
 const CHECKPOINT_BYTES: usize = 400;
 
 /// Memory use, shared by the series of one worker.
@@ -27,7 +27,6 @@ pub(super) struct Ledger {
     pub limits: Limits,
     resident: Cell<usize>,
     overhead: Cell<usize>,
-    spare: Cell<usize>,
 }
 
 impl Ledger {
@@ -36,7 +35,7 @@ impl Ledger {
     }
 
     fn fits(&self, more: usize) -> bool {
-        (self.resident.get() + self.overhead.get() + self.spare.get()).saturating_add(more) <= self.limits.bytes
+        (self.resident.get() + self.overhead.get()).saturating_add(more) <= self.limits.bytes
     }
 }
 
@@ -50,6 +49,8 @@ pub(super) struct Store<'a> {
     /// The most values that `resident` has held, which stay allocated between paths.
     resident_peak: usize,
     extremes: Vec<Extremes>,
+    /// The first value of each block.
+    sample: Vec<f64>,
     /// For each chunk after the resident ones, the generator at its start.
     checkpoints: Vec<Box<dyn Generator>>,
     /// Chunks made again, most recently used first.
@@ -77,6 +78,7 @@ impl<'a> Store<'a> {
             resident: Vec::new(),
             resident_peak: 0,
             extremes: Vec::new(),
+            sample: Vec::new(),
             checkpoints: Vec::new(),
             replays: Vec::new(),
             buffer: Vec::new(),
@@ -91,6 +93,7 @@ impl<'a> Store<'a> {
         (self.source, self.failure, self.length) = (None, None, 0);
         self.resident.clear();
         self.extremes.clear();
+        self.sample.clear();
         self.checkpoints.clear();
         self.replays.iter_mut().for_each(|(chunk, _)| *chunk = usize::MAX);
         self.ledger.overhead.set(0);
@@ -109,6 +112,7 @@ impl<'a> Store<'a> {
         if !block_extremes(&values, &mut self.extremes) {
             return Err(not_finite(&values, 0));
         }
+        self.sample.extend(values.iter().step_by(BLOCK));
         (self.length, self.resident) = (values.len(), values);
         Ok(())
     }
@@ -146,7 +150,7 @@ impl<'a> Store<'a> {
         let rest_of_chunk = CHUNK - self.length % CHUNK;
         let wanted = if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
         let new_bytes = (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
-        // Half of the memory is left for extremes, checkpoints, sieves and procedures.
+        // Half of the memory is left for extremes, checkpoints and procedures.
         let over_share = new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 2;
         let forget = wanted == CHUNK && (over_share || !self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
@@ -185,6 +189,8 @@ impl<'a> Store<'a> {
         if !block_extremes(values, &mut self.extremes) {
             return Err(not_finite(values, first_block * BLOCK));
         }
+        self.sample.truncate(first_block);
+        self.sample.extend(values.iter().step_by(BLOCK));
         if self.length + count > self.resident.len() {
             // The newest chunk is usually read next.
             self.promote(self.length / CHUNK);
@@ -203,6 +209,11 @@ impl<'a> Store<'a> {
 
     pub fn extremes(&self) -> &[Extremes] {
         &self.extremes
+    }
+
+    /// Evenly spaced values of `range`, which cost no reading of the path.
+    pub fn sample(&self, range: Range<usize>) -> &[f64] {
+        &self.sample[range.start.div_ceil(BLOCK)..range.end.div_ceil(BLOCK)]
     }
 
     /// The values at `range`, which lies within one chunk.
@@ -269,15 +280,6 @@ impl<'a> Store<'a> {
     /// Shows `collector` the values at `range`.
     pub fn collect(&mut self, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
         collector.below += self.scan(range, bracket, |_, values| collector.take(values, bracket));
-    }
-
-    /// Whether there is room for more of what only saves time, which may take an eighth.
-    pub fn has_spare_memory(&self) -> bool {
-        self.ledger.spare.get() + (1 << 20) < self.ledger.limits.bytes / 8
-    }
-
-    pub fn spend_spare_memory(&self, bytes: usize) {
-        self.ledger.spare.set(self.ledger.spare.get() + bytes);
     }
 }
 

@@ -57,7 +57,7 @@ proptest! {
 }
 
 #[test]
-fn growing_batches_equal_brute_force_through_the_sieve() {
+fn growing_batches_equal_brute_force() {
     for (seed, (p, grain)) in (0..).zip([(0.3, 1e-12), (0.9, 1.0), (0.995, 1e-12), (0.05, 1e-12)]) {
         let values = rounded("mm1", seed, 1_500_000, grain);
         let mut data = Data::from_values(values.clone()).unwrap();
