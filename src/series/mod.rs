@@ -6,11 +6,13 @@ mod data;
 mod integral;
 mod maxima;
 mod order;
+mod ranking;
 mod runs;
 mod select;
 mod store;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 pub use area::Weight;
 pub use data::Data;

@@ -1,0 +1,92 @@
+//! Sorting values that are spread about evenly, as those of a narrow band are.
+
+use crate::kernel::{Extremes, smaller, vectorized};
+
+#[derive(Default)]
+pub(super) struct Ranking {
+    pub sorted: Vec<f64>,
+    /// Where each of the given values is in `sorted`.
+    pub ranks: Vec<u32>,
+    entries: Vec<Entry>,
+    spare: Vec<Entry>,
+    counts: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(8))]
+struct Entry {
+    /// A coarse image of the value.
+    key: u32,
+    place: u32,
+}
+
+/// The most bits of a key that one radix pass takes.
+const DIGIT_BITS: u32 = 11;
+
+impl Ranking {
+    /// Two radix passes on a coarse key, then a comparison sort of the few equal keys.
+    pub fn rank(&mut self, values: &[f64]) {
+        let count = values.len();
+        let bits = ((count.max(1).ilog2() + 7) / 2).min(DIGIT_BITS);
+        self.entries.resize(count, Entry::default());
+        self.spare.resize(count, Entry::default());
+        self.sorted.resize(count, 0.0);
+        self.ranks.resize(count, 0);
+        let (entries, spare) = (&mut self.entries[..], &mut self.spare[..]);
+        vectorized(
+            #[inline(always)]
+            || set_keys(values, 2 * bits, entries),
+        );
+
+        let (low_digit, high_digit) = (|key: u32| (key & ((1 << bits) - 1)) as usize, |key: u32| (key >> bits) as usize);
+        self.counts.clear();
+        self.counts.resize(2 << bits, 0);
+        let (low, high) = self.counts.split_at_mut(1 << bits);
+        for entry in &*entries {
+            low[low_digit(entry.key)] += 1;
+            high[high_digit(entry.key)] += 1;
+        }
+        distribute(entries, spare, low, low_digit);
+        distribute(spare, entries, high, high_digit);
+
+        let value = |entry: &Entry| values[entry.place as usize];
+        let mut from = 0;
+        while let Some(offset) = entries[from..].windows(2).position(|pair| pair[0].key == pair[1].key) {
+            let rest = &mut entries[from + offset..];
+            let equal = rest.iter().take_while(|entry| entry.key == rest[0].key).count();
+            rest[..equal].sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
+            from += offset + equal;
+        }
+        let ranks = &mut self.ranks[..];
+        for (rank, (entry, slot)) in entries.iter().zip(&mut self.sorted).enumerate() {
+            *slot = value(entry);
+            ranks[entry.place as usize] = rank as u32;
+        }
+    }
+}
+
+#[inline(always)]
+fn set_keys(values: &[f64], bits: u32, entries: &mut [Entry]) {
+    /// Adding this leaves a small number's nearest integer in the low bits.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    let (range, top) = (Extremes::of(values), f64::from((1u32 << bits) - 1));
+    let scale = top / (range.max - range.min);
+    for (place, (entry, x)) in entries.iter_mut().zip(values).enumerate() {
+        // `smaller` also turns the NaN from an empty or overflowing range into `top`.
+        let key = smaller((x - range.min) * scale, top) + ROUNDER;
+        *entry = Entry { key: key.to_bits() as u32, place: place as u32 };
+    }
+}
+
+#[inline]
+fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl Fn(u32) -> usize) {
+    let mut total = 0;
+    for count in counts.iter_mut() {
+        (*count, total) = (total, total + *count);
+    }
+    for entry in from {
+        let slot = &mut counts[digit(entry.key)];
+        to[*slot as usize] = *entry;
+        *slot += 1;
+    }
+}
