@@ -32,14 +32,6 @@ fn load8(values: &[f64; 8]) -> __m512d {
 
 /// The lanes below the bracket, and those inside it.
 #[inline]
-#[target_feature(enable = "avx2")]
-fn masks4(x: __m256d, bracket: Bracket) -> (u8, u8) {
-    let below = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(x, _mm256_set1_pd(bracket.low)));
-    let within = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(x, _mm256_set1_pd(bracket.high)));
-    (below as u8, (within & !below) as u8)
-}
-
-#[inline]
 #[target_feature(enable = "avx512f")]
 fn masks8(x: __m512d, bracket: Bracket) -> (u8, u8) {
     let below = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(x, _mm512_set1_pd(bracket.low));
@@ -83,26 +75,59 @@ static PACK: [[u32; 8]; 16] = {
     table
 };
 
-#[target_feature(enable = "avx2,popcnt")]
+/// A block is classified before any of it is stored: most keep few values, and some systems
+/// hold back a load until the addresses of all earlier stores are known.
+#[target_feature(enable = "avx2,popcnt,bmi1")]
 pub(super) fn compress_avx2(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
-    assert!(out.len() >= values.len());
-    let (rows, rest) = values.as_chunks::<4>();
+    let (blocks, rest) = values.as_chunks::<BLOCK>();
     let (mut below, mut kept) = (0, 0);
-    for row in rows {
-        let x = load4(row);
-        let (low, inside) = masks4(x, bracket);
-        // SAFETY: a table entry is 32 bytes, and `kept` is at most the count of values before
-        // this row, so the row fits.
-        unsafe {
-            let order = _mm256_loadu_si256(PACK[usize::from(inside & 15)].as_ptr().cast());
-            let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(x), order);
-            _mm256_storeu_pd(out.as_mut_ptr().add(kept), _mm256_castps_pd(packed));
-        }
+    for block in blocks {
+        let (low, inside) = classify_avx2(block, bracket);
         below += low.count_ones() as usize;
-        kept += inside.count_ones() as usize;
+        kept += pack_avx2(block, inside, &mut out[kept..]);
+    }
+    if let Some(last) = values.last_chunk()
+        && !rest.is_empty()
+    {
+        let ((low, inside), seen) = (classify_avx2(last, bracket), BLOCK - rest.len());
+        return (below + (low >> seen).count_ones() as usize, kept + pick(rest, inside >> seen, &mut out[kept..]));
     }
     let tail = compress_portable(rest, bracket, &mut out[kept..]);
     (below + tail.0, kept + tail.1)
+}
+
+/// Copies the values whose bits are set to `out`, which has room for a block, and counts them.
+#[inline]
+#[target_feature(enable = "avx2,popcnt,bmi1")]
+fn pack_avx2(block: &[f64; BLOCK], mut bits: u64, out: &mut [f64]) -> usize {
+    if bits.count_ones() <= 16 {
+        return pick(block, bits, out);
+    }
+    assert!(out.len() >= BLOCK);
+    let mut kept = 0;
+    for row in block.as_chunks::<4>().0 {
+        // SAFETY: a table entry is 32 bytes, and `kept` is at most the count of values before
+        // this row, so the row fits.
+        unsafe {
+            let order = _mm256_loadu_si256(PACK[bits as usize & 15].as_ptr().cast());
+            let packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(load4(row)), order);
+            _mm256_storeu_pd(out.as_mut_ptr().add(kept), _mm256_castps_pd(packed));
+        }
+        kept += (bits & 15).count_ones() as usize;
+        bits >>= 4;
+    }
+    kept
+}
+
+/// The same one value at a time, for few bits.
+#[inline(always)]
+fn pick(values: &[f64], mut bits: u64, out: &mut [f64]) -> usize {
+    let count = bits.count_ones() as usize;
+    for slot in &mut out[..count] {
+        *slot = values[bits.trailing_zeros() as usize];
+        bits &= bits - 1;
+    }
+    count
 }
 
 #[target_feature(enable = "avx512f,avx512dq")]
@@ -116,15 +141,28 @@ pub(super) fn classify_avx512(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u
     (below, inside)
 }
 
+/// A bit for each of 32 values: whether it compares with `limit` as `HOW` says.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn compare32<const HOW: i32>(rows: &[[f64; 4]; 8], limit: f64) -> u64 {
+    let one = |row: usize| _mm256_castpd_si256(_mm256_cmp_pd::<HOW>(load4(&rows[row]), _mm256_set1_pd(limit)));
+    let two = |row: usize| _mm256_packs_epi32(one(row), one(row + 1));
+    let four = |row: usize| _mm256_packs_epi32(two(row), two(row + 2));
+    // Packing keeps the halves of each row apart; these two shuffles bring them together.
+    let bytes = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(four(0), four(4)));
+    let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15));
+    u64::from(_mm256_movemask_epi8(_mm256_shuffle_epi8(bytes, order)) as u32)
+}
+
+#[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn classify_avx2(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
-    let (mut below, mut inside) = (0, 0);
-    for (index, row) in block.as_chunks::<4>().0.iter().enumerate() {
-        let masks = masks4(load4(row), bracket);
-        below |= u64::from(masks.0) << (4 * index);
-        inside |= u64::from(masks.1) << (4 * index);
+    let (mut below, mut within) = (0, 0);
+    for (half, rows) in block.as_chunks::<4>().0.as_chunks::<8>().0.iter().enumerate() {
+        below |= compare32::<_CMP_LT_OQ>(rows, bracket.low) << (32 * half);
+        within |= compare32::<_CMP_LE_OQ>(rows, bracket.high) << (32 * half);
     }
-    (below, inside)
+    (below, within & !below)
 }
 
 #[target_feature(enable = "avx2")]

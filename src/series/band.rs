@@ -52,10 +52,11 @@ impl Band {
                         let (below, mut inside) = classify(values, bracket);
                         self.sides[block - first_block] = Sides { below: below << (from % BLOCK), inside: inside << (from % BLOCK) };
                         self.below += below.count_ones() as usize;
-                        while inside != 0 {
-                            self.values.push(values[inside.trailing_zeros() as usize]);
+                        self.values.extend((0..inside.count_ones()).map(|_| {
+                            let place = inside.trailing_zeros() as usize;
                             inside &= inside - 1;
-                        }
+                            values[place]
+                        }));
                     }
                 }
             },

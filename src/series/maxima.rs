@@ -3,7 +3,7 @@
 use super::order::Statistic;
 use super::select::Position;
 use super::{Batches, Series};
-use crate::kernel::{Bracket, vectorized};
+use crate::kernel::{BLOCK, Bracket, vectorized};
 use crate::{Probability, Stop};
 
 /// Columns handled at once, few enough for their maxima to stay in the cache.
@@ -34,17 +34,19 @@ impl Series<'_> {
 
     fn select_among_maxima(&mut self, rows: Batches, sign: f64, at: Position, guess: Bracket) -> f64 {
         let (store, maxima) = (&mut self.store, &mut self.order.maxima);
+        maxima.resize(COLUMNS, f64::NEG_INFINITY);
         self.order.selector.select(at, guess, |bracket, collector| {
             // A block wholly below the bracket cannot lift a maximum into it.
             let reaching = if sign > 0.0 { Bracket { high: f64::INFINITY, ..bracket } } else { Bracket { low: f64::NEG_INFINITY, high: -bracket.low } };
             for column in (0..rows.size).step_by(COLUMNS) {
                 let width = COLUMNS.min(rows.size - column);
-                maxima.clear();
-                maxima.resize(width, f64::NEG_INFINITY);
+                let mut lifted = [false; COLUMNS / BLOCK];
                 for row in 0..rows.count {
                     let start = rows.batch(row).start + column;
                     store.scan(start..start + width, reaching, |index, values| {
-                        let maxima = &mut maxima[index - start..][..values.len()];
+                        let (from, to) = (index - start, index - start + values.len());
+                        lifted[from / BLOCK..to.div_ceil(BLOCK)].fill(true);
+                        let maxima = &mut maxima[from..to];
                         vectorized(
                             #[inline(always)]
                             || {
@@ -56,7 +58,14 @@ impl Series<'_> {
                         );
                     });
                 }
-                collector.take(maxima, bracket);
+                for (block, lifted) in maxima[..width].chunks_mut(BLOCK).zip(lifted) {
+                    if lifted {
+                        collector.take(block, bracket);
+                        block.fill(f64::NEG_INFINITY);
+                    } else {
+                        collector.below += block.len();
+                    }
+                }
             }
         })
     }

@@ -70,6 +70,7 @@ impl Guess {
 pub(super) struct Workspace {
     pub selector: Selector,
     pub walker: super::walk::Walker,
+    /// All −∞ between uses.
     pub maxima: Vec<f64>,
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.

@@ -1,6 +1,6 @@
 //! Sorting values that are spread about evenly, as those of a narrow band are.
 
-use crate::kernel::{Extremes, smaller, vectorized};
+use crate::kernel::{Bracket, Extremes, smaller, vectorized};
 
 #[derive(Default)]
 pub(super) struct Ranking {
@@ -24,8 +24,9 @@ struct Entry {
 const DIGIT_BITS: u32 = 11;
 
 impl Ranking {
-    /// Two radix passes on a coarse key, then a comparison sort of the few equal keys.
-    pub fn rank(&mut self, values: &[f64]) {
+    /// Sorts `values`, which lie inside `bracket`: two radix passes on a coarse key, then a
+    /// comparison sort of the few equal keys.
+    pub fn rank(&mut self, values: &[f64], bracket: Bracket) {
         let count = values.len();
         let bits = ((count.max(1).ilog2() + 7) / 2).min(DIGIT_BITS);
         self.entries.resize(count, Entry::default());
@@ -35,17 +36,19 @@ impl Ranking {
         let (entries, spare) = (&mut self.entries[..], &mut self.spare[..]);
         vectorized(
             #[inline(always)]
-            || set_keys(values, 2 * bits, entries),
+            || set_keys(values, bracket, 2 * bits, entries),
         );
 
         let (low_digit, high_digit) = (|key: u32| (key & ((1 << bits) - 1)) as usize, |key: u32| (key >> bits) as usize);
         self.counts.clear();
         self.counts.resize(2 << bits, 0);
         let (low, high) = self.counts.split_at_mut(1 << bits);
-        for entry in &*entries {
-            low[low_digit(entry.key)] += 1;
-            high[high_digit(entry.key)] += 1;
-        }
+        in_groups(entries, #[inline(always)] |group| {
+            for entry in group {
+                low[low_digit(entry.key)] += 1;
+                high[high_digit(entry.key)] += 1;
+            }
+        });
         distribute(entries, spare, low, low_digit);
         distribute(spare, entries, high, high_digit);
 
@@ -57,19 +60,26 @@ impl Ranking {
             rest[..equal].sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
             from += offset + equal;
         }
-        let ranks = &mut self.ranks[..];
-        for (rank, (entry, slot)) in entries.iter().zip(&mut self.sorted).enumerate() {
+        for (slot, entry) in self.sorted.iter_mut().zip(&*entries) {
             *slot = value(entry);
-            ranks[entry.place as usize] = rank as u32;
         }
+        let (ranks, mut rank) = (&mut self.ranks[..], 0);
+        in_groups(entries, #[inline(always)] |group| {
+            for entry in group {
+                ranks[entry.place as usize] = rank;
+                rank += 1;
+            }
+        });
     }
 }
 
 #[inline(always)]
-fn set_keys(values: &[f64], bits: u32, entries: &mut [Entry]) {
+fn set_keys(values: &[f64], bracket: Bracket, bits: u32, entries: &mut [Entry]) {
     /// Adding this leaves a small number's nearest integer in the low bits.
     const ROUNDER: f64 = (1u64 << 52) as f64;
-    let (range, top) = (Extremes::of(values), f64::from((1u32 << bits) - 1));
+    let bounded = (bracket.high - bracket.low).is_finite();
+    let range = if bounded { Extremes { min: bracket.low, max: bracket.high } } else { Extremes::of(values) };
+    let top = f64::from((1u32 << bits) - 1);
     let scale = top / (range.max - range.min);
     for (place, (entry, x)) in entries.iter_mut().zip(values).enumerate() {
         // `smaller` also turns the NaN from an empty or overflowing range into `top`.
@@ -84,9 +94,27 @@ fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl 
     for count in counts.iter_mut() {
         (*count, total) = (total, total + *count);
     }
-    for entry in from {
-        let slot = &mut counts[digit(entry.key)];
-        to[*slot as usize] = *entry;
-        *slot += 1;
+    in_groups(from, #[inline(always)] |group| {
+        let mut slots = [0; GROUP];
+        for (slot, entry) in slots.iter_mut().zip(group) {
+            let next = &mut counts[digit(entry.key)];
+            (*slot, *next) = (*next, *next + 1);
+        }
+        for (slot, entry) in slots.into_iter().zip(group) {
+            to[slot as usize] = *entry;
+        }
+    });
+}
+
+const GROUP: usize = 4;
+
+/// Loads a few entries before any is used, because some systems hold back a load until the
+/// addresses of all earlier stores are known.
+#[inline(always)]
+fn in_groups(entries: &[Entry], mut visit: impl FnMut(&[Entry])) {
+    let (groups, rest) = entries.as_chunks::<GROUP>();
+    for &group in groups {
+        visit(&group);
     }
+    visit(rest);
 }

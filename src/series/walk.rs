@@ -158,7 +158,7 @@ impl<'a> Walk<'a> {
             }
             reach = if attempt < 4 && reach > 0.0 { 4.0 * reach } else { f64::INFINITY };
         }
-        ranking.rank(&band.values);
+        ranking.rank(&band.values, Bracket::around(self.quantile, reach));
         let (sorted, count) = (&ranking.sorted, band.values.len());
         links.clear();
         links.extend((0..count + 1).map(|rank| [(rank + 1) as u32, rank.wrapping_sub(1) as u32]));
