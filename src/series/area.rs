@@ -59,7 +59,7 @@ impl Series<'_> {
         let size = batches.size as f64;
         let mut running_weights = Vec::new();
         let mut reach = None;
-        self.remembered(Statistic::Area(weight), p, batches, |series, index, _| {
+        self.remembered(Statistic::Area(weight), p, batches, |series, index| {
             let range = batches.batch(index);
             let known_reach = match reach {
                 Some(reach) => reach,

@@ -22,11 +22,13 @@ impl Series<'_> {
         let (sign, high) = if p.value() < 0.5 { (-1.0, 1.0 - p.value()) } else { (1.0, p.value()) };
         let columns = groups.size / rows;
         let statistic = Statistic::QuantileOfMaxima { rows };
-        let quantiles = self.remembered(statistic, p, groups, |series, index, guess| {
+        let quantiles = self.remembered(statistic, p, groups, |series, index| {
             let order = libm::pow(high, rows as f64);
             let position = Position::of_rank(columns as f64 * order + 0.5, columns);
             let layout = Batches { start: groups.batch(index).start, size: columns, count: rows };
-            let guess = guess.bracket(groups.size).unwrap_or(Bracket::ALL);
+            // The result estimates the same quantile as the group's own values do.
+            let Bracket { low, high } = series.order.selector.guess(series.store.sample(groups.batch(index)), p.value());
+            let guess = if sign > 0.0 { Bracket { low, high } } else { Bracket { low: -high, high: -low } };
             Ok(series.select_among_maxima(layout, sign, position, guess))
         })?;
         Ok(quantiles.into_iter().map(|quantile| sign * quantile + 0.0).collect())

@@ -3,6 +3,7 @@
 mod area;
 mod band;
 mod data;
+mod few;
 mod integral;
 mod maxima;
 mod order;

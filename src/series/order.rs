@@ -2,7 +2,6 @@
 
 use super::select::{Position, Selector};
 use super::{Batches, Series, Weight};
-use crate::kernel::Bracket;
 use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -34,38 +33,6 @@ pub(super) enum Statistic {
     Area(Weight),
 }
 
-/// Where a statistic fell in recent batches, from which to bracket it in the next.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Guess {
-    centre: f64,
-    /// The mean absolute deviation, in batches of `size` values.
-    deviation: f64,
-    size: usize,
-    seen: u32,
-}
-
-impl Guess {
-    pub fn bracket(&self, size: usize) -> Option<Bracket> {
-        // A floor, because the centre is itself uncertain.
-        let reach = (2.5 * (self.size as f64 / size as f64).sqrt()).max(0.8);
-        (self.seen >= 3).then(|| Bracket::around(self.centre, reach * self.deviation))
-    }
-
-    fn learn(&mut self, value: f64, size: usize) {
-        if self.seen > 0 && size != self.size {
-            self.deviation *= (self.size as f64 / size as f64).sqrt();
-            self.seen = if size * 4 < self.size { 0 } else { self.seen.min(8) };
-        }
-        if self.seen == 0 {
-            *self = Self { centre: value, deviation: 0.0, size, seen: 0 };
-        }
-        (self.size, self.seen) = (size, (self.seen + 1).min(24));
-        let surprise = value - self.centre;
-        self.centre += surprise / f64::from(self.seen);
-        self.deviation += (surprise.abs() - self.deviation) / f64::from(self.seen.max(2) - 1);
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Workspace {
     pub selector: Selector,
@@ -75,13 +42,11 @@ pub(super) struct Workspace {
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.
     results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
-    guesses: HashMap<(Statistic, u64), Guess>,
 }
 
 impl Workspace {
     pub fn forget_results(&mut self) {
         self.results.clear();
-        self.guesses.clear();
     }
 }
 
@@ -92,23 +57,17 @@ impl<'a> Series<'a> {
         statistic: Statistic,
         p: Probability,
         batches: Batches,
-        mut compute: impl FnMut(&mut Self, usize, &Guess) -> Result<f64, Stop>,
+        mut compute: impl FnMut(&mut Self, usize) -> Result<f64, Stop>,
     ) -> Result<Vec<f64>, Stop> {
         self.require_batches(batches)?;
-        let bits = p.value().to_bits();
-        let key = (statistic, bits, batches.start, batches.size);
+        let key = (statistic, p.value().to_bits(), batches.start, batches.size);
         let mut known = self.order.results.remove(&key).unwrap_or_default();
-        let mut guess = self.order.guesses.get(&(statistic, bits)).copied().unwrap_or_default();
         for index in known.len()..batches.count {
             self.store.check_interrupt()?;
-            known.push(compute(self, index, &guess)?);
-            if batches.count > 1 {
-                guess.learn(known[index], batches.size);
-            }
+            known.push(compute(self, index)?);
         }
         let values = known[..batches.count].to_vec();
         self.order.results.insert(key, known);
-        self.order.guesses.insert((statistic, bits), guess);
         Ok(values)
     }
 
@@ -120,7 +79,7 @@ impl<'a> Series<'a> {
         rule: QuantileRule,
     ) -> Result<Vec<f64>, Stop> {
         let position = rule.position(p, batches.size.max(1));
-        self.remembered(Statistic::Quantile(rule), p, batches, |series, index, _| {
+        self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
             let (store, selector, range) = (&mut series.store, &mut series.order.selector, batches.batch(index));
             let guess = selector.guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
             Ok(selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector)))

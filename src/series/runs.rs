@@ -5,6 +5,8 @@ use std::ops::Range;
 
 /// Blocks judged at once. No run crosses a multiple of this, which is also the length of a chunk.
 const GROUP: usize = 32;
+/// In blocks. Short runs keep the look-ahead a steady distance in front.
+const LONGEST_RUN: usize = 4;
 
 /// Sets `runs` to the parts of `range` whose blocks reach `bracket`, and returns how many of the
 /// other values are below it.
@@ -26,8 +28,8 @@ pub(super) fn find(extremes: &[Extremes], range: Range<usize>, bracket: Bracket,
         while read != 0 {
             let from = read.trailing_zeros() as usize;
             let filled = read | (read - 1);
-            let to = filled.trailing_ones() as usize;
-            read &= filled.wrapping_add(1);
+            let to = (filled.trailing_ones() as usize).min(from + 2 * LONGEST_RUN);
+            read &= !1 << (to - 1);
             runs.push(range.start.max((base + from / 2) * BLOCK)..range.end.min((base + to / 2) * BLOCK));
         }
     }
@@ -35,10 +37,10 @@ pub(super) fn find(extremes: &[Extremes], range: Range<usize>, bracket: Bracket,
     count - outside(first, range.start - first * BLOCK) - outside(last, (last + 1) * BLOCK - range.end)
 }
 
-/// Starts loading the run after next, since scattered blocks otherwise wait on memory in turn.
+/// Starts loading a later run, since scattered blocks otherwise wait on memory in turn.
 #[inline]
 pub(super) fn look_ahead(values: &[f64], offset: usize, runs: &[Range<usize>], index: usize) {
-    if let Some(run) = runs.get(index + 2) {
-        crate::kernel::prefetch(values.get(run.start - offset..run.end.min(run.start + 256) - offset).unwrap_or_default());
+    if let Some(run) = runs.get(index + 3) {
+        crate::kernel::prefetch(values.get(run.start - offset..run.end - offset).unwrap_or_default());
     }
 }

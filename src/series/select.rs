@@ -3,7 +3,8 @@
 //! A scan counts the values below a bracket and keeps those inside it. If the rank wanted is not
 //! among those kept, the bracket moves and the scan repeats. The guess affects only the time.
 
-use crate::kernel::{Bracket, Collector};
+use super::few::{self, FEW};
+use crate::kernel::{BLOCK, Bracket, Collector};
 
 /// A point between two neighbouring order statistics.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,14 +39,6 @@ struct Ranks {
 }
 
 impl Ranks {
-    /// Those of a sample of `size` that probably enclose the quantiles `from` and `to`.
-    fn enclosing(from: f64, to: f64, size: usize) -> (Option<usize>, Option<usize>) {
-        let count = size as f64;
-        let margin = |p: f64| 1.6 * (count * p * (1.0 - p)).sqrt() + 0.5;
-        let (low, high) = (from * count - margin(from), to * count + margin(to));
-        ((low >= 0.0).then_some(low as usize), (high < count).then_some(high as usize))
-    }
-
     fn without(self, below: usize) -> Self {
         Self { first: self.first - below, last: self.last - below }
     }
@@ -57,9 +50,6 @@ pub(super) struct Selector {
     spare: Collector,
     sample: Vec<f64>,
 }
-
-/// Below this many values, narrowing further costs more than the standard selection.
-const FEW: usize = 200;
 
 impl Selector {
     /// The value at `position` among all that `scan` shows to its collector.
@@ -81,22 +71,24 @@ impl Selector {
         if sample.len() < 4 {
             return Bracket::ALL;
         }
-        let (low, high) = Ranks::enclosing(p, p, sample.len());
-        let ranks = Ranks { first: low.unwrap_or(0), last: high.unwrap_or(sample.len() - 1) };
-        let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample);
-        let found = self.among_kept(ranks);
-        Bracket { low: low.map_or(f64::NEG_INFINITY, |_| found.low), high: high.map_or(f64::INFINITY, |_| found.high) }
+        probable_bracket(p, p, sample.len(), |ranks| {
+            let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample);
+            self.among_kept(ranks)
+        })
     }
 
     /// The values at `ranks` among those kept.
     fn among_kept(&mut self, mut ranks: Ranks) -> Bracket {
-        while self.kept.inside().len() > FEW + 3 * (ranks.last - ranks.first) {
+        while self.kept.inside().len() > FEW.max(3 * (ranks.last - ranks.first)) {
             let count = self.kept.inside().len();
             ranks = narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample);
             std::mem::swap(&mut self.kept, &mut self.spare);
             if self.kept.inside().len() > count / 4 * 3 {
                 break; // Ties, which no bracket separates.
             }
+        }
+        if self.kept.inside().len() <= FEW {
+            return few::two_ranks(self.kept.inside(), ranks.first, ranks.last);
         }
         let (_, &mut low, above) = self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
         let high = match ranks.last - ranks.first {
@@ -107,16 +99,28 @@ impl Selector {
     }
 }
 
+/// A bracket that probably holds the quantiles `from` and `to` of the values from which a sample
+/// of `size` came. `values_at` selects in the sample.
+fn probable_bracket(from: f64, to: f64, size: usize, values_at: impl FnOnce(Ranks) -> Bracket) -> Bracket {
+    let count = size as f64;
+    let margin = |p: f64| 1.3 * (count * p * (1.0 - p)).sqrt() + 0.5;
+    let (low, high) = (from * count - margin(from), to * count + margin(to));
+    let found = values_at(Ranks { first: (low as usize).min(size - 1), last: (high as usize).min(size - 1) });
+    Bracket {
+        low: if low < 0.0 { f64::NEG_INFINITY } else { found.low },
+        high: if high < count { found.high } else { f64::INFINITY },
+    }
+}
+
 /// Puts a part of `values` that holds `ranks` in `collector`, and returns the ranks in that part.
 fn narrow(values: &[f64], ranks: Ranks, collector: &mut Collector, sample: &mut Vec<f64>) -> Ranks {
     let mut guess = Bracket::ALL;
     if values.len() > FEW {
         sample.clear();
-        sample.extend(values.iter().step_by(values.len() / (values.len().isqrt() / 3).clamp(16, 512)));
-        sample.sort_unstable_by(f64::total_cmp);
+        sample.extend(values.iter().step_by(values.len().div_ceil(values.len().isqrt().clamp(BLOCK, FEW))));
         let share = |rank: usize| rank as f64 / values.len() as f64;
-        let (low, high) = Ranks::enclosing(share(ranks.first), share(ranks.last), sample.len());
-        guess = Bracket { low: low.map_or(guess.low, |at| sample[at]), high: high.map_or(guess.high, |at| sample[at]) };
+        let (from, to) = (share(ranks.first), share(ranks.last));
+        guess = probable_bracket(from, to, sample.len(), |ranks| few::two_ranks(sample, ranks.first, ranks.last));
     }
     enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket))
 }

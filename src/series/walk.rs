@@ -12,7 +12,7 @@ use std::hint::select_unpredictable;
 /// How many ranks a band should hold on each side: about as far as the quantile will wander.
 pub(super) fn band_ranks(length: usize, p: Probability) -> usize {
     let tail = length as f64 * p.tail();
-    (0.15 * tail).min(25.0 * tail.sqrt()) as usize + 48
+    (0.3 * tail).min(25.0 * tail.sqrt()) as usize + 16
 }
 
 /// Bit k says whether the rank ⌈kp⌉ is less than ⌈(k + 1)p⌉.
