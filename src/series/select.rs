@@ -105,10 +105,16 @@ fn probable_bracket(from: f64, to: f64, size: usize, values_at: impl FnOnce(Rank
     let count = size as f64;
     let margin = |p: f64| 1.3 * (count * p * (1.0 - p)).sqrt() + 0.5;
     let (low, high) = (from * count - margin(from), to * count + margin(to));
-    let found = values_at(Ranks { first: (low as usize).min(size - 1), last: (high as usize).min(size - 1) });
+    let ranks = Ranks { first: (low as usize).min(size - 2), last: (high as usize).clamp(1, size - 1) };
+    let found = values_at(ranks);
+    // Past the sample, a finite end lets a miss widen the bracket instead of keeping everything.
+    let width = found.high - found.low;
+    let beyond = |end: f64, infinity: f64| {
+        if width > 0.0 && width.is_finite() { end + (8.0 * width).copysign(infinity) } else { infinity }
+    };
     Bracket {
-        low: if low < 0.0 { f64::NEG_INFINITY } else { found.low },
-        high: if high < count { found.high } else { f64::INFINITY },
+        low: if low < 0.0 { beyond(found.low, f64::NEG_INFINITY) } else { found.low },
+        high: if high < count { found.high } else { beyond(found.high, f64::INFINITY) },
     }
 }
 
