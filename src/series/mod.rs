@@ -7,6 +7,7 @@ mod few;
 mod integral;
 mod maxima;
 mod order;
+mod prefix;
 mod ranking;
 mod runs;
 mod select;

@@ -1,7 +1,9 @@
 //! Quantiles of batches, and the memory of earlier answers that makes them cheap.
 
+use super::prefix::Prefix;
 use super::select::{Position, Selector};
 use super::{Batches, Series, Weight};
+use crate::kernel::Bracket;
 use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -39,6 +41,7 @@ pub(super) struct Workspace {
     pub walker: super::walk::Walker,
     /// All −∞ between uses.
     pub maxima: Vec<f64>,
+    prefix: Prefix,
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.
     results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
@@ -47,6 +50,7 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn forget_results(&mut self) {
         self.results.clear();
+        self.prefix.forget();
     }
 }
 
@@ -79,6 +83,9 @@ impl<'a> Series<'a> {
         rule: QuantileRule,
     ) -> Result<Vec<f64>, Stop> {
         let position = rule.position(p, batches.size.max(1));
+        if batches.count == 1 {
+            return self.remembered(Statistic::Quantile(rule), p, batches, |series, _| Ok(series.select_in_prefix(batches.batch(0), p, position)));
+        }
         self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
             let (store, selector, range) = (&mut series.store, &mut series.order.selector, batches.batch(index));
             let guess = selector.guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
@@ -122,5 +129,20 @@ impl<'a> Series<'a> {
         });
         sections[0].order.selector = selector;
         Ok(value)
+    }
+
+    fn select_in_prefix(&mut self, range: Range<usize>, p: Probability, position: Position) -> f64 {
+        let (store, Workspace { selector, prefix, .. }) = (&mut self.store, &mut self.order);
+        if prefix.extend(store, range.clone())
+            && let Some(value) = selector.select_in(position, &mut prefix.collector)
+        {
+            return value;
+        }
+        let guess = selector.guess(store.sample(range.clone()), p.value());
+        let room = 2.0 * (guess.high - guess.low);
+        prefix.restart(store, range.clone(), Bracket { low: guess.low - room, high: guess.high + room });
+        selector.select_in(position, &mut prefix.collector).unwrap_or_else(|| {
+            selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector))
+        })
     }
 }

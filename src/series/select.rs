@@ -39,6 +39,12 @@ struct Ranks {
 }
 
 impl Ranks {
+    /// The same among the values that `collector` kept, if it kept both.
+    fn within(self, collector: &mut Collector) -> Option<Self> {
+        let held = collector.below..collector.below + collector.inside().len();
+        (held.contains(&self.first) && held.contains(&self.last)).then(|| self.without(held.start))
+    }
+
     fn without(self, below: usize) -> Self {
         Self { first: self.first - below, last: self.last - below }
     }
@@ -60,8 +66,19 @@ impl Selector {
         scan: impl FnMut(Bracket, &mut Collector),
     ) -> f64 {
         let ranks = enclose(position.ranks(), guess, &mut self.kept, scan);
+        self.interpolate(ranks, position.fraction)
+    }
+
+    /// The value at `position` among all that `seen` was shown, if it kept that value.
+    pub fn select_in(&mut self, position: Position, seen: &mut Collector) -> Option<f64> {
+        let ranks = position.ranks().within(seen)?;
+        let ranks = narrow(seen.inside(), ranks, &mut self.kept, &mut self.sample);
+        Some(self.interpolate(ranks, position.fraction))
+    }
+
+    fn interpolate(&mut self, ranks: Ranks, fraction: f64) -> f64 {
         let Bracket { low, high } = self.among_kept(ranks);
-        let value = if position.fraction > 0.0 { low + position.fraction * (high - low) } else { low };
+        let value = if fraction > 0.0 { low + fraction * (high - low) } else { low };
         // Adding zero turns −0 into 0, so the sign does not depend on which tie was found.
         value + 0.0
     }

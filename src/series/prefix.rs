@@ -1,0 +1,39 @@
+//! The values near a quantile of a range that keeps growing at its end.
+//!
+//! A sequential procedure takes its point estimate from ever more values with the same start.
+//! The estimate moves little, so each time only the new values need reading.
+
+use super::store::Store;
+use crate::kernel::{Bracket, Collector};
+use std::ops::Range;
+
+#[derive(Default)]
+pub(super) struct Prefix {
+    /// What has been read, and against which bracket.
+    read: Option<(Range<usize>, Bracket)>,
+    pub collector: Collector,
+}
+
+impl Prefix {
+    pub fn forget(&mut self) {
+        self.read = None;
+    }
+
+    /// Reads on to the end of `range`; false if what has been read is not its start.
+    pub fn extend(&mut self, store: &mut Store, range: Range<usize>) -> bool {
+        match &mut self.read {
+            Some((read, bracket)) if read.start == range.start && read.end <= range.end => {
+                store.collect(read.end..range.end, *bracket, &mut self.collector);
+                read.end = range.end;
+                true
+            }
+            _ => false,
+        }
+    }
+
+    pub fn restart(&mut self, store: &mut Store, range: Range<usize>, bracket: Bracket) {
+        self.collector.clear();
+        store.collect(range.clone(), bracket, &mut self.collector);
+        self.read = Some((range, bracket));
+    }
+}
