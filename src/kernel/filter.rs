@@ -31,10 +31,6 @@ impl Collector {
         (self.below, self.kept) = (0, 0);
     }
 
-    pub fn bytes(&self) -> usize {
-        self.buffer.len() * size_of::<f64>()
-    }
-
     pub fn inside(&mut self) -> &mut [f64] {
         &mut self.buffer[..self.kept]
     }

@@ -61,11 +61,34 @@ fn growing_batches_equal_brute_force() {
     for (seed, (p, grain)) in (0..).zip([(0.3, 1e-12), (0.9, 1.0), (0.995, 1e-12), (0.05, 1e-12)]) {
         let values = rounded("mm1", seed, 1_500_000, grain);
         let mut data = Data::from_values(values.clone()).unwrap();
-        for (size, count) in [(4000, 32), (4100, 32), (5121, 40), (9000, 64), (60_000, 20), (1_400_000, 1), (4096, 64)] {
+        for (size, count) in [(4000, 32), (4100, 32), (5121, 40), (9000, 64), (60_000, 20), (70, 1), (700_000, 1), (770_000, 1), (1_400_000, 1), (7000, 1), (4096, 64)] {
             let batches = Batches { start: size % 700, size, count };
             let ours = data.series().batch_quantiles(batches, Probability::new(p).unwrap(), QuantileRule::Interpolated);
             assert_eq!(ours.unwrap(), each(&values, batches, |batch| plain::interpolated(batch.to_vec(), p)));
         }
+    }
+}
+
+#[test]
+fn an_area_has_the_bits_of_the_sum_over_every_step() {
+    let cases = [(0.3, 1e-12), (0.5, 1.0), (0.9, 1e-12), (0.995, 0.01), (0.02, 1e-12)];
+    for (seed, (p, grain)) in (0..).zip(cases) {
+        let (batches, p) = (Batches { start: 63, size: 6401, count: 4 }, Probability::new(p).unwrap());
+        let values = rounded("mm1", seed, batches.end(), grain);
+        let expected = each(&values, batches, |batch| {
+            let (mut sorted, mut sum, size) = (batch.to_vec(), 0.0, batch.len() as f64);
+            sorted.sort_by(f64::total_cmp);
+            for k in (1..batch.len()).rev() {
+                let before = sorted[p.rank(k + 1) - 1];
+                sorted.remove(sorted.partition_point(|&x| x < batch[k]));
+                sum += (k * (k + 1)) as f64 * (before - sorted[p.rank(k) - 1]);
+            }
+            3f64.sqrt() * sum / (size * size.sqrt())
+        });
+        InstructionSet::on_each(|| {
+            let mut data = Data::from_values(values.clone()).unwrap();
+            assert_eq!(data.series().signed_areas(batches, p, Weight::Constant).unwrap(), expected);
+        });
     }
 }
 
