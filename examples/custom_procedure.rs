@@ -6,7 +6,10 @@
 
 use std::process::ExitCode;
 use steady_harness::stats::{mean, standard_deviation, von_neumann};
-use steady_harness::{Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Registry, Sampling, Stop, Targets};
+use steady_harness::{
+    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Registry, Sampling, Stop,
+    Targets,
+};
 
 /// Doubles the batch size until the batch means look independent and the precision is met.
 struct Doubling {
@@ -31,7 +34,8 @@ impl Procedure for Doubling {
             let (statistic, count) = (von_neumann(&means), self.batches as f64);
             series.note("randomness", batches, || format!("statistic {statistic:.2}"));
             let error = standard_deviation(&means) / count.sqrt();
-            let interval = Interval::student(mean(&means), error, count - 1.0, goal.confidence).on_batches(batches);
+            let interval = Interval::student(mean(&means), error, count - 1.0, goal.confidence)
+                .on_batches(batches);
             if statistic <= self.limit && series.check_precision(goal, &interval)? <= 1.0 {
                 return Ok(interval);
             }

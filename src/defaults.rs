@@ -61,7 +61,9 @@ pub fn analyze(values: &[f64], goal: Goal) -> Result<Interval, Stop> {
 pub fn analyze_stream(values: impl IntoIterator<Item = f64>, goal: Goal) -> Result<Interval, Stop> {
     let (kind, mut settings) = for_stream(goal.target);
     settings.push(("guarded", true.into()));
-    let interval = Registry::builtin().procedure(kind, &settings)?.run(&mut Data::from_iterator(values), &goal)?;
+    let interval = Registry::builtin()
+        .procedure(kind, &settings)?
+        .run(&mut Data::from_iterator(values), &goal)?;
     require_precision(&interval, &goal)?;
     Ok(interval)
 }
@@ -70,7 +72,8 @@ pub fn analyze_stream(values: impl IntoIterator<Item = f64>, goal: Goal) -> Resu
 pub(crate) fn require_precision(interval: &Interval, goal: &Goal) -> Result<(), Stop> {
     let allowed = goal.precision.allowed_half_length(interval.estimate);
     // The allowance is for limits that were rounded when they were formed.
-    if interval.half_length() <= allowed + 2.0 * f64::EPSILON * (allowed + interval.estimate.abs()) {
+    if interval.half_length() <= allowed + 2.0 * f64::EPSILON * (allowed + interval.estimate.abs())
+    {
         return Ok(());
     }
     if allowed == 0.0 {
@@ -78,5 +81,7 @@ pub(crate) fn require_precision(interval: &Interval, goal: &Goal) -> Result<(), 
     }
     let ratio = interval.half_length() / allowed;
     let kept = interval.sample_size.saturating_sub(interval.warmup) as f64;
-    Err(Stop::NeedsMoreData { needed: interval.warmup + (kept * ratio * ratio).min(1e18).ceil() as usize })
+    Err(Stop::NeedsMoreData {
+        needed: interval.warmup + (kept * ratio * ratio).min(1e18).ceil() as usize,
+    })
 }

@@ -38,9 +38,9 @@ impl Failure {
     pub fn reading(path: &Path, error: &io::Error) -> Self {
         let message = format!("cannot read {}: {error}", path.display());
         match error.kind() {
-            io::ErrorKind::NotFound | io::ErrorKind::IsADirectory | io::ErrorKind::NotADirectory => {
-                Self::input(format!("{message}; check the path"))
-            }
+            io::ErrorKind::NotFound
+            | io::ErrorKind::IsADirectory
+            | io::ErrorKind::NotADirectory => Self::input(format!("{message}; check the path")),
             _ => Self::system(message),
         }
     }

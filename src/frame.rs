@@ -25,7 +25,9 @@ impl Values {
 
     /// Empty text becomes a missing value.
     pub fn text<R, T: Into<String>>(rows: &[R], get: impl Fn(&R) -> T) -> Self {
-        Self::Text(rows.iter().map(|row| Some(get(row).into()).filter(|text| !text.is_empty())).collect())
+        Self::Text(
+            rows.iter().map(|row| Some(get(row).into()).filter(|text| !text.is_empty())).collect(),
+        )
     }
 }
 
@@ -38,7 +40,10 @@ fn to_frame(table: Table) -> PolarsResult<DataFrame> {
     DataFrame::new_infer_height(table.into_iter().map(column).collect())
 }
 
-fn encode(table: Table, write: impl FnOnce(&mut Vec<u8>, &mut DataFrame) -> PolarsResult<()>) -> Vec<u8> {
+fn encode(
+    table: Table,
+    write: impl FnOnce(&mut Vec<u8>, &mut DataFrame) -> PolarsResult<()>,
+) -> Vec<u8> {
     let mut bytes = Vec::new();
     to_frame(table)
         .and_then(|mut frame| write(&mut bytes, &mut frame))
@@ -50,8 +55,13 @@ fn encode(table: Table, write: impl FnOnce(&mut Vec<u8>, &mut DataFrame) -> Pola
 pub(crate) fn to_csv(mut table: Table) -> Vec<u8> {
     for (_, values) in &mut table {
         if let Values::Text(texts) = values {
-            let formulas = texts.iter_mut().flatten().filter(|text| text.trim_start().starts_with(['=', '+', '-', '@']));
-            formulas.filter(|text| text.parse::<f64>().is_err()).for_each(|text| text.insert(0, '\''));
+            let formulas = texts
+                .iter_mut()
+                .flatten()
+                .filter(|text| text.trim_start().starts_with(['=', '+', '-', '@']));
+            formulas
+                .filter(|text| text.parse::<f64>().is_err())
+                .for_each(|text| text.insert(0, '\''));
         }
     }
     encode(table, |bytes, frame| CsvWriter::new(bytes).finish(frame))
@@ -70,9 +80,15 @@ pub(crate) fn read_parquet(path: &Path) -> Result<Table, String> {
     // Polars panics on some damaged files.
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
-    let table = panic::catch_unwind(|| ParquetReader::new(file).finish().map(|frame| frame.columns().iter().filter_map(convert).collect()));
+    let table = panic::catch_unwind(|| {
+        ParquetReader::new(file)
+            .finish()
+            .map(|frame| frame.columns().iter().filter_map(convert).collect())
+    });
     panic::set_hook(hook);
-    table.map_err(|_| "its contents are malformed or of a type that is not supported".to_owned())?.map_err(|error| error.to_string())
+    table
+        .map_err(|_| "its contents are malformed or of a type that is not supported".to_owned())?
+        .map_err(|error| error.to_string())
 }
 
 fn convert(column: &Column) -> Option<(String, Values)> {

@@ -2,7 +2,10 @@
 
 use crate::procedure::{mean, quantile, stopping};
 use crate::text::{listed, suggestion};
-use crate::{ConfiguredProcedure, Goal, Invalid, Parameters, ProcedureKind, Process, ProcessKind, Value, process};
+use crate::{
+    ConfiguredProcedure, Goal, Invalid, Parameters, ProcedureKind, Process, ProcessKind, Value,
+    process,
+};
 use std::path::Path;
 
 const PROCESSES: &[ProcessKind] = &[
@@ -81,7 +84,12 @@ fn parameters(settings: &[(&str, Value)]) -> Parameters {
     Parameters::new(owned.collect(), Path::new("."))
 }
 
-fn find<'k, K>(kinds: &'k [K], name_of: fn(&K) -> &str, what: &str, name: &str) -> Result<&'k K, Invalid> {
+fn find<'k, K>(
+    kinds: &'k [K],
+    name_of: fn(&K) -> &str,
+    what: &str,
+    name: &str,
+) -> Result<&'k K, Invalid> {
     kinds.iter().find(|kind| name_of(kind) == name).ok_or_else(|| {
         let names: Vec<_> = kinds.iter().map(name_of).collect();
         Invalid(format!("there is no {what} `{name}`; {}", suggestion(name, &names)))
@@ -119,19 +127,33 @@ impl Registry {
     }
 
     /// Builds the process `kind` with `settings` in place of its defaults.
-    pub fn process(&self, kind: &str, settings: &[(&str, Value)]) -> Result<Box<dyn Process>, Invalid> {
+    pub fn process(
+        &self,
+        kind: &str,
+        settings: &[(&str, Value)],
+    ) -> Result<Box<dyn Process>, Invalid> {
         self.build_process(kind, parameters(settings))
     }
 
-    pub(crate) fn build_process(&self, kind: &str, mut parameters: Parameters) -> Result<Box<dyn Process>, Invalid> {
+    pub(crate) fn build_process(
+        &self,
+        kind: &str,
+        mut parameters: Parameters,
+    ) -> Result<Box<dyn Process>, Invalid> {
         let process = (self.process_kind(kind)?.build)(&mut parameters);
         parameters.finish(kind).map_err(|refusal| Invalid(refusal.reason))?;
         Ok(process)
     }
 
     /// Builds the procedure `kind` with `settings` in place of its defaults.
-    pub fn procedure(&self, kind: &str, settings: &[(&str, Value)]) -> Result<ConfiguredProcedure, Invalid> {
-        self.procedure_kind(kind)?.configure(parameters(settings)).map_err(|refusal| Invalid(refusal.reason))
+    pub fn procedure(
+        &self,
+        kind: &str,
+        settings: &[(&str, Value)],
+    ) -> Result<ConfiguredProcedure, Invalid> {
+        self.procedure_kind(kind)?
+            .configure(parameters(settings))
+            .map_err(|refusal| Invalid(refusal.reason))
     }
 
     /// Why `procedure` cannot serve `goal`, with the kinds that can.
@@ -145,7 +167,8 @@ impl Registry {
     }
 
     pub(crate) fn those_that_can(&self, can: impl Fn(&ProcedureKind) -> bool) -> String {
-        let names: Vec<_> = self.procedures.iter().filter(|kind| can(kind)).map(|kind| kind.name).collect();
+        let names: Vec<_> =
+            self.procedures.iter().filter(|kind| can(kind)).map(|kind| kind.name).collect();
         format!("for this, use {}", listed(&names, "or"))
     }
 }

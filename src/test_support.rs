@@ -21,6 +21,7 @@ pub fn queue(kind: &str, load: f64) -> Box<dyn Process> {
 /// Fails if the mean of independent `estimates` is over 4.5 standard errors from `expected`.
 #[track_caller]
 pub fn assert_mean_is(estimates: &[f64], expected: f64, what: &str) {
-    let (mean, error) = (crate::stats::mean(estimates), crate::procedure::shared::standard_error(estimates));
+    let (mean, error) =
+        (crate::stats::mean(estimates), crate::procedure::shared::standard_error(estimates));
     assert!((mean - expected).abs() <= 4.5 * error, "{what}: {mean} ± {error} is not {expected}");
 }

@@ -31,10 +31,20 @@ fn files(folder: &'static Dir) -> impl Iterator<Item = File> {
 }
 
 pub(super) fn all() -> Vec<Bundle> {
-    let bundle = |(path, spec): File, companions| Some(Bundle { name: path.strip_suffix(".toml")?, spec, companions });
-    let tables = |spec: &str| EXPERIMENTS.dirs().flat_map(files).filter(|(path, _)| spec.contains(&format!("\"{path}\""))).collect();
+    let bundle = |(path, spec): File, companions| {
+        Some(Bundle { name: path.strip_suffix(".toml")?, spec, companions })
+    };
+    let tables = |spec: &str| {
+        EXPERIMENTS
+            .dirs()
+            .flat_map(files)
+            .filter(|(path, _)| spec.contains(&format!("\"{path}\"")))
+            .collect()
+    };
     let experiments = files(&EXPERIMENTS).filter_map(|file| bundle(file, tables(file.1)));
-    experiments.chain(EXAMPLES.iter().filter_map(|files| bundle(files[0], files[1..].to_vec()))).collect()
+    experiments
+        .chain(EXAMPLES.iter().filter_map(|files| bundle(files[0], files[1..].to_vec())))
+        .collect()
 }
 
 pub(super) fn names() -> Vec<&'static str> {

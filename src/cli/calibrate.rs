@@ -58,7 +58,9 @@ pub(super) struct Arguments {
 
 fn statistic(text: &str) -> Result<Statistic, String> {
     let found = Statistic::NAMES.iter().find(|(name, _)| *name == text);
-    found.map(|(_, statistic)| *statistic).ok_or_else(|| suggestion(text, &Statistic::NAMES.map(|(name, _)| name)))
+    found
+        .map(|(_, statistic)| *statistic)
+        .ok_or_else(|| suggestion(text, &Statistic::NAMES.map(|(name, _)| name)))
 }
 
 #[derive(Clone, Copy)]
@@ -81,16 +83,35 @@ struct Compared {
 
 fn compare(rows: &[Row]) -> Vec<Compared> {
     let against = |line: &str| {
-        let [table, statistic, batches, probability, value, reach] = line.split(',').collect::<Vec<_>>()[..] else { return None };
-        let (probability, (published, unit)) = (probability.parse::<f64>().ok()?, printed(value, false)?);
-        let fits = |row: &&Row| row.statistic.name() == statistic && batches.parse() == Ok(row.batches) && (row.confidence.upper_tail() - probability).abs() < 1e-9;
+        let [table, statistic, batches, probability, value, reach] =
+            line.split(',').collect::<Vec<_>>()[..]
+        else {
+            return None;
+        };
+        let (probability, (published, unit)) =
+            (probability.parse::<f64>().ok()?, printed(value, false)?);
+        let fits = |row: &&Row| {
+            row.statistic.name() == statistic
+                && batches.parse() == Ok(row.batches)
+                && (row.confidence.upper_tail() - probability).abs() < 1e-9
+        };
         let ours = *rows.iter().find(fits)?;
-        let z = z_score(ours.value, published, [ours.se, reach.parse::<f64>().ok()? / Confidence::default().z()], unit);
+        let z = z_score(
+            ours.value,
+            published,
+            [ours.se, reach.parse::<f64>().ok()? / Confidence::default().z()],
+            unit,
+        );
         Some(Compared { ours, table: table.into(), published, z, verdict: Verdict::Agrees })
     };
     let mut compared: Vec<_> = PAPER.lines().filter_map(against).collect();
-    let rejections = holm(&compared.iter().map(|row| 2.0 * normal_cdf(-row.z.abs())).collect::<Vec<_>>(), LEVEL);
-    compared.iter_mut().zip(rejections).filter(|(_, rejected)| *rejected).for_each(|(row, _)| row.verdict = Verdict::Differs);
+    let rejections =
+        holm(&compared.iter().map(|row| 2.0 * normal_cdf(-row.z.abs())).collect::<Vec<_>>(), LEVEL);
+    compared
+        .iter_mut()
+        .zip(rejections)
+        .filter(|(_, rejected)| *rejected)
+        .for_each(|(row, _)| row.verdict = Verdict::Differs);
     compared
 }
 
@@ -106,7 +127,8 @@ fn table(rows: &[Row], names: [&str; 2]) -> Table {
 }
 
 fn comparison_table(compared: &[Compared]) -> Table {
-    let mut table = table(&compared.iter().map(|row| row.ours).collect::<Vec<_>>(), ["ours", "ours_se"]);
+    let mut table =
+        table(&compared.iter().map(|row| row.ours).collect::<Vec<_>>(), ["ours", "ours_se"]);
     table.insert(0, ("table".into(), Values::text(compared, |row| row.table.clone())));
     table.push(("published".into(), Values::numbers(compared, |row| Some(row.published))));
     table.push(("z".into(), Values::numbers(compared, |row| Some(row.z))));
@@ -116,7 +138,10 @@ fn comparison_table(compared: &[Compared]) -> Table {
 
 fn sheet(rows: &[Row], compared: &[Compared]) -> Sheet {
     let line = |row: &Row| {
-        let paper = compared.iter().find(|other| (other.ours.statistic, other.ours.batches, other.ours.confidence) == (row.statistic, row.batches, row.confidence));
+        let paper = compared.iter().find(|other| {
+            (other.ours.statistic, other.ours.batches, other.ours.confidence)
+                == (row.statistic, row.batches, row.confidence)
+        });
         let fields = [
             row.statistic.name().into(),
             row.batches.to_string(),
@@ -129,42 +154,98 @@ fn sheet(rows: &[Row], compared: &[Compared]) -> Sheet {
         ];
         fields.map(Text::from).to_vec()
     };
-    let headings = ["statistic", ">batches", ">confidence", ">critical value", ">std. error", ">Student's t", ">published", "verdict"];
+    let headings = [
+        "statistic",
+        ">batches",
+        ">confidence",
+        ">critical value",
+        ">std. error",
+        ">Student's t",
+        ">published",
+        "verdict",
+    ];
     Sheet::new("", &headings, rows.iter().map(line).collect())
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (statistics, batch_counts, levels) = if arguments.all {
-        (Statistic::NAMES.map(|(_, statistic)| statistic).to_vec(), USUAL_BATCHES.to_vec(), USUAL_LEVELS.to_vec())
+        (
+            Statistic::NAMES.map(|(_, statistic)| statistic).to_vec(),
+            USUAL_BATCHES.to_vec(),
+            USUAL_LEVELS.to_vec(),
+        )
     } else {
         (arguments.statistic.clone(), arguments.batches.clone(), arguments.confidence.clone())
     };
-    let levels = distinct(levels).into_iter().map(Confidence::new).collect::<Result<Vec<_>, _>>()?;
-    let rules = distinct(statistics.iter().flat_map(|&statistic| batch_counts.iter().map(move |&batches| (statistic, batches))));
-    if let Some(reason) = rules.iter().find_map(|(statistic, batches)| statistic.too_few(*batches)) {
+    let levels =
+        distinct(levels).into_iter().map(Confidence::new).collect::<Result<Vec<_>, _>>()?;
+    let rules = distinct(
+        statistics
+            .iter()
+            .flat_map(|&statistic| batch_counts.iter().map(move |&batches| (statistic, batches))),
+    );
+    if let Some(reason) = rules.iter().find_map(|(statistic, batches)| statistic.too_few(*batches))
+    {
         return Err(Failure::input(reason));
     }
-    if let Some(level) = levels.iter().find(|level| (1.0 - level.level()) * (arguments.samples as f64) < 4.99) {
-        return Err(Failure::input(format!("a level of {} needs --samples {:.0} or more", level.level(), 5.0 / (1.0 - level.level()))));
+    if let Some(level) =
+        levels.iter().find(|level| (1.0 - level.level()) * (arguments.samples as f64) < 4.99)
+    {
+        return Err(Failure::input(format!(
+            "a level of {} needs --samples {:.0} or more",
+            level.level(),
+            5.0 / (1.0 - level.level())
+        )));
     }
     arguments.out.as_deref().map_or(Ok(()), files::create_folder)?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(Resources::new(arguments.threads, None).threads).build();
-    let pool = pool.map_err(|error| Failure::system(format!("cannot start the threads ({error}); lower --threads")))?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(Resources::new(arguments.threads, None).threads)
+        .build();
+    let pool = pool.map_err(|error| {
+        Failure::system(format!("cannot start the threads ({error}); lower --threads"))
+    })?;
     let mut progress = Progress::new(rules.len() * arguments.samples, arguments.quiet);
-    let simulate = |&(statistic, batches): &_| pool.install(|| Calibration::simulate(statistic, batches, arguments.samples, arguments.seed, &mut progress));
+    let simulate = |&(statistic, batches): &_| {
+        pool.install(|| {
+            Calibration::simulate(
+                statistic,
+                batches,
+                arguments.samples,
+                arguments.seed,
+                &mut progress,
+            )
+        })
+    };
     let calibrations = rules.iter().map(simulate).collect::<Result<Vec<_>>>()?;
     drop(progress);
 
     let row = |calibration: &Calibration, confidence| {
         let (value, se) = calibration.critical_value(confidence);
-        Row { statistic: calibration.statistic, batches: calibration.batches, confidence, value, se }
+        Row {
+            statistic: calibration.statistic,
+            batches: calibration.batches,
+            confidence,
+            value,
+            se,
+        }
     };
-    let rows: Vec<Row> = calibrations.iter().flat_map(|calibration| levels.iter().map(move |&level| row(calibration, level))).collect();
-    let (compared, csv) = (compare(&rows), to_csv(table(&rows, ["critical_value", "standard_error"])));
+    let rows: Vec<Row> = calibrations
+        .iter()
+        .flat_map(|calibration| levels.iter().map(move |&level| row(calibration, level)))
+        .collect();
+    let (compared, csv) =
+        (compare(&rows), to_csv(table(&rows, ["critical_value", "standard_error"])));
     if let Some(folder) = &arguments.out {
         files::write(&folder.join("critical_values.csv"), &csv)?;
         files::write(&folder.join("comparison.csv"), to_csv(comparison_table(&compared)))?;
-        files::write(&folder.join("plots/densities.svg"), limiting_densities(&calibrations).to_svg())?;
+        files::write(
+            &folder.join("plots/densities.svg"),
+            limiting_densities(&calibrations).to_svg(),
+        )?;
     }
-    if arguments.csv { console::emit(&csv).map(drop) } else { console::say(&sheet(&rows, &compared).to_text()) }
+    if arguments.csv {
+        console::emit(&csv).map(drop)
+    } else {
+        console::say(&sheet(&rows, &compared).to_text())
+    }
 }

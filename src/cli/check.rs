@@ -47,15 +47,24 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let (baseline_name, held) = (arguments.baseline.display(), baseline.results.end());
     let mut study = options.load(Some((baseline.design.seed, held.max(1))), registry)?;
     if study.design.replications > held && held > 0 {
-        console::notify(&format!("note: the baseline has only {}, so only those are compared", counted(held, "replication")));
+        console::notify(&format!(
+            "note: the baseline has only {}, so only those are compared",
+            counted(held, "replication")
+        ));
         study.design.replications = held;
     }
     let mut scope = arguments.run.scope(&study)?;
     scope.shard = scope.shard.or(baseline.shard);
     let no_match = || {
-        Failure::input(format!("{baseline_name} has no results for any of these cells; cells are matched by process, procedure label, target and precision"))
+        Failure::input(format!(
+            "{baseline_name} has no results for any of these cells; cells are matched by process, procedure label, target and precision"
+        ))
     };
-    if !scope.cells.iter().any(|&index| counterpart(&baseline, &study.design, &study.design.cells[index]).is_some()) {
+    if !scope
+        .cells
+        .iter()
+        .any(|&index| counterpart(&baseline, &study.design, &study.design.cells[index]).is_some())
+    {
         return Err(no_match());
     }
     if options.dry_run {
@@ -63,7 +72,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     }
     let path = options.folder(&format!("{}.check", study.design.name));
     if files::same_place(&path, &arguments.baseline) {
-        return Err(Failure::input(format!("the rerun would overwrite the baseline {baseline_name}; choose another --out")));
+        return Err(Failure::input(format!(
+            "the rerun would overwrite the baseline {baseline_name}; choose another --out"
+        )));
     }
 
     interrupt::catch();
@@ -74,7 +85,12 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     run::write_report(&folder, &run, registry)?;
     outcome.map_err(run::explain_interruption)?;
 
-    let tolerances = Tolerances([arguments.coverage_drop, arguments.more_samples, arguments.longer_intervals, arguments.more_failures]);
+    let tolerances = Tolerances([
+        arguments.coverage_drop,
+        arguments.more_samples,
+        arguments.longer_intervals,
+        arguments.more_failures,
+    ]);
     let check = Check::new(&baseline, &run, &scope.cells, tolerances);
     if check.findings.is_empty() {
         return Err(no_match());
@@ -82,7 +98,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let report = CheckReport { check: &check, design: &run.design, baseline: &baseline.design };
     report.write(&path)?;
     console::say(&report.to_text(&path))?;
-    let changed = check.findings.iter().filter(|finding| finding.verdict != Verdict::Identical).count();
+    let changed =
+        check.findings.iter().filter(|finding| finding.verdict != Verdict::Identical).count();
     if arguments.exact && changed > 0 {
         console::say(&format!("Not exact: the bits changed in {}.", counted(changed, "cell")))?;
         return Ok(Exit::Regression);
@@ -92,10 +109,17 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
 
 /// The results of a check that was cut short. Those of a finished one are stale, since the point
 /// is to run today's code, and those of a `run` are not ours to replace.
-fn unfinished_check(folder: &Folder, study: &crate::spec::Study, scope: &resume::Scope) -> Result<Results> {
+fn unfinished_check(
+    folder: &Folder,
+    study: &crate::spec::Study,
+    scope: &resume::Scope,
+) -> Result<Results> {
     let summary = std::fs::read_to_string(folder.path.join(SUMMARY)).ok();
     if summary.is_none() && Run::exists(&folder.path) {
-        return Err(Failure::input(format!("{} holds a run that is not a check; choose another --out, or pass --fresh to replace it", folder.path.display())));
+        return Err(Failure::input(format!(
+            "{} holds a run that is not a check; choose another --out, or pass --fresh to replace it",
+            folder.path.display()
+        )));
     }
     if summary.as_deref() == Some(UNFINISHED)
         && let Ok(results) = resume::carry_over(folder, study, scope)?

@@ -41,19 +41,41 @@ fn procedure_entry(kind: &ProcedureKind) -> Entry {
     };
     let (basis, source) = match kind.source {
         Source::Paper(paper) => ("paper", Some(format!("Follows a paper that we hold: {paper}."))),
-        Source::Reconstruction(work) => ("rebuilt", Some(format!("A reconstruction, from second-hand descriptions, of {work}."))),
+        Source::Reconstruction(work) => (
+            "rebuilt",
+            Some(format!("A reconstruction, from second-hand descriptions, of {work}.")),
+        ),
         Source::Own => ("", None),
     };
     let ours = (!kind.ours.is_empty()).then(|| format!("Our own choices: {}.", kind.ours));
     let facts = [Some(sampling.into()), source, ours].into_iter().flatten().collect();
-    Entry { group, name: kind.name, summary: kind.summary, basis, facts, parameters: kind.declared() }
+    Entry {
+        group,
+        name: kind.name,
+        summary: kind.summary,
+        basis,
+        facts,
+        parameters: kind.declared(),
+    }
 }
 
 fn entries(registry: &Registry) -> Vec<Entry> {
-    let process = |kind: &crate::ProcessKind| Entry { group: "Processes", name: kind.name, summary: kind.summary, basis: "", facts: Vec::new(), parameters: kind.declared() };
+    let process = |kind: &crate::ProcessKind| Entry {
+        group: "Processes",
+        name: kind.name,
+        summary: kind.summary,
+        basis: "",
+        facts: Vec::new(),
+        parameters: kind.declared(),
+    };
     let mut procedures: Vec<_> = registry.procedures.iter().collect();
     procedures.sort_by_key(|kind| kind.targets as usize);
-    registry.processes.iter().map(process).chain(procedures.into_iter().map(procedure_entry)).collect()
+    registry
+        .processes
+        .iter()
+        .map(process)
+        .chain(procedures.into_iter().map(procedure_entry))
+        .collect()
 }
 
 fn default_of(parameter: &Declared) -> Option<String> {
@@ -64,12 +86,20 @@ fn overview(entries: &[Entry]) -> String {
     let mut lines = Vec::new();
     for group in entries.chunk_by(|a, b| a.group == b.group) {
         lines.push(group[0].group.into());
-        lines.extend(group.iter().map(|entry| wrapped(&format!("  {:27} {:7} {}", entry.name, entry.basis, entry.summary), 38)));
+        lines.extend(group.iter().map(|entry| {
+            wrapped(&format!("  {:27} {:7} {}", entry.name, entry.basis, entry.summary), 38)
+        }));
         lines.push(String::new());
     }
     lines.push("paper: follows a paper that we hold. rebuilt: a reconstruction from second-hand descriptions.".into());
     lines.push("`harness list KIND` shows the parameters, their defaults and the source.\n".into());
-    lines.push(wrapped(&format!("Bundled specs, for `harness new NAME --from`: {}", super::bundled::names().join(", ")), 2));
+    lines.push(wrapped(
+        &format!(
+            "Bundled specs, for `harness new NAME --from`: {}",
+            super::bundled::names().join(", ")
+        ),
+        2,
+    ));
     lines.join("\n")
 }
 
@@ -79,8 +109,15 @@ fn details(entry: &Entry) -> String {
     lines.extend(entry.facts.iter().map(|fact| wrapped(fact, 2)));
     lines.push(String::new());
     for parameter in &entry.parameters {
-        lines.push(format!("  {} {}", parameter.name, default_of(parameter).map_or("(required)".into(), |default| format!("= {default}"))));
-        lines.push(wrapped(&format!("      {}. It takes {}.", parameter.help, parameter.expects), 6));
+        lines.push(format!(
+            "  {} {}",
+            parameter.name,
+            default_of(parameter).map_or("(required)".into(), |default| format!("= {default}"))
+        ));
+        lines.push(wrapped(
+            &format!("      {}. It takes {}.", parameter.help, parameter.expects),
+            6,
+        ));
     }
     lines.join("\n")
 }
@@ -93,11 +130,18 @@ fn reference(entries: &[Entry]) -> String {
     for group in entries.chunk_by(|a, b| a.group == b.group) {
         page += &format!("\n## {}\n", group[0].group);
         for entry in group {
-            page += &format!("\n### `{}`\n\n{}\n\n", entry.name, wrapped(format!("{}. {}", entry.summary, entry.facts.join(" ")).trim_end(), 0));
+            page += &format!(
+                "\n### `{}`\n\n{}\n\n",
+                entry.name,
+                wrapped(format!("{}. {}", entry.summary, entry.facts.join(" ")).trim_end(), 0)
+            );
             page += "| Parameter | Default | Meaning | Allowed |\n|---|---|---|---|\n";
-            for parameter in entry.parameters.iter().filter(|parameter| parameter.name != "guarded") {
-                let default = default_of(parameter).map_or("required".into(), |default| format!("`{default}`"));
-                let [help, expects] = [parameter.help, &parameter.expects].map(|text| text.replace('|', "\\|").replace('*', "\\*"));
+            for parameter in entry.parameters.iter().filter(|parameter| parameter.name != "guarded")
+            {
+                let default = default_of(parameter)
+                    .map_or("required".into(), |default| format!("`{default}`"));
+                let [help, expects] = [parameter.help, &parameter.expects]
+                    .map(|text| text.replace('|', "\\|").replace('*', "\\*"));
                 page += &format!("| `{}` | {default} | {help} | {expects} |\n", parameter.name);
             }
         }
@@ -108,12 +152,19 @@ fn reference(entries: &[Entry]) -> String {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let entries = entries(registry);
     let Some(kind) = &arguments.kind else {
-        return console::say(&if arguments.markdown { reference(&entries) } else { overview(&entries) });
+        return console::say(&if arguments.markdown {
+            reference(&entries)
+        } else {
+            overview(&entries)
+        });
     };
     let found: Vec<_> = entries.iter().filter(|entry| entry.name == kind).map(details).collect();
     if found.is_empty() {
         let names: Vec<_> = entries.iter().map(|entry| entry.name).collect();
-        return Err(Failure::input(format!("there is no process or procedure `{kind}`; {}", suggestion(kind, &names))));
+        return Err(Failure::input(format!(
+            "there is no process or procedure `{kind}`; {}",
+            suggestion(kind, &names)
+        )));
     }
     console::say(&found.join("\n\n"))
 }

@@ -23,8 +23,13 @@ use std::process::ExitCode;
 
 /// Confidence intervals for steady-state simulation output, and a test bed for their coverage.
 #[derive(Parser)]
-#[command(name = "harness", version, max_term_width = 100, after_help = "\
-Start with `harness analyze FILE --mean` for your own data, or with `harness new my_study`.")]
+#[command(
+    name = "harness",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Start with `harness analyze FILE --mean` for your own data, or with `harness new my_study`."
+)]
 enum Command {
     /// Run a study, or continue it
     Run(run::Arguments),

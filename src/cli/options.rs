@@ -10,7 +10,9 @@ use crate::{Registry, Value};
 use std::path::PathBuf;
 
 pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(key, value)| (key.trim().into(), value.trim().into())).ok_or("write it as name=value")
+    text.split_once('=')
+        .map(|(key, value)| (key.trim().into(), value.trim().into()))
+        .ok_or("write it as name=value")
 }
 
 pub(super) fn setting(text: &str) -> Result<(String, Value), &'static str> {
@@ -19,8 +21,14 @@ pub(super) fn setting(text: &str) -> Result<(String, Value), &'static str> {
 
 /// A whole number such as `1000`, `1_000` or `1e3`.
 pub(super) fn count<const LEAST: usize, const MOST: usize>(text: &str) -> Result<usize, String> {
-    let number = text.replace('_', "").parse().ok().filter(|x: &f64| x.fract() == 0.0 && (LEAST as f64..=MOST as f64).contains(x));
-    number.map(|x| x as usize).ok_or_else(|| format!("give a whole number from {} to {}", grouped(LEAST), grouped(MOST)))
+    let number = text
+        .replace('_', "")
+        .parse()
+        .ok()
+        .filter(|x: &f64| x.fract() == 0.0 && (LEAST as f64..=MOST as f64).contains(x));
+    number
+        .map(|x| x as usize)
+        .ok_or_else(|| format!("give a whole number from {} to {}", grouped(LEAST), grouped(MOST)))
 }
 
 /// `0.02` or `2%`.
@@ -29,7 +37,10 @@ pub(super) fn fraction(text: &str) -> Result<f64, &'static str> {
         Some(percent) => format!("{}e-2", percent.trim()).parse(),
         None => text.parse(),
     };
-    number.ok().filter(|x: &f64| *x >= 0.0 && x.is_finite()).ok_or("give a positive number such as 0.02, or a percentage such as 2%")
+    number
+        .ok()
+        .filter(|x: &f64| *x >= 0.0 && x.is_finite())
+        .ok_or("give a positive number such as 0.02, or a percentage such as 2%")
 }
 
 pub(super) fn seed() -> clap::builder::RangedU64ValueParser {
@@ -38,7 +49,11 @@ pub(super) fn seed() -> clap::builder::RangedU64ValueParser {
 
 pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) { Ok(path) } else { Err("plots are SVG; end the name in .svg") }
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+        Ok(path)
+    } else {
+        Err("plots are SVG; end the name in .svg")
+    }
 }
 
 /// Which study, and where its results go.
@@ -85,7 +100,10 @@ impl StudyOptions {
         design.replications = self.replications.unwrap_or(replications);
         if design.replications * design.cells.len() > MAX_ROWS {
             let (cells, most) = (design.cells.len(), MAX_ROWS / design.cells.len());
-            return Err(Failure::input(format!("with {cells} cells a study can hold {} replications; lower the count or split the study", grouped(most))));
+            return Err(Failure::input(format!(
+                "with {cells} cells a study can hold {} replications; lower the count or split the study",
+                grouped(most)
+            )));
         }
         crate::evaluate::published::read(design)?;
         announce_commands(design);

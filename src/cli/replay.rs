@@ -42,37 +42,72 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let records = run.results.of(cell.key);
     let stored = records.get(&replication).ok_or_else(|| {
         let held = records.keys().next().zip(records.keys().next_back());
-        let held = held.map_or("it has none".into(), |(first, last)| format!("it has {}, numbered from {first} to {last}", records.len()));
+        let held = held.map_or("it has none".into(), |(first, last)| {
+            format!("it has {}, numbered from {first} to {last}", records.len())
+        });
         Failure::input(format!("cell {} has no replication {replication}; {held}", arguments.cell))
     })?;
     announce_commands(design);
-    let (process, procedure) = (design.build_process(design.process_of(cell), registry)?, design.build_procedure(design.procedure_of(cell), registry)?);
-    let mut data = Data::empty(Limits { bytes: Resources::new(Some(1), arguments.memory).bytes_per_thread(), interrupt: None });
+    let (process, procedure) = (
+        design.build_process(design.process_of(cell), registry)?,
+        design.build_procedure(design.procedure_of(cell), registry)?,
+    );
+    let mut data = Data::empty(Limits {
+        bytes: Resources::new(Some(1), arguments.memory).bytes_per_thread(),
+        interrupt: None,
+    });
     data.set_max_samples(design.max_samples);
     data.restart(&*process, Stream::new(design.seed, replication as u64));
     let (outcome, steps) = data.traced(|data| run_cell(cell, &procedure, data));
     if outcome == Err(Stop::OutOfMemory) {
-        return Err(Failure::system("this replication does not fit in the memory allowed; raise --memory"));
+        return Err(Failure::system(
+            "this replication does not fit in the memory allowed; raise --memory",
+        ));
     }
 
-    let title = format!("Cell {}, replication {replication}: {}", arguments.cell, design.describe(cell));
+    let title =
+        format!("Cell {}, replication {replication}: {}", arguments.cell, design.describe(cell));
     let same = stored.same_as(&outcome.clone().into());
     let closing = match stored {
         _ if same => "This is the stored result, bit for bit.".into(),
-        Record::Ok(e) => format!("This is not the stored result, [{}, {}]: the code has changed since the run.", e.lower, e.upper),
-        Record::Failed { reason, .. } => format!("This is not the stored result, which was a failure: {reason}"),
+        Record::Ok(e) => format!(
+            "This is not the stored result, [{}, {}]: the code has changed since the run.",
+            e.lower, e.upper
+        ),
+        Record::Failed { reason, .. } => {
+            format!("This is not the stored result, which was a failure: {reason}")
+        }
     };
-    console::say(&format!("{title}\n\n{}{}\n{closing}", describe_steps(&steps), describe_outcome(&outcome, cell)))?;
+    console::say(&format!(
+        "{title}\n\n{}{}\n{closing}",
+        describe_steps(&steps),
+        describe_outcome(&outcome, cell)
+    ))?;
     if let Some(path) = &arguments.plot {
-        files::write(path, figure(title, &mut data, procedure.series_count(), cell, outcome.as_ref().ok())?.to_svg())?;
+        files::write(
+            path,
+            figure(title, &mut data, procedure.series_count(), cell, outcome.as_ref().ok())?
+                .to_svg(),
+        )?;
     }
     Ok(if same { Exit::Done } else { Exit::Regression })
 }
 
 fn describe_steps(steps: &[Step]) -> String {
-    let line = |step: &str, count: &str, size: &str, what: &str| wrapped(&format!("{step:14} {count:>7} {size:>12}  {what}"), 37) + "\n";
-    let rows: String = steps.iter().map(|Step { step, batches, what }| line(step, &grouped(batches.count), &grouped(batches.size), what)).collect();
-    if steps.is_empty() { rows } else { line("step", "batches", "batch size", "decision") + &rows + "\n" }
+    let line = |step: &str, count: &str, size: &str, what: &str| {
+        wrapped(&format!("{step:14} {count:>7} {size:>12}  {what}"), 37) + "\n"
+    };
+    let rows: String = steps
+        .iter()
+        .map(|Step { step, batches, what }| {
+            line(step, &grouped(batches.count), &grouped(batches.size), what)
+        })
+        .collect();
+    if steps.is_empty() {
+        rows
+    } else {
+        line("step", "batches", "batch size", "decision") + &rows + "\n"
+    }
 }
 
 fn describe_outcome(outcome: &Result<Interval, Stop>, cell: &Cell) -> String {
@@ -83,24 +118,39 @@ fn describe_outcome(outcome: &Result<Interval, Stop>, cell: &Cell) -> String {
     let mut lines = vec![
         format!("estimate  {}", shortest(interval.estimate)),
         format!("interval  [{}, {}]", shortest(interval.lower), shortest(interval.upper)),
-        format!("data      {}, of which {} are warm-up", counted(interval.sample_size, "value"), grouped(interval.warmup)),
+        format!(
+            "data      {}, of which {} are warm-up",
+            counted(interval.sample_size, "value"),
+            grouped(interval.warmup)
+        ),
     ];
     if let Some(truth) = cell.truth {
         let verdict = if interval.covers(truth) { "covered" } else { "missed" };
         lines.push(format!("truth     {}: {verdict}", to_within(truth, interval.half_length(), 3)));
     }
-    lines.extend(interval.warnings.iter().map(|warning| wrapped(&format!("warning   {warning}"), 10)));
+    lines.extend(
+        interval.warnings.iter().map(|warning| wrapped(&format!("warning   {warning}"), 10)),
+    );
     lines.join("\n")
 }
 
-fn figure(title: String, data: &mut Data, series_count: usize, cell: &Cell, interval: Option<&Interval>) -> Result<Figure> {
+fn figure(
+    title: String,
+    data: &mut Data,
+    series_count: usize,
+    cell: &Cell,
+    interval: Option<&Interval>,
+) -> Result<Figure> {
     let end = data.length_used();
     if end == 0 {
         return Err(Failure::input("this replication read no values, so there is nothing to plot"));
     }
     let kept = interval.map_or(0, |interval| interval.warmup / series_count).min(end - 1)..end;
     let unit = if series_count > 1 { "Observation, in the first series" } else { "Observation" };
-    let mut panels = vec![series::path(data.series(), kept.clone(), unit)?, series::batch_estimates(data.series(), kept, &cell.goal, interval)?];
+    let mut panels = vec![
+        series::path(data.series(), kept.clone(), unit)?,
+        series::batch_estimates(data.series(), kept, &cell.goal, interval)?,
+    ];
     interval.into_iter().for_each(|interval| series::mark_interval(&mut panels[0], interval));
     for (panel, truth) in panels.iter_mut().filter_map(|panel| Some((panel, cell.truth?))) {
         series::mark_truth(panel, truth);

@@ -20,7 +20,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     // Lock only a folder that is ours; for any other, loading says what is wrong.
-    let folder = Run::exists(&arguments.folder).then(|| Folder::lock(&arguments.folder)).transpose()?;
+    let folder =
+        Run::exists(&arguments.folder).then(|| Folder::lock(&arguments.folder)).transpose()?;
     let run = Run::load(&arguments.folder)?;
     arguments.cell.map(|index| find_cell(&run.design, index)).transpose()?;
     folder.map_or(Ok(()), |folder| publish(&folder, &run, arguments.cell, registry))
@@ -28,11 +29,20 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
 
 pub(super) fn find_cell(design: &Design, index: usize) -> Result<&Cell> {
     let last = design.cells.len() - 1;
-    design.cells.get(index).ok_or_else(|| Failure::input(format!("there is no cell {index}; they are numbered 0 to {last}, as in summary.csv")))
+    design.cells.get(index).ok_or_else(|| {
+        Failure::input(format!(
+            "there is no cell {index}; they are numbered 0 to {last}, as in summary.csv"
+        ))
+    })
 }
 
 /// Writes the report and prints the table.
-pub(super) fn publish(folder: &Folder, run: &Run, zipped: Option<usize>, registry: &Registry) -> Result<()> {
+pub(super) fn publish(
+    folder: &Folder,
+    run: &Run,
+    zipped: Option<usize>,
+    registry: &Registry,
+) -> Result<()> {
     let evaluation = Evaluation::new(run)?;
     report::write(&folder.path, &evaluation, zipped, registry)?;
     console::say(&report::terminal::results(&evaluation, &folder.path))

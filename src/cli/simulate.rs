@@ -28,15 +28,25 @@ pub(super) struct Arguments {
     raw: bool,
 }
 
-pub(super) fn build(kind: &str, settings: &[(String, Value)], registry: &Registry) -> Result<Box<dyn Process>> {
+pub(super) fn build(
+    kind: &str,
+    settings: &[(String, Value)],
+    registry: &Registry,
+) -> Result<Box<dyn Process>> {
     registry.process_kind(kind)?;
     let built = registry.build_process(kind, Parameters::new(settings.to_vec(), ".".as_ref()));
-    Ok(built.map_err(|invalid| crate::Invalid(format!("{invalid}\nGive each parameter as --set key=value; `harness list {kind}` shows them.")))?)
+    Ok(built.map_err(|invalid| {
+        crate::Invalid(format!(
+            "{invalid}\nGive each parameter as --set key=value; `harness list {kind}` shows them."
+        ))
+    })?)
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let mut generator = build(&arguments.kind, &arguments.settings, registry)?.start(Stream::new(arguments.seed, arguments.replication))?;
-    let (mut left, mut values, mut bytes) = (arguments.samples.unwrap_or(usize::MAX), [0.0; 4096], Vec::new());
+    let mut generator = build(&arguments.kind, &arguments.settings, registry)?
+        .start(Stream::new(arguments.seed, arguments.replication))?;
+    let (mut left, mut values, mut bytes) =
+        (arguments.samples.unwrap_or(usize::MAX), [0.0; 4096], Vec::new());
     while left > 0 {
         let wanted = left.min(values.len());
         let count = generator.fill(&mut values[..wanted])?.min(wanted);

@@ -53,15 +53,27 @@ impl Plan<'_> {
         if let Some(conflict) = resume::conflict(&run, design) {
             return Err(super::run::refusal(folder, &conflict));
         }
-        let wanted = || (0..design.replications).filter(|&r| shard.is_none_or(|shard| shard.holds(r)));
-        let is_whole = |key| wanted().all(|r| run.results.of(key).contains_key(&r)) && !run.results.always_fails(key, 1);
-        Ok(run.design.cells.len() == design.cells.len() && cells.iter().all(|&index| is_whole(design.cells[index].key)))
+        let wanted =
+            || (0..design.replications).filter(|&r| shard.is_none_or(|shard| shard.holds(r)));
+        let is_whole = |key| {
+            wanted().all(|r| run.results.of(key).contains_key(&r))
+                && !run.results.always_fails(key, 1)
+        };
+        Ok(run.design.cells.len() == design.cells.len()
+            && cells.iter().all(|&index| is_whole(design.cells[index].key)))
     }
 
     fn shard_script(&self) -> Result<String> {
-        let (options, design, count) = (&self.arguments.study, &self.study.design, self.shards.len());
-        let mut words = vec![format!("--replications {} --seed {}", design.replications, design.seed)];
-        words.extend(options.only.iter().map(|(column, value)| shell_quoted(format!("--only={column}={value}"))));
+        let (options, design, count) =
+            (&self.arguments.study, &self.study.design, self.shards.len());
+        let mut words =
+            vec![format!("--replications {} --seed {}", design.replications, design.seed)];
+        words.extend(
+            options
+                .only
+                .iter()
+                .map(|(column, value)| shell_quoted(format!("--only={column}={value}"))),
+        );
         words.extend(options.threads.map(|threads| format!("--threads {threads}")));
         words.extend(options.memory.map(|bytes| format!("--memory {}kB", bytes.div_ceil(1000))));
         Ok(format!(
@@ -74,16 +86,28 @@ impl Plan<'_> {
     }
 
     fn merge_script(&self) -> String {
-        let folders: String = self.shards.iter().map(|shard| format!(" \\\n  {}", shell_quoted(shard.folder(&self.out)))).collect();
-        format!("#!/bin/sh\nexec {} merge --out {}{folders}\n", self.program, shell_quoted(&self.out))
+        let folders: String = self
+            .shards
+            .iter()
+            .map(|shard| format!(" \\\n  {}", shell_quoted(shard.folder(&self.out))))
+            .collect();
+        format!(
+            "#!/bin/sh\nexec {} merge --out {}{folders}\n",
+            self.program,
+            shell_quoted(&self.out)
+        )
     }
 
     /// The user's options come between our defaults and the options that must hold.
     fn sbatch_words(&self, job: &str, fixed: &[String]) -> Vec<OsString> {
-        let mut words: Vec<OsString> = vec![format!("--job-name={}-{job}", self.study.design.name).into()];
+        let mut words: Vec<OsString> =
+            vec![format!("--job-name={}-{job}", self.study.design.name).into()];
         // Slurm reads % in a log's name as a pattern, also in the folder that it starts from.
         let logs = self.workplace().join("logs").to_string_lossy().replace('%', "%%");
-        words.push(format!("--output={logs}/{}.log", if job == "merge" { "merge-%j" } else { "shard-%a" }).into());
+        words.push(
+            format!("--output={logs}/{}.log", if job == "merge" { "merge-%j" } else { "shard-%a" })
+                .into(),
+        );
         words.extend(self.arguments.sbatch.iter().cloned());
         words.extend(fixed.iter().map(Into::into));
         words.extend(["--parsable".into(), self.workplace().join(format!("{job}.sh")).into()]);
@@ -102,9 +126,18 @@ impl Plan<'_> {
         let output = Command::new("sbatch").args(&words).stdin(Stdio::null()).output().map_err(|error| {
             Failure::system(format!("cannot run sbatch: {error}; submit from a node of the cluster, or see the scripts with --dry-run"))
         })?;
-        let id: String = String::from_utf8_lossy(&output.stdout).lines().rfind(|line| line.starts_with(|c: char| c.is_ascii_digit())).unwrap_or_default().chars().take_while(char::is_ascii_digit).collect();
+        let id: String = String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .rfind(|line| line.starts_with(|c: char| c.is_ascii_digit()))
+            .unwrap_or_default()
+            .chars()
+            .take_while(char::is_ascii_digit)
+            .collect();
         if id.is_empty() {
-            return Err(Failure::system(format!("sbatch refused the {job} job: {}", String::from_utf8_lossy(&output.stderr).trim())));
+            return Err(Failure::system(format!(
+                "sbatch refused the {job} job: {}",
+                String::from_utf8_lossy(&output.stderr).trim()
+            )));
         }
         Ok((id, output.status.success()))
     }
@@ -113,26 +146,52 @@ impl Plan<'_> {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let (options, study) = (&arguments.study, arguments.study.load(None, registry)?);
     let (cells, design) = (study.design.select(&options.only)?, &study.design);
-    let count = NonZeroUsize::new(arguments.tasks).filter(|count| count.get() <= design.replications).ok_or_else(|| {
-        Failure::input(format!("--tasks is above the {}; lower it", counted(design.replications, "replication")))
+    let count = NonZeroUsize::new(arguments.tasks)
+        .filter(|count| count.get() <= design.replications)
+        .ok_or_else(|| {
+            Failure::input(format!(
+                "--tasks is above the {}; lower it",
+                counted(design.replications, "replication")
+            ))
+        })?;
+    let program = std::env::current_exe().map_err(|error| {
+        Failure::system(format!("cannot find this program's own path: {error}"))
     })?;
-    let program = std::env::current_exe().map_err(|error| Failure::system(format!("cannot find this program's own path: {error}")))?;
     let shards = (0..count.get()).map(|index| Shard { index, count }).collect();
-    let plan = Plan { arguments, study: &study, out: files::absolute(&options.folder(&design.name))?, shards, program: shell_quoted(program) };
+    let plan = Plan {
+        arguments,
+        study: &study,
+        out: files::absolute(&options.folder(&design.name))?,
+        shards,
+        program: shell_quoted(program),
+    };
     let (out, logs) = (&plan.out, plan.workplace().join("logs"));
     if out.to_string_lossy().contains('\\') || out.to_str().is_none() {
-        return Err(Failure::input("Slurm cannot write logs under a path with a backslash, or one that is not UTF-8; choose another --out"));
+        return Err(Failure::input(
+            "Slurm cannot write logs under a path with a backslash, or one that is not UTF-8; choose another --out",
+        ));
     }
     if plan.is_done(out, None, &cells)? {
-        return console::say(&format!("Nothing to submit: {} has every replication.", out.display()));
+        return console::say(&format!(
+            "Nothing to submit: {} has every replication.",
+            out.display()
+        ));
     }
     let mut missing = Vec::new();
     for &shard in &plan.shards {
-        missing.extend((!plan.is_done(&shard.folder(out), Some(shard), &cells)?).then(|| shard.index.to_string()));
+        missing.extend(
+            (!plan.is_done(&shard.folder(out), Some(shard), &cells)?)
+                .then(|| shard.index.to_string()),
+        );
     }
     if !options.dry_run {
         drop(super::run::claim(out, options.fresh)?);
-        for folder in plan.shards.iter().map(|shard| shard.folder(out)).filter(|folder| options.fresh && folder.exists()) {
+        for folder in plan
+            .shards
+            .iter()
+            .map(|shard| shard.folder(out))
+            .filter(|folder| options.fresh && folder.exists())
+        {
             super::run::claim(&folder, true)?;
         }
         files::create_folder(&logs)?;
@@ -140,8 +199,13 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
 
     let mut for_merge = vec!["--cpus-per-task=1".to_owned()];
     if !missing.is_empty() {
-        let indices = if missing.len() == count.get() { format!("0-{}", count.get() - 1) } else { missing.join(",") };
-        let (id, _) = plan.submit("shard", &plan.shard_script()?, &[format!("--array={indices}")])?;
+        let indices = if missing.len() == count.get() {
+            format!("0-{}", count.get() - 1)
+        } else {
+            missing.join(",")
+        };
+        let (id, _) =
+            plan.submit("shard", &plan.shard_script()?, &[format!("--array={indices}")])?;
         // After `afterok` a failed task would leave the merge waiting for ever.
         for_merge.push(format!("--dependency=afterany:{id}"));
         if !options.dry_run {
@@ -150,11 +214,24 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     }
     for_merge.extend(arguments.wait.then(|| "--wait".into()));
     let (id, merged) = plan.submit("merge", &plan.merge_script(), &for_merge)?;
-    let log = || files::read_text(&logs.join(format!("merge-{id}.log"))).unwrap_or_default().trim().to_owned();
+    let log = || {
+        files::read_text(&logs.join(format!("merge-{id}.log")))
+            .unwrap_or_default()
+            .trim()
+            .to_owned()
+    };
     match (options.dry_run, arguments.wait, merged) {
         (true, ..) => Ok(()),
         (_, true, true) => console::say(&log()),
-        (_, _, true) => console::say(&format!("Job {id} will merge them into {}. Logs: {}", out.display(), logs.display())),
-        (_, _, false) => Err(Failure::system(format!("the study did not finish. See the logs in {}, then submit again to redo what is missing.\n{}", logs.display(), log()))),
+        (_, _, true) => console::say(&format!(
+            "Job {id} will merge them into {}. Logs: {}",
+            out.display(),
+            logs.display()
+        )),
+        (_, _, false) => Err(Failure::system(format!(
+            "the study did not finish. See the logs in {}, then submit again to redo what is missing.\n{}",
+            logs.display(),
+            log()
+        ))),
     }
 }

@@ -44,15 +44,21 @@ pub(super) struct Arguments {
 /// The mean over replications at each time, and how many there were.
 fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usize)> {
     let Some(kind) = &arguments.process else {
-        let stored = Stored::read(&arguments.files, &arguments.reading.for_reader(), 0, arguments.samples)?;
+        let stored =
+            Stored::read(&arguments.files, &arguments.reading.for_reader(), 0, arguments.samples)?;
         stored.about.print_notes();
         let (count, length) = (stored.about.series, stored.about.length);
-        return Ok((ensemble_average(stored.into_data(&[Target::Mean])?[0].sections(count)?, length)?, count));
+        return Ok((
+            ensemble_average(stored.into_data(&[Target::Mean])?[0].sections(count)?, length)?,
+            count,
+        ));
     };
     let process = super::simulate::build(kind, &arguments.settings, registry)?;
-    let (mut average, count) = (vec![0.0; arguments.samples.unwrap_or(10_000)], arguments.replications);
+    let (mut average, count) =
+        (vec![0.0; arguments.samples.unwrap_or(10_000)], arguments.replications);
     for replication in 0..count {
-        let mut data = Data::from_process(&*process, Stream::new(arguments.seed, replication as u64));
+        let mut data =
+            Data::from_process(&*process, Stream::new(arguments.seed, replication as u64));
         let values = data.series().values(0..average.len())?;
         average.iter_mut().zip(values).for_each(|(sum, x)| *sum += x / count as f64);
     }
@@ -63,17 +69,31 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let (average, count) = average(arguments, registry)?;
     let (length, window) = (average.len(), arguments.window.unwrap_or(average.len() / 100));
     if length < 20 || window > length / 4 {
-        return Err(Failure::input(format!("each replication has {}; it needs at least 20, and four times --window", counted(length, "value"))));
+        return Err(Failure::input(format!(
+            "each replication has {}; it needs at least 20, and four times --window",
+            counted(length, "value")
+        )));
     }
     let cut = Warmup::Mser5.find(Data::from_values(average.clone())?.series(), length)?;
     let basis = format!("the average of {}", counted(count, "replication"));
-    console::say(&format!("MSER-5 on {basis} drops the first {} of {} values.", grouped(cut.values), grouped(length)))?;
+    console::say(&format!(
+        "MSER-5 on {basis} drops the first {} of {} values.",
+        grouped(cut.values),
+        grouped(length)
+    ))?;
     if cut.at_limit {
-        console::say("That is the most that it may drop, so the warm-up is probably longer. Run longer.")?;
+        console::say(
+            "That is the most that it may drop, so the warm-up is probably longer. Run longer.",
+        )?;
     }
     arguments.plot.as_ref().map_or(Ok(()), |path| {
-        let figure = Figure::new(format!("Warm-up, from {basis}"), 1, vec![welch(&average, window, cut.values)]);
-        let figure = figure.key("average", Key::Line, Ink::Grey).key("moving average", Key::Line, DATA);
+        let figure = Figure::new(
+            format!("Warm-up, from {basis}"),
+            1,
+            vec![welch(&average, window, cut.values)],
+        );
+        let figure =
+            figure.key("average", Key::Line, Ink::Grey).key("moving average", Key::Line, DATA);
         files::write(path, figure.key("dropped by MSER-5", Key::Area, Ink::Grey).to_svg())
     })
 }

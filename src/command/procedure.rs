@@ -2,7 +2,10 @@
 
 use super::program::{Invocation, Program, lock};
 use crate::parameters::MAX_COUNT;
-use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets};
+use crate::{
+    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
+    Targets,
+};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Mutex;
@@ -29,9 +32,14 @@ struct External {
 }
 
 enum Request {
-    Need { series: usize, length: usize },
+    Need {
+        series: usize,
+        length: usize,
+    },
     /// The two-sided critical value of Student's t, so that the program needs no library for it.
-    CriticalValue { degrees: f64 },
+    CriticalValue {
+        degrees: f64,
+    },
     Note(String),
     Interval(Interval),
     Fail(String),
@@ -40,20 +48,38 @@ enum Request {
 impl Request {
     fn parse(line: &[u8], series_count: usize) -> Option<Self> {
         let (word, rest) = str::from_utf8(line).ok()?.trim().split_once(' ')?;
-        let numbers = || rest.split_whitespace().map(|x| x.parse().ok().filter(|x: &f64| x.is_finite())).collect::<Option<Vec<f64>>>();
+        let numbers = || {
+            rest.split_whitespace()
+                .map(|x| x.parse().ok().filter(|x: &f64| x.is_finite()))
+                .collect::<Option<Vec<f64>>>()
+        };
         let count = |x: f64| (x >= 0.0 && x.fract() == 0.0).then_some(x as usize);
         match word {
             "note" => Some(Self::Note(rest.into())),
-            "t" => rest.trim().parse().ok().filter(|degrees| *degrees >= 0.1).map(|degrees| Self::CriticalValue { degrees }),
+            "t" => rest
+                .trim()
+                .parse()
+                .ok()
+                .filter(|degrees| *degrees >= 0.1)
+                .map(|degrees| Self::CriticalValue { degrees }),
             "fail" => Some(Self::Fail(rest.into())),
             "need" => {
                 let [series, length] = numbers()?[..] else { return None };
-                Some(Self::Need { series: count(series).filter(|&index| index < series_count)?, length: count(length)? })
+                Some(Self::Need {
+                    series: count(series).filter(|&index| index < series_count)?,
+                    length: count(length)?,
+                })
             }
             "interval" => {
-                let [estimate, lower, upper, batch_size, batches, warmup] = numbers()?[..] else { return None };
+                let [estimate, lower, upper, batch_size, batches, warmup] = numbers()?[..] else {
+                    return None;
+                };
                 let interval = Interval::new(estimate, lower, upper).on_sample(count(warmup)?, 0);
-                (lower <= upper).then_some(Self::Interval(Interval { batch_size: count(batch_size)?, batches: count(batches)?, ..interval }))
+                (lower <= upper).then_some(Self::Interval(Interval {
+                    batch_size: count(batch_size)?,
+                    batches: count(batches)?,
+                    ..interval
+                }))
             }
             _ => None,
         }
@@ -61,16 +87,25 @@ impl Request {
 }
 
 fn send(program: &mut Program, bytes: &[u8]) -> Result<(), Stop> {
-    let written = program.input.as_mut().map_or(Err(io::ErrorKind::BrokenPipe.into()), |input| input.write_all(bytes));
+    let written = program
+        .input
+        .as_mut()
+        .map_or(Err(io::ErrorKind::BrokenPipe.into()), |input| input.write_all(bytes));
     written.map_err(|_| program.ended("before it gave an interval"))
 }
 
-fn send_values(program: &mut Program, series: &mut Series, range: Range<usize>) -> Result<(), Stop> {
+fn send_values(
+    program: &mut Program,
+    series: &mut Series,
+    range: Range<usize>,
+) -> Result<(), Stop> {
     send(program, format!("data {}\n", range.len()).as_bytes())?;
     let mut bytes = Vec::with_capacity(PIECE * size_of::<f64>());
     for start in range.clone().step_by(PIECE) {
         bytes.clear();
-        series.for_each_piece(start..range.end.min(start + PIECE), |piece| bytes.extend(piece.iter().flat_map(|x| x.to_le_bytes())))?;
+        series.for_each_piece(start..range.end.min(start + PIECE), |piece| {
+            bytes.extend(piece.iter().flat_map(|x| x.to_le_bytes()))
+        })?;
         send(program, &bytes)?;
     }
     Ok(())
@@ -79,24 +114,47 @@ fn send_values(program: &mut Program, series: &mut Series, range: Range<usize>) 
 impl External {
     fn new(p: &mut Parameters) -> Self {
         Self {
-            invocation: Invocation::read(p, "A shell command, run in the spec's folder", "Seconds allowed for one interval"),
-            samples: p.count_or("samples", "sequential", 1..=MAX_COUNT, "Passed on, for a fixed-sample procedure"),
+            invocation: Invocation::read(
+                p,
+                "A shell command, run in the spec's folder",
+                "Seconds allowed for one interval",
+            ),
+            samples: p.count_or(
+                "samples",
+                "sequential",
+                1..=MAX_COUNT,
+                "Passed on, for a fixed-sample procedure",
+            ),
             series: p.count("series", 1, 1..=5000, "How many independent series it may ask for"),
             idle: Mutex::default(),
         }
     }
 
     /// The outer error means that the program is no longer fit to use.
-    fn converse(&self, program: &mut Program, sections: &mut [Series], goal: &Goal) -> Result<Result<Interval, Stop>, Stop> {
+    fn converse(
+        &self,
+        program: &mut Program,
+        sections: &mut [Series],
+        goal: &Goal,
+    ) -> Result<Result<Interval, Stop>, Stop> {
         let optional = |value: Option<f64>| value.map_or("-".into(), |value| value.to_string());
-        let (p, bound, samples) = (goal.target.p(), goal.precision.value(), self.samples.map(|n| n as f64));
+        let (p, bound, samples) =
+            (goal.target.p(), goal.precision.value(), self.samples.map(|n| n as f64));
         let (level, precision) = (goal.confidence.level(), goal.precision.name());
-        let opening = format!("goal {} {level} {precision} {} {} {}\n", optional(p), optional(bound), optional(samples), self.series);
+        let opening = format!(
+            "goal {} {level} {precision} {} {} {}\n",
+            optional(p),
+            optional(bound),
+            optional(samples),
+            self.series
+        );
         // A program that has already gone may have said why on its output, which is read next.
         let _ = program.input.as_mut().map(|input| input.write_all(opening.as_bytes()));
         let (mut sent, mut line) = (vec![0; self.series], Vec::new());
         while program.read_line(&mut line) {
-            match Request::parse(&line, self.series).ok_or_else(|| program.nonsense(&line, EXPECTED))? {
+            match Request::parse(&line, self.series)
+                .ok_or_else(|| program.nonsense(&line, EXPECTED))?
+            {
                 Request::Need { series, length } => {
                     if let Err(stop) = sections[series].require(length) {
                         send(program, b"stop\n")?;
@@ -106,9 +164,15 @@ impl External {
                     send_values(program, &mut sections[series], sent[series]..length)?;
                     sent[series] = length;
                 }
-                Request::CriticalValue { degrees } => send(program, format!("{}\n", goal.confidence.t(degrees.min(1e18))).as_bytes())?,
-                Request::Note(text) => sections[0].note("note", Batches::ending(0..sent[0], 1), || text),
-                Request::Interval(interval) => return Ok(Ok(Interval { sample_size: sent.iter().sum(), ..interval })),
+                Request::CriticalValue { degrees } => {
+                    send(program, format!("{}\n", goal.confidence.t(degrees.min(1e18))).as_bytes())?
+                }
+                Request::Note(text) => {
+                    sections[0].note("note", Batches::ending(0..sent[0], 1), || text)
+                }
+                Request::Interval(interval) => {
+                    return Ok(Ok(Interval { sample_size: sent.iter().sum(), ..interval }));
+                }
                 Request::Fail(reason) => return Ok(Err(Stop::TestsFailed(reason))),
             }
         }

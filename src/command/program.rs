@@ -36,7 +36,11 @@ impl Invocation {
 
     pub fn start(&self, variables: &[(&str, String)]) -> Result<Program, Stop> {
         self.spawn(variables).map_err(|error| {
-            Stop::Command(format!("cannot start `{}` in {}: {error}", self.run, self.folder.display()))
+            Stop::Command(format!(
+                "cannot start `{}` in {}: {error}",
+                self.run,
+                self.folder.display()
+            ))
         })
     }
 
@@ -46,7 +50,9 @@ impl Invocation {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut family = Family::spawn(command)?;
         let child = &mut family.child;
-        let (input, Some(output), Some(mut errors)) = (child.stdin.take(), child.stdout.take(), child.stderr.take()) else {
+        let (input, Some(output), Some(mut errors)) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
         let state = Arc::new(Mutex::new(State { family, deadline: None, timed_out: false }));
@@ -97,7 +103,12 @@ impl Family {
     fn spawn(mut command: Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
         let mut warden = shell("trap '' HUP INT TERM; read line; kill -s KILL 0");
-        let mut warden = warden.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).process_group(0).spawn()?;
+        let mut warden = warden
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .process_group(0)
+            .spawn()?;
         match command.process_group(warden.id() as i32).spawn() {
             Ok(child) => Ok(Self { child, warden: Some(warden) }),
             Err(error) => warden.wait().and(Err(error)),
@@ -114,7 +125,9 @@ impl Family {
             // `wait` first closes the warden's input.
             let _ = warden.wait();
         } else if matches!(self.child.try_wait(), Ok(None)) {
-            let _ = Command::new("taskkill").args(["/T", "/F", "/PID", &self.child.id().to_string()]).output();
+            let _ = Command::new("taskkill")
+                .args(["/T", "/F", "/PID", &self.child.id().to_string()])
+                .output();
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
@@ -214,11 +227,15 @@ impl Program {
         wait_until(GRACE, || self.listener.is_finished());
         let Invocation { run, timeout, .. } = &self.invocation;
         let mut reason = if lock(&self.state).timed_out {
-            format!("`{run}` was stopped after {} s; raise `timeout` if it needs longer", timeout.as_secs_f64())
+            format!(
+                "`{run}` was stopped after {} s; raise `timeout` if it needs longer",
+                timeout.as_secs_f64()
+            )
         } else {
             format!("`{run}` {what}")
         };
-        let stderr = String::from_utf8_lossy(lock(&self.stderr).make_contiguous()).trim().to_owned();
+        let stderr =
+            String::from_utf8_lossy(lock(&self.stderr).make_contiguous()).trim().to_owned();
         if !stderr.is_empty() {
             reason = format!("{reason}\nIts standard error ends:\n{stderr}");
         }

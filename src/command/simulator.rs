@@ -6,8 +6,11 @@ use crate::text::grouped;
 use crate::{Generator, Parameters, Process, ProcessKind, Stop, Stream, Value};
 use std::io::Read;
 
-pub(crate) const KIND: ProcessKind =
-    ProcessKind::new(super::NAME, "Your own simulator, which prints values until its output is closed", |p| Box::new(Simulator::new(p)));
+pub(crate) const KIND: ProcessKind = ProcessKind::new(
+    super::NAME,
+    "Your own simulator, which prints values until its output is closed",
+    |p| Box::new(Simulator::new(p)),
+);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -27,26 +30,54 @@ struct Simulator {
 fn true_quantiles(value: &Value) -> Option<Vec<(f64, f64)>> {
     let Value::Table(entries) = value else { return None };
     let flattened = entries.iter().flat_map(|(key, value)| match value {
-        Value::Table(digits) => digits.iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect(),
+        Value::Table(digits) => {
+            digits.iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect()
+        }
         _ => vec![(key.clone(), value)],
     });
     let pair = |(p, value): (String, &Value)| {
-        Some((p.parse().ok().filter(|p| *p > 0.0 && *p < 1.0)?, value.as_number().filter(|x| x.is_finite())?))
+        Some((
+            p.parse().ok().filter(|p| *p > 0.0 && *p < 1.0)?,
+            value.as_number().filter(|x| x.is_finite())?,
+        ))
     };
     flattened.map(pair).collect()
 }
 
 impl Simulator {
     fn new(p: &mut Parameters) -> Self {
-        let run_help = "A shell command, run in the spec's folder. `{seed}` and `$HARNESS_SEED` hold the seed";
+        let run_help =
+            "A shell command, run in the spec's folder. `{seed}` and `$HARNESS_SEED` hold the seed";
         let formats = [("text", Format::Text), ("raw", Format::Raw)];
-        let (none, expects) = (Some(Value::Table(Vec::new())), "a table such as { \"0.9\" = 21.97 }");
+        let (none, expects) =
+            (Some(Value::Table(Vec::new())), "a table such as { \"0.9\" = 21.97 }");
         Self {
-            invocation: Invocation::read(p, run_help, "Seconds that it may go without printing a value"),
+            invocation: Invocation::read(
+                p,
+                run_help,
+                "Seconds that it may go without printing a value",
+            ),
             format: p.choice("format", &formats, "One number a line, or little-endian doubles"),
-            mean: p.number_or("true_mean", "unknown", REAL, "The exact mean, for coverage and error"),
-            quantiles: p.custom("true_quantiles", none, expects, "The exact quantiles, by p", true_quantiles).unwrap_or_default(),
-            regenerates: p.flag("regenerates_at_zero", false, "Whether the path starts afresh at each value of 0"),
+            mean: p.number_or(
+                "true_mean",
+                "unknown",
+                REAL,
+                "The exact mean, for coverage and error",
+            ),
+            quantiles: p
+                .custom(
+                    "true_quantiles",
+                    none,
+                    expects,
+                    "The exact quantiles, by p",
+                    true_quantiles,
+                )
+                .unwrap_or_default(),
+            regenerates: p.flag(
+                "regenerates_at_zero",
+                false,
+                "Whether the path starts afresh at each value of 0",
+            ),
         }
     }
 }
@@ -83,24 +114,35 @@ struct Output {
 }
 
 /// The next value, or `None` at the end of the output.
-fn next_value(program: &mut Program, format: Format, line: &mut Vec<u8>) -> Result<Option<f64>, Stop> {
+fn next_value(
+    program: &mut Program,
+    format: Format,
+    line: &mut Vec<u8>,
+) -> Result<Option<f64>, Stop> {
     if format == Format::Raw {
         let mut bytes = [0; 8];
         let value = program.output.read_exact(&mut bytes).ok().map(|()| f64::from_le_bytes(bytes));
         return match value {
-            Some(x) if !x.is_finite() => Err(program.nonsense(x.to_string().as_bytes(), "a finite number")),
+            Some(x) if !x.is_finite() => {
+                Err(program.nonsense(x.to_string().as_bytes(), "a finite number"))
+            }
             _ => Ok(value),
         };
     }
     while program.read_line(line) {
         // A last line without its end may have been cut short by a crash.
-        if !line.ends_with(b"\n") && line.len() < 100 && !program.finish().is_some_and(|status| status.success()) {
+        if !line.ends_with(b"\n")
+            && line.len() < 100
+            && !program.finish().is_some_and(|status| status.success())
+        {
             break;
         }
         let text = line.trim_ascii();
         if !text.is_empty() && !text.starts_with(b"#") {
             let value = fast_float2::parse(text).ok().filter(|x: &f64| x.is_finite());
-            return value.map(Some).ok_or_else(|| program.nonsense(text, "one finite number a line"));
+            return value
+                .map(Some)
+                .ok_or_else(|| program.nonsense(text, "one finite number a line"));
         }
     }
     Ok(None)
@@ -112,11 +154,24 @@ impl Generator for Output {
         let mut filled = 0;
         program.timed(|program| {
             // After one value, take only those at hand: the rest may never be needed.
-            while end.is_none() && filled < out.len() && (filled == 0 || !program.output.buffer().is_empty()) {
+            while end.is_none()
+                && filled < out.len()
+                && (filled == 0 || !program.output.buffer().is_empty())
+            {
                 match next_value(program, *format, line) {
-                    Ok(Some(value)) => (out[filled], filled, *count) = (value, filled + 1, *count + 1),
-                    Ok(None) if *count > 0 && program.finish().is_some_and(|status| status.success()) => *end = Some(Ok(0)),
-                    Ok(None) => *end = Some(Err(program.ended(&format!("after {} values", grouped(*count))))),
+                    Ok(Some(value)) => {
+                        (out[filled], filled, *count) = (value, filled + 1, *count + 1)
+                    }
+                    Ok(None)
+                        if *count > 0
+                            && program.finish().is_some_and(|status| status.success()) =>
+                    {
+                        *end = Some(Ok(0))
+                    }
+                    Ok(None) => {
+                        *end =
+                            Some(Err(program.ended(&format!("after {} values", grouped(*count)))))
+                    }
                     Err(stop) => *end = Some(Err(stop)),
                 }
             }

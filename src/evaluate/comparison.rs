@@ -38,7 +38,9 @@ pub(crate) struct Comparison {
 
 /// The difference in units of our error, the paper's, and a uniform rounding error.
 pub(crate) fn z_score(ours: f64, published: f64, errors: [f64; 2], unit: f64) -> f64 {
-    (ours - published) / root_sum_of_squares(errors.into_iter().chain([unit / 12f64.sqrt()])).max(f64::MIN_POSITIVE)
+    (ours - published)
+        / root_sum_of_squares(errors.into_iter().chain([unit / 12f64.sqrt()]))
+            .max(f64::MIN_POSITIVE)
 }
 
 /// The z-score and the p-value.
@@ -49,12 +51,28 @@ fn test(ours: Measured, summary: &Summary, figure: &Figure) -> Option<(f64, f64)
         let pooled = (ours.value * count + figure.value * theirs) / (count + theirs);
         let errors = [count, theirs].map(|count| (pooled * (1.0 - pooled) / count).sqrt());
         let z = z_score(ours.value, figure.value, errors, figure.unit);
-        let nearest = ours.value.clamp(figure.value - 0.5 * figure.unit, figure.value + 0.5 * figure.unit);
-        return Some((z, fisher((summary.covered, summary.intervals()), ((nearest * theirs).round() as usize, figure.replications))));
+        let nearest =
+            ours.value.clamp(figure.value - 0.5 * figure.unit, figure.value + 0.5 * figure.unit);
+        return Some((
+            z,
+            fisher(
+                (summary.covered, summary.intervals()),
+                ((nearest * theirs).round() as usize, figure.replications),
+            ),
+        ));
     }
     let se = ours.se?;
-    let z = z_score(ours.value, figure.value, [se, figure.se.unwrap_or(se * (count / theirs).sqrt())], figure.unit);
-    let tail = if figure.measure == Measure::Truth { normal_cdf(-z.abs()) } else { t_cdf(-z.abs().min(1e6), count - 1.0) };
+    let z = z_score(
+        ours.value,
+        figure.value,
+        [se, figure.se.unwrap_or(se * (count / theirs).sqrt())],
+        figure.unit,
+    );
+    let tail = if figure.measure == Measure::Truth {
+        normal_cdf(-z.abs())
+    } else {
+        t_cdf(-z.abs().min(1e6), count - 1.0)
+    };
     Some((z, 2.0 * tail))
 }
 
@@ -68,12 +86,22 @@ impl Comparison {
                 None if summary.failed > 0 && summary.intervals() == 0 => (None, 0.0),
                 _ => continue,
             };
-            rows.push(Row { cell: *cell, figure: figure.clone(), ours, z, verdict: Verdict::Agrees });
+            rows.push(Row {
+                cell: *cell,
+                figure: figure.clone(),
+                ours,
+                z,
+                verdict: Verdict::Agrees,
+            });
             p_values.push(p_value);
         }
-        for (row, _) in rows.iter_mut().zip(holm(&p_values, LEVEL)).filter(|(_, rejected)| *rejected) {
+        for (row, _) in
+            rows.iter_mut().zip(holm(&p_values, LEVEL)).filter(|(_, rejected)| *rejected)
+        {
             let note = &row.figure.note;
-            let is_misprint = row.z.is_some() && note.contains("misprint") && note.contains(row.figure.measure.name());
+            let is_misprint = row.z.is_some()
+                && note.contains("misprint")
+                && note.contains(row.figure.measure.name());
             row.verdict = if is_misprint { Verdict::Misprint } else { Verdict::Differs };
         }
         Self { rows, unmatched: table.unmatched.clone() }

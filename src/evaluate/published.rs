@@ -37,7 +37,9 @@ enum Column {
 
 fn measure_named(name: &str) -> Option<Column> {
     let stem = name.strip_suffix("_pct").unwrap_or(name);
-    let found = Measure::ALL.iter().find(|(_, known)| *known == stem.strip_prefix("printed_").unwrap_or(stem));
+    let found = Measure::ALL
+        .iter()
+        .find(|(_, known)| *known == stem.strip_prefix("printed_").unwrap_or(stem));
     found.map(|&(measure, _)| Column::Figure { measure, percent: stem != name })
 }
 
@@ -54,63 +56,124 @@ pub(crate) fn printed(text: &str, percent: bool) -> Option<(f64, f64)> {
 fn note_on(note: &str, measure: Measure) -> &str {
     let words = || note.split(|c: char| !(c.is_alphanumeric() || c == '_'));
     let named: Vec<_> = words().filter_map(measure_named).collect();
-    let applies = named.is_empty() || named.iter().any(|column| matches!(column, Column::Figure { measure: m, .. } if *m == measure));
+    let applies = named.is_empty()
+        || named
+            .iter()
+            .any(|column| matches!(column, Column::Figure { measure: m, .. } if *m == measure));
     if applies { note } else { "" }
 }
 
 pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
     let Some(published) = &design.published else { return Ok(None) };
-    let refuse = |line: u64, why: String| Failure::input(format!("{}:{line}: {why}", published.name));
+    let refuse =
+        |line: u64, why: String| Failure::input(format!("{}:{line}: {why}", published.name));
     let malformed = |error: csv::Error| {
         let line = error.position().map_or(1, csv::Position::line);
-        refuse(line, "this row does not have as many fields as the header; quote any field with a comma".into())
+        refuse(
+            line,
+            "this row does not have as many fields as the header; quote any field with a comma"
+                .into(),
+        )
     };
-    let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).trim(csv::Trim::All).from_reader(published.text.as_bytes());
+    let mut reader = csv::ReaderBuilder::new()
+        .comment(Some(b'#'))
+        .trim(csv::Trim::All)
+        .from_reader(published.text.as_bytes());
     let names = reader.headers().map_err(malformed)?.clone();
-    let header_line = published.text.lines().take_while(|line| line.starts_with('#') || line.is_empty()).count() as u64 + 1;
+    let header_line =
+        published.text.lines().take_while(|line| line.starts_with('#') || line.is_empty()).count()
+            as u64
+            + 1;
     let classify = |name: &str| {
-        let is_aside = ["note", "replications"].contains(&name) || name.strip_suffix("_ci").and_then(measure_named).is_some();
-        let other = if is_aside { Some(Column::Aside) } else { design.has_column(name).then_some(Column::Key) };
+        let is_aside = ["note", "replications"].contains(&name)
+            || name.strip_suffix("_ci").and_then(measure_named).is_some();
+        let other = if is_aside {
+            Some(Column::Aside)
+        } else {
+            design.has_column(name).then_some(Column::Key)
+        };
         measure_named(name).or(other).ok_or_else(|| {
-            let known = [Measure::ALL.map(|(_, name)| name.to_owned()).to_vec(), design.key_columns(&[])].concat();
-            refuse(header_line, format!("`{name}` is neither a measure nor a column of this study; {}", suggestion(name, &known)))
+            let known =
+                [Measure::ALL.map(|(_, name)| name.to_owned()).to_vec(), design.key_columns(&[])]
+                    .concat();
+            refuse(
+                header_line,
+                format!(
+                    "`{name}` is neither a measure nor a column of this study; {}",
+                    suggestion(name, &known)
+                ),
+            )
         })
     };
     let columns = names.iter().map(classify).collect::<Result<Vec<_>>>()?;
     if !columns.iter().any(|column| matches!(column, Column::Figure { .. })) {
-        return Err(refuse(header_line, "the header names no measure; add a column such as `coverage`".into()));
+        return Err(refuse(
+            header_line,
+            "the header names no measure; add a column such as `coverage`".into(),
+        ));
     }
 
     let mut table = Table { figures: Vec::new(), unmatched: Vec::new() };
     for row in reader.records() {
         let row = row.map_err(malformed)?;
         let line = row.position().map_or(1, csv::Position::line);
-        let field = |name: &str| names.iter().zip(&row).find(|(column, text)| *column == name && !text.is_empty()).map(|(_, text)| text);
+        let field = |name: &str| {
+            names
+                .iter()
+                .zip(&row)
+                .find(|(column, text)| *column == name && !text.is_empty())
+                .map(|(_, text)| text)
+        };
         let number = |name: &str, percent| {
-            let parse = |text| printed(text, percent).ok_or_else(|| refuse(line, format!("`{name}` is `{text}`; give a number, or leave it empty")));
+            let parse = |text| {
+                printed(text, percent).ok_or_else(|| {
+                    refuse(line, format!("`{name}` is `{text}`; give a number, or leave it empty"))
+                })
+            };
             field(name).map(parse).transpose()
         };
-        let replications = number("replications", false)?.map_or(USUAL_REPLICATIONS, |(count, _)| (count as usize).clamp(1, 1 << 30));
+        let replications = number("replications", false)?
+            .map_or(USUAL_REPLICATIONS, |(count, _)| (count as usize).clamp(1, 1 << 30));
         let mut figures = Vec::new();
         for (name, column) in names.iter().zip(&columns) {
             if let &Column::Figure { measure, percent } = column
                 && let Some((value, unit)) = number(name, percent)?
             {
                 if measure == Measure::Coverage && !(0.0..=1.0).contains(&value) {
-                    return Err(refuse(line, "a coverage is from 0 to 1; for percentages call the column `coverage_pct`".into()));
+                    return Err(refuse(
+                        line,
+                        "a coverage is from 0 to 1; for percentages call the column `coverage_pct`"
+                            .into(),
+                    ));
                 }
-                let se = number(&format!("{name}_ci"), percent)?.map(|(reach, _)| reach / crate::Confidence::default().z());
+                let se = number(&format!("{name}_ci"), percent)?
+                    .map(|(reach, _)| reach / crate::Confidence::default().z());
                 let note = note_on(field("note").unwrap_or_default(), measure).into();
                 figures.push(Figure { measure, value, unit, se, replications, note });
             }
         }
-        let keys = || names.iter().zip(&row).zip(&columns).filter(|(_, column)| **column == Column::Key).map(|(key, _)| key);
-        let fits = |cell: &crate::spec::Cell| {
-            keys().all(|(name, text)| design.matches(cell, name, text) || name == "procedure" && design.procedure_of(cell).kind == text)
+        let keys = || {
+            names
+                .iter()
+                .zip(&row)
+                .zip(&columns)
+                .filter(|(_, column)| **column == Column::Key)
+                .map(|(key, _)| key)
         };
-        let cells: Vec<usize> = (0..design.cells.len()).filter(|&index| fits(&design.cells[index])).collect();
+        let fits = |cell: &crate::spec::Cell| {
+            keys().all(|(name, text)| {
+                design.matches(cell, name, text)
+                    || name == "procedure" && design.procedure_of(cell).kind == text
+            })
+        };
+        let cells: Vec<usize> =
+            (0..design.cells.len()).filter(|&index| fits(&design.cells[index])).collect();
         table.unmatched.extend((cells.is_empty() && !figures.is_empty()).then_some(line));
-        table.figures.extend(cells.into_iter().flat_map(|cell| figures.iter().map(move |figure| (cell, figure.clone()))));
+        table.figures.extend(
+            cells
+                .into_iter()
+                .flat_map(|cell| figures.iter().map(move |figure| (cell, figure.clone()))),
+        );
     }
     table.figures.sort_by_key(|(cell, _)| *cell);
     Ok(Some(table))

@@ -8,7 +8,11 @@ pub(crate) fn holm(p_values: &[f64], level: f64) -> Vec<bool> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let mut rejected = vec![false; order.len()];
-    for (_, &index) in order.iter().enumerate().take_while(|&(rank, &index)| p_values[index] * (order.len() - rank) as f64 <= level) {
+    for (_, &index) in order
+        .iter()
+        .enumerate()
+        .take_while(|&(rank, &index)| p_values[index] * (order.len() - rank) as f64 <= level)
+    {
         rejected[index] = true;
     }
     rejected
@@ -24,7 +28,9 @@ pub(crate) fn binomial_tail(successes: usize, trials: usize, chance: f64) -> f64
 pub(crate) fn fisher(first: (usize, usize), second: (usize, usize)) -> f64 {
     let (successes, trials) = (first.0 + second.0, first.1 + second.1);
     let ways = |of: usize, chosen: usize| ln_binomial(of as u64, chosen as u64);
-    let chance = |k: usize| libm::exp(ways(first.1, k) + ways(second.1, successes - k) - ways(trials, successes));
+    let chance = |k: usize| {
+        libm::exp(ways(first.1, k) + ways(second.1, successes - k) - ways(trials, successes))
+    };
     let below: f64 = (successes.saturating_sub(second.1)..=first.0).map(chance).sum();
     let above: f64 = (first.0..=successes.min(first.1)).map(chance).sum();
     (2.0 * below.min(above)).min(1.0)

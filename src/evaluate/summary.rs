@@ -54,8 +54,10 @@ pub(crate) struct Measured {
 impl Measured {
     /// A statistic that is, to first order, `scale` times the mean of `terms` plus a constant.
     fn linearised(value: f64, scale: f64, terms: &[f64]) -> Option<Self> {
-        let spread = (terms.len() > 1).then(|| if scale == 0.0 { 0.0 } else { scale.abs() * standard_deviation(terms) });
-        let se = spread.map(|spread| spread / (terms.len() as f64).sqrt()).filter(|se| se.is_finite());
+        let spread = (terms.len() > 1)
+            .then(|| if scale == 0.0 { 0.0 } else { scale.abs() * standard_deviation(terms) });
+        let se =
+            spread.map(|spread| spread / (terms.len() as f64).sqrt()).filter(|se| se.is_finite());
         value.is_finite().then_some(Self { value, se })
     }
 
@@ -65,14 +67,26 @@ impl Measured {
 
     fn root_mean_square(values: &[f64]) -> Option<Self> {
         let root = root_sum_of_squares(values.iter().copied()) / (values.len() as f64).sqrt();
-        Self::linearised(root, 0.5 * root, &values.iter().map(|x| (x / root) * (x / root)).collect::<Vec<_>>())
+        Self::linearised(
+            root,
+            0.5 * root,
+            &values.iter().map(|x| (x / root) * (x / root)).collect::<Vec<_>>(),
+        )
     }
 
     /// The standard deviation or, if `relative`, the coefficient of variation.
     fn spread_of(values: &[f64], relative: bool) -> Option<Self> {
         let (centre, sd) = (mean(values), (values.len() > 1).then(|| standard_deviation(values))?);
         let (value, pull) = if relative { (sd / centre, sd / centre) } else { (sd, 0.0) };
-        Self::linearised(value, value, &values.iter().map(|x| (x - centre) / sd).map(|z| 0.5 * z * z - pull * z).collect::<Vec<_>>())
+        Self::linearised(
+            value,
+            value,
+            &values
+                .iter()
+                .map(|x| (x - centre) / sd)
+                .map(|z| 0.5 * z * z - pull * z)
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -90,23 +104,30 @@ impl Summary {
     pub fn new<'r>(records: impl ExactSizeIterator<Item = &'r Record>, truth: Option<f64>) -> Self {
         let replications = records.len();
         let intervals: Vec<&Estimate> = records.filter_map(Record::estimate).collect();
-        let covered = intervals.iter().filter(|e| truth.is_some_and(|truth| e.covers(truth))).count();
-        let each = |get: &dyn Fn(&Estimate) -> f64| intervals.iter().map(|e| get(e)).collect::<Vec<f64>>();
+        let covered =
+            intervals.iter().filter(|e| truth.is_some_and(|truth| e.covers(truth))).count();
+        let each =
+            |get: &dyn Fn(&Estimate) -> f64| intervals.iter().map(|e| get(e)).collect::<Vec<f64>>();
         let errors = || truth.map(|truth| each(&|e| e.estimate - truth));
         let measure = |(measure, _)| match measure {
             Measure::Truth => truth.map(|value| Measured { value, se: Some(0.0) }),
             _ if intervals.is_empty() => None,
             Measure::Coverage => {
-                let (value, count) = (covered as f64 / intervals.len() as f64, intervals.len() as f64);
+                let (value, count) =
+                    (covered as f64 / intervals.len() as f64, intervals.len() as f64);
                 truth.map(|_| Measured { value, se: Some((value * (1.0 - value) / count).sqrt()) })
             }
             Measure::MeanEstimate => Measured::mean_of(&each(&|e| e.estimate)),
             Measure::Bias => Measured::mean_of(&errors()?),
-            Measure::MeanAbsError => Measured::mean_of(&errors()?.into_iter().map(f64::abs).collect::<Vec<_>>()),
+            Measure::MeanAbsError => {
+                Measured::mean_of(&errors()?.into_iter().map(f64::abs).collect::<Vec<_>>())
+            }
             Measure::Rmse => Measured::root_mean_square(&errors()?),
             Measure::HalfLength => Measured::mean_of(&each(&Estimate::half_length)),
             Measure::HalfLengthCv => Measured::spread_of(&each(&Estimate::half_length), true),
-            Measure::RelativeHalfLength => Measured::mean_of(&each(&|e| e.half_length() / e.estimate.abs())),
+            Measure::RelativeHalfLength => {
+                Measured::mean_of(&each(&|e| e.half_length() / e.estimate.abs()))
+            }
             Measure::BatchSize => Measured::mean_of(&each(&|e| e.batch_size as f64)),
             Measure::BatchSizeSd => Measured::spread_of(&each(&|e| e.batch_size as f64), false),
             Measure::SampleSize => Measured::mean_of(&each(&|e| e.sample_size as f64)),
@@ -114,7 +135,13 @@ impl Summary {
             Measure::Warmup => Measured::mean_of(&each(&|e| e.warmup as f64)),
         };
         let warned = intervals.iter().filter(|e| e.is_warned()).count();
-        Self { replications, failed: replications - intervals.len(), warned, covered, measures: Measure::ALL.map(measure) }
+        Self {
+            replications,
+            failed: replications - intervals.len(),
+            warned,
+            covered,
+            measures: Measure::ALL.map(measure),
+        }
     }
 
     pub fn get(&self, measure: Measure) -> Option<Measured> {
@@ -131,9 +158,15 @@ impl Summary {
 
     /// Wilson's 95% interval for the coverage.
     pub fn coverage_limits(&self) -> Option<(f64, f64)> {
-        let (share, count, z) = (self.value(Measure::Coverage)?, self.intervals() as f64, crate::Confidence::default().z());
+        let (share, count, z) = (
+            self.value(Measure::Coverage)?,
+            self.intervals() as f64,
+            crate::Confidence::default().z(),
+        );
         let reach = z * (share * (1.0 - share) / count + z * z / (4.0 * count * count)).sqrt();
-        let limit = |reach: f64| ((share + z * z / (2.0 * count) + reach) / (1.0 + z * z / count)).clamp(0.0, 1.0);
+        let limit = |reach: f64| {
+            ((share + z * z / (2.0 * count) + reach) / (1.0 + z * z / count)).clamp(0.0, 1.0)
+        };
         Some((limit(-reach), limit(reach)))
     }
 }

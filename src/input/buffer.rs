@@ -19,15 +19,7 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn new(stream: Box<dyn Read>, blame: fn(io::Error) -> Problem) -> Self {
-        Buffer {
-            stream,
-            blame,
-            bytes: vec![0; CHUNK],
-            start: 0,
-            end: 0,
-            mark: None,
-            ended: false,
-        }
+        Buffer { stream, blame, bytes: vec![0; CHUNK], start: 0, end: 0, mark: None, ended: false }
     }
 
     #[inline]

@@ -43,11 +43,7 @@ struct Columns {
 
 pub fn open(table: Vec<(String, Column)>, options: &ReadOptions) -> Result<Opened> {
     let (names, columns): (Vec<_>, Vec<_>) = table.into_iter().unzip();
-    let rows = 0..columns
-        .iter()
-        .map(Column::len)
-        .max()
-        .ok_or(Problem::Empty)?;
+    let rows = 0..columns.iter().map(Column::len).max().ok_or(Problem::Empty)?;
     let mut schema = Schema::all_numeric(names);
     schema.candidates.retain(|&at| columns[at].holds_numbers());
     let picker = Picker::new(schema, options)?;

@@ -13,10 +13,7 @@ use super::{Buffer, Problem};
 pub fn decode(mut bytes: Buffer, label: Option<&str>) -> Result<Buffer, Problem> {
     let named = label.map(by_label).transpose()?;
     if bytes.starts_with(b"\xff\xfe\0\0")? || bytes.starts_with(b"\0\0\xfe\xff")? {
-        return Err(Problem::Unsupported {
-            what: "UTF-32",
-            remedy: "save the file as UTF-8",
-        });
+        return Err(Problem::Unsupported { what: "UTF-32", remedy: "save the file as UTF-8" });
     }
     let encoding = match take_byte_order_mark(&mut bytes)?.or(named) {
         Some(encoding) => encoding,
@@ -29,11 +26,8 @@ pub fn decode(mut bytes: Buffer, label: Option<&str>) -> Result<Buffer, Problem>
     if encoding == UTF_8 {
         return Ok(bytes);
     }
-    let transcoder = Transcoder {
-        bytes,
-        decoder: encoding.new_decoder_without_bom_handling(),
-        ended: false,
-    };
+    let transcoder =
+        Transcoder { bytes, decoder: encoding.new_decoder_without_bom_handling(), ended: false };
     Ok(Buffer::new(Box::new(transcoder), Problem::Io))
 }
 
@@ -47,21 +41,16 @@ pub fn to_text(bytes: &[u8]) -> Cow<'_, str> {
 
 fn by_label(label: &str) -> Result<&'static Encoding, Problem> {
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    find(label)
-        .or_else(|| find(&label.replace('-', "")))
-        .ok_or_else(|| Problem::BadOption {
-            option: "--encoding",
-            given: label.to_owned(),
-            expected: "a name such as utf-8, utf-16le, windows-1252 or shift_jis",
-        })
+    find(label).or_else(|| find(&label.replace('-', ""))).ok_or_else(|| Problem::BadOption {
+        option: "--encoding",
+        given: label.to_owned(),
+        expected: "a name such as utf-8, utf-16le, windows-1252 or shift_jis",
+    })
 }
 
 fn take_byte_order_mark(bytes: &mut Buffer) -> Result<Option<&'static Encoding>, Problem> {
-    let marks: [(&[u8], _); 3] = [
-        (b"\xef\xbb\xbf", UTF_8),
-        (b"\xff\xfe", UTF_16LE),
-        (b"\xfe\xff", UTF_16BE),
-    ];
+    let marks: [(&[u8], _); 3] =
+        [(b"\xef\xbb\xbf", UTF_8), (b"\xff\xfe", UTF_16LE), (b"\xfe\xff", UTF_16BE)];
     for (mark, encoding) in marks {
         if bytes.starts_with(mark)? {
             bytes.consume(mark.len());

@@ -32,11 +32,7 @@ impl ReadError {
 
 impl From<Problem> for ReadError {
     fn from(problem: Problem) -> Self {
-        Self(Box::new(Details {
-            file: String::new(),
-            place: None,
-            problem,
-        }))
+        Self(Box::new(Details { file: String::new(), place: None, problem }))
     }
 }
 
@@ -81,28 +77,17 @@ pub enum Problem {
     #[error("cannot be read: {0}")]
     Io(io::Error),
     #[error("{option} cannot be `{given}`; give {expected}")]
-    BadOption {
-        option: &'static str,
-        given: String,
-        expected: &'static str,
-    },
+    BadOption { option: &'static str, given: String, expected: &'static str },
     #[error("the {format} data are cut short or damaged ({cause}); write or copy the file again")]
     Damaged { format: &'static str, cause: String },
     #[error("{what} cannot be read; {remedy}")]
-    Unsupported {
-        what: &'static str,
-        remedy: &'static str,
-    },
+    Unsupported { what: &'static str, remedy: &'static str },
     #[error("Parquet cannot be read from a pipe or a compressed file; give the plain file's path")]
     ParquetStream,
     #[error("the text is not valid {0}; name its encoding with --encoding")]
     BadEncoding(&'static str),
     #[error("more than {most} {what}, which is the limit; {remedy}")]
-    TooLarge {
-        most: u64,
-        what: &'static str,
-        remedy: &'static str,
-    },
+    TooLarge { most: u64, what: &'static str, remedy: &'static str },
     #[error("there are no values; check that the simulation wrote its output here")]
     Empty,
     #[error(
@@ -115,18 +100,9 @@ pub enum Problem {
     #[error("several columns hold numbers: {0}; choose one with --column NAME or --column NUMBER")]
     SeveralColumns(String),
     #[error("{option} `{given}` is none of {found}; {}", suggest(.closest))]
-    NoSuchColumn {
-        option: &'static str,
-        given: String,
-        found: String,
-        closest: Option<String>,
-    },
+    NoSuchColumn { option: &'static str, given: String, found: String, closest: Option<String> },
     #[error("{option} `{given}` could be any of {found}; give one that is unique")]
-    AmbiguousColumn {
-        option: &'static str,
-        given: String,
-        found: String,
-    },
+    AmbiguousColumn { option: &'static str, given: String, found: String },
     #[error("several vectors fit, among them {0}; choose one with --column ID")]
     SeveralVectors(String),
     #[error("a second run begins here; choose one with --where run=1, --where run=2 and so on")]

@@ -14,11 +14,7 @@ impl Limit {
         if amount <= self.most {
             return Ok(());
         }
-        Err(Problem::TooLarge {
-            most: self.most,
-            what: self.what,
-            remedy: self.remedy,
-        })
+        Err(Problem::TooLarge { most: self.most, what: self.what, remedy: self.remedy })
     }
 }
 
@@ -36,16 +32,10 @@ pub const COLUMNS: Limit = limit(1_000_000, "columns", ONE_PER_LINE);
 pub const HEAD_BYTES: Limit = limit(96 * MIB, "bytes before the layout is clear", SKIP_TO_DATA);
 pub const IDLE_LINES: Limit = limit(1_000_000, "lines in a row without a value", CHECK_SOURCE);
 pub const IDLE_BYTES: Limit = limit(256 * MIB, "bytes in a row without a value", CHECK_SOURCE);
-pub const UNMATCHED_ROWS: Limit = limit(
-    100_000_000,
-    "consecutive rows that were not asked for",
-    "check --where and --column",
-);
-pub const UNPACKED_BYTES: Limit = limit(
-    8192 * MIB,
-    "bytes after decompression",
-    "decompress it into a pipe and read `-`",
-);
+pub const UNMATCHED_ROWS: Limit =
+    limit(100_000_000, "consecutive rows that were not asked for", "check --where and --column");
+pub const UNPACKED_BYTES: Limit =
+    limit(8192 * MIB, "bytes after decompression", "decompress it into a pipe and read `-`");
 pub const VALUES: Limit = limit(500_000_000, "values", "analyze a part of the series");
 
 /// Measures a stretch of lines that hold no data.

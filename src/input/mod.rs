@@ -118,13 +118,7 @@ impl Reader {
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Reader> {
         let (source, picker) = opened.map_err(|error| error.in_file(name))?;
-        Ok(Reader {
-            name: name.to_owned(),
-            source,
-            picker,
-            count: 0,
-            ended: false,
-        })
+        Ok(Reader { name: name.to_owned(), source, picker, count: 0, ended: false })
     }
 
     /// Appends values until `values.len() >= wanted` or the data end; `usize::MAX` reads all.
@@ -199,7 +193,12 @@ fn open_parquet(path: &Path, options: &ReadOptions) -> Result<Opened> {
     use crate::frame::{Values, read_parquet};
     let convert = |(name, values)| match values {
         Values::Numbers(numbers) => (name, columns::Column::Numbers(numbers)),
-        Values::Counts(counts) => (name, columns::Column::Numbers(counts.into_iter().map(|count| count.map(|n| n as f64)).collect())),
+        Values::Counts(counts) => (
+            name,
+            columns::Column::Numbers(
+                counts.into_iter().map(|count| count.map(|n| n as f64)).collect(),
+            ),
+        ),
         Values::Text(texts) => (name, columns::Column::Text(texts)),
     };
     let table = read_parquet(path).map_err(|cause| Problem::damaged("Parquet", cause))?;
@@ -208,9 +207,5 @@ fn open_parquet(path: &Path, options: &ReadOptions) -> Result<Opened> {
 
 #[cfg(not(feature = "cli"))]
 fn open_parquet(_: &Path, _: &ReadOptions) -> Result<Opened> {
-    Err(Problem::Unsupported {
-        what: "Parquet",
-        remedy: "build with the `cli` feature",
-    }
-    .into())
+    Err(Problem::Unsupported { what: "Parquet", remedy: "build with the `cli` feature" }.into())
 }

@@ -10,11 +10,7 @@ pub enum Note {
     #[error(
         "passed over {count} line(s) of text above the data; the last is line {line}, `{text}`"
     )]
-    Preamble {
-        count: usize,
-        line: u64,
-        text: String,
-    },
+    Preamble { count: usize, line: u64, text: String },
     #[error("took line {line}, `{text}`, as the name of the column")]
     Header { line: u64, text: String },
     #[error("passed over {0} comment line(s)")]

@@ -42,11 +42,7 @@ impl Element {
     fn decode(self, bytes: &[u8]) -> f64 {
         let bytes = bytes[..self.size].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.big_endian {
-            bytes.fold(0, append)
-        } else {
-            bytes.rfold(0, append)
-        };
+        let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) };
         let unused = 64 - 8 * self.size;
         match (self.kind, self.size) {
             (b'f', 8) => f64::from_bits(bits),
@@ -66,11 +62,7 @@ fn half_precision(bits: u16) -> f64 {
         31 => f64::NAN,
         exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
     };
-    if bits >> 15 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
 fn take_header(bytes: &mut Buffer) -> Result<String, Problem> {
@@ -132,14 +124,7 @@ pub fn open(mut bytes: Buffer, options: &ReadOptions) -> Result<Opened> {
         .ok_or_else(|| unsupported("an array of this element type"))?;
     let (rows, width) = rows_and_width(entry(&header, "shape")?)?;
     let picker = Picker::new(Schema::all_numeric(vec![String::new(); width]), options)?;
-    let mut array = Array {
-        bytes,
-        element,
-        rows,
-        width,
-        next_row: 0,
-        loaded: None,
-    };
+    let mut array = Array { bytes, element, rows, width, next_row: 0, loaded: None };
     if entry(&header, "fortran_order")?.starts_with("True") && width > 1 {
         array.load(&picker.used_columns())?;
     }

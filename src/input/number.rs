@@ -86,29 +86,15 @@ pub fn is_number(text: &[u8]) -> bool {
 
 /// Whether `text` is what a program or a spreadsheet writes in place of a number.
 pub fn is_placeholder(text: &[u8]) -> bool {
-    const WORDS: [&str; 12] = [
-        "na",
-        "n/a",
-        "n.a.",
-        "<na>",
-        "null",
-        "nil",
-        "none",
-        "missing",
-        "undefined",
-        "-",
-        "?",
-        ".",
-    ];
+    const WORDS: [&str; 12] =
+        ["na", "n/a", "n.a.", "<na>", "null", "nil", "none", "missing", "undefined", "-", "?", "."];
     let is_word = |word: &&str| text.eq_ignore_ascii_case(word.as_bytes());
     WORDS.iter().any(is_word) || unsigned(text).starts_with(b"nan(") || is_formula_error(text)
 }
 
 /// Whether `text` begins with a spreadsheet's error value, which must not pass for a comment.
 pub fn is_formula_error(text: &[u8]) -> bool {
-    const ERRORS: [&str; 7] = [
-        "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!",
-    ];
+    const ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"];
     ERRORS.iter().any(|word| text.starts_with(word.as_bytes()))
 }
 

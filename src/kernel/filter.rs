@@ -85,7 +85,9 @@ pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
     if let Ok(block) = values.try_into() {
         match InstructionSet::current() {
             // SAFETY: `current` returns only levels that the CPU has.
-            InstructionSet::Avx512 => return unsafe { super::x86::classify_avx512(block, bracket) },
+            InstructionSet::Avx512 => {
+                return unsafe { super::x86::classify_avx512(block, bracket) };
+            }
             // SAFETY: as above.
             InstructionSet::Avx2 => return unsafe { super::x86::classify_avx2(block, bracket) },
             _ => {}

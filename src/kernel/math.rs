@@ -29,7 +29,15 @@ fn horner<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
 #[inline(always)]
 pub(crate) fn ln(x: f64) -> f64 {
     // 2 atanh(s) / s as a polynomial in s², interpolated at Chebyshev nodes.
-    const C: [f64; 7] = [2.0000000000000004, 0.6666666666655285, 0.4000000006177097, 0.28571416016316087, 0.22223434896606797, 0.18121922828201514, 0.16837803381159233];
+    const C: [f64; 7] = [
+        2.0000000000000004,
+        0.6666666666655285,
+        0.4000000006177097,
+        0.28571416016316087,
+        0.22223434896606797,
+        0.18121922828201514,
+        0.16837803381159233,
+    ];
     let shifted = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let exponent = f64::from_bits(shifted >> 52 | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
     let mantissa = f64::from_bits((shifted & MANTISSA) + FRAC_1_SQRT_2.to_bits());

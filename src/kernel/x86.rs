@@ -1,8 +1,8 @@
 //! AVX2 and AVX-512 intrinsics for the kernels that do not vectorise by themselves.
 
 use super::filter::compress_portable;
-use super::{BLOCK, Bracket, Extremes, SEGMENTS, STEPS, TILE};
 use super::xoshiro::States;
+use super::{BLOCK, Bracket, Extremes, SEGMENTS, STEPS, TILE};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -48,7 +48,9 @@ pub(super) fn compress_avx512(values: &[f64], bracket: Bracket, out: &mut [f64])
         let x = load8(row);
         let (low, inside) = masks8(x, bracket);
         // SAFETY: `kept` is at most the count of values before this row, so the row fits.
-        unsafe { _mm512_storeu_pd(out.as_mut_ptr().add(kept), _mm512_mask_compress_pd(x, inside, x)) };
+        unsafe {
+            _mm512_storeu_pd(out.as_mut_ptr().add(kept), _mm512_mask_compress_pd(x, inside, x))
+        };
         below += low.count_ones() as usize;
         kept += inside.count_ones() as usize;
     }
@@ -90,7 +92,10 @@ pub(super) fn compress_avx2(values: &[f64], bracket: Bracket, out: &mut [f64]) -
         && !rest.is_empty()
     {
         let ((low, inside), seen) = (classify_avx2(last, bracket), BLOCK - rest.len());
-        return (below + (low >> seen).count_ones() as usize, kept + pick(rest, inside >> seen, &mut out[kept..]));
+        return (
+            below + (low >> seen).count_ones() as usize,
+            kept + pick(rest, inside >> seen, &mut out[kept..]),
+        );
     }
     let tail = compress_portable(rest, bracket, &mut out[kept..]);
     (below + tail.0, kept + tail.1)
@@ -145,12 +150,16 @@ pub(super) fn classify_avx512(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u
 #[inline]
 #[target_feature(enable = "avx2")]
 fn compare32<const HOW: i32>(rows: &[[f64; 4]; 8], limit: f64) -> u64 {
-    let one = |row: usize| _mm256_castpd_si256(_mm256_cmp_pd::<HOW>(load4(&rows[row]), _mm256_set1_pd(limit)));
+    let one = |row: usize| {
+        _mm256_castpd_si256(_mm256_cmp_pd::<HOW>(load4(&rows[row]), _mm256_set1_pd(limit)))
+    };
     let two = |row: usize| _mm256_packs_epi32(one(row), one(row + 1));
     let four = |row: usize| _mm256_packs_epi32(two(row), two(row + 2));
     // Packing keeps the halves of each row apart; these two shuffles bring them together.
     let bytes = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(four(0), four(4)));
-    let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15));
+    let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
+        0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15,
+    ));
     u64::from(_mm256_movemask_epi8(_mm256_shuffle_epi8(bytes, order)) as u32)
 }
 
@@ -222,7 +231,8 @@ pub(super) fn xoshiro_avx2(states: &mut States, rows: &mut [[f64; 8]]) {
     for row in rows {
         for (h, half) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             let sum = _mm256_add_epi64(a[h], d[h]);
-            let turned = _mm256_or_si256(_mm256_slli_epi64::<23>(sum), _mm256_srli_epi64::<41>(sum));
+            let turned =
+                _mm256_or_si256(_mm256_slli_epi64::<23>(sum), _mm256_srli_epi64::<41>(sum));
             *half = unsafe { transmute::<__m256i, [f64; 4]>(_mm256_add_epi64(turned, a[h])) };
             let (ca, db) = (_mm256_xor_si256(c[h], a[h]), _mm256_xor_si256(d[h], b[h]));
             c[h] = _mm256_xor_si256(ca, _mm256_slli_epi64::<17>(b[h]));

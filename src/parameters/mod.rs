@@ -193,7 +193,8 @@ impl Parameters {
     ) -> T {
         let quoted: Vec<_> = options.iter().map(|(word, _)| format!("\"{word}\"")).collect();
         let read = |value: &Value| options.iter().find(|(word, _)| value.as_text() == Some(word));
-        let found = self.custom(name, Some(options[0].0.into()), &listed(&quoted, "or"), help, read);
+        let found =
+            self.custom(name, Some(options[0].0.into()), &listed(&quoted, "or"), help, read);
         self.typed(&["string"], options.iter().map(|(word, _)| *word).collect());
         found.unwrap_or(&options[0]).1
     }
@@ -218,7 +219,8 @@ impl Parameters {
     pub(crate) fn finish(self, kind: &str) -> Result<Vec<(String, Value)>, Refusal> {
         let names: Vec<_> = self.declared.iter().map(|declared| declared.name).collect();
         if let Some((name, _)) = self.given.iter().find(|(name, _)| !names.contains(&&**name)) {
-            let reason = format!("`{kind}` has no parameter `{name}`; {}", suggestion(name, &names));
+            let reason =
+                format!("`{kind}` has no parameter `{name}`; {}", suggestion(name, &names));
             return Err(Refusal { name: name.clone(), reason });
         }
         let resolved = self.declared.into_iter().filter_map(|d| Some((d.name.into(), d.value?)));

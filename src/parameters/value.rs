@@ -70,9 +70,14 @@ impl fmt::Display for Value {
                 write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }
             Self::Table(entries) => {
-                let is_bare = |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-                let key = |key: &String| if is_bare(key) { key.clone() } else { Self::Text(key.clone()).to_string() };
-                let pairs: Vec<_> = entries.iter().map(|(k, v)| format!("{} = {v}", key(k))).collect();
+                let is_bare = |key: &str| {
+                    key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                };
+                let key = |key: &String| {
+                    if is_bare(key) { key.clone() } else { Self::Text(key.clone()).to_string() }
+                };
+                let pairs: Vec<_> =
+                    entries.iter().map(|(k, v)| format!("{} = {v}", key(k))).collect();
                 write!(f, "{{ {} }}", pairs.join(", "))
             }
         }

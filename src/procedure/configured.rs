@@ -30,10 +30,18 @@ impl ProcedureKind {
         parameters.declared
     }
 
-    pub(crate) fn configure(&self, mut parameters: Parameters) -> Result<ConfiguredProcedure, Refusal> {
+    pub(crate) fn configure(
+        &self,
+        mut parameters: Parameters,
+    ) -> Result<ConfiguredProcedure, Refusal> {
         let (procedure, guarded) = self.read(&mut parameters);
         let settings = parameters.finish(self.name)?;
-        Ok(ConfiguredProcedure { kind: self.clone(), settings, procedure: procedure.into(), guarded })
+        Ok(ConfiguredProcedure {
+            kind: self.clone(),
+            settings,
+            procedure: procedure.into(),
+            guarded,
+        })
     }
 }
 

@@ -136,7 +136,8 @@ fn recur(model: &Model, noise: &Tile, before: &[[f64; SEGMENTS]], out: &mut Tile
             *x *= model.noise_sd;
         }
         for (lag, a) in model.coefficients.iter().enumerate() {
-            let earlier = if lag < step { &out.rows()[step - 1 - lag] } else { &before[lag - step] };
+            let earlier =
+                if lag < step { &out.rows()[step - 1 - lag] } else { &before[lag - step] };
             for s in 0..SEGMENTS {
                 row[s] += a * earlier[s];
             }
@@ -159,9 +160,9 @@ impl Tiled for Path {
                 if let [last] = &mut past[..] {
                     // Order one, kept in a register.
                     let (share, mut x) = (model.carry[0][0], *last);
-                    for s in 0..SEGMENTS {
-                        before[0][s] = x;
-                        x = values.rows()[STEPS - 1][s] + share * x;
+                    for (start, end) in before[0].iter_mut().zip(values.rows()[STEPS - 1]) {
+                        *start = x;
+                        x = end + share * x;
                     }
                     *last = x;
                 } else {

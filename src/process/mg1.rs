@@ -77,7 +77,10 @@ impl Mg1 {
         let total = queue.average(|_| 1.0);
         if (total - 1.0).abs() > 1e-9 {
             let total = crate::text::shortest((total * 1e10).round() / 1e10 + 0.0);
-            p.refuse("service", format!("the mixture's weights sum to {total}; make them sum to 1"));
+            p.refuse(
+                "service",
+                format!("the mixture's weights sum to {total}; make them sum to 1"),
+            );
         }
         refuse_unstable(p, queue.load());
         Self { queue: Arc::new(queue), marginal: OnceLock::new() }
@@ -123,8 +126,9 @@ impl Path {
         let (mut low, last) = (0.0, self.queue.mixture.len() - 1);
         for (index, part) in self.queue.mixture.iter().enumerate() {
             let high = if index == last { 1.0 } else { low + part.weight };
-            let masks: [u64; TILE / 64] =
-                std::array::from_fn(|i| classify(&choices[64 * i..][..64], Bracket { low, high }).1);
+            let masks: [u64; TILE / 64] = std::array::from_fn(|i| {
+                classify(&choices[64 * i..][..64], Bracket { low, high }).1
+            });
             let wanted: usize = masks.iter().map(|mask| mask.count_ones() as usize).sum();
             pool.clear();
             while let missing @ 1.. = wanted.saturating_sub(pool.inside().len()) {

@@ -39,13 +39,15 @@ impl Marginal {
                 [sum[0] + part.weight * first, sum[1] + part.weight * second]
             })
         };
-        let (excess, squared): (Vec<f64>, Vec<f64>) = (0..=POINTS).map(|i| excesses(i).into()).unzip();
+        let (excess, squared): (Vec<f64>, Vec<f64>) =
+            (0..=POINTS).map(|i| excesses(i).into()).unzip();
         let service = masses(&excess, spacing);
         let residual_excess: Vec<f64> = squared.iter().map(|s| 0.5 * s / excess[0]).collect();
         let load = queue.load();
 
         // 1 / (1 − a) = (1 + a)(1 + a²)(1 + a⁴)…, where a is the load times the residual's masses.
-        let mut power: Vec<f64> = masses(&residual_excess, spacing).iter().map(|m| m * load).collect();
+        let mut power: Vec<f64> =
+            masses(&residual_excess, spacing).iter().map(|m| m * load).collect();
         let mut total = service;
         while power.iter().sum::<f64>() > 1e-13 {
             let more = convolve(&total, &power, POINTS);
@@ -118,8 +120,9 @@ fn gamma_tail(a: f64, y: f64) -> (f64, f64) {
         return (1.0 - edge * sum, edge);
     }
     let depth = 100 + (8.0 * a.sqrt()) as u32;
-    let fraction = (1..=depth).rev().map(f64::from).fold(0.0, |below, k| {
-        k * (k - a) / (y + 2.0 * k + 1.0 - a - below)
-    });
+    let fraction = (1..=depth)
+        .rev()
+        .map(f64::from)
+        .fold(0.0, |below, k| k * (k - a) / (y + 2.0 * k + 1.0 - a - below));
     (edge / (y + 1.0 - a - fraction), edge)
 }

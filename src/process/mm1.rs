@@ -49,7 +49,11 @@ impl Process for Mm1 {
     }
 
     fn cdf(&self, x: f64) -> Option<f64> {
-        Some(if x < 0.0 { 0.0 } else { 1.0 - self.rates.load() * libm::exp(-self.rates.decay() * x) })
+        Some(if x < 0.0 {
+            0.0
+        } else {
+            1.0 - self.rates.load() * libm::exp(-self.rates.decay() * x)
+        })
     }
 
     fn may_regenerate_at_zero(&self) -> bool {

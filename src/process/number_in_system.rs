@@ -78,7 +78,8 @@ impl Path {
     fn add_events(&mut self) {
         let race = self.rates.race();
         let scale = -(TICKS as f64) / (self.rates.arrival + self.rates.service);
-        let (mut before, mut times, mut steps) = (Tile::new(), Tile::<i64>::new(), Tile::<i64>::new());
+        let (mut before, mut times, mut steps) =
+            (Tile::new(), Tile::<i64>::new(), Tile::<i64>::new());
         let mut shares = Tile::<[i64; 2]>::new();
         self.lanes.fill_bits(&mut before[..]);
         vectorized(

@@ -14,7 +14,8 @@ pub(super) struct Rates {
 impl Rates {
     pub fn read(parameters: &mut Parameters) -> Self {
         let arrival = read_arrival_rate(parameters);
-        let service = parameters.number("service_rate", None, POSITIVE, "Services per unit of time");
+        let service =
+            parameters.number("service_rate", None, POSITIVE, "Services per unit of time");
         refuse_unstable(parameters, arrival / service);
         Self { arrival, service }
     }

@@ -19,7 +19,9 @@ fn assert_exact_marginal(process: &dyn crate::Process, name: &str) {
     assert_mean_is(&over_paths(&paths, mean), process.mean().unwrap(), name);
     for p in [0.2, 0.5, 0.9, 0.99] {
         let Some(quantile) = process.quantile(p) else { continue };
-        let share = |values: &[f64]| values.iter().filter(|&&x| x <= quantile).count() as f64 / values.len() as f64;
+        let share = |values: &[f64]| {
+            values.iter().filter(|&&x| x <= quantile).count() as f64 / values.len() as f64
+        };
         assert_mean_is(&over_paths(&paths, share), p, name);
         assert!((process.cdf(quantile).unwrap() - p).abs() < 1e-4, "{name} at {p}");
     }
@@ -36,7 +38,9 @@ fn mg1(arrival_rate: f64, [location, shape, scale]: [f64; 3]) -> Box<dyn crate::
     let fields = [("weight", 1.0), ("location", location), ("shape", shape), ("scale", scale)];
     let part = Value::Table(fields.map(|(key, x)| (key.into(), x.into())).into());
     let service = Value::Table(vec![("mixture".into(), Value::List(vec![part]))]);
-    Registry::builtin().process("mg1", &[("arrival_rate", arrival_rate.into()), ("service", service)]).unwrap()
+    Registry::builtin()
+        .process("mg1", &[("arrival_rate", arrival_rate.into()), ("service", service)])
+        .unwrap()
 }
 
 #[test]
@@ -45,7 +49,8 @@ fn any_gamma_service_has_its_exact_law() {
     assert_exact_marginal(&*mg1(0.5, [1.0, 50.0, 0.004]), "a nearly constant service");
     // With exponential service the time in system is exponential at rate μ − λ.
     for p in [0.05, 0.5, 0.999999] {
-        let (ours, exact) = (mg1(0.9, [0.0, 1.0, 1.0]).quantile(p).unwrap(), -libm::log(1.0 - p) / 0.1);
+        let (ours, exact) =
+            (mg1(0.9, [0.0, 1.0, 1.0]).quantile(p).unwrap(), -libm::log(1.0 - p) / 0.1);
         assert!((ours / exact - 1.0).abs() < 1e-5, "{ours} is not {exact}");
     }
 }
@@ -81,7 +86,8 @@ fn dependence_equals_that_of_the_plain_loop_within_and_across_tiles() {
         plain.iter_mut().zip(0..).for_each(|(out, seed)| generators::fill(case, seed, out));
         for lag in [1, 16, 32, 1024] {
             let of = |paths| over_paths(paths, |values| variogram(values, lag));
-            let differences: Vec<f64> = of(&ours).iter().zip(of(&plain)).map(|(a, b)| a - b).collect();
+            let differences: Vec<f64> =
+                of(&ours).iter().zip(of(&plain)).map(|(a, b)| a - b).collect();
             assert_mean_is(&differences, 0.0, case);
         }
     }
@@ -89,21 +95,34 @@ fn dependence_equals_that_of_the_plain_loop_within_and_across_tiles() {
 
 #[test]
 fn correlations_and_variance_parameters_are_the_known_ones() {
-    for (case, correlation) in [("ar1", 0.9), ("ar", 0.5 / 0.7), ("normal", 0.0), ("exponential", 0.0)] {
-        assert_mean_is(&over_paths(&paths(&*built_in(case)), lag_one_correlation), correlation, case);
+    for (case, correlation) in
+        [("ar1", 0.9), ("ar", 0.5 / 0.7), ("normal", 0.0), ("exponential", 0.0)]
+    {
+        assert_mean_is(
+            &over_paths(&paths(&*built_in(case)), lag_one_correlation),
+            correlation,
+            case,
+        );
     }
     // Daley's (1968) formula for the waits, and 2ρ(1 + ρ)/(1 − ρ)⁴, at ρ = ½.
     for (kind, expected) in [("mm1", 29.0), ("mm1_number_in_system", 24.0)] {
-        let estimate = |values: &[f64]| standard_deviation(&values.chunks(4000).map(mean).collect::<Vec<_>>()).powi(2) * 4000.0;
+        let estimate = |values: &[f64]| {
+            standard_deviation(&values.chunks(4000).map(mean).collect::<Vec<_>>()).powi(2) * 4000.0
+        };
         assert_mean_is(&over_paths(&paths(&*queue(kind, 0.5)), estimate), expected, kind);
     }
 }
 
 #[test]
 fn paths_start_in_the_stated_state() {
-    let firsts = |case| (0..2000).map(|seed| path(&*built_in(case), seed, 1)[0]).collect::<Vec<_>>();
+    let firsts =
+        |case| (0..2000).map(|seed| path(&*built_in(case), seed, 1)[0]).collect::<Vec<_>>();
     assert_mean_is(&firsts("mm1"), 113.0, "113 services");
-    assert_mean_is(&firsts("ar1").iter().map(|x| x * x).collect::<Vec<_>>(), 1.0 / 0.19, "a stationary draw");
+    assert_mean_is(
+        &firsts("ar1").iter().map(|x| x * x).collect::<Vec<_>>(),
+        1.0 / 0.19,
+        "a stationary draw",
+    );
     assert_eq!(path(&*built_in("tandem_mm1"), 1, 1), [0.0]);
 }
 
@@ -122,7 +141,23 @@ fn values_do_not_depend_on_how_they_are_asked_for() {
 
 #[test]
 fn streams_are_pinned_on_every_instruction_set() {
-    let digest = |case| path(&*built_in(case), 2022, 5000).iter().fold(0u64, |sum, x| sum.rotate_left(5) ^ x.to_bits());
-    let pinned: [u64; 9] = [4760651884997962864, 10473426761375418241, 6868615023429257794, 5060746985932045143, 18023520746769217490, 7645259803284091853, 480367806366691747, 14681947827577421011, 4592489418301617224];
-    InstructionSet::on_each(|| assert_eq!(CASES.map(digest), pinned, "raise STREAM_VERSION with any such change"));
+    let digest = |case| {
+        path(&*built_in(case), 2022, 5000)
+            .iter()
+            .fold(0u64, |sum, x| sum.rotate_left(5) ^ x.to_bits())
+    };
+    let pinned: [u64; 9] = [
+        4760651884997962864,
+        10473426761375418241,
+        6868615023429257794,
+        5060746985932045143,
+        18023520746769217490,
+        7645259803284091853,
+        480367806366691747,
+        14681947827577421011,
+        4592489418301617224,
+    ];
+    InstructionSet::on_each(|| {
+        assert_eq!(CASES.map(digest), pinned, "raise STREAM_VERSION with any such change")
+    });
 }

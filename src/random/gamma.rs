@@ -23,7 +23,11 @@ impl Gamma {
         vectorized(
             #[inline(always)]
             || {
-                lanes.fill(log_uniforms, #[inline(always)] |bits| ln(uniform(bits)));
+                lanes.fill(
+                    log_uniforms,
+                    #[inline(always)]
+                    |bits| ln(uniform(bits)),
+                );
                 for i in 0..count {
                     let x = candidates[i];
                     let root = 1.0 + c * x;
@@ -33,7 +37,11 @@ impl Gamma {
                 }
                 if boosted {
                     // Gamma(a) is Gamma(a + 1) times U^(1/a).
-                    lanes.fill(log_uniforms, #[inline(always)] |bits| ln(uniform(bits)));
+                    lanes.fill(
+                        log_uniforms,
+                        #[inline(always)]
+                        |bits| ln(uniform(bits)),
+                    );
                     for i in 0..count {
                         candidates[i] *= exp(log_uniforms[i] / self.shape);
                     }

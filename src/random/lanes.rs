@@ -51,7 +51,13 @@ impl Lanes {
         let scale = -1.0 / rate;
         vectorized(
             #[inline(always)]
-            || self.fill(out, #[inline(always)] |bits| scale * ln(uniform(bits))),
+            || {
+                self.fill(
+                    out,
+                    #[inline(always)]
+                    |bits| scale * ln(uniform(bits)),
+                )
+            },
         );
     }
 

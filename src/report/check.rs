@@ -13,7 +13,8 @@ use crate::text::{counted, grouped, listed};
 use std::path::Path;
 
 pub(crate) const SUMMARY: &str = "check.md";
-const ASPECTS: [Aspect; 4] = [Aspect::Coverage, Aspect::SampleSize, Aspect::HalfLength, Aspect::Failures];
+const ASPECTS: [Aspect; 4] =
+    [Aspect::Coverage, Aspect::SampleSize, Aspect::HalfLength, Aspect::Failures];
 
 pub(crate) struct CheckReport<'a> {
     pub check: &'a Check,
@@ -28,61 +29,126 @@ fn shift_of(finding: &Finding, aspect: Aspect) -> Option<&Shift> {
 fn movement(shift: &Shift) -> String {
     match shift.aspect {
         Aspect::Failures if shift.before == 0.0 && shift.after == 0.0 => String::new(),
-        Aspect::Coverage | Aspect::Failures => format!("{} → {}", percent(shift.before), percent(shift.after)),
+        Aspect::Coverage | Aspect::Failures => {
+            format!("{} → {}", percent(shift.before), percent(shift.after))
+        }
         _ => format!("{:+.1}%", 100.0 * shift.difference),
     }
 }
 
 impl CheckReport<'_> {
     fn headline(&self) -> String {
-        let counts = Verdict::NAMES.iter().enumerate().map(|(rank, name)| (self.check.count(rank), name));
-        let parts: Vec<_> = counts.filter(|(count, _)| *count > 0).map(|(count, name)| format!("{count} {name}")).collect();
+        let counts =
+            Verdict::NAMES.iter().enumerate().map(|(rank, name)| (self.check.count(rank), name));
+        let parts: Vec<_> = counts
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, name)| format!("{count} {name}"))
+            .collect();
         format!("Of {}: {}.", counted(self.check.findings.len(), "cell"), parts.join(", "))
     }
 
     /// A `*` or bold type marks what decided the verdict.
     fn sheet(&self, starred: bool) -> Sheet {
         let line = |finding: &Finding| {
-            let mut row: Vec<Text> = vec![finding.cell.to_string().into(), self.design.describe(&self.design.cells[finding.cell]).into()];
+            let mut row: Vec<Text> = vec![
+                finding.cell.to_string().into(),
+                self.design.describe(&self.design.cells[finding.cell]).into(),
+            ];
             row.extend(ASPECTS.map(|aspect| {
-                let text = shift_of(finding, aspect).filter(|_| finding.changed > 0).map(movement).unwrap_or_default();
+                let text = shift_of(finding, aspect)
+                    .filter(|_| finding.changed > 0)
+                    .map(movement)
+                    .unwrap_or_default();
                 let decisive = finding.causes.contains(&aspect);
                 match (starred && !text.is_empty(), decisive) {
                     (true, _) => (text + if decisive { "*" } else { " " }).into(),
-                    (false, _) => Text::styled(text, if decisive { Style::Marked } else { Style::Plain }),
+                    (false, _) => {
+                        Text::styled(text, if decisive { Style::Marked } else { Style::Plain })
+                    }
                 }
             }));
-            let needed = if let Verdict::Undecided(needed) = finding.verdict { grouped(needed) } else { String::new() };
+            let needed = if let Verdict::Undecided(needed) = finding.verdict {
+                grouped(needed)
+            } else {
+                String::new()
+            };
             row.extend([finding.verdict.name().into(), needed.into()]);
             row
         };
-        let headings = [">cell", "setting", ">coverage % ", ">samples ", ">half-len. ", ">failed % ", ">verdict", ">needs"];
+        let headings = [
+            ">cell",
+            "setting",
+            ">coverage % ",
+            ">samples ",
+            ">half-len. ",
+            ">failed % ",
+            ">verdict",
+            ">needs",
+        ];
         Sheet::new("", &headings, self.check.findings.iter().map(line).collect())
     }
 
     fn remarks(&self) -> Vec<String> {
         let findings = &self.check.findings;
         let mut remarks = Vec::new();
-        let worse: Vec<_> = ASPECTS.iter().filter(|aspect| findings.iter().any(|f| f.verdict == Verdict::Worse && f.causes.contains(aspect))).map(|aspect| aspect.name()).collect();
-        remarks.extend((!worse.is_empty()).then(|| format!("Worse in: {}.", listed(&worse, "and"))));
-        let needed = findings.iter().filter_map(|finding| if let Verdict::Undecided(needed) = finding.verdict { Some(needed) } else { None });
-        remarks.extend(needed.max().map(|needed| format!("To decide every cell, give the baseline and the check about {}.", counted(needed, "replication"))));
-        remarks.extend(self.check.new.iter().map(|&index| format!("New, not in the baseline: {}.", self.design.describe(&self.design.cells[index]))));
-        remarks.extend(self.check.missing.iter().map(|&index| format!("Missing, only in the baseline: {}.", self.baseline.describe(&self.baseline.cells[index]))));
+        let worse: Vec<_> = ASPECTS
+            .iter()
+            .filter(|aspect| {
+                findings.iter().any(|f| f.verdict == Verdict::Worse && f.causes.contains(aspect))
+            })
+            .map(|aspect| aspect.name())
+            .collect();
+        remarks
+            .extend((!worse.is_empty()).then(|| format!("Worse in: {}.", listed(&worse, "and"))));
+        let needed = findings.iter().filter_map(|finding| {
+            if let Verdict::Undecided(needed) = finding.verdict { Some(needed) } else { None }
+        });
+        remarks.extend(needed.max().map(|needed| {
+            format!(
+                "To decide every cell, give the baseline and the check about {}.",
+                counted(needed, "replication")
+            )
+        }));
+        remarks.extend(self.check.new.iter().map(|&index| {
+            format!(
+                "New, not in the baseline: {}.",
+                self.design.describe(&self.design.cells[index])
+            )
+        }));
+        remarks.extend(self.check.missing.iter().map(|&index| {
+            format!(
+                "Missing, only in the baseline: {}.",
+                self.baseline.describe(&self.baseline.cells[index])
+            )
+        }));
         remarks
     }
 
     pub fn to_text(&self, folder: &Path) -> String {
         let marked = self.check.findings.iter().any(|finding| !finding.causes.is_empty());
-        let lines = marked.then(|| "* decided the verdict.".to_owned()).into_iter().chain([self.headline()]).chain(self.remarks());
+        let lines = marked
+            .then(|| "* decided the verdict.".to_owned())
+            .into_iter()
+            .chain([self.headline()])
+            .chain(self.remarks());
         let lines: Vec<_> = lines.map(|line| wrapped(&line, 2)).collect();
-        format!("{}\n\n{}\nSummary: {}", self.sheet(true).to_text(), lines.join("\n"), folder.join(SUMMARY).display())
+        format!(
+            "{}\n\n{}\nSummary: {}",
+            self.sheet(true).to_text(),
+            lines.join("\n"),
+            folder.join(SUMMARY).display()
+        )
     }
 
     fn to_markdown(&self) -> String {
         let pairs = self.check.findings.iter().map(|finding| finding.pairs).max().unwrap_or(0);
-        let paths = if self.design.seed == self.baseline.seed { "the same paths" } else { "paths from another seed" };
-        let remarks: String = self.remarks().iter().map(|remark| format!("- {}\n", markdown(remark))).collect();
+        let paths = if self.design.seed == self.baseline.seed {
+            "the same paths"
+        } else {
+            "paths from another seed"
+        };
+        let remarks: String =
+            self.remarks().iter().map(|remark| format!("- {}\n", markdown(remark))).collect();
         format!(
             "## Check of {}\n\n**{}** Compared on {} with {paths}. Bold figures decided the verdict.\n\n{}\n{remarks}",
             markdown(&self.design.title),
@@ -94,25 +160,45 @@ impl CheckReport<'_> {
 
     fn to_csv(&self) -> Vec<u8> {
         let findings = &self.check.findings;
-        let needed = |finding: &Finding| if let Verdict::Undecided(needed) = finding.verdict { Some(needed) } else { None };
+        let needed = |finding: &Finding| {
+            if let Verdict::Undecided(needed) = finding.verdict { Some(needed) } else { None }
+        };
         let mut table: Table = vec![
             ("verdict".into(), Values::text(findings, |finding| finding.verdict.name())),
-            ("causes".into(), Values::text(findings, |finding| finding.causes.iter().map(|aspect| aspect.name()).collect::<Vec<_>>().join("; "))),
+            (
+                "causes".into(),
+                Values::text(findings, |finding| {
+                    finding.causes.iter().map(|aspect| aspect.name()).collect::<Vec<_>>().join("; ")
+                }),
+            ),
             ("replications".into(), Values::counts(findings, |finding| Some(finding.pairs))),
             ("changed".into(), Values::counts(findings, |finding| Some(finding.changed))),
             ("replications_needed".into(), Values::counts(findings, needed)),
         ];
         for aspect in ASPECTS {
             let name = aspect.name().replace([' ', '-'], "_");
-            table.push((format!("{name}_before"), Values::numbers(findings, |finding| Some(shift_of(finding, aspect)?.before))));
-            table.push((format!("{name}_after"), Values::numbers(findings, |finding| Some(shift_of(finding, aspect)?.after))));
+            table.push((
+                format!("{name}_before"),
+                Values::numbers(findings, |finding| Some(shift_of(finding, aspect)?.before)),
+            ));
+            table.push((
+                format!("{name}_after"),
+                Values::numbers(findings, |finding| Some(shift_of(finding, aspect)?.after)),
+            ));
         }
-        super::csv_files::keyed(self.design, &findings.iter().map(|finding| finding.cell).collect::<Vec<_>>(), table)
+        super::csv_files::keyed(
+            self.design,
+            &findings.iter().map(|finding| finding.cell).collect::<Vec<_>>(),
+            table,
+        )
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
         files::write(&folder.join("check.csv"), self.to_csv())?;
-        files::write(&folder.join("plots/check.svg"), plot::before_and_after(self.check, self.design).to_svg())?;
+        files::write(
+            &folder.join("plots/check.svg"),
+            plot::before_and_after(self.check, self.design).to_svg(),
+        )?;
         files::write(&folder.join(SUMMARY), self.to_markdown())
     }
 }

@@ -1,17 +1,25 @@
 //! `summary.csv` and `comparison.csv`.
 
+use crate::Value;
 use crate::evaluate::{Evaluation, Measure};
 use crate::frame::{Table, Values, to_csv};
 use crate::spec::Design;
-use crate::Value;
 
 /// The key columns of `cells`, followed by `rest`.
 pub(super) fn keyed(design: &Design, cells: &[usize], rest: Table) -> Vec<u8> {
     // Both files give a swept parameter the same name, whichever has a column that it would clash with.
-    let measures = Measure::ALL.map(|(_, name)| name).into_iter().chain(["cell", "replications", "failed", "warned", "z", "note"]);
+    let measures = Measure::ALL.map(|(_, name)| name).into_iter().chain([
+        "cell",
+        "replications",
+        "failed",
+        "warned",
+        "z",
+        "note",
+    ]);
     let taken: Vec<&str> = measures.chain(rest.iter().map(|(name, _)| name.as_str())).collect();
     let column = |name: String| {
-        let values: Vec<_> = cells.iter().map(|&index| design.column_value(&design.cells[index], &name)).collect();
+        let values: Vec<_> =
+            cells.iter().map(|&index| design.column_value(&design.cells[index], &name)).collect();
         let numbers = || values.iter().flatten().map(Value::as_number);
         let values = if numbers().any(|number| number.is_none()) {
             Values::text(&values, |value| value.as_ref().map(Value::plain).unwrap_or_default())
@@ -36,12 +44,23 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         ("failed".into(), Values::counts(summaries, |summary| Some(summary.failed))),
         ("warned".into(), Values::counts(summaries, |summary| Some(summary.warned))),
     ];
-    for (measure, name) in Measure::ALL.into_iter().filter(|(measure, _)| *measure != Measure::Truth) {
+    for (measure, name) in
+        Measure::ALL.into_iter().filter(|(measure, _)| *measure != Measure::Truth)
+    {
         table.push((name.into(), Values::numbers(summaries, |summary| summary.value(measure))));
-        table.push((format!("{name}_se"), Values::numbers(summaries, |summary| summary.get(measure)?.se)));
+        table.push((
+            format!("{name}_se"),
+            Values::numbers(summaries, |summary| summary.get(measure)?.se),
+        ));
     }
-    table.push(("coverage_lower".into(), Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.0))));
-    table.push(("coverage_upper".into(), Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.1))));
+    table.push((
+        "coverage_lower".into(),
+        Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.0)),
+    ));
+    table.push((
+        "coverage_upper".into(),
+        Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.1)),
+    ));
     keyed(evaluation.design, &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 

@@ -11,13 +11,18 @@ use minijinja::{Environment, context};
 
 fn settings(parts: &[Part], heading: &str) -> Sheet {
     let line = |part: &Part| {
-        let pairs: Vec<_> = part.settings.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let pairs: Vec<_> =
+            part.settings.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         [part.name(), part.kind.clone(), pairs.join(", ")].map(Text::from).to_vec()
     };
     Sheet::new("", &[heading, "Kind", "Parameters"], parts.iter().map(line).collect())
 }
 
-pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[(&str, Option<Plot>)]) -> String {
+pub(super) fn page(
+    evaluation: &Evaluation,
+    results: &[Sheet],
+    plots: &[(&str, Option<Plot>)],
+) -> String {
     let design = evaluation.design;
     let plots: Vec<_> = plots.iter().filter_map(|(_, plot)| plot.as_ref()).collect();
     let values = context! {
@@ -33,5 +38,7 @@ pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[(&str, O
         plots,
     };
     // The name's ending turns on HTML escaping.
-    Environment::new().render_named_str("report.html", include_str!("page.html"), values).expect("the template is valid")
+    Environment::new()
+        .render_named_str("report.html", include_str!("page.html"), values)
+        .expect("the template is valid")
 }

@@ -20,7 +20,15 @@ use std::path::Path;
 pub(crate) const PAGE: &str = "report.html";
 
 /// Every file that a report may have, apart from its plots.
-const FILES: [&str; 7] = ["summary.csv", "comparison.csv", "tables/results.md", "tables/results.tex", "tables/comparison.md", "tables/comparison.tex", PAGE];
+const FILES: [&str; 7] = [
+    "summary.csv",
+    "comparison.csv",
+    "tables/results.md",
+    "tables/results.tex",
+    "tables/comparison.md",
+    "tables/comparison.tex",
+    PAGE,
+];
 
 /// A file in `folder` that a report would replace.
 pub(crate) fn file_in_the_way(folder: &Path) -> Option<&'static str> {
@@ -33,11 +41,17 @@ pub(crate) fn remove(folder: &Path) -> Result<()> {
 }
 
 /// Writes all that derives from the stored replications, and removes what no longer applies.
-pub(crate) fn write(folder: &Path, evaluation: &Evaluation, zipped: Option<usize>, registry: &Registry) -> Result<()> {
+pub(crate) fn write(
+    folder: &Path,
+    evaluation: &Evaluation,
+    zipped: Option<usize>,
+    registry: &Registry,
+) -> Result<()> {
     let (results, comparison) = (tables::results(evaluation), tables::comparison(evaluation));
     let plots = plot::of_study(evaluation, zipped.or(evaluation.weakest_cell()), registry);
     let joined = |sheets: &[Sheet], render: fn(&Sheet) -> String| {
-        (!sheets.is_empty()).then(|| sheets.iter().map(render).collect::<Vec<_>>().join("\n").into_bytes())
+        (!sheets.is_empty())
+            .then(|| sheets.iter().map(render).collect::<Vec<_>>().join("\n").into_bytes())
     };
     let contents = [
         Some(csv_files::summary(evaluation)),
@@ -48,7 +62,9 @@ pub(crate) fn write(folder: &Path, evaluation: &Evaluation, zipped: Option<usize
         joined(&comparison, Sheet::to_latex),
         Some(html::page(evaluation, &results, &plots).into_bytes()),
     ];
-    let plot_files = plots.iter().map(|(name, plot)| (format!("plots/{name}.svg"), plot.as_ref().map(|plot| plot.svg.clone().into_bytes())));
+    let plot_files = plots.iter().map(|(name, plot)| {
+        (format!("plots/{name}.svg"), plot.as_ref().map(|plot| plot.svg.clone().into_bytes()))
+    });
     for (name, bytes) in FILES.map(String::from).into_iter().zip(contents).chain(plot_files) {
         let path = folder.join(name);
         bytes.map_or_else(|| files::remove(&path), |bytes| files::write(&path, bytes))?;

@@ -10,7 +10,10 @@ pub(crate) fn percent(share: f64) -> String {
 /// A confidence level with all its digits, as `95%` or `98.33%`.
 pub(crate) fn level(level: f64) -> String {
     let digits = (2 - magnitude(100.0 * (1.0 - level))).max(2) as usize;
-    format!("{}%", format!("{:.digits$}", 100.0 * level).trim_end_matches('0').trim_end_matches('.'))
+    format!(
+        "{}%",
+        format!("{:.digits$}", 100.0 * level).trim_end_matches('0').trim_end_matches('.')
+    )
 }
 
 /// `x` down to the digit `places` after the first of `error`.
@@ -28,7 +31,11 @@ pub(super) fn figure(measure: Measure, value: f64) -> String {
     match measure {
         Measure::Coverage => percent(value),
         Measure::RelativeHalfLength => significant(100.0 * value, 4),
-        Measure::BatchSize | Measure::BatchSizeSd | Measure::SampleSize | Measure::SampleSizeSd | Measure::Warmup => grouped(value.round() as usize),
+        Measure::BatchSize
+        | Measure::BatchSizeSd
+        | Measure::SampleSize
+        | Measure::SampleSizeSd
+        | Measure::Warmup => grouped(value.round() as usize),
         _ if value == 0.0 => "0".into(),
         Measure::Truth | Measure::MeanEstimate => significant(value, 5),
         _ => significant(value, 3),
@@ -40,9 +47,19 @@ pub(super) fn with_error(measure: Measure, Measured { value, se }: Measured) -> 
     let Some(se) = se.filter(|se| *se > 0.0) else { return figure(measure, value) };
     match measure {
         Measure::Coverage => format!("{} ± {}", percent(value), percent(se)),
-        Measure::RelativeHalfLength => with_error(Measure::HalfLength, Measured { value: 100.0 * value, se: Some(100.0 * se) }),
-        Measure::BatchSize | Measure::BatchSizeSd | Measure::SampleSize | Measure::SampleSizeSd | Measure::Warmup => {
-            format!("{} ± {}", figure(measure, value), if se < 1.0 { significant(se, 1) } else { figure(measure, se) })
+        Measure::RelativeHalfLength => {
+            with_error(Measure::HalfLength, Measured { value: 100.0 * value, se: Some(100.0 * se) })
+        }
+        Measure::BatchSize
+        | Measure::BatchSizeSd
+        | Measure::SampleSize
+        | Measure::SampleSizeSd
+        | Measure::Warmup => {
+            format!(
+                "{} ± {}",
+                figure(measure, value),
+                if se < 1.0 { significant(se, 1) } else { figure(measure, se) }
+            )
         }
         // Intervals of one fixed length differ only by rounding.
         _ if se < 1e-13 * value.abs() => figure(measure, value),

@@ -48,7 +48,10 @@ pub(crate) struct Sheet {
 impl Sheet {
     /// A heading that starts with `>` is of a column aligned to the right. Empty columns go.
     pub fn new(title: impl Into<String>, headings: &[&str], mut rows: Vec<Vec<Text>>) -> Self {
-        let heading = |name: &&str| Heading { name: name.trim_start_matches('>').into(), numeric: name.starts_with('>') };
+        let heading = |name: &&str| Heading {
+            name: name.trim_start_matches('>').into(),
+            numeric: name.starts_with('>'),
+        };
         let mut headings: Vec<_> = headings.iter().map(heading).collect();
         for column in (0..headings.len()).rev() {
             if rows.iter().all(|row| row[column].text.is_empty()) {
@@ -65,23 +68,42 @@ impl Sheet {
 
     /// Aligned columns. The widest of those that hold words are cut to fit the terminal.
     pub fn to_text(&self) -> String {
-        let header: Vec<Text> = self.headings.iter().map(|heading| heading.name.as_str().into()).collect();
+        let header: Vec<Text> =
+            self.headings.iter().map(|heading| heading.name.as_str().into()).collect();
         let lines = || std::iter::once(&header).chain(&self.rows);
         let columns = 0..self.headings.len();
-        let mut widths: Vec<usize> = columns.clone().map(|column| lines().map(|row| row[column].text.chars().count()).max().unwrap_or(0)).collect();
-        let total = |widths: &[usize], gap: usize| widths.iter().map(|width| width + gap).sum::<usize>().saturating_sub(gap);
+        let mut widths: Vec<usize> = columns
+            .clone()
+            .map(|column| lines().map(|row| row[column].text.chars().count()).max().unwrap_or(0))
+            .collect();
+        let total = |widths: &[usize], gap: usize| {
+            widths.iter().map(|width| width + gap).sum::<usize>().saturating_sub(gap)
+        };
         let gap = if total(&widths, 2) > WIDTH { 1 } else { 2 };
         while total(&widths, gap) > WIDTH
-            && let Some(widest) = columns.clone().filter(|&column| !self.headings[column].numeric && widths[column] > 5).max_by_key(|&column| widths[column])
+            && let Some(widest) = columns
+                .clone()
+                .filter(|&column| !self.headings[column].numeric && widths[column] > 5)
+                .max_by_key(|&column| widths[column])
         {
             widths[widest] -= 1;
         }
         let line = |row: &Vec<Text>| {
             let field = |column: usize| {
                 let (text, width) = (shortened(&row[column].text, widths[column]), widths[column]);
-                if self.headings[column].numeric { format!("{text:>width$}") } else { format!("{text:width$}") }
+                if self.headings[column].numeric {
+                    format!("{text:>width$}")
+                } else {
+                    format!("{text:width$}")
+                }
             };
-            columns.clone().map(field).collect::<Vec<_>>().join(&" ".repeat(gap)).trim_end().to_owned()
+            columns
+                .clone()
+                .map(field)
+                .collect::<Vec<_>>()
+                .join(&" ".repeat(gap))
+                .trim_end()
+                .to_owned()
         };
         let title = (!self.title.is_empty()).then(|| shortened(&self.title, WIDTH));
         title.into_iter().chain(lines().map(line)).collect::<Vec<_>>().join("\n")
@@ -89,9 +111,18 @@ impl Sheet {
 
     pub fn to_markdown(&self) -> String {
         let line = |fields: Vec<String>| format!("| {} |\n", fields.join(" | "));
-        let mut out = if self.title.is_empty() { String::new() } else { format!("### {}\n\n", markdown(&self.title)) };
+        let mut out = if self.title.is_empty() {
+            String::new()
+        } else {
+            format!("### {}\n\n", markdown(&self.title))
+        };
         out += &line(self.headings.iter().map(|heading| markdown(&heading.name)).collect());
-        out += &line(self.headings.iter().map(|heading| if heading.numeric { "--:" } else { "---" }.into()).collect());
+        out += &line(
+            self.headings
+                .iter()
+                .map(|heading| if heading.numeric { "--:" } else { "---" }.into())
+                .collect(),
+        );
         let field = |Text { text, style }: &Text| {
             let mark = if text.is_empty() { "" } else { ["", "*", "**"][*style as usize] };
             format!("{mark}{}{mark}", markdown(text))
@@ -110,7 +141,10 @@ impl Sheet {
         format!(
             "% Needs \\usepackage{{booktabs,longtable}}; best on a landscape page.\n\
              {{\\scriptsize\n\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n\\toprule\n{}\\midrule\n\\endhead\n{}\\bottomrule\n\\end{{longtable}}}}\n",
-            self.headings.iter().map(|heading| if heading.numeric { 'r' } else { 'l' }).collect::<String>(),
+            self.headings
+                .iter()
+                .map(|heading| if heading.numeric { 'r' } else { 'l' })
+                .collect::<String>(),
             latex(&self.title),
             line(self.headings.iter().map(|heading| latex(&heading.name)).collect()),
             self.rows.iter().map(|row| line(row.iter().map(field).collect())).collect::<String>(),
@@ -121,7 +155,11 @@ impl Sheet {
 /// `text` so that Markdown shows it as it is.
 pub(crate) fn markdown(text: &str) -> String {
     let letters: Vec<char> = text.chars().collect();
-    let in_word = |index: usize| index > 0 && letters[index - 1].is_alphanumeric() && letters.get(index + 1).is_some_and(|c| c.is_alphanumeric());
+    let in_word = |index: usize| {
+        index > 0
+            && letters[index - 1].is_alphanumeric()
+            && letters.get(index + 1).is_some_and(|c| c.is_alphanumeric())
+    };
     let escape = |(index, &letter): (usize, &char)| match letter {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),

@@ -39,7 +39,11 @@ fn ours(summary: &Summary, measure: Measure) -> String {
 /// A published figure with the digits that were printed.
 pub(super) fn as_printed(row: &Row) -> String {
     let (measure, value, unit) = (row.figure.measure, row.figure.value, row.figure.unit);
-    let scale = if [Measure::Coverage, Measure::RelativeHalfLength].contains(&measure) { 100.0 } else { 1.0 };
+    let scale = if [Measure::Coverage, Measure::RelativeHalfLength].contains(&measure) {
+        100.0
+    } else {
+        1.0
+    };
     match -crate::text::magnitude(1.5 * unit * scale) {
         decimals @ 1..=12 => format!("{:.*}", decimals as usize, value * scale),
         _ => figure(measure, value),
@@ -51,29 +55,63 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
     let design = evaluation.design;
     let (_, most) = evaluation.run.done();
     let sheet = |(process, precision): (usize, crate::Precision)| {
-        let mut cells: Vec<_> = evaluation.cells().filter(|(_, cell, _)| (cell.process, cell.goal.precision) == (process, precision)).collect();
-        cells.sort_by(|a, b| a.1.goal.target.p().unwrap_or(0.0).total_cmp(&b.1.goal.target.p().unwrap_or(0.0)));
+        let mut cells: Vec<_> = evaluation
+            .cells()
+            .filter(|(_, cell, _)| (cell.process, cell.goal.precision) == (process, precision))
+            .collect();
+        cells.sort_by(|a, b| {
+            a.1.goal.target.p().unwrap_or(0.0).total_cmp(&b.1.goal.target.p().unwrap_or(0.0))
+        });
         let mut rows = Vec::new();
         for (index, cell, summary) in cells {
-            let mut row: Vec<Text> = vec![index.to_string().into(), target(cell).into(), design.procedure_name(cell).into()];
+            let mut row: Vec<Text> = vec![
+                index.to_string().into(),
+                target(cell).into(),
+                design.procedure_name(cell).into(),
+            ];
             row.extend(SHOWN.map(|(measure, _)| ours(summary, measure).into()));
             let fewer = if summary.replications < most { summary.replications } else { 0 };
-            row.extend([summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()));
+            row.extend(
+                [summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()),
+            );
             rows.push(row);
             let published = SHOWN.map(|(measure, _)| evaluation.published(index, measure));
             if published.iter().any(Option::is_some) {
-                let quote = |row: &Row| Text::styled(as_printed(row), if row.verdict == Verdict::Agrees { Style::Quoted } else { Style::Marked });
+                let quote = |row: &Row| {
+                    Text::styled(
+                        as_printed(row),
+                        if row.verdict == Verdict::Agrees { Style::Quoted } else { Style::Marked },
+                    )
+                };
                 let mut row = vec!["".into(), "".into(), Text::styled("published", Style::Quoted)];
                 row.extend(published.map(|row| row.map_or("".into(), quote)));
                 row.extend([""; 3].map(Text::from));
                 rows.push(row);
             }
         }
-        let headings = [&[">Cell", "Target", "Procedure"][..], &SHOWN.map(|(_, heading)| heading), &[">Failed", ">Warned", ">Only"]].concat();
-        let precision = precision.value().map_or("no precision requirement".into(), |_| format!("precision {precision}"));
-        Sheet::new(format!("{}, {precision}, {}", design.processes[process].name(), counted(most, "replication")), &headings, rows)
+        let headings = [
+            &[">Cell", "Target", "Procedure"][..],
+            &SHOWN.map(|(_, heading)| heading),
+            &[">Failed", ">Warned", ">Only"],
+        ]
+        .concat();
+        let precision = precision
+            .value()
+            .map_or("no precision requirement".into(), |_| format!("precision {precision}"));
+        Sheet::new(
+            format!(
+                "{}, {precision}, {}",
+                design.processes[process].name(),
+                counted(most, "replication")
+            ),
+            &headings,
+            rows,
+        )
     };
-    distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.goal.precision))).into_iter().map(sheet).collect()
+    distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.goal.precision)))
+        .into_iter()
+        .map(sheet)
+        .collect()
 }
 
 /// The published figures with one of `verdicts`.
@@ -99,11 +137,36 @@ pub(super) fn compared(evaluation: &Evaluation, title: &str, verdicts: &[Verdict
         ];
         fields.map(Text::from).to_vec()
     };
-    let rows = evaluation.comparison.iter().flat_map(|comparison| &comparison.rows).filter(|row| verdicts.contains(&row.verdict));
-    Sheet::new(title, &[">Cell", "Setting", "Measure", ">Ours", ">Published", ">Difference", ">z", "Verdict", "Note"], rows.map(line).collect())
+    let rows = evaluation
+        .comparison
+        .iter()
+        .flat_map(|comparison| &comparison.rows)
+        .filter(|row| verdicts.contains(&row.verdict));
+    Sheet::new(
+        title,
+        &[
+            ">Cell",
+            "Setting",
+            "Measure",
+            ">Ours",
+            ">Published",
+            ">Difference",
+            ">z",
+            "Verdict",
+            "Note",
+        ],
+        rows.map(line).collect(),
+    )
 }
 
 pub(super) fn comparison(evaluation: &Evaluation) -> Vec<Sheet> {
-    let parts = [("Figures that differ", &[Verdict::Differs, Verdict::Misprint][..]), ("Figures that agree", &[Verdict::Agrees])];
-    parts.into_iter().map(|(title, verdicts)| compared(evaluation, title, verdicts)).filter(|sheet| !sheet.is_empty()).collect()
+    let parts = [
+        ("Figures that differ", &[Verdict::Differs, Verdict::Misprint][..]),
+        ("Figures that agree", &[Verdict::Agrees]),
+    ];
+    parts
+        .into_iter()
+        .map(|(title, verdicts)| compared(evaluation, title, verdicts))
+        .filter(|sheet| !sheet.is_empty())
+        .collect()
 }

@@ -29,16 +29,26 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
     let line = |(index, cell, summary): (usize, &Cell, &Summary)| {
         let ours = |measure| summary.value(measure).map(|value| figure(measure, value));
         let paper = |measure, show: fn(f64) -> String| {
-            evaluation.published(index, measure).map(|row| show(row.figure.value) + if row.verdict == Verdict::Agrees { " " } else { "*" })
+            evaluation.published(index, measure).map(|row| {
+                show(row.figure.value) + if row.verdict == Verdict::Agrees { " " } else { "*" }
+            })
         };
-        let coverage = summary.get(Measure::Coverage).map(|coverage| if coverage.se == Some(0.0) { format!("{} ± 0.0", percent(coverage.value)) } else { with_error(Measure::Coverage, coverage) });
+        let coverage = summary.get(Measure::Coverage).map(|coverage| {
+            if coverage.se == Some(0.0) {
+                format!("{} ± 0.0", percent(coverage.value))
+            } else {
+                with_error(Measure::Coverage, coverage)
+            }
+        });
         let fields = [
             Some(index.to_string()),
             Some(design.procedure_name(cell)),
             Some(target(cell)),
             Some(precision(cell)),
             coverage,
-            evaluation.published(index, Measure::Coverage).map(|row| as_printed(row) + if row.verdict == Verdict::Agrees { " " } else { "*" }),
+            evaluation.published(index, Measure::Coverage).map(|row| {
+                as_printed(row) + if row.verdict == Verdict::Agrees { " " } else { "*" }
+            }),
             ours(Measure::MeanAbsError).or_else(|| ours(Measure::MeanEstimate)),
             ours(Measure::HalfLength),
             summary.value(Measure::SampleSize).map(brief),
@@ -48,15 +58,39 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
         ];
         fields.map(|field| Text::from(field.unwrap_or_default())).to_vec()
     };
-    let mut blocks = vec![format!("{} ({})", shortened(&design.title, 75), counted(most, "replication"))];
-    for (process, has_truth) in distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.truth.is_some()))) {
-        let rows = evaluation.cells().filter(|(_, cell, _)| (cell.process, cell.truth.is_some()) == (process, has_truth)).map(line);
+    let mut blocks =
+        vec![format!("{} ({})", shortened(&design.title, 75), counted(most, "replication"))];
+    for (process, has_truth) in
+        distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.truth.is_some())))
+    {
+        let rows = evaluation
+            .cells()
+            .filter(|(_, cell, _)| (cell.process, cell.truth.is_some()) == (process, has_truth))
+            .map(line);
         let error = if has_truth { ">abs.error" } else { ">estimate" };
-        let headings = [">cell", "procedure", "target", ">prec.", ">coverage %", ">paper ", error, ">half-len.", ">samples", ">paper ", ">failed", ">only"];
-        let title = if design.processes.len() > 1 { design.processes[process].name() } else { String::new() };
+        let headings = [
+            ">cell",
+            "procedure",
+            "target",
+            ">prec.",
+            ">coverage %",
+            ">paper ",
+            error,
+            ">half-len.",
+            ">samples",
+            ">paper ",
+            ">failed",
+            ">only",
+        ];
+        let title = if design.processes.len() > 1 {
+            design.processes[process].name()
+        } else {
+            String::new()
+        };
         blocks.push(Sheet::new(title, &headings, rows.collect()).to_text());
     }
-    let mut closing: Vec<_> = super::findings::verdict(evaluation).iter().map(|sentence| wrapped(sentence, 2)).collect();
+    let mut closing: Vec<_> =
+        super::findings::verdict(evaluation).iter().map(|sentence| wrapped(sentence, 2)).collect();
     if blocks[1..].iter().any(|block| block.contains('*')) && evaluation.comparison.is_some() {
         closing.insert(0, "* differs from ours; comparison.csv has every figure.".into());
     }
@@ -70,7 +104,21 @@ pub(crate) fn cells(design: &Design, cells: &[usize]) -> String {
     let line = |&index: &usize| {
         let cell = &design.cells[index];
         let truth = cell.truth.map(|truth| figure(Measure::Truth, truth)).unwrap_or_default();
-        [index.to_string(), design.process_of(cell).name(), design.procedure_name(cell), target(cell), precision(cell), truth].map(Text::from).to_vec()
+        [
+            index.to_string(),
+            design.process_of(cell).name(),
+            design.procedure_name(cell),
+            target(cell),
+            precision(cell),
+            truth,
+        ]
+        .map(Text::from)
+        .to_vec()
     };
-    Sheet::new("", &[">cell", "process", "procedure", "target", ">precision", ">truth"], cells.iter().map(line).collect()).to_text()
+    Sheet::new(
+        "",
+        &[">cell", "process", "procedure", "target", ">precision", ">truth"],
+        cells.iter().map(line).collect(),
+    )
+    .to_text()
 }

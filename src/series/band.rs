@@ -42,15 +42,22 @@ impl Band {
         vectorized(
             #[inline(always)]
             || {
-                let unread = |block: &Extremes| Sides { below: if block.max < bracket.low { !0 } else { 0 }, inside: 0 };
+                let unread = |block: &Extremes| Sides {
+                    below: if block.max < bracket.low { !0 } else { 0 },
+                    inside: 0,
+                };
                 self.sides.extend(blocks.iter().map(unread));
                 for (index, run) in self.runs.iter().enumerate() {
                     runs::look_ahead(batch.values, batch.start, &self.runs, index);
                     for block in run.start / BLOCK..run.end.div_ceil(BLOCK) {
-                        let (from, to) = (run.start.max(block * BLOCK), run.end.min((block + 1) * BLOCK));
+                        let (from, to) =
+                            (run.start.max(block * BLOCK), run.end.min((block + 1) * BLOCK));
                         let values = &batch.values[from - batch.start..to - batch.start];
                         let (below, mut inside) = classify(values, bracket);
-                        self.sides[block - first_block] = Sides { below: below << (from % BLOCK), inside: inside << (from % BLOCK) };
+                        self.sides[block - first_block] = Sides {
+                            below: below << (from % BLOCK),
+                            inside: inside << (from % BLOCK),
+                        };
                         self.below += below.count_ones() as usize;
                         self.values.extend((0..inside.count_ones()).map(|_| {
                             let place = inside.trailing_zeros() as usize;

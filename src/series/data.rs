@@ -139,7 +139,8 @@ impl<'a> Data<'a> {
     fn prepare(&mut self, count: usize) -> &mut [Series<'a>] {
         while self.started < count {
             let substream = self.started as u64;
-            let source = self.process.map(|(process, stream)| process.start(stream.substream(substream)));
+            let source =
+                self.process.map(|(process, stream)| process.start(stream.substream(substream)));
             let store = self.next_store();
             if let Some(source) = source {
                 store.attach(source.map(|generator| generator as Box<dyn Generator + 'a>), false);
@@ -161,7 +162,8 @@ impl<'a> Data<'a> {
     pub fn sections(&mut self, count: usize) -> Result<&mut [Series<'a>], Stop> {
         if self.process.is_none() && self.started < count {
             let given = self.started;
-            let reason = format!("this procedure needs {count} independent series, but got {given}");
+            let reason =
+                format!("this procedure needs {count} independent series, but got {given}");
             return Err(Invalid(reason).into());
         }
         Ok(self.prepare(count))

@@ -40,7 +40,9 @@ fn in_blocks<const N: usize>(values: &[f64], first: usize, last: usize) -> Brack
                     below += side.0.count_ones() as usize;
                     equal += side.1.count_ones() as usize;
                 }
-                for ((rank, candidates), found) in ranks.into_iter().zip(&mut candidates).zip(&mut found) {
+                for ((rank, candidates), found) in
+                    ranks.into_iter().zip(&mut candidates).zip(&mut found)
+                {
                     if rank.wrapping_sub(below) < equal {
                         *found = Some(pivot);
                     }

@@ -46,7 +46,9 @@ impl RunningIntegral {
             for block in piece.chunks_exact(BLOCK) {
                 let first = self.first[self.first.len() - 1];
                 if let Some(second) = &mut self.second {
-                    second.push(second[second.len() - 1] + second_integral(self.origin, first, block));
+                    second.push(
+                        second[second.len() - 1] + second_integral(self.origin, first, block),
+                    );
                 }
                 self.first.push(first + sum_from(self.origin, block));
             }

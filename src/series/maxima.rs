@@ -27,19 +27,31 @@ impl Series<'_> {
             let position = Position::of_rank(columns as f64 * order + 0.5, columns);
             let layout = Batches { start: groups.batch(index).start, size: columns, count: rows };
             // The result estimates the same quantile as the group's own values do.
-            let Bracket { low, high } = series.order.selector.guess(series.store.sample(groups.batch(index)), p.value());
-            let guess = if sign > 0.0 { Bracket { low, high } } else { Bracket { low: -high, high: -low } };
+            let Bracket { low, high } =
+                series.order.selector.guess(series.store.sample(groups.batch(index)), p.value());
+            let guess =
+                if sign > 0.0 { Bracket { low, high } } else { Bracket { low: -high, high: -low } };
             Ok(series.select_among_maxima(layout, sign, position, guess))
         })?;
         Ok(quantiles.into_iter().map(|quantile| sign * quantile + 0.0).collect())
     }
 
-    fn select_among_maxima(&mut self, rows: Batches, sign: f64, at: Position, guess: Bracket) -> f64 {
+    fn select_among_maxima(
+        &mut self,
+        rows: Batches,
+        sign: f64,
+        at: Position,
+        guess: Bracket,
+    ) -> f64 {
         let (store, maxima) = (&mut self.store, &mut self.order.maxima);
         maxima.resize(COLUMNS, f64::NEG_INFINITY);
         self.order.selector.select(at, guess, |bracket, collector| {
             // A block wholly below the bracket cannot lift a maximum into it.
-            let reaching = if sign > 0.0 { Bracket { high: f64::INFINITY, ..bracket } } else { Bracket { low: f64::NEG_INFINITY, high: -bracket.low } };
+            let reaching = if sign > 0.0 {
+                Bracket { high: f64::INFINITY, ..bracket }
+            } else {
+                Bracket { low: f64::NEG_INFINITY, high: -bracket.low }
+            };
             for column in (0..rows.size).step_by(COLUMNS) {
                 let width = COLUMNS.min(rows.size - column);
                 let mut lifted = [false; COLUMNS / BLOCK];

@@ -17,9 +17,9 @@ mod tests;
 mod walk;
 
 pub use area::Weight;
-pub use data::Data;
 #[cfg(feature = "cli")]
 pub(crate) use data::DEFAULT_MAX_SAMPLES;
+pub use data::Data;
 pub(crate) use data::{Limits, Step};
 pub(crate) use integral::RunningIntegral;
 pub use order::QuantileRule;
@@ -198,7 +198,8 @@ impl Series<'_> {
         }
         let (ratio, total) = (half_length / allowed, length as f64 * self.share as f64);
         self.projection = (total * ratio * ratio).min(1e18) as usize;
-        let hopeful = half_length / goal.precision.allowed_half_length(estimate.abs() + half_length);
+        let hopeful =
+            half_length / goal.precision.allowed_half_length(estimate.abs() + half_length);
         if total * hopeful * hopeful > HOPELESS * self.max_samples as f64 {
             if goal.precision.is_relative() && half_length > estimate.abs() {
                 return Err(Stop::RelativeToZero);
@@ -217,10 +218,17 @@ impl Series<'_> {
         self.precision_ratio(goal, estimate, half_length, interval.sample_size)
     }
 
-    pub(crate) fn note_precision(&self, goal: &Goal, batches: Batches, estimate: f64, half_length: f64) {
+    pub(crate) fn note_precision(
+        &self,
+        goal: &Goal,
+        batches: Batches,
+        estimate: f64,
+        half_length: f64,
+    ) {
         self.note("precision", batches, || {
             let allowed = goal.precision.allowed_half_length(estimate);
-            let interval = format!("{} ± {}", significant(estimate, 5), significant(half_length, 3));
+            let interval =
+                format!("{} ± {}", significant(estimate, 5), significant(half_length, 3));
             let decision = if half_length <= allowed { "stop" } else { "go on" };
             match goal.precision.value() {
                 Some(_) => format!("{interval}, allowed {}: {decision}", significant(allowed, 3)),

@@ -84,12 +84,18 @@ impl<'a> Series<'a> {
     ) -> Result<Vec<f64>, Stop> {
         let position = rule.position(p, batches.size.max(1));
         if batches.count == 1 {
-            return self.remembered(Statistic::Quantile(rule), p, batches, |series, _| Ok(series.select_in_prefix(batches.batch(0), p, position)));
+            return self.remembered(Statistic::Quantile(rule), p, batches, |series, _| {
+                Ok(series.select_in_prefix(batches.batch(0), p, position))
+            });
         }
         self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
-            let (store, selector, range) = (&mut series.store, &mut series.order.selector, batches.batch(index));
-            let guess = selector.guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
-            Ok(selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector)))
+            let (store, selector, range) =
+                (&mut series.store, &mut series.order.selector, batches.batch(index));
+            let guess = selector
+                .guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
+            Ok(selector.select(position, guess, |bracket, collector| {
+                store.collect(range.clone(), bracket, collector)
+            }))
         })
     }
 
@@ -121,7 +127,8 @@ impl<'a> Series<'a> {
         let count = range.len() * sections.len();
         let index = rank(count).clamp(1, count) - 1;
         let mut selector = std::mem::take(&mut sections[0].order.selector);
-        let guess = selector.guess(sections[0].store.sample(range.clone()), index as f64 / count as f64);
+        let guess =
+            selector.guess(sections[0].store.sample(range.clone()), index as f64 / count as f64);
         let value = selector.select(Position::at(index), guess, |bracket, collector| {
             for series in sections.iter_mut() {
                 series.store.collect(range.clone(), bracket, collector);
@@ -140,9 +147,15 @@ impl<'a> Series<'a> {
         }
         let guess = selector.guess(store.sample(range.clone()), p.value());
         let room = 2.0 * (guess.high - guess.low);
-        prefix.restart(store, range.clone(), Bracket { low: guess.low - room, high: guess.high + room });
+        prefix.restart(
+            store,
+            range.clone(),
+            Bracket { low: guess.low - room, high: guess.high + room },
+        );
         selector.select_in(position, &mut prefix.collector).unwrap_or_else(|| {
-            selector.select(position, guess, |bracket, collector| store.collect(range.clone(), bracket, collector))
+            selector.select(position, guess, |bracket, collector| {
+                store.collect(range.clone(), bracket, collector)
+            })
         })
     }
 }

@@ -39,22 +39,29 @@ impl Ranking {
             || set_keys(values, bracket, 2 * bits, entries),
         );
 
-        let (low_digit, high_digit) = (|key: u32| (key & ((1 << bits) - 1)) as usize, |key: u32| (key >> bits) as usize);
+        let (low_digit, high_digit) =
+            (|key: u32| (key & ((1 << bits) - 1)) as usize, |key: u32| (key >> bits) as usize);
         self.counts.clear();
         self.counts.resize(2 << bits, 0);
         let (low, high) = self.counts.split_at_mut(1 << bits);
-        in_groups(entries, #[inline(always)] |group| {
-            for entry in group {
-                low[low_digit(entry.key)] += 1;
-                high[high_digit(entry.key)] += 1;
-            }
-        });
+        in_groups(
+            entries,
+            #[inline(always)]
+            |group| {
+                for entry in group {
+                    low[low_digit(entry.key)] += 1;
+                    high[high_digit(entry.key)] += 1;
+                }
+            },
+        );
         distribute(entries, spare, low, low_digit);
         distribute(spare, entries, high, high_digit);
 
         let value = |entry: &Entry| values[entry.place as usize];
         let mut from = 0;
-        while let Some(offset) = entries[from..].windows(2).position(|pair| pair[0].key == pair[1].key) {
+        while let Some(offset) =
+            entries[from..].windows(2).position(|pair| pair[0].key == pair[1].key)
+        {
             let rest = &mut entries[from + offset..];
             let equal = rest.iter().take_while(|entry| entry.key == rest[0].key).count();
             rest[..equal].sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
@@ -64,12 +71,16 @@ impl Ranking {
             *slot = value(entry);
         }
         let (ranks, mut rank) = (&mut self.ranks[..], 0);
-        in_groups(entries, #[inline(always)] |group| {
-            for entry in group {
-                ranks[entry.place as usize] = rank;
-                rank += 1;
-            }
-        });
+        in_groups(
+            entries,
+            #[inline(always)]
+            |group| {
+                for entry in group {
+                    ranks[entry.place as usize] = rank;
+                    rank += 1;
+                }
+            },
+        );
     }
 }
 
@@ -78,7 +89,11 @@ fn set_keys(values: &[f64], bracket: Bracket, bits: u32, entries: &mut [Entry]) 
     /// Adding this leaves a small number's nearest integer in the low bits.
     const ROUNDER: f64 = (1u64 << 52) as f64;
     let bounded = (bracket.high - bracket.low).is_finite();
-    let range = if bounded { Extremes { min: bracket.low, max: bracket.high } } else { Extremes::of(values) };
+    let range = if bounded {
+        Extremes { min: bracket.low, max: bracket.high }
+    } else {
+        Extremes::of(values)
+    };
     let top = f64::from((1u32 << bits) - 1);
     let scale = top / (range.max - range.min);
     for (place, (entry, x)) in entries.iter_mut().zip(values).enumerate() {
@@ -94,16 +109,20 @@ fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl 
     for count in counts.iter_mut() {
         (*count, total) = (total, total + *count);
     }
-    in_groups(from, #[inline(always)] |group| {
-        let mut slots = [0; GROUP];
-        for (slot, entry) in slots.iter_mut().zip(group) {
-            let next = &mut counts[digit(entry.key)];
-            (*slot, *next) = (*next, *next + 1);
-        }
-        for (slot, entry) in slots.into_iter().zip(group) {
-            to[slot as usize] = *entry;
-        }
-    });
+    in_groups(
+        from,
+        #[inline(always)]
+        |group| {
+            let mut slots = [0; GROUP];
+            for (slot, entry) in slots.iter_mut().zip(group) {
+                let next = &mut counts[digit(entry.key)];
+                (*slot, *next) = (*next, *next + 1);
+            }
+            for (slot, entry) in slots.into_iter().zip(group) {
+                to[slot as usize] = *entry;
+            }
+        },
+    );
 }
 
 const GROUP: usize = 4;

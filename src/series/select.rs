@@ -107,7 +107,8 @@ impl Selector {
         if self.kept.inside().len() <= FEW {
             return few::two_ranks(self.kept.inside(), ranks.first, ranks.last);
         }
-        let (_, &mut low, above) = self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
+        let (_, &mut low, above) =
+            self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
         let high = match ranks.last - ranks.first {
             0 => low,
             gap => *above.select_nth_unstable_by(gap - 1, f64::total_cmp).1,
@@ -118,16 +119,26 @@ impl Selector {
 
 /// A bracket that probably holds the quantiles `from` and `to` of the values from which a sample
 /// of `size` came. `values_at` selects in the sample.
-fn probable_bracket(from: f64, to: f64, size: usize, values_at: impl FnOnce(Ranks) -> Bracket) -> Bracket {
+fn probable_bracket(
+    from: f64,
+    to: f64,
+    size: usize,
+    values_at: impl FnOnce(Ranks) -> Bracket,
+) -> Bracket {
     let count = size as f64;
     let margin = |p: f64| 1.3 * (count * p * (1.0 - p)).sqrt() + 0.5;
     let (low, high) = (from * count - margin(from), to * count + margin(to));
-    let ranks = Ranks { first: (low as usize).min(size - 2), last: (high as usize).clamp(1, size - 1) };
+    let ranks =
+        Ranks { first: (low as usize).min(size - 2), last: (high as usize).clamp(1, size - 1) };
     let found = values_at(ranks);
     // Past the sample, a finite end lets a miss widen the bracket instead of keeping everything.
     let width = found.high - found.low;
     let beyond = |end: f64, infinity: f64| {
-        if width > 0.0 && width.is_finite() { end + (8.0 * width).copysign(infinity) } else { infinity }
+        if width > 0.0 && width.is_finite() {
+            end + (8.0 * width).copysign(infinity)
+        } else {
+            infinity
+        }
     };
     Bracket {
         low: if low < 0.0 { beyond(found.low, f64::NEG_INFINITY) } else { found.low },
@@ -140,10 +151,14 @@ fn narrow(values: &[f64], ranks: Ranks, collector: &mut Collector, sample: &mut 
     let mut guess = Bracket::ALL;
     if values.len() > FEW {
         sample.clear();
-        sample.extend(values.iter().step_by(values.len().div_ceil(values.len().isqrt().clamp(BLOCK, FEW))));
+        sample.extend(
+            values.iter().step_by(values.len().div_ceil(values.len().isqrt().clamp(BLOCK, FEW))),
+        );
         let share = |rank: usize| rank as f64 / values.len() as f64;
         let (from, to) = (share(ranks.first), share(ranks.last));
-        guess = probable_bracket(from, to, sample.len(), |ranks| few::two_ranks(sample, ranks.first, ranks.last));
+        guess = probable_bracket(from, to, sample.len(), |ranks| {
+            few::two_ranks(sample, ranks.first, ranks.last)
+        });
     }
     enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket))
 }

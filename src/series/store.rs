@@ -83,7 +83,7 @@ impl<'a> Store<'a> {
             replays: Vec::new(),
             buffer: Vec::new(),
             copy: Vec::new(),
- runs: Vec::new(),
+            runs: Vec::new(),
             ledger,
         }
     }
@@ -148,10 +148,13 @@ impl<'a> Store<'a> {
         let Some(source) = &mut self.source else { return Ok(()) };
         let ledger = &*self.ledger;
         let rest_of_chunk = CHUNK - self.length % CHUNK;
-        let wanted = if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
-        let new_bytes = (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
+        let wanted =
+            if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
+        let new_bytes =
+            (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
         // Half of the memory is left for extremes, checkpoints and procedures.
-        let over_share = new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 2;
+        let over_share =
+            new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 2;
         let forget = wanted == CHUNK && (over_share || !self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
         if !ledger.fits(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes }) {
@@ -266,7 +269,12 @@ impl<'a> Store<'a> {
     /// Visits the parts of `range` whose blocks reach `bracket`, each with its first index.
     /// Returns how many of the other values are below it.
     #[inline]
-    pub fn scan(&mut self, range: Range<usize>, bracket: Bracket, mut visit: impl FnMut(usize, &[f64])) -> usize {
+    pub fn scan(
+        &mut self,
+        range: Range<usize>,
+        bracket: Bracket,
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> usize {
         let mut runs = std::mem::take(&mut self.runs);
         let below = runs::find(&self.extremes, range, bracket, &mut runs);
         for (index, run) in runs.iter().enumerate() {

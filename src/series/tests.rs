@@ -61,10 +61,29 @@ fn growing_batches_equal_brute_force() {
     for (seed, (p, grain)) in (0..).zip([(0.3, 1e-12), (0.9, 1.0), (0.995, 1e-12), (0.05, 1e-12)]) {
         let values = rounded("mm1", seed, 1_500_000, grain);
         let mut data = Data::from_values(values.clone()).unwrap();
-        for (size, count) in [(4000, 32), (4100, 32), (5121, 40), (9000, 64), (60_000, 20), (70, 1), (700_000, 1), (770_000, 1), (1_400_000, 1), (7000, 1), (4096, 64)] {
+        for (size, count) in [
+            (4000, 32),
+            (4100, 32),
+            (5121, 40),
+            (9000, 64),
+            (60_000, 20),
+            (70, 1),
+            (700_000, 1),
+            (770_000, 1),
+            (1_400_000, 1),
+            (7000, 1),
+            (4096, 64),
+        ] {
             let batches = Batches { start: size % 700, size, count };
-            let ours = data.series().batch_quantiles(batches, Probability::new(p).unwrap(), QuantileRule::Interpolated);
-            assert_eq!(ours.unwrap(), each(&values, batches, |batch| plain::interpolated(batch.to_vec(), p)));
+            let ours = data.series().batch_quantiles(
+                batches,
+                Probability::new(p).unwrap(),
+                QuantileRule::Interpolated,
+            );
+            assert_eq!(
+                ours.unwrap(),
+                each(&values, batches, |batch| plain::interpolated(batch.to_vec(), p))
+            );
         }
     }
 }
@@ -73,7 +92,8 @@ fn growing_batches_equal_brute_force() {
 fn an_area_has_the_bits_of_the_sum_over_every_step() {
     let cases = [(0.3, 1e-12), (0.5, 1.0), (0.9, 1e-12), (0.995, 0.01), (0.02, 1e-12)];
     for (seed, (p, grain)) in (0..).zip(cases) {
-        let (batches, p) = (Batches { start: 63, size: 6401, count: 4 }, Probability::new(p).unwrap());
+        let (batches, p) =
+            (Batches { start: 63, size: 6401, count: 4 }, Probability::new(p).unwrap());
         let values = rounded("mm1", seed, batches.end(), grain);
         let expected = each(&values, batches, |batch| {
             let (mut sorted, mut sum, size) = (batch.to_vec(), 0.0, batch.len() as f64);

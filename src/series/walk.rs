@@ -32,7 +32,8 @@ impl Falls {
         let falls = |k: u64| k.wrapping_add(1).wrapping_mul(p.fixed) < p.fixed;
         let word = |index: usize| {
             let first = ((index * BLOCK) as u64).wrapping_sub(BLOCK as u64);
-            (0..BLOCK as u64).fold(0, |word, bit| word | u64::from(falls(first.wrapping_add(bit))) << bit)
+            (0..BLOCK as u64)
+                .fold(0, |word, bit| word | u64::from(falls(first.wrapping_add(bit))) << bit)
         };
         self.words.extend((self.words.len()..length / BLOCK + 4).map(word));
     }
@@ -79,7 +80,13 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(walker: &'a mut Walker, batch: Batch<'a>, p: Probability, quantile: f64, reach: f64) -> Self {
+    pub fn new(
+        walker: &'a mut Walker,
+        batch: Batch<'a>,
+        p: Probability,
+        quantile: f64,
+        reach: f64,
+    ) -> Self {
         let length = batch.values.len();
         walker.falls.cover(length, p);
         let mut walk = Self { walker, batch, p, length, rank: 0, quantile, total: 0.0, reach };

@@ -27,7 +27,10 @@ impl Part {
             Some(x) if x >= 0.0 && x.fract() == 0.0 && x < 1e15 => grouped(x as usize),
             _ => value.plain().replace(char::is_control, " "),
         };
-        let pairs = self.swept.iter().filter_map(|name| Some(format!("{name}={}", shown(self.setting(name)?))));
+        let pairs = self
+            .swept
+            .iter()
+            .filter_map(|name| Some(format!("{name}={}", shown(self.setting(name)?))));
         pairs.collect::<Vec<_>>().join(" ")
     }
 
@@ -42,7 +45,9 @@ impl Part {
 
     /// What decides its results. How long a command may take, and the truth, do not.
     pub fn identity(&self) -> String {
-        let matters = |name: &str| !(self.is_command() && ["timeout", "true_mean", "true_quantiles"].contains(&name));
+        let matters = |name: &str| {
+            !(self.is_command() && ["timeout", "true_mean", "true_quantiles"].contains(&name))
+        };
         let settings = self.settings.iter().filter(|(name, _)| matters(name));
         let mut pairs: Vec<_> = settings.map(|(name, value)| format!("{name}={value}")).collect();
         pairs.sort();
@@ -91,9 +96,15 @@ impl Design {
         let (processes, procedures) = (identities(&self.processes), identities(&self.procedures));
         for cell in &mut self.cells {
             let Goal { target, confidence, precision } = cell.goal;
-            let numbers = [target.p(), precision.value(), Some(confidence.level())].map(|x| x.map(shortest).unwrap_or_default());
+            let numbers = [target.p(), precision.value(), Some(confidence.level())]
+                .map(|x| x.map(shortest).unwrap_or_default());
             let (process, procedure) = (&processes[cell.process], &procedures[cell.procedure]);
-            let identity = format!("{STREAM_VERSION} {seed} {} {process} {procedure} {} {}", self.max_samples, precision.name(), numbers.join("/"));
+            let identity = format!(
+                "{STREAM_VERSION} {seed} {} {process} {procedure} {} {}",
+                self.max_samples,
+                precision.name(),
+                numbers.join("/")
+            );
             cell.key = fingerprint(identity.as_bytes());
         }
     }
@@ -123,8 +134,16 @@ impl Design {
 
     /// A cell in words.
     pub fn describe(&self, cell: &Cell) -> String {
-        let process = if self.processes.len() > 1 { format!(" on {}", self.process_of(cell).name()) } else { String::new() };
-        let precision = cell.goal.precision.value().map_or(String::new(), |_| format!(" to {}", cell.goal.precision));
+        let process = if self.processes.len() > 1 {
+            format!(" on {}", self.process_of(cell).name())
+        } else {
+            String::new()
+        };
+        let precision = cell
+            .goal
+            .precision
+            .value()
+            .map_or(String::new(), |_| format!(" to {}", cell.goal.precision));
         format!("{}{process}, {}{precision}", self.procedure_name(cell), cell.goal.target)
     }
 
@@ -132,10 +151,14 @@ impl Design {
     /// in `taken`, or of a parameter of the other side, gets its side as a prefix.
     pub fn key_columns(&self, taken: &[&str]) -> Vec<String> {
         let mut columns = Vec::new();
-        for (side, own, other) in [("process", &self.processes, &self.procedures), ("procedure", &self.procedures, &self.processes)] {
+        for (side, own, other) in [
+            ("process", &self.processes, &self.procedures),
+            ("procedure", &self.procedures, &self.processes),
+        ] {
             columns.push(side.into());
             for name in crate::text::distinct(own.iter().flat_map(|part| &part.swept)) {
-                let clashes = GOAL_COLUMNS.iter().chain(taken).any(|column| column == name) || other.iter().any(|part| part.setting(name).is_some());
+                let clashes = GOAL_COLUMNS.iter().chain(taken).any(|column| column == name)
+                    || other.iter().any(|part| part.setting(name).is_some());
                 columns.push(if clashes { format!("{side}_{name}") } else { name.clone() });
             }
         }
@@ -145,7 +168,8 @@ impl Design {
 
     /// A cell's value in a key column, or for any parameter.
     pub fn column_value(&self, cell: &Cell, column: &str) -> Option<Value> {
-        let (process, procedure, goal) = (self.process_of(cell), self.procedure_of(cell), cell.goal);
+        let (process, procedure, goal) =
+            (self.process_of(cell), self.procedure_of(cell), cell.goal);
         match column {
             "process" => Some(process.label.as_str().into()),
             "procedure" => Some(procedure.label.as_str().into()),
@@ -153,7 +177,11 @@ impl Design {
             "p" => goal.target.p().map(Value::from),
             "precision" => Some(goal.precision.name().into()),
             "precision_value" => goal.precision.value().map(Value::from),
-            "relative_precision" | "absolute_precision" => goal.precision.value().filter(|_| column.starts_with(goal.precision.name())).map(Value::from),
+            "relative_precision" | "absolute_precision" => goal
+                .precision
+                .value()
+                .filter(|_| column.starts_with(goal.precision.name()))
+                .map(Value::from),
             "confidence" => Some(goal.confidence.level().into()),
             _ => (process.setting(column).or_else(|| procedure.setting(column)))
                 .or_else(|| process.setting(column.strip_prefix("process_")?))
@@ -185,15 +213,31 @@ impl Design {
         };
         for (column, text) in only {
             if column != "cell" && !self.has_column(column) {
-                return Err(Failure::input(format!("--only: there is no column `{column}`; {}", suggestion(column, &self.key_columns(&[])))));
+                return Err(Failure::input(format!(
+                    "--only: there is no column `{column}`; {}",
+                    suggestion(column, &self.key_columns(&[]))
+                )));
             }
             if !(0..self.cells.len()).any(|index| passes(index, column, text)) {
-                let values = crate::text::distinct(self.cells.iter().filter_map(|cell| self.column_value(cell, column)).map(|value| value.plain()));
-                let help = if values.is_empty() { "--dry-run lists the cells".into() } else { suggestion(text, &values) };
+                let values = crate::text::distinct(
+                    self.cells
+                        .iter()
+                        .filter_map(|cell| self.column_value(cell, column))
+                        .map(|value| value.plain()),
+                );
+                let help = if values.is_empty() {
+                    "--dry-run lists the cells".into()
+                } else {
+                    suggestion(text, &values)
+                };
                 return Err(Failure::input(format!("--only: no cell has {column}={text}; {help}")));
             }
         }
-        let wanted = |&index: &usize| only.iter().all(|(column, _)| only.iter().any(|(other, text)| other == column && passes(index, column, text)));
+        let wanted = |&index: &usize| {
+            only.iter().all(|(column, _)| {
+                only.iter().any(|(other, text)| other == column && passes(index, column, text))
+            })
+        };
         let cells: Vec<usize> = (0..self.cells.len()).filter(wanted).collect();
         if cells.is_empty() {
             return Err(Failure::input("--only: no cell meets all the conditions; drop one"));
@@ -210,7 +254,10 @@ impl Design {
     }
 
     pub fn build_procedure(&self, part: &Part, registry: &Registry) -> Result<ConfiguredProcedure> {
-        registry.procedure_kind(&part.kind)?.configure(self.parameters(part)).map_err(|refusal| Failure::input(refusal.reason))
+        registry
+            .procedure_kind(&part.kind)?
+            .configure(self.parameters(part))
+            .map_err(|refusal| Failure::input(refusal.reason))
     }
 }
 

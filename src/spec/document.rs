@@ -17,9 +17,12 @@ pub(super) struct Fault {
 impl Fault {
     pub fn render(&self, text: &str, path: &Path) -> String {
         let path = path.display().to_string();
-        let span = text.floor_char_boundary(self.span.start)..text.ceil_char_boundary(self.span.end);
-        let snippet = Snippet::source(text).path(&path).annotation(AnnotationKind::Primary.span(span));
-        let shown = Renderer::plain().render(&[Level::ERROR.primary_title(&self.reason).element(snippet)]);
+        let span =
+            text.floor_char_boundary(self.span.start)..text.ceil_char_boundary(self.span.end);
+        let snippet =
+            Snippet::source(text).path(&path).annotation(AnnotationKind::Primary.span(span));
+        let shown =
+            Renderer::plain().render(&[Level::ERROR.primary_title(&self.reason).element(snippet)]);
         shown.trim_start_matches("error: ").into()
     }
 }
@@ -46,14 +49,20 @@ pub(super) struct Field {
 impl Field {
     /// A fault in the key and its value.
     pub fn fault(&self, reason: impl Into<String>) -> Fault {
-        Fault { span: self.key_span.start..self.node.span.end.max(self.key_span.end), reason: reason.into() }
+        Fault {
+            span: self.key_span.start..self.node.span.end.max(self.key_span.end),
+            reason: reason.into(),
+        }
     }
 }
 
 /// The value of `--set key=value`: TOML if it reads as such, and otherwise a string.
 pub(crate) fn parse_value(text: &str) -> Value {
     let node = DeValue::parse(text).ok().and_then(|value| Node::convert(value).ok());
-    node.map_or_else(|| text.parse().map_or_else(|_| text.into(), Value::Number), |node| node.value())
+    node.map_or_else(
+        || text.parse().map_or_else(|_| text.into(), Value::Number),
+        |node| node.value(),
+    )
 }
 
 impl Node {
@@ -72,14 +81,25 @@ impl Node {
             DeValue::String(text) => Shape::Other(Value::Text(text.into())),
             DeValue::Boolean(flag) => Shape::Other(Value::Flag(flag)),
             DeValue::Integer(integer) => Shape::Integer(
-                i64::from_str_radix(integer.as_str(), integer.radix()).map_err(|_| fault("this number is too large; the limit is 2⁶³ − 1"))?,
+                i64::from_str_radix(integer.as_str(), integer.radix())
+                    .map_err(|_| fault("this number is too large; the limit is 2⁶³ − 1"))?,
             ),
-            DeValue::Float(float) => Shape::Other(Value::Number(float.as_str().parse().map_err(|_| fault("this is not a number"))?)),
-            DeValue::Datetime(_) => return Err(fault("a spec has no use for a date; put it in quotes")),
-            DeValue::Array(items) => Shape::List(items.into_iter().map(Self::convert).collect::<Result<_, _>>()?),
+            DeValue::Float(float) => Shape::Other(Value::Number(
+                float.as_str().parse().map_err(|_| fault("this is not a number"))?,
+            )),
+            DeValue::Datetime(_) => {
+                return Err(fault("a spec has no use for a date; put it in quotes"));
+            }
+            DeValue::Array(items) => {
+                Shape::List(items.into_iter().map(Self::convert).collect::<Result<_, _>>()?)
+            }
             DeValue::Table(table) => {
                 let field = |(key, value): (Spanned<std::borrow::Cow<str>>, _)| {
-                    Ok(Field { key_span: key.span(), key: key.into_inner().into(), node: Self::convert(value)? })
+                    Ok(Field {
+                        key_span: key.span(),
+                        key: key.into_inner().into(),
+                        node: Self::convert(value)?,
+                    })
                 };
                 Shape::Table(table.into_iter().map(field).collect::<Result<_, Fault>>()?)
             }
@@ -96,7 +116,9 @@ impl Node {
             Shape::Integer(integer) => Value::Number(*integer as f64),
             Shape::Other(value) => value.clone(),
             Shape::List(items) => Value::List(items.iter().map(Self::value).collect()),
-            Shape::Table(fields) => Value::Table(fields.iter().map(|field| (field.key.clone(), field.node.value())).collect()),
+            Shape::Table(fields) => Value::Table(
+                fields.iter().map(|field| (field.key.clone(), field.node.value())).collect(),
+            ),
         }
     }
 
@@ -113,8 +135,12 @@ impl Node {
     pub fn distinct_items(&self) -> Result<&[Self], Fault> {
         let mut seen = std::collections::HashSet::new();
         match self.items().iter().find(|item| !seen.insert(item.value().to_string())) {
-            Some(repeat) => Err(repeat.fault(format!("{} is in this list twice; remove one", repeat.value()))),
-            None if seen.is_empty() => Err(self.fault("this list is empty; give at least one value")),
+            Some(repeat) => {
+                Err(repeat.fault(format!("{} is in this list twice; remove one", repeat.value())))
+            }
+            None if seen.is_empty() => {
+                Err(self.fault("this list is empty; give at least one value"))
+            }
             None => Ok(self.items()),
         }
     }
@@ -133,9 +159,10 @@ impl Node {
 
     pub fn allow_only(&self, keys: &[&str]) -> Result<(), Fault> {
         match self.fields().unwrap_or_default().iter().find(|field| !keys.contains(&&*field.key)) {
-            Some(Field { key, key_span, .. }) => {
-                Err(Fault { span: key_span.clone(), reason: format!("unknown key `{key}`; {}", suggestion(key, keys)) })
-            }
+            Some(Field { key, key_span, .. }) => Err(Fault {
+                span: key_span.clone(),
+                reason: format!("unknown key `{key}`; {}", suggestion(key, keys)),
+            }),
             None => Ok(()),
         }
     }
@@ -154,13 +181,16 @@ impl Node {
             Shape::Other(Value::Number(x)) if x >= 0.0 && x.fract() == 0.0 => Some(x as u64),
             _ => None,
         };
-        let expected = format!("a whole number from {} to {}", range.start(), grouped(*range.end() as usize));
+        let expected =
+            format!("a whole number from {} to {}", range.start(), grouped(*range.end() as usize));
         count.filter(|count| range.contains(count)).ok_or_else(|| self.mismatch(key, &expected))
     }
 
     pub fn line_of_text(&self, key: &str) -> Result<String, Fault> {
         match self.value() {
-            Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => Ok(text),
+            Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => {
+                Ok(text)
+            }
             _ => Err(self.mismatch(key, "one line of text in quotes")),
         }
     }

@@ -21,12 +21,22 @@ impl<'a> Entry<'a> {
     /// The tables under `key`. Those of `own_keys` in them are not parameters.
     pub fn all(root: &'a Node, key: &str, own_keys: &[&'static str]) -> Result<Vec<Self>, Fault> {
         let nodes = root.get(key).map(Node::items).filter(|nodes| !nodes.is_empty());
-        let missing = || root.fault(format!("the spec has no {key}; add a [[{key}]] table with a `kind` from `harness list`"));
+        let missing = || {
+            root.fault(format!(
+                "the spec has no {key}; add a [[{key}]] table with a `kind` from `harness list`"
+            ))
+        };
         let mut entries: Vec<Self> = Vec::new();
         for node in nodes.ok_or_else(missing)? {
             let entry = Self::read(node, key, [&["kind", "label"], own_keys].concat())?;
             if entries.iter().any(|earlier| earlier.label == entry.label) {
-                return Err(entry.fault("label", format!("the label `{}` is used twice; give each {key} its own `label`", entry.label)));
+                return Err(entry.fault(
+                    "label",
+                    format!(
+                        "the label `{}` is used twice; give each {key} its own `label`",
+                        entry.label
+                    ),
+                ));
             }
             entries.push(entry);
         }
@@ -34,13 +44,19 @@ impl<'a> Entry<'a> {
     }
 
     fn read(node: &'a Node, key: &str, reserved: Vec<&'static str>) -> Result<Self, Fault> {
-        let fields = node.fields().ok_or_else(|| node.mismatch(key, &format!("a table that starts with [[{key}]]")))?;
-        let kind = node.get("kind").ok_or_else(|| node.fault(format!("this {key} has no `kind`; `harness list` shows the choices")))?;
+        let fields = node
+            .fields()
+            .ok_or_else(|| node.mismatch(key, &format!("a table that starts with [[{key}]]")))?;
+        let kind = node.get("kind").ok_or_else(|| {
+            node.fault(format!("this {key} has no `kind`; `harness list` shows the choices"))
+        })?;
         let kind = kind.line_of_text("kind")?;
-        let label = node.get("label").map_or(Ok(kind.clone()), |label| label.line_of_text("label"))?;
+        let label =
+            node.get("label").map_or(Ok(kind.clone()), |label| label.line_of_text("label"))?;
         let mut parameters = Vec::new();
         for field in fields.iter().filter(|field| !reserved.contains(&&*field.key)) {
-            parameters.push((field, field.node.distinct_items()?.iter().map(Node::value).collect()));
+            parameters
+                .push((field, field.node.distinct_items()?.iter().map(Node::value).collect()));
         }
         Ok(Self { node, kind, label, parameters, reserved })
     }
@@ -63,7 +79,9 @@ impl<'a> Entry<'a> {
             let near = suggestion(&name, &self.reserved);
             let (problem, help) = reason.split_once("; ").unwrap_or((&reason, ""));
             if super::KEYS.contains(&&*name) {
-                reason = format!("{problem}; move it above the first [[table]], where it applies to the study");
+                reason = format!(
+                    "{problem}; move it above the first [[table]], where it applies to the study"
+                );
             } else if near.ends_with('?') && !help.ends_with('?') {
                 reason = format!("{problem}; {near}");
             }
@@ -76,7 +94,9 @@ impl<'a> Entry<'a> {
     }
 
     pub fn variant_count(&self) -> usize {
-        self.parameters.iter().fold(1, |count: usize, (_, values)| count.saturating_mul(values.len()))
+        self.parameters
+            .iter()
+            .fold(1, |count: usize, (_, values)| count.saturating_mul(values.len()))
     }
 
     /// Every combination of values. The last parameter varies fastest.
@@ -92,7 +112,12 @@ impl<'a> Entry<'a> {
     }
 
     pub fn part(&self, settings: Vec<(String, Value)>) -> Part {
-        Part { kind: self.kind.clone(), label: self.label.clone(), swept: self.swept().map(|field| field.key.clone()).collect(), settings }
+        Part {
+            kind: self.kind.clone(),
+            label: self.label.clone(),
+            swept: self.swept().map(|field| field.key.clone()).collect(),
+            settings,
+        }
     }
 
     /// The processes that a procedure's `processes` key names; all if it has none.
@@ -102,7 +127,10 @@ impl<'a> Entry<'a> {
             let label = node.line_of_text("processes")?;
             processes.iter().find(|process| process.label == label).ok_or_else(|| {
                 let labels: Vec<_> = processes.iter().map(|process| &process.label).collect();
-                node.fault(format!("no process has the label `{label}`; {}", suggestion(&label, &labels)))
+                node.fault(format!(
+                    "no process has the label `{label}`; {}",
+                    suggestion(&label, &labels)
+                ))
             })
         };
         names.distinct_items()?.iter().map(find).collect()

@@ -12,7 +12,11 @@ pub(super) struct Goals {
 
 impl Default for Goals {
     fn default() -> Self {
-        Self { targets: Vec::new(), precisions: vec![Precision::NONE], levels: vec![Confidence::default()] }
+        Self {
+            targets: Vec::new(),
+            precisions: vec![Precision::NONE],
+            levels: vec![Confidence::default()],
+        }
     }
 }
 
@@ -45,12 +49,18 @@ impl Goals {
             let none = node.items().is_empty();
             goals.targets.retain(|target| none && *target == Target::Mean);
             if !none {
-                goals.targets = each(node, |p| checked(p, "quantiles", Probability::new).map(Target::Quantile))?;
+                goals.targets = each(node, |p| {
+                    checked(p, "quantiles", Probability::new).map(Target::Quantile)
+                })?;
             }
         }
         if let Some(node) = table.get("mean") {
-            let Value::Flag(wanted) = node.value() else { return Err(node.mismatch("mean", "true or false")) };
-            goals.targets.retain(|target| *target != Target::Mean && (!wanted || table.get("quantiles").is_some()));
+            let Value::Flag(wanted) = node.value() else {
+                return Err(node.mismatch("mean", "true or false"));
+            };
+            goals.targets.retain(|target| {
+                *target != Target::Mean && (!wanted || table.get("quantiles").is_some())
+            });
             goals.targets.splice(..0, wanted.then_some(Target::Mean));
         }
         if let Some(node) = table.get("precision") {
@@ -70,7 +80,9 @@ impl Goals {
         let mut goals = Vec::new();
         for &level in &self.levels {
             for &precision in &self.precisions {
-                goals.extend(self.targets.iter().map(|&target| Goal::new(target).with_precision(precision).with_confidence(level)));
+                goals.extend(self.targets.iter().map(|&target| {
+                    Goal::new(target).with_precision(precision).with_confidence(level)
+                }));
             }
         }
         goals

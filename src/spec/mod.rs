@@ -28,8 +28,17 @@ pub(crate) const MAX_ROWS: usize = 20_000_000;
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
 const KEYS: [&str; 11] = [
-    "title", "replications", "seed", "confidence", "mean", "quantiles", "precision", "max_samples",
-    "published", "process", "procedure",
+    "title",
+    "replications",
+    "seed",
+    "confidence",
+    "mean",
+    "quantiles",
+    "precision",
+    "max_samples",
+    "published",
+    "process",
+    "procedure",
 ];
 
 /// Reads the spec at `path`, refusing it at the first fault with the line shown.
@@ -41,33 +50,48 @@ pub(crate) fn load(path: &Path, registry: &Registry) -> Result<Study> {
 fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     let root = Node::parse(text)?;
     root.allow_only(&KEYS)?;
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+    let name =
+        path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     let folder = path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(".".as_ref());
-    let count = |key, default, range| root.get(key).map_or(Ok(default), |node| node.count(key, range));
+    let count =
+        |key, default, range| root.get(key).map_or(Ok(default), |node| node.count(key, range));
     let design = Design {
         title: root.get("title").map_or(Ok(name.clone()), |node| node.line_of_text("title"))?,
         name,
         replications: count("replications", 1000, 1..=MAX_REPLICATIONS as u64)? as usize,
         seed: count("seed", 1, 0..=MAX_SEED)?,
-        max_samples: count("max_samples", DEFAULT_MAX_SAMPLES as u64, 1..=crate::parameters::MAX_COUNT as u64)? as usize,
+        max_samples: count(
+            "max_samples",
+            DEFAULT_MAX_SAMPLES as u64,
+            1..=crate::parameters::MAX_COUNT as u64,
+        )? as usize,
         ..Design::default()
     };
     let mut study = Study { design, processes: Vec::new(), procedures: Vec::new() };
     let goals = Goals::default().overridden_by(&root)?;
     let processes = Entry::all(&root, "process", &[])?;
-    let procedures = Entry::all(&root, "procedure", &["mean", "quantiles", "precision", "confidence", "processes"])?;
+    let procedures = Entry::all(
+        &root,
+        "procedure",
+        &["mean", "quantiles", "precision", "confidence", "processes"],
+    )?;
     let plans = plan(&processes, &procedures, &goals)?;
 
     for entry in &processes {
-        let kind = registry.process_kind(&entry.kind).map_err(|invalid| entry.fault("kind", invalid.0))?;
+        let kind =
+            registry.process_kind(&entry.kind).map_err(|invalid| entry.fault("kind", invalid.0))?;
         for mut parameters in entry.variants(folder) {
             study.processes.push((kind.build)(&mut parameters));
-            study.design.processes.push(entry.part(parameters.finish(kind.name).map_err(|refusal| entry.refused(refusal))?));
+            study.design.processes.push(
+                entry.part(parameters.finish(kind.name).map_err(|refusal| entry.refused(refusal))?),
+            );
         }
     }
     let mut origins = Vec::new();
     for (entry, plan) in procedures.iter().zip(&plans) {
-        let kind = registry.procedure_kind(&entry.kind).map_err(|invalid| entry.fault("kind", invalid.0))?;
+        let kind = registry
+            .procedure_kind(&entry.kind)
+            .map_err(|invalid| entry.fault("kind", invalid.0))?;
         for parameters in entry.variants(folder) {
             let procedure = kind.configure(parameters).map_err(|refusal| entry.refused(refusal))?;
             study.design.procedures.push(entry.part(procedure.settings.clone()));
@@ -84,7 +108,10 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     if let Some(node) = root.get("published") {
         let file = folder.join(node.line_of_text("published")?);
         let text = files::read_text(&file).map_err(|failure| node.fault(failure.message))?;
-        design.published = Some(Published { name: file.file_name().unwrap_or_default().to_string_lossy().into(), text });
+        design.published = Some(Published {
+            name: file.file_name().unwrap_or_default().to_string_lossy().into(),
+            text,
+        });
     }
     Ok(study)
 }
@@ -98,9 +125,14 @@ struct Plan {
 /// Counts the cells before any is built, so that a runaway sweep is refused at once.
 fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec<Plan>, Fault> {
     let too_many = |entry: &Entry| {
-        entry.fault_at_sweep(format!("this makes more than {} cells, the limit; shorten a list or split the study", grouped(MAX_CELLS)))
+        entry.fault_at_sweep(format!(
+            "this makes more than {} cells, the limit; shorten a list or split the study",
+            grouped(MAX_CELLS)
+        ))
     };
-    if let Some(entry) = processes.iter().chain(procedures).find(|entry| entry.variant_count() > MAX_CELLS) {
+    if let Some(entry) =
+        processes.iter().chain(procedures).find(|entry| entry.variant_count() > MAX_CELLS)
+    {
         return Err(too_many(entry));
     }
     let (mut plans, mut cells) = (Vec::new(), 0usize);
@@ -108,35 +140,64 @@ fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec
         let goals = shared.overridden_by(entry.node)?;
         let chosen = entry.chosen(processes)?;
         let variants: usize = chosen.iter().map(|process| process.variant_count()).sum();
-        cells = cells.saturating_add((variants * entry.variant_count()).saturating_mul(goals.count()));
+        cells =
+            cells.saturating_add((variants * entry.variant_count()).saturating_mul(goals.count()));
         if cells > MAX_CELLS {
             return Err(too_many(entry));
         }
         if goals.count() == 0 {
-            return Err(entry.fault("kind", "there is nothing to estimate; set `mean = true` or `quantiles = [0.9]`"));
+            return Err(entry.fault(
+                "kind",
+                "there is nothing to estimate; set `mean = true` or `quantiles = [0.9]`",
+            ));
         }
-        plans.push(Plan { goals: goals.all(), processes: chosen.iter().map(|process| process.label.clone()).collect() });
+        plans.push(Plan {
+            goals: goals.all(),
+            processes: chosen.iter().map(|process| process.label.clone()).collect(),
+        });
     }
-    match processes.iter().find(|process| plans.iter().all(|plan| !plan.processes.contains(&process.label))) {
-        Some(unused) => Err(unused.fault("kind", "no procedure lists this process in `processes`; list it or remove it")),
+    match processes
+        .iter()
+        .find(|process| plans.iter().all(|plan| !plan.processes.contains(&process.label)))
+    {
+        Some(unused) => Err(unused
+            .fault("kind", "no procedure lists this process in `processes`; list it or remove it")),
         None => Ok(plans),
     }
 }
 
-fn add_cells(study: &mut Study, origins: &[(&Entry, &Plan)], registry: &Registry) -> Result<(), Fault> {
+fn add_cells(
+    study: &mut Study,
+    origins: &[(&Entry, &Plan)],
+    registry: &Registry,
+) -> Result<(), Fault> {
     let design = &mut study.design;
     for (process_index, process) in study.processes.iter().enumerate() {
         let label = &design.processes[process_index].label;
-        for (procedure_index, (procedure, (entry, plan))) in study.procedures.iter().zip(origins).enumerate() {
+        for (procedure_index, (procedure, (entry, plan))) in
+            study.procedures.iter().zip(origins).enumerate()
+        {
             if procedure.samples().is_some_and(|samples| samples > design.max_samples) {
-                return Err(entry.fault("samples", format!("`samples` is above `max_samples`, {}; raise that", grouped(design.max_samples))));
+                return Err(entry.fault(
+                    "samples",
+                    format!(
+                        "`samples` is above `max_samples`, {}; raise that",
+                        grouped(design.max_samples)
+                    ),
+                ));
             }
             for goal in plan.goals.iter().filter(|_| plan.processes.contains(label)) {
                 if let Some(objection) = objection(label, &**process, procedure, goal, registry) {
                     return Err(entry.fault("kind", objection));
                 }
                 let truth = goal.target.p().map_or_else(|| process.mean(), |p| process.quantile(p));
-                design.cells.push(Cell { process: process_index, procedure: procedure_index, goal: *goal, truth, key: 0 });
+                design.cells.push(Cell {
+                    process: process_index,
+                    procedure: procedure_index,
+                    goal: *goal,
+                    truth,
+                    key: 0,
+                });
             }
         }
     }
@@ -144,16 +205,31 @@ fn add_cells(study: &mut Study, origins: &[(&Entry, &Plan)], registry: &Registry
     Ok(())
 }
 
-fn objection(label: &str, process: &dyn Process, procedure: &ConfiguredProcedure, goal: &Goal, registry: &Registry) -> Option<String> {
+fn objection(
+    label: &str,
+    process: &dyn Process,
+    procedure: &ConfiguredProcedure,
+    goal: &Goal,
+    registry: &Registry,
+) -> Option<String> {
     if let Some(objection) = registry.objection(procedure, goal) {
-        let hint = if procedure.kind.serves(goal) { "" } else { ". A procedure may also set its own `mean`, `quantiles` and `precision`" };
+        let hint = if procedure.kind.serves(goal) {
+            ""
+        } else {
+            ". A procedure may also set its own `mean`, `quantiles` and `precision`"
+        };
         return Some(objection + hint);
     }
     let reason = process.objection(goal.target).or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
-            let others = registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);
+            let others =
+                registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);
             format!("it needs a process that starts afresh at each value of zero; {others}")
         })
     })?;
-    Some(format!("`{}` cannot estimate the {} of `{label}`: {reason}", procedure.name(), goal.target))
+    Some(format!(
+        "`{}` cannot estimate the {} of `{label}`: {reason}",
+        procedure.name(),
+        goal.target
+    ))
 }

@@ -18,7 +18,8 @@ fn parameter(declared: &Declared) -> Json {
         (_, false) => json!({ "anyOf": [{ "type": "number" }, words] }),
         (types, true) => json!({ "type": types[0] }),
     };
-    let mut schema = one_or_many(one, &format!("{}. It takes {}.", declared.help, declared.expects));
+    let mut schema =
+        one_or_many(one, &format!("{}. It takes {}.", declared.help, declared.expects));
     match &declared.default {
         Some(Value::Number(number)) => schema["default"] = json!(number),
         Some(Value::Flag(flag)) => schema["default"] = json!(flag),
@@ -30,15 +31,22 @@ fn parameter(declared: &Declared) -> Json {
 
 fn goal_keys() -> Map<String, Json> {
     let fraction = json!({ "type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1 });
-    let bound = |key: &str, number: &Json| {
-        json!({ "type": "object", "properties": { key: number }, "required": [key], "additionalProperties": false })
-    };
+    let bound = |key: &str, number: &Json| json!({ "type": "object", "properties": { key: number }, "required": [key], "additionalProperties": false });
     let positive = json!({ "type": "number", "exclusiveMinimum": 0 });
     let precision = json!({ "anyOf": [{ "const": "none" }, bound("relative", &fraction), bound("absolute", &positive)] });
     Map::from_iter([
-        ("mean".into(), json!({ "type": "boolean", "description": "Whether to estimate the mean" })),
-        ("quantiles".into(), one_or_many(fraction.clone(), "The orders of the quantiles to estimate")),
-        ("precision".into(), one_or_many(precision, "The half-length at which a sequential procedure stops")),
+        (
+            "mean".into(),
+            json!({ "type": "boolean", "description": "Whether to estimate the mean" }),
+        ),
+        (
+            "quantiles".into(),
+            one_or_many(fraction.clone(), "The orders of the quantiles to estimate"),
+        ),
+        (
+            "precision".into(),
+            one_or_many(precision, "The half-length at which a sequential procedure stops"),
+        ),
         ("confidence".into(), one_or_many(fraction, "The nominal coverage; 0.95 by default")),
     ])
 }
@@ -63,7 +71,10 @@ fn entry(kinds: Vec<(&str, &str, Vec<Declared>)>, own_keys: &Map<String, Json>) 
 pub(crate) fn schema(registry: &Registry) -> Json {
     let whole = |least: u64, most: u64, description: &str| json!({ "type": "integer", "minimum": least, "maximum": most, "description": description });
     let mut procedure_keys = goal_keys();
-    procedure_keys.insert("processes".into(), one_or_many(json!({ "type": "string" }), "The labels of the processes to run on"));
+    procedure_keys.insert(
+        "processes".into(),
+        one_or_many(json!({ "type": "string" }), "The labels of the processes to run on"),
+    );
     let mut properties = goal_keys();
     properties.extend([
         ("title".into(), json!({ "type": "string", "description": "The heading of the report" })),
@@ -74,8 +85,10 @@ pub(crate) fn schema(registry: &Registry) -> Json {
         ("process".into(), one_or_many(json!({ "$ref": "#/definitions/process" }), "What is simulated")),
         ("procedure".into(), one_or_many(json!({ "$ref": "#/definitions/procedure" }), "What gives the intervals")),
     ]);
-    let processes = registry.processes.iter().map(|kind| (kind.name, kind.summary, kind.declared()));
-    let procedures = registry.procedures.iter().map(|kind| (kind.name, kind.summary, kind.declared()));
+    let processes =
+        registry.processes.iter().map(|kind| (kind.name, kind.summary, kind.declared()));
+    let procedures =
+        registry.procedures.iter().map(|kind| (kind.name, kind.summary, kind.declared()));
     json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A harness study",

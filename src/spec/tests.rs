@@ -7,7 +7,9 @@ const SQSTS: &str = "[[procedure]]\nkind = \"sqsts\"\n";
 
 fn read(text: &str) -> Result<Design, String> {
     let path = Path::new("s.toml");
-    parse(text, path, &Registry::builtin()).map(|study| study.design).map_err(|fault| fault.render(text, path))
+    parse(text, path, &Registry::builtin())
+        .map(|study| study.design)
+        .map_err(|fault| fault.render(text, path))
 }
 
 fn cells(text: &str) -> Vec<String> {
@@ -24,20 +26,40 @@ fn lists_are_swept_and_a_procedure_overrides_the_goals() {
     );
     let on = |rate| {
         let process = format!("on mm1 arrival_rate={rate}");
-        [format!("sqsts rebatch=2 {process}, 0.7-quantile to 10%"), format!("sqsts rebatch=4 {process}, 0.7-quantile to 10%"), format!("t {process}, mean")]
+        [
+            format!("sqsts rebatch=2 {process}, 0.7-quantile to 10%"),
+            format!("sqsts rebatch=4 {process}, 0.7-quantile to 10%"),
+            format!("t {process}, mean"),
+        ]
     };
     assert_eq!(cells(&text), [on(0.5), on(0.6)].concat());
-    assert_eq!(read(&text).unwrap().key_columns(&[])[..4], ["process", "arrival_rate", "procedure", "rebatch"]);
+    assert_eq!(
+        read(&text).unwrap().key_columns(&[])[..4],
+        ["process", "arrival_rate", "procedure", "rebatch"]
+    );
 }
 
 #[test]
 fn a_key_changes_with_the_design_and_with_nothing_else() {
     let key = |text: String| read(&text).unwrap().cells.last().unwrap().key;
     let plain = key(format!("quantiles = [0.9]\n{QUEUE}{SQSTS}"));
-    let relabelled = format!("title = \"x\"\nreplications = 5\nquantiles = [0.5, 0.9]\n{}{SQSTS}label = \"y\"\nbatches = 64.0", QUEUE.replace("= 1", "= 1.0"));
+    let relabelled = format!(
+        "title = \"x\"\nreplications = 5\nquantiles = [0.5, 0.9]\n{}{SQSTS}label = \"y\"\nbatches = 64.0",
+        QUEUE.replace("= 1", "= 1.0")
+    );
     assert_eq!(key(relabelled), plain);
-    for (before, after) in [("seed = 2", ""), ("confidence = 0.9", ""), ("max_samples = 1e9", ""), ("precision = { absolute = 1 }", ""), ("", "batches = 32")] {
-        assert_ne!(key(format!("{before}\nquantiles = [0.9]\n{QUEUE}{SQSTS}{after}")), plain, "{before}{after}");
+    for (before, after) in [
+        ("seed = 2", ""),
+        ("confidence = 0.9", ""),
+        ("max_samples = 1e9", ""),
+        ("precision = { absolute = 1 }", ""),
+        ("", "batches = 32"),
+    ] {
+        assert_ne!(
+            key(format!("{before}\nquantiles = [0.9]\n{QUEUE}{SQSTS}{after}")),
+            plain,
+            "{before}{after}"
+        );
     }
 }
 
@@ -45,7 +67,10 @@ fn a_key_changes_with_the_design_and_with_nothing_else() {
 fn a_swept_parameter_never_takes_the_name_of_another_column() {
     let design = read(&format!("mean = true\n{QUEUE}[[procedure]]\nkind = \"replication_deletion\"\nsamples = 100\nreplications = [2, 4]")).unwrap();
     assert!(design.key_columns(&["replications"]).contains(&"procedure_replications".into()));
-    assert_eq!(design.column_value(&design.cells[1], "procedure_replications"), Some(Value::Number(4.0)));
+    assert_eq!(
+        design.column_value(&design.cells[1], "procedure_replications"),
+        Some(Value::Number(4.0))
+    );
 }
 
 #[test]
@@ -80,11 +105,20 @@ fn faults_show_their_line_and_a_remedy() {
         ("", "[[procedure]]\nkind = \"sequential_sectioning\"\nsections = 3", 11, "fewer than 4"),
         ("", "[[process]]\nkind = \"tandem_mm1\"\narrival_rate = 1\nservice_rate = 1", 11, "load"),
         ("", "[[process]]\nkind = \"ar1\"\nphi = 1", 11, "not stationary"),
-        ("", "[[process]]\nkind = \"mm1_number_in_system\"\narrival_rate = 1\nservice_rate = 2", 8, "continuous time"),
+        (
+            "",
+            "[[process]]\nkind = \"mm1_number_in_system\"\narrival_rate = 1\nservice_rate = 2",
+            8,
+            "continuous time",
+        ),
     ];
     for (before, after, line, remedy) in cases {
-        let message = read(&format!("{before}\nquantiles = [0.9]\n{QUEUE}{SQSTS}{after}")).unwrap_err();
-        assert!(message.contains(&format!("s.toml:{line}:")) && message.contains(remedy), "{before}{after}\n{message}");
+        let message =
+            read(&format!("{before}\nquantiles = [0.9]\n{QUEUE}{SQSTS}{after}")).unwrap_err();
+        assert!(
+            message.contains(&format!("s.toml:{line}:")) && message.contains(remedy),
+            "{before}{after}\n{message}"
+        );
     }
     assert!(read("").unwrap_err().contains("no process"));
     assert!(read(&format!("{QUEUE}{SQSTS}")).unwrap_err().contains("nothing to estimate"));
@@ -93,7 +127,10 @@ fn faults_show_their_line_and_a_remedy() {
 #[test]
 fn a_setting_on_the_command_line_is_toml_or_else_a_word() {
     let list = Value::Table(vec![("coefficients".into(), Value::List(vec![0.5.into()]))]);
-    assert_eq!(["1e3", ".5", "true", "auto", "{ coefficients = [0.5] }"].map(parse_value), [1000.0.into(), 0.5.into(), true.into(), "auto".into(), list]);
+    assert_eq!(
+        ["1e3", ".5", "true", "auto", "{ coefficients = [0.5] }"].map(parse_value),
+        [1000.0.into(), 0.5.into(), true.into(), "auto".into(), list]
+    );
 }
 
 proptest! {

@@ -44,9 +44,8 @@ fn upper_weights(n: usize) -> Vec<f64> {
         return vec![FRAC_1_SQRT_2];
     }
     let size = n as f64;
-    let scores: Vec<f64> = (0..n / 2)
-        .map(|i| -normal_quantile((i as f64 + 0.625) / (size + 0.25)))
-        .collect();
+    let scores: Vec<f64> =
+        (0..n / 2).map(|i| -normal_quantile((i as f64 + 0.625) / (size + 0.25))).collect();
     let twice_squares = |part: &[f64]| 2.0 * part.iter().map(|x| x * x).sum::<f64>();
     let length = twice_squares(&scores).sqrt();
     let corrected = if n > 5 { 2 } else { 1 };

@@ -30,10 +30,19 @@ fn t_quantiles_equal_scipys_from_under_one_to_millions_of_degrees() {
 
 #[test]
 fn normal_and_beta_quantiles_equal_scipys() {
-    for (p, expected) in [(1e-300, -37.0470962993612), (1e-10, -6.361340902404056), (0.3, -0.5244005127080409), (0.995, 2.5758293035489004)] {
+    for (p, expected) in [
+        (1e-300, -37.0470962993612),
+        (1e-10, -6.361340902404056),
+        (0.3, -0.5244005127080409),
+        (0.995, 2.5758293035489004),
+    ] {
         assert_close(normal_quantile(p), expected, 1e-13);
     }
-    for (p, a, b, expected) in [(0.025, 96.0, 6.0, 0.8882449413653339), (0.975, 1.5, 300.0, 0.015447174741464915), (0.005, 9e5, 1e5, 0.8992257497166263)] {
+    for (p, a, b, expected) in [
+        (0.025, 96.0, 6.0, 0.8882449413653339),
+        (0.975, 1.5, 300.0, 0.015447174741464915),
+        (0.005, 9e5, 1e5, 0.8992257497166263),
+    ] {
         assert_close(beta_quantile(p, a, b), expected, 1e-9);
     }
 }
@@ -51,7 +60,9 @@ fn shapiro_wilk_equals_scipys() {
         (64, 0.9324966041682403, 0.0017238742159686902),
         (500, 0.9701068310414425, 1.4412047797438257e-08),
     ] {
-        let value = |i: u32| f64::from((i * i * 37 + i * 11) % 101) / 10.0 + 6.0 * f64::from(i.is_multiple_of(7));
+        let value = |i: u32| {
+            f64::from((i * i * 37 + i * 11) % 101) / 10.0 + 6.0 * f64::from(i.is_multiple_of(7))
+        };
         let ours = shapiro_wilk(&(0..n).map(value).collect::<Vec<_>>());
         // SciPy's normal scores are good to about seven digits.
         assert_close(ours.statistic, statistic, 1e-7);

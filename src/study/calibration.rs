@@ -27,14 +27,21 @@ fn normal_density(x: f64) -> f64 {
 }
 
 impl Calibration {
-    pub fn simulate(statistic: Statistic, batches: usize, samples: usize, seed: u64, progress: &mut Progress) -> Result<Self> {
+    pub fn simulate(
+        statistic: Statistic,
+        batches: usize,
+        samples: usize,
+        seed: u64,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         let noise = Registry::builtin().process("iid", &[("distribution", "normal".into())])?;
         let goal = Goal::mean().with_precision(Precision::absolute(STEPS.sqrt().recip())?);
         // A bridge needs several values in a batch.
         let waited = if statistic == Statistic::BatchMeans { 0.0 } else { 3.0 };
         let schedule = Schedule { start: waited * batches as f64, step: batches as f64 };
         let rule = Rule { statistic, batches, critical_value: 1.0, schedule };
-        let draw = |data: &mut Data<'_>| Ok((rule.first_stop(data.series(), &goal)?.time / STEPS).sqrt());
+        let draw =
+            |data: &mut Data<'_>| Ok((rule.first_stop(data.series(), &goal)?.time / STEPS).sqrt());
         let mut roots = Vec::new();
         for start in (0..samples).step_by(1000) {
             let indices = (start..samples.min(start + 1000)).into_par_iter().with_min_len(20);
@@ -57,7 +64,8 @@ impl Calibration {
 
     /// The density of Z/√T.
     pub fn density(&self, x: f64) -> f64 {
-        self.roots.iter().map(|root| root * normal_density(x * root)).sum::<f64>() / self.roots.len() as f64
+        self.roots.iter().map(|root| root * normal_density(x * root)).sum::<f64>()
+            / self.roots.len() as f64
     }
 
     /// The critical value and its standard error, by the delta method.
@@ -77,7 +85,9 @@ mod tests {
     fn chi_squared_times_give_students_t() {
         use rand_distr::Distribution;
         let mut rng = Stream::new(5, 0).rng();
-        let roots = (0..40_000).map(|_| (rand_distr::ChiSquared::new(6.0).unwrap().sample(&mut rng) / 6.0f64).sqrt()).collect();
+        let roots = (0..40_000)
+            .map(|_| (rand_distr::ChiSquared::new(6.0).unwrap().sample(&mut rng) / 6.0f64).sqrt())
+            .collect();
         let calibration = Calibration { statistic: Statistic::BatchMeans, batches: 7, roots };
         let (value, error) = calibration.critical_value(Confidence::default());
         assert!((value - 2.446_912).abs() < 4.0 * error && error < 0.01, "{value} ± {error}");

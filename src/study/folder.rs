@@ -31,7 +31,13 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(design: Design) -> Self {
-        Self { design, results: Results::default(), versions: Versions::current(), shard: None, witnesses: BTreeMap::new() }
+        Self {
+            design,
+            results: Results::default(),
+            versions: Versions::current(),
+            shard: None,
+            witnesses: BTreeMap::new(),
+        }
     }
 
     pub fn exists(folder: &Path) -> bool {
@@ -48,7 +54,10 @@ impl Run {
         };
         let path = folder.join(MANIFEST);
         if !path.exists() {
-            return Err(Failure::input(format!("{} does not exist; name a folder that `harness run` wrote", path.display())));
+            return Err(Failure::input(format!(
+                "{} does not exist; name a folder that `harness run` wrote",
+                path.display()
+            )));
         }
         let (mut run, done) = manifest::decode(&files::read_text(&path)?).map_err(|unreadable| match unreadable {
             Unreadable::Damaged(cause) => damaged(MANIFEST, &cause),
@@ -65,10 +74,14 @@ impl Run {
         journal::read(&folder.join(JOURNAL), &mut recent)?;
         if folder.join(ROWS).exists() {
             let table = frame::read_parquet(&folder.join(ROWS));
-            run.results = table.and_then(|table| rows::from_table(&table)).map_err(|cause| damaged(ROWS, &cause))?;
+            run.results = table
+                .and_then(|table| rows::from_table(&table))
+                .map_err(|cause| damaged(ROWS, &cause))?;
         }
         for key in recent.keys() {
-            recent.of(key).iter().for_each(|(&replication, record)| run.results.insert(key, replication, record.clone()));
+            recent.of(key).iter().for_each(|(&replication, record)| {
+                run.results.insert(key, replication, record.clone())
+            });
         }
         let known: HashSet<u64> = run.design.cells.iter().map(|cell| cell.key).collect();
         if run.results.keys().any(|key| !known.contains(&key)) {
@@ -76,7 +89,10 @@ impl Run {
         }
         let held = |index: usize| run.results.of(run.design.cells[index].key).len();
         if let Some(index) = (0..done.len()).find(|&index| held(index) < done[index]) {
-            return Err(damaged(ROWS, &format!("cell {index} has {} of its {} replications", held(index), done[index])));
+            return Err(damaged(
+                ROWS,
+                &format!("cell {index} has {} of its {} replications", held(index), done[index]),
+            ));
         }
         Ok(run)
     }
@@ -98,14 +114,24 @@ impl Folder {
     pub fn lock(path: &Path) -> Result<Self> {
         files::create_folder(path)?;
         let name = path.join(LOCK);
-        let file = File::options().create(true).append(true).open(&name).map_err(|error| Failure::writing(&name, &error))?;
+        let file = File::options()
+            .create(true)
+            .append(true)
+            .open(&name)
+            .map_err(|error| Failure::writing(&name, &error))?;
         match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
-                return Err(Failure::system(format!("another harness is using {}; wait for it to end, or choose another --out", path.display())));
+                return Err(Failure::system(format!(
+                    "another harness is using {}; wait for it to end, or choose another --out",
+                    path.display()
+                )));
             }
             Err(TryLockError::Error(error)) => {
-                console::notify(&format!("warning: cannot lock {} ({error}); start no other run in it", path.display()));
+                console::notify(&format!(
+                    "warning: cannot lock {} ({error}); start no other run in it",
+                    path.display()
+                ));
             }
         }
         Ok(Self { path: path.into(), _lock: file })
@@ -130,7 +156,8 @@ impl Folder {
         if let Some(published) = &run.design.published {
             files::write(&self.path.join(PUBLISHED), &published.text)?;
         }
-        let text = manifest::encode(run).map_err(|cause| Failure::input(format!("cannot record the study: {cause}")))?;
+        let text = manifest::encode(run)
+            .map_err(|cause| Failure::input(format!("cannot record the study: {cause}")))?;
         files::write(&self.path.join(MANIFEST), text)
     }
 
@@ -156,6 +183,9 @@ impl Folder {
     }
 
     fn save_rows(&self, run: &Run) -> Result<()> {
-        files::write(&self.path.join(ROWS), frame::to_parquet(rows::to_table(&run.design, &run.results)))
+        files::write(
+            &self.path.join(ROWS),
+            frame::to_parquet(rows::to_table(&run.design, &run.results)),
+        )
     }
 }

@@ -41,8 +41,10 @@ impl Journal {
         out.extend([key, replication as u64].into_iter().flat_map(u64::to_le_bytes));
         out.extend(record.status().bytes().chain([b'\n']));
         if let Record::Ok(e) = record {
-            let numbers = [e.estimate, e.lower, e.upper, e.degrees_of_freedom.unwrap_or(f64::NAN)].map(f64::to_bits);
-            let counts = [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
+            let numbers = [e.estimate, e.lower, e.upper, e.degrees_of_freedom.unwrap_or(f64::NAN)]
+                .map(f64::to_bits);
+            let counts =
+                [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
             out.extend(numbers.into_iter().chain(counts).flat_map(u64::to_le_bytes));
             out.extend(e.warnings.bytes());
         }
@@ -90,7 +92,8 @@ fn entry(mut bytes: &[u8]) -> Option<(usize, u64, usize, Record)> {
     let status = rest.split_off(..=memchr::memchr(b'\n', rest)?)?.trim_ascii_end();
     let record = if status == b"ok" {
         let words = (0..8).map(|_| word(&mut rest)).collect::<Option<Vec<_>>>()?;
-        let (number, count) = (|index: usize| f64::from_bits(words[index]), |index: usize| words[index] as usize);
+        let (number, count) =
+            (|index: usize| f64::from_bits(words[index]), |index: usize| words[index] as usize);
         Record::Ok(Estimate {
             estimate: number(0),
             lower: number(1),
@@ -117,8 +120,10 @@ mod tests {
     fn a_journal_cut_at_any_byte_keeps_its_whole_entries_and_can_go_on() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
-        let interval = Interval::student(1.5, 0.25, 9.0, Default::default()).warn_if(true, Warning::Ties);
-        let records = [Record::from(Ok(interval)), Record::from(Err(Stop::Command("two\nlines".into())))];
+        let interval =
+            Interval::student(1.5, 0.25, 9.0, Default::default()).warn_if(true, Warning::Ties);
+        let records =
+            [Record::from(Ok(interval)), Record::from(Err(Stop::Command("two\nlines".into())))];
         let append = |replication: usize, record| {
             let mut journal = Journal::open(&path).unwrap();
             journal.add(7, replication, record);
@@ -132,7 +137,10 @@ mod tests {
             let mut results = Results::default();
             read(&path, &mut results).unwrap();
             let kept = usize::from(cut >= first.len()) + usize::from(cut == both.len());
-            assert!(results.of(7).values().eq(records[..kept].iter().chain(&records[1..])), "cut at {cut}");
+            assert!(
+                results.of(7).values().eq(records[..kept].iter().chain(&records[1..])),
+                "cut at {cut}"
+            );
         }
     }
 }

@@ -70,7 +70,11 @@ struct StoredCell {
 
 fn to_toml(value: &Value) -> toml::Value {
     match value {
-        Value::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 && x.to_bits() != (-0f64).to_bits() => (*x as i64).into(),
+        Value::Number(x)
+            if x.fract() == 0.0 && x.abs() < 1e15 && x.to_bits() != (-0f64).to_bits() =>
+        {
+            (*x as i64).into()
+        }
         Value::Number(x) => (*x).into(),
         Value::Flag(flag) => (*flag).into(),
         Value::Text(text) => text.as_str().into(),
@@ -127,7 +131,12 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
         title: design.title.clone(),
         seed: design.seed,
         replications: design.replications,
-        replications_done: design.cells.iter().map(|cell| run.results.of(cell.key).len()).min().unwrap_or(0),
+        replications_done: design
+            .cells
+            .iter()
+            .map(|cell| run.results.of(cell.key).len())
+            .min()
+            .unwrap_or(0),
         max_samples: design.max_samples,
         cells: design.cells.len(),
         published: design.published.as_ref().map(|published| published.name.clone()),
@@ -150,19 +159,26 @@ pub(super) fn decode(text: &str) -> Result<(Run, Vec<usize>), Unreadable> {
     let damaged = |error: toml::de::Error| Unreadable::Damaged(error.message().into());
     let table: toml::Table = text.parse().map_err(damaged)?;
     match table.get("format_version").and_then(toml::Value::as_integer) {
-        Some(FORMAT_VERSION) => restore(table.try_into().map_err(damaged)?).ok_or(Unreadable::Damaged("its cells are incomplete".into())),
+        Some(FORMAT_VERSION) => restore(table.try_into().map_err(damaged)?)
+            .ok_or(Unreadable::Damaged("its cells are incomplete".into())),
         Some(version) if version > FORMAT_VERSION => Err(Unreadable::Newer(version)),
         _ => Err(Unreadable::Damaged("it has no valid `format_version`".into())),
     }
 }
 
 fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
-    let part = |StoredPart { kind, label, swept, settings }| Part { kind, label, swept, settings: from_table(settings) };
+    let part = |StoredPart { kind, label, swept, settings }| Part {
+        kind,
+        label,
+        swept,
+        settings: from_table(settings),
+    };
     let mut run = Run::new(Design {
         name: manifest.name,
         title: manifest.title,
         seed: manifest.seed,
-        replications: Some(manifest.replications).filter(|count| (1..=MAX_REPLICATIONS).contains(count))?,
+        replications: Some(manifest.replications)
+            .filter(|count| (1..=MAX_REPLICATIONS).contains(count))?,
         max_samples: manifest.max_samples,
         folder: manifest.command_folder,
         published: manifest.published.map(|name| Published { name, text: String::new() }),
@@ -173,16 +189,27 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
     run.versions = Versions { program: manifest.program_version, stream: manifest.stream_version };
     run.shard = manifest.shard;
     for stored in &manifest.cell {
-        let precision = stored.relative.map(Precision::relative).or(stored.absolute.map(Precision::absolute));
+        let precision =
+            stored.relative.map(Precision::relative).or(stored.absolute.map(Precision::absolute));
         let goal = (stored.p.map_or(Ok(Goal::mean()), Goal::quantile).ok()?)
             .with_precision(precision.transpose().ok()?.unwrap_or_default())
             .with_confidence(Confidence::new(stored.confidence).ok()?);
         let key = u64::from_str_radix(&stored.key, 16).ok()?;
-        run.design.processes.get(stored.process).and(run.design.procedures.get(stored.procedure))?;
-        run.design.cells.push(Cell { process: stored.process, procedure: stored.procedure, goal, truth: stored.truth, key });
+        run.design
+            .processes
+            .get(stored.process)
+            .and(run.design.procedures.get(stored.procedure))?;
+        run.design.cells.push(Cell {
+            process: stored.process,
+            procedure: stored.procedure,
+            goal,
+            truth: stored.truth,
+            key,
+        });
         if let Some(witness) = &stored.witness {
             run.witnesses.insert(key, u64::from_str_radix(witness, 16).ok()?);
         }
     }
-    (manifest.cells > 0 && manifest.cells == manifest.cell.len()).then(|| (run, manifest.cell.iter().map(|cell| cell.done).collect()))
+    (manifest.cells > 0 && manifest.cells == manifest.cell.len())
+        .then(|| (run, manifest.cell.iter().map(|cell| cell.done).collect()))
 }

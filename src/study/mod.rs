@@ -44,7 +44,11 @@ impl std::str::FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let shard = text.split_once('/').and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
-        shard.filter(|shard| shard.index < shard.count.get()).ok_or("write I/N with I from 0 to N − 1, such as 0/4")
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        });
+        shard
+            .filter(|shard| shard.index < shard.count.get())
+            .ok_or("write I/N with I from 0 to N − 1, such as 0/4")
     }
 }

@@ -21,23 +21,40 @@ pub(crate) struct Forecast {
 }
 
 pub(crate) fn forecast(study: &Study, jobs: &[Job], scope: &Scope) -> Result<Forecast> {
-    let mut times: BTreeMap<usize, Vec<f64>> = jobs.iter().map(|job| (job.process, Vec::new())).collect();
+    let mut times: BTreeMap<usize, Vec<f64>> =
+        jobs.iter().map(|job| (job.process, Vec::new())).collect();
     let (start, mut longest, mut timed_out) = (Instant::now(), 0, false);
-    let outcome = runner::execute(study, &jobs[..jobs.len().min(MOST_JOBS.max(times.len()))], scope.resources, |finished| {
-        for job in finished {
-            times.entry(job.job.process).or_default().push(job.time.as_secs_f64());
-            longest = job.records.iter().filter_map(|record| Some(record.estimate()?.sample_size)).fold(longest, usize::max);
-        }
-        timed_out = start.elapsed() > if times.values().any(Vec::is_empty) { LONGEST } else { USUAL };
-        if timed_out { Err(Failure::interrupted()) } else { Ok(()) }
-    });
+    let outcome = runner::execute(
+        study,
+        &jobs[..jobs.len().min(MOST_JOBS.max(times.len()))],
+        scope.resources,
+        |finished| {
+            for job in finished {
+                times.entry(job.job.process).or_default().push(job.time.as_secs_f64());
+                longest = job
+                    .records
+                    .iter()
+                    .filter_map(|record| Some(record.estimate()?.sample_size))
+                    .fold(longest, usize::max);
+            }
+            timed_out =
+                start.elapsed() > if times.values().any(Vec::is_empty) { LONGEST } else { USUAL };
+            if timed_out { Err(Failure::interrupted()) } else { Ok(()) }
+        },
+    );
     outcome.or_else(|failure| if timed_out { Ok(()) } else { Err(failure) })?;
 
     let unseen = LONGEST.as_secs_f64() / times.len().max(1) as f64;
-    let means: BTreeMap<usize, f64> = times.iter().map(|(&process, times)| (process, if times.is_empty() { unseen } else { crate::stats::mean(times) })).collect();
+    let means: BTreeMap<usize, f64> = times
+        .iter()
+        .map(|(&process, times)| {
+            (process, if times.is_empty() { unseen } else { crate::stats::mean(times) })
+        })
+        .collect();
     let threads = scope.resources.threads.min(jobs.len()).max(1);
     // A whole study meets longer runs than a pilot does.
-    let bytes = longest.saturating_mul(2 * size_of::<f64>() * threads) + crate::system::resources::LEAST_MEMORY;
+    let bytes = longest.saturating_mul(2 * size_of::<f64>() * threads)
+        + crate::system::resources::LEAST_MEMORY;
     Ok(Forecast {
         seconds: jobs.iter().map(|job| means[&job.process]).sum::<f64>() / threads as f64,
         is_complete: !times.values().any(Vec::is_empty),

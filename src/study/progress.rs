@@ -33,7 +33,8 @@ impl Progress {
         let display = if quiet {
             Display::Silent
         } else if std::io::stderr().is_terminal() {
-            let style = ProgressStyle::with_template("{bar:40} {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style = ProgressStyle::with_template("{bar:40} {msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
             Display::Bar(ProgressBar::new(total as u64).with_style(style))
         } else {
             Display::Lines(Duration::from_secs(2))
@@ -46,8 +47,13 @@ impl Progress {
         let elapsed = self.start.elapsed();
         let mut status = format!("{}% done", 100 * self.done / self.total.max(1));
         if self.done > 0 {
-            let left = elapsed.as_secs_f64() * self.total.saturating_sub(self.done) as f64 / self.done as f64;
-            status = format!("{status} in {}, {} left", describe_time(elapsed.as_secs_f64()), describe_time(left));
+            let left = elapsed.as_secs_f64() * self.total.saturating_sub(self.done) as f64
+                / self.done as f64;
+            status = format!(
+                "{status} in {}, {} left",
+                describe_time(elapsed.as_secs_f64()),
+                describe_time(left)
+            );
         }
         match &mut self.display {
             Display::Bar(bar) => {

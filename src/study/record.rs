@@ -30,7 +30,11 @@ impl Estimate {
 
     /// The error as a multiple of the interval's arm on that side; above 1 for a miss.
     pub fn error_in_arms(&self, truth: f64) -> f64 {
-        let arm = if truth > self.estimate { self.upper - self.estimate } else { self.estimate - self.lower };
+        let arm = if truth > self.estimate {
+            self.upper - self.estimate
+        } else {
+            self.estimate - self.lower
+        };
         if truth == self.estimate { 0.0 } else { (truth - self.estimate).abs() / arm.max(0.0) }
     }
 
@@ -49,9 +53,30 @@ pub(crate) enum Record {
 impl From<Result<Interval, Stop>> for Record {
     fn from(outcome: Result<Interval, Stop>) -> Self {
         match outcome {
-            Ok(Interval { estimate, lower, upper, batch_size, batches, warmup, sample_size, degrees_of_freedom, warnings }) => {
-                let warnings = warnings.iter().map(|warning| warning.code()).collect::<Vec<_>>().join(" ");
-                Self::Ok(Estimate { estimate, lower, upper, batch_size, batches, warmup, sample_size, degrees_of_freedom, warnings })
+            Ok(Interval {
+                estimate,
+                lower,
+                upper,
+                batch_size,
+                batches,
+                warmup,
+                sample_size,
+                degrees_of_freedom,
+                warnings,
+            }) => {
+                let warnings =
+                    warnings.iter().map(|warning| warning.code()).collect::<Vec<_>>().join(" ");
+                Self::Ok(Estimate {
+                    estimate,
+                    lower,
+                    upper,
+                    batch_size,
+                    batches,
+                    warmup,
+                    sample_size,
+                    degrees_of_freedom,
+                    warnings,
+                })
             }
             Err(stop) => Self::Failed { status: stop.code().into(), reason: stop.to_string() },
         }
@@ -81,7 +106,8 @@ impl Record {
         let mut bytes = self.status().as_bytes().to_vec();
         if let Self::Ok(e) = self {
             let numbers = [e.estimate, e.lower, e.upper].map(f64::to_bits);
-            let counts = [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
+            let counts =
+                [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
             bytes.extend(numbers.into_iter().chain(counts).flat_map(u64::to_le_bytes));
             bytes.extend(e.warnings.as_bytes());
         }
@@ -117,7 +143,11 @@ impl Results {
 
     /// One past the highest replication held.
     pub fn end(&self) -> usize {
-        self.0.values().filter_map(|records| records.keys().next_back()).max().map_or(0, |last| last + 1)
+        self.0
+            .values()
+            .filter_map(|records| records.keys().next_back())
+            .max()
+            .map_or(0, |last| last + 1)
     }
 
     /// Whether a cell has at least `count` records, and all are failures of a command.

@@ -30,7 +30,9 @@ impl Scope {
     }
 
     pub fn missing(&self, study: &Study, results: &Results) -> Vec<runner::Job> {
-        runner::jobs(study, &self.cells, self.replications(&study.design), |cell, r| !results.of(cell.key).contains_key(&r))
+        runner::jobs(study, &self.cells, self.replications(&study.design), |cell, r| {
+            !results.of(cell.key).contains_key(&r)
+        })
     }
 
     fn tell(&self, text: &str) {
@@ -44,17 +46,27 @@ impl Scope {
 pub(crate) fn conflict(stored: &Run, design: &Design) -> Option<String> {
     let keys: HashSet<u64> = design.cells.iter().map(|cell| cell.key).collect();
     let old = &stored.design;
-    let lost = old.cells.iter().find(|cell| !keys.contains(&cell.key) && !stored.results.of(cell.key).is_empty())?;
+    let lost = old
+        .cells
+        .iter()
+        .find(|cell| !keys.contains(&cell.key) && !stored.results.of(cell.key).is_empty())?;
     let changed_setting = |before: &crate::spec::Part, now: &[crate::spec::Part]| {
         if now.iter().any(|part| part.identity() == before.identity()) {
             return None;
         }
         let namesake = now.iter().find(|part| part.label == before.label)?;
-        let (name, value) = before.settings.iter().find(|(name, value)| namesake.setting(name).is_some_and(|now| now != value))?;
+        let (name, value) = before
+            .settings
+            .iter()
+            .find(|(name, value)| namesake.setting(name).is_some_and(|now| now != value))?;
         Some(format!("`{}` had {name} = {value}, not {}", before.label, namesake.setting(name)?))
     };
     Some(if stored.versions.stream != crate::STREAM_VERSION {
-        format!("its random streams are of version {}, not {}", stored.versions.stream, crate::STREAM_VERSION)
+        format!(
+            "its random streams are of version {}, not {}",
+            stored.versions.stream,
+            crate::STREAM_VERSION
+        )
     } else if old.seed != design.seed {
         format!("its seed is {}, not {}", old.seed, design.seed)
     } else if old.max_samples != design.max_samples {
@@ -62,30 +74,56 @@ pub(crate) fn conflict(stored: &Run, design: &Design) -> Option<String> {
     } else {
         (changed_setting(old.process_of(lost), &design.processes))
             .or_else(|| changed_setting(old.procedure_of(lost), &design.procedures))
-            .unwrap_or_else(|| format!("it has a cell that this one lacks ({})", old.describe(lost)))
+            .unwrap_or_else(|| {
+                format!("it has a cell that this one lacks ({})", old.describe(lost))
+            })
     })
 }
 
 /// The first stored result, of a few spread over each cell, that today's code does not repeat.
 fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Option<String>> {
     let sample = |cell: &Cell| {
-        let repeatable: Vec<usize> = results.of(cell.key).iter().filter(|(_, record)| !record.is_command_failure()).map(|(&r, _)| r).collect();
-        (cell.key, repeatable.iter().copied().step_by(repeatable.len().div_ceil(RECOMPUTED).max(1)).collect::<Vec<_>>())
+        let repeatable: Vec<usize> = results
+            .of(cell.key)
+            .iter()
+            .filter(|(_, record)| !record.is_command_failure())
+            .map(|(&r, _)| r)
+            .collect();
+        (
+            cell.key,
+            repeatable
+                .iter()
+                .copied()
+                .step_by(repeatable.len().div_ceil(RECOMPUTED).max(1))
+                .collect::<Vec<_>>(),
+        )
     };
-    let samples: HashMap<u64, Vec<usize>> = scope.cells.iter().map(|&index| sample(&study.design.cells[index])).collect();
+    let samples: HashMap<u64, Vec<usize>> =
+        scope.cells.iter().map(|&index| sample(&study.design.cells[index])).collect();
     let replications: BTreeSet<usize> = samples.values().flatten().copied().collect();
     if replications.is_empty() {
         return Ok(None);
     }
     scope.tell("Computing a few stored replications again, to be sure that the code is the same");
-    let jobs = runner::jobs(study, &scope.cells, replications.into_iter(), |cell, r| samples[&cell.key].contains(&r));
+    let jobs = runner::jobs(study, &scope.cells, replications.into_iter(), |cell, r| {
+        samples[&cell.key].contains(&r)
+    });
     let mut changed = None;
     let outcome = runner::execute(study, &jobs, scope.resources, |finished| {
         for job in &finished {
             let r = job.job.replication;
-            if let Some((cell, now)) = job.cells(study).find(|(cell, now)| !now.same_as(&results.of(cell.key)[&r])) {
-                let why = if now.is_command_failure() { now.reason() } else { "the code has changed, or is not repeatable" };
-                changed = Some(format!("replication {r} of {} now gives another result: {why}", study.design.describe(cell)));
+            if let Some((cell, now)) =
+                job.cells(study).find(|(cell, now)| !now.same_as(&results.of(cell.key)[&r]))
+            {
+                let why = if now.is_command_failure() {
+                    now.reason()
+                } else {
+                    "the code has changed, or is not repeatable"
+                };
+                changed = Some(format!(
+                    "replication {r} of {} now gives another result: {why}",
+                    study.design.describe(cell)
+                ));
                 return Err(Failure::interrupted());
             }
         }
@@ -95,10 +133,15 @@ fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Opt
 }
 
 /// The results in `folder` that `study` can go on from, or else why there are none.
-pub(crate) fn carry_over(folder: &Folder, study: &Study, scope: &Scope) -> Result<Result<Results, String>> {
+pub(crate) fn carry_over(
+    folder: &Folder,
+    study: &Study,
+    scope: &Scope,
+) -> Result<Result<Results, String>> {
     let Some(mut stored) = folder.load()? else { return Ok(Ok(Results::default())) };
     // A command that never worked has no results to keep, and has probably been mended since.
-    let broken: Vec<u64> = stored.results.keys().filter(|&key| stored.results.always_fails(key, 1)).collect();
+    let broken: Vec<u64> =
+        stored.results.keys().filter(|&key| stored.results.always_fails(key, 1)).collect();
     broken.iter().for_each(|&key| stored.results.remove(key));
     let conflict = match conflict(&stored, &study.design) {
         None => changed_result(study, &stored.results, scope)?,
@@ -111,7 +154,12 @@ pub(crate) fn carry_over(folder: &Folder, study: &Study, scope: &Scope) -> Resul
 }
 
 /// Runs what `results` lack and saves the folder. The inner error says why it stopped early.
-pub(crate) fn advance(folder: &Folder, study: &Study, scope: &Scope, results: Results) -> Result<(Run, Result<()>)> {
+pub(crate) fn advance(
+    folder: &Folder,
+    study: &Study,
+    scope: &Scope,
+    results: Results,
+) -> Result<(Run, Result<()>)> {
     let mut run = Run { results, ..Run::new(study.design.clone()) };
     run.design.replications = run.design.replications.max(run.results.end());
     run.shard = scope.shard;
@@ -132,7 +180,8 @@ pub(crate) fn advance(folder: &Folder, study: &Study, scope: &Scope, results: Re
     }
 
     let (mut journal, mut progress) = (folder.journal()?, Progress::new(jobs.len(), scope.quiet));
-    let (mut first, enough) = (Results::default(), HOPELESS_FAILURES.min(scope.replications(&study.design).count()));
+    let (mut first, enough) =
+        (Results::default(), HOPELESS_FAILURES.min(scope.replications(&study.design).count()));
     let outcome = runner::execute(study, &jobs, scope.resources, |finished| {
         progress.advance(finished.len());
         for job in &finished {
@@ -154,15 +203,27 @@ pub(crate) fn advance(folder: &Folder, study: &Study, scope: &Scope, results: Re
     let is_whole = |cell: &Cell| run.results.of(cell.key).len() == run.design.replications;
     run.shard = run.shard.filter(|_| !run.design.cells.iter().all(is_whole));
     let first = if borrows_witness { &first } else { &run.results };
-    let witness = |key| Some((key, first.of(key).get(&0).filter(|record| !record.is_command_failure())?.fingerprint()));
+    let witness = |key| {
+        Some((
+            key,
+            first.of(key).get(&0).filter(|record| !record.is_command_failure())?.fingerprint(),
+        ))
+    };
     run.witnesses = first.keys().filter(|_| run.shard.is_some()).filter_map(witness).collect();
     folder.save(&run)?;
     Ok((run, outcome))
 }
 
-fn stop_if_hopeless(study: &Study, finished: &[Finished], results: &Results, enough: usize) -> Result<()> {
+fn stop_if_hopeless(
+    study: &Study,
+    finished: &[Finished],
+    results: &Results,
+    enough: usize,
+) -> Result<()> {
     let mut records = finished.iter().flat_map(|job| job.cells(study));
-    match records.find(|(cell, record)| record.is_command_failure() && results.always_fails(cell.key, enough)) {
+    match records.find(|(cell, record)| {
+        record.is_command_failure() && results.always_fails(cell.key, enough)
+    }) {
         Some((cell, record)) => Err(Failure::system(format!(
             "the study stopped because a command failed in every replication of {}. Mend it and run again.\n{}",
             study.design.describe(cell),

@@ -6,10 +6,16 @@ use crate::spec::{Design, MAX_REPLICATIONS};
 
 pub(super) fn to_table(design: &Design, results: &Results) -> Table {
     let cells = design.cells.iter().enumerate();
-    let rows: Vec<_> = cells.flat_map(|(index, cell)| results.of(cell.key).iter().map(move |(&r, record)| (index, r, record))).collect();
+    let rows: Vec<_> = cells
+        .flat_map(|(index, cell)| {
+            results.of(cell.key).iter().map(move |(&r, record)| (index, r, record))
+        })
+        .collect();
     let keys: Vec<_> = design.cells.iter().map(|cell| format!("{:016x}", cell.key)).collect();
-    let number = |get: fn(&Estimate) -> f64| Values::numbers(&rows, |row| row.2.estimate().map(get));
-    let count = |get: fn(&Estimate) -> usize| Values::counts(&rows, |row| row.2.estimate().map(get));
+    let number =
+        |get: fn(&Estimate) -> f64| Values::numbers(&rows, |row| row.2.estimate().map(get));
+    let count =
+        |get: fn(&Estimate) -> usize| Values::counts(&rows, |row| row.2.estimate().map(get));
     let columns = [
         ("cell", Values::counts(&rows, |row| Some(row.0))),
         ("replication", Values::counts(&rows, |row| Some(row.1))),
@@ -30,7 +36,8 @@ pub(super) fn to_table(design: &Design, results: &Results) -> Table {
 }
 
 pub(super) fn from_table(table: &Table) -> Result<Results, String> {
-    let find = |name: &str| table.iter().find(|(column, _)| column == name).map(|(_, values)| values);
+    let find =
+        |name: &str| table.iter().find(|(column, _)| column == name).map(|(_, values)| values);
     let numbers = |name: &str| match find(name) {
         Some(Values::Numbers(numbers)) => Ok(numbers),
         _ => Err(format!("it has no numeric column `{name}`")),
@@ -39,8 +46,10 @@ pub(super) fn from_table(table: &Table) -> Result<Results, String> {
         Some(Values::Text(texts)) => Ok(texts),
         _ => Err(format!("it has no text column `{name}`")),
     };
-    let (replications, keys, statuses) = (numbers("replication")?, texts("cell_key")?, texts("status")?);
-    let (degrees, warnings, reasons) = (numbers("degrees_of_freedom")?, texts("warnings")?, texts("reason")?);
+    let (replications, keys, statuses) =
+        (numbers("replication")?, texts("cell_key")?, texts("status")?);
+    let (degrees, warnings, reasons) =
+        (numbers("degrees_of_freedom")?, texts("warnings")?, texts("reason")?);
     let fields = ["estimate", "lower", "upper", "batch_size", "batches", "warmup", "sample_size"];
     let fields = fields.into_iter().map(numbers).collect::<Result<Vec<_>, _>>()?;
     let record = |row: usize| {
@@ -58,7 +67,10 @@ pub(super) fn from_table(table: &Table) -> Result<Results, String> {
                 degrees_of_freedom: degrees[row],
                 warnings: warnings[row].clone().unwrap_or_default(),
             }),
-            status => Record::Failed { status: status.into(), reason: reasons[row].clone().unwrap_or_default() },
+            status => Record::Failed {
+                status: status.into(),
+                reason: reasons[row].clone().unwrap_or_default(),
+            },
         })
     };
     let mut results = Results::default();

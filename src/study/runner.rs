@@ -39,25 +39,43 @@ impl Finished {
 }
 
 /// The jobs for the `replications` of `cells` that are `wanted`. Cells with one key run once.
-pub(crate) fn jobs(study: &Study, cells: &[usize], replications: impl Iterator<Item = usize>, wanted: impl Fn(&Cell, usize) -> bool) -> Vec<Job> {
+pub(crate) fn jobs(
+    study: &Study,
+    cells: &[usize],
+    replications: impl Iterator<Item = usize>,
+    wanted: impl Fn(&Cell, usize) -> bool,
+) -> Vec<Job> {
     let (mut by_process, mut keys) = (BTreeMap::<usize, Vec<usize>>::new(), HashSet::new());
     for &index in cells.iter().filter(|&&index| keys.insert(study.design.cells[index].key)) {
         by_process.entry(study.design.cells[index].process).or_default().push(index);
     }
-    let by_process: Vec<(usize, Arc<[usize]>)> = by_process.into_iter().map(|(process, cells)| (process, cells.into())).collect();
+    let by_process: Vec<(usize, Arc<[usize]>)> =
+        by_process.into_iter().map(|(process, cells)| (process, cells.into())).collect();
     let mut jobs = Vec::new();
     for replication in replications {
         for (process, all) in &by_process {
             let is_wanted = |index: &usize| wanted(&study.design.cells[*index], replication);
-            let cells = if all.iter().all(is_wanted) { all.clone() } else { all.iter().copied().filter(is_wanted).collect() };
-            jobs.extend((!cells.is_empty()).then_some(Job { process: *process, replication, cells }));
+            let cells = if all.iter().all(is_wanted) {
+                all.clone()
+            } else {
+                all.iter().copied().filter(is_wanted).collect()
+            };
+            jobs.extend((!cells.is_empty()).then_some(Job {
+                process: *process,
+                replication,
+                cells,
+            }));
         }
     }
     jobs
 }
 
 /// One replication of one cell.
-pub(crate) fn run_cell(cell: &Cell, procedure: &ConfiguredProcedure, data: &mut Data) -> Result<Interval, Stop> {
+pub(crate) fn run_cell(
+    cell: &Cell,
+    procedure: &ConfiguredProcedure,
+    data: &mut Data,
+) -> Result<Interval, Stop> {
     if cell.truth == Some(0.0) && cell.goal.precision.is_relative() {
         return Err(Stop::RelativeToZero);
     }
@@ -72,10 +90,16 @@ enum Report {
 
 /// Runs `jobs`, and calls `receive` on this thread about ten times a second with those that have
 /// finished. An error from it, or a signal, stops the work; what had finished is still delivered.
-pub(crate) fn execute(study: &Study, jobs: &[Job], resources: Resources, mut receive: impl FnMut(Vec<Finished>) -> Result<()>) -> Result<()> {
+pub(crate) fn execute(
+    study: &Study,
+    jobs: &[Job],
+    resources: Resources,
+    mut receive: impl FnMut(Vec<Finished>) -> Result<()>,
+) -> Result<()> {
     let mut too_large = run_pool(study, jobs, resources, &mut receive)?;
     // With fewer at once, each has more memory.
-    let mut resources = Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
+    let mut resources =
+        Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
     while !too_large.is_empty() && resources.threads > 1 {
         resources.threads /= 2;
         too_large = run_pool(study, &too_large, resources, &mut receive)?;
@@ -91,30 +115,54 @@ pub(crate) fn execute(study: &Study, jobs: &[Job], resources: Resources, mut rec
 }
 
 /// Returns the jobs that ran out of memory.
-fn run_pool(study: &Study, jobs: &[Job], resources: Resources, receive: &mut impl FnMut(Vec<Finished>) -> Result<()>) -> Result<Vec<Job>> {
+fn run_pool(
+    study: &Study,
+    jobs: &[Job],
+    resources: Resources,
+    receive: &mut impl FnMut(Vec<Finished>) -> Result<()>,
+) -> Result<Vec<Job>> {
     let resources = Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(resources.threads).build();
-    let pool = pool.map_err(|error| Failure::system(format!("cannot start {} threads ({error}); lower --threads", resources.threads)))?;
+    let pool = pool.map_err(|error| {
+        Failure::system(format!(
+            "cannot start {} threads ({error}); lower --threads",
+            resources.threads
+        ))
+    })?;
     let halt: &'static AtomicBool = Box::leak(Box::default());
     let limits = Limits { bytes: resources.bytes_per_thread(), interrupt: Some(halt) };
-    let (next, working, collector) = (AtomicUsize::new(0), AtomicUsize::new(resources.threads), thread::current());
+    let (next, working, collector) =
+        (AtomicUsize::new(0), AtomicUsize::new(resources.threads), thread::current());
     let (sender, reports) = mpsc::channel();
     let (mut outcome, mut too_large) = (Ok(()), Vec::new());
     pool.in_place_scope(|scope| {
         scope.spawn_broadcast(|_, _| {
-            work(study, std::iter::from_fn(|| jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !halt.load(Relaxed))), limits, &sender);
+            work(
+                study,
+                std::iter::from_fn(|| {
+                    jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !halt.load(Relaxed))
+                }),
+                limits,
+                &sender,
+            );
             working.fetch_sub(1, std::sync::atomic::Ordering::Release);
             collector.unpark();
         });
         loop {
             thread::park_timeout(HANDOVER);
             let last = working.load(std::sync::atomic::Ordering::Acquire) == 0;
-            let (mut finished, mut trouble) = (Vec::new(), interrupt::signalled().then(Failure::interrupted));
+            let (mut finished, mut trouble) =
+                (Vec::new(), interrupt::signalled().then(Failure::interrupted));
             for report in reports.try_iter() {
                 match report {
                     Report::Finished(job) => finished.push(job),
                     Report::OutOfMemory(job) => too_large.push(job),
-                    Report::Panicked(job) => trouble = Some(Failure::system(format!("replication {} panicked; the message above gives the place", job.replication))),
+                    Report::Panicked(job) => {
+                        trouble = Some(Failure::system(format!(
+                            "replication {} panicked; the message above gives the place",
+                            job.replication
+                        )))
+                    }
                 }
             }
             if let Some(failure) = receive(finished).err().or(trouble).filter(|_| outcome.is_ok()) {
@@ -129,12 +177,19 @@ fn run_pool(study: &Study, jobs: &[Job], resources: Resources, receive: &mut imp
     outcome.map(|()| too_large)
 }
 
-fn work<'j>(study: &Study, jobs: impl Iterator<Item = &'j Job>, limits: Limits, sender: &mpsc::Sender<Report>) {
+fn work<'j>(
+    study: &Study,
+    jobs: impl Iterator<Item = &'j Job>,
+    limits: Limits,
+    sender: &mpsc::Sender<Report>,
+) {
     let mut data = Data::empty(limits);
     for job in jobs {
         let start = Instant::now();
         let report = match catch_unwind(AssertUnwindSafe(|| run_job(study, job, &mut data))) {
-            Ok(Ok(records)) => Report::Finished(Finished { job: job.clone(), records, time: start.elapsed() }),
+            Ok(Ok(records)) => {
+                Report::Finished(Finished { job: job.clone(), records, time: start.elapsed() })
+            }
             Ok(Err(Stop::OutOfMemory)) => Report::OutOfMemory(job.clone()),
             Ok(Err(_)) => return,
             Err(_) => Report::Panicked(job.clone()),
@@ -148,7 +203,10 @@ fn work<'j>(study: &Study, jobs: impl Iterator<Item = &'j Job>, limits: Limits, 
 
 fn run_job<'s>(study: &'s Study, job: &Job, data: &mut Data<'s>) -> Result<Vec<Record>, Stop> {
     data.set_max_samples(study.design.max_samples);
-    data.restart(&*study.processes[job.process], Stream::new(study.design.seed, job.replication as u64));
+    data.restart(
+        &*study.processes[job.process],
+        Stream::new(study.design.seed, job.replication as u64),
+    );
     let record = |&index: &usize| {
         let cell = &study.design.cells[index];
         match run_cell(cell, &study.procedures[cell.procedure], data) {

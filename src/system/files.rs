@@ -25,7 +25,9 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     if malformed {
         let line = 1 + text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count();
         let (path, encoding) = (path.display(), encoding.name());
-        return Err(Failure::input(format!("{path}:{line}: not valid {encoding}; save the file as UTF-8")));
+        return Err(Failure::input(format!(
+            "{path}:{line}: not valid {encoding}; save the file as UTF-8"
+        )));
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
@@ -56,7 +58,9 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 /// Removes a file if it is there.
 pub(crate) fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Failure::writing(path, &error)),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(Failure::writing(path, &error))
+        }
         _ => Ok(()),
     }
 }
@@ -72,5 +76,7 @@ pub(crate) fn absolute(path: &Path) -> Result<std::path::PathBuf> {
 
 /// FNV-1a, which unlike the standard hasher is the same in every release.
 pub(crate) fn fingerprint(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }

@@ -25,7 +25,11 @@ impl Resources {
         });
         let memory = memory.unwrap_or_else(|| {
             let cgroups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-            let limits = [machine_memory(), cgroup_memory(&cgroups, "/sys/fs/cgroup".as_ref()), slurm_memory(slurm)];
+            let limits = [
+                machine_memory(),
+                cgroup_memory(&cgroups, "/sys/fs/cgroup".as_ref()),
+                slurm_memory(slurm),
+            ];
             (limits.into_iter().flatten().min().unwrap_or(2 << 30) / 2).max(LEAST_MEMORY)
         });
         Self { threads: threads.min((memory - RESERVE) / LEAST_PER_THREAD).max(1), memory }
@@ -41,12 +45,17 @@ fn slurm_cores(variable: impl Fn(&str) -> Option<usize>) -> Option<usize> {
 }
 
 fn slurm_memory(variable: impl Fn(&str) -> Option<usize> + Copy) -> Option<usize> {
-    let per_core = || Some(variable("SLURM_MEM_PER_CPU")?.saturating_mul(slurm_cores(variable).unwrap_or(1)));
-    variable("SLURM_MEM_PER_NODE").or_else(per_core).map(|megabytes| megabytes.saturating_mul(1 << 20))
+    let per_core =
+        || Some(variable("SLURM_MEM_PER_CPU")?.saturating_mul(slurm_cores(variable).unwrap_or(1)));
+    variable("SLURM_MEM_PER_NODE")
+        .or_else(per_core)
+        .map(|megabytes| megabytes.saturating_mul(1 << 20))
 }
 
 fn machine_memory() -> Option<usize> {
-    let system = System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+    let system = System::new_with_specifics(
+        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
+    );
     usize::try_from(system.total_memory()).ok().filter(|&bytes| bytes > 0)
 }
 
@@ -59,7 +68,13 @@ fn cgroup_memory(membership: &str, root: &Path) -> Option<usize> {
             "memory" => ("memory", "memory.limit_in_bytes"),
             _ => return None,
         };
-        let limit = |group| std::fs::read_to_string(root.join(mount).join(group).join(file)).ok()?.trim().parse().ok();
+        let limit = |group| {
+            std::fs::read_to_string(root.join(mount).join(group).join(file))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit).min()
     });
     limits.min()
@@ -87,7 +102,11 @@ pub(crate) fn parse_memory(text: &str) -> Result<usize, String> {
 
 pub(crate) fn describe_memory(bytes: usize) -> String {
     let megabytes = bytes as f64 / 1e6;
-    if megabytes < 1000.0 { format!("{megabytes:.0} MB") } else { format!("{:.1} GB", megabytes / 1000.0) }
+    if megabytes < 1000.0 {
+        format!("{megabytes:.0} MB")
+    } else {
+        format!("{:.1} GB", megabytes / 1000.0)
+    }
 }
 
 #[cfg(test)]
@@ -97,7 +116,11 @@ mod tests {
     #[test]
     fn the_tightest_cgroup_above_the_process_counts() {
         let root = tempfile::tempdir().unwrap();
-        for (file, limit) in [("job/step/memory.max", "max"), ("job/memory.max", "5000"), ("memory/memory.limit_in_bytes", "700")] {
+        for (file, limit) in [
+            ("job/step/memory.max", "max"),
+            ("job/memory.max", "5000"),
+            ("memory/memory.limit_in_bytes", "700"),
+        ] {
             crate::system::files::write(&root.path().join(file), limit).unwrap();
         }
         assert_eq!(cgroup_memory("0::/job/step\n", root.path()), Some(5000));
@@ -107,13 +130,23 @@ mod tests {
 
     #[test]
     fn slurm_gives_memory_by_the_core() {
-        let variable = |name: &str| [("SLURM_CPUS_PER_TASK", 3), ("SLURM_MEM_PER_CPU", 100)].iter().find(|v| v.0 == name).map(|v| v.1);
+        let variable = |name: &str| {
+            [("SLURM_CPUS_PER_TASK", 3), ("SLURM_MEM_PER_CPU", 100)]
+                .iter()
+                .find(|v| v.0 == name)
+                .map(|v| v.1)
+        };
         assert_eq!((slurm_cores(variable), slurm_memory(variable)), (Some(3), Some(300 << 20)));
     }
 
     #[test]
     fn a_size_needs_its_unit() {
-        assert_eq!(["8GB", "512 MiB", "1.5g"].map(parse_memory), [8_000_000_000, 512 << 20, 1_500_000_000].map(Ok));
-        assert!(["8", "1MB", "-1GB", "GB", "8 bits"].iter().all(|text| parse_memory(text).is_err()));
+        assert_eq!(
+            ["8GB", "512 MiB", "1.5g"].map(parse_memory),
+            [8_000_000_000, 512 << 20, 1_500_000_000].map(Ok)
+        );
+        assert!(
+            ["8", "1MB", "-1GB", "GB", "8 bits"].iter().all(|text| parse_memory(text).is_err())
+        );
     }
 }

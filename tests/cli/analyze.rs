@@ -8,7 +8,9 @@ const QUEUE: &str = "mm1 --set arrival_rate=0.5 --set service_rate=1";
 const QUANTILE: f64 = 3.218_875_824_868_201;
 
 fn queue(sandbox: &Sandbox, name: &str, samples: usize, replication: usize) -> Vec<f64> {
-    let text = sandbox.ok(&format!("simulate {QUEUE} --samples {samples} --replication {replication}")).out;
+    let text = sandbox
+        .ok(&format!("simulate {QUEUE} --samples {samples} --replication {replication}"))
+        .out;
     sandbox.write(name, &text);
     text.lines().map(|line| line.parse().unwrap()).collect()
 }
@@ -24,7 +26,10 @@ fn number(answer: &Value, key: &str) -> f64 {
 #[track_caller]
 fn assert_close_to(answer: &Value, truth: f64) {
     // Twice a 95% half-length is about four standard errors.
-    assert!((number(answer, "estimate") - truth).abs() < 2.0 * number(answer, "half_length"), "{answer}");
+    assert!(
+        (number(answer, "estimate") - truth).abs() < 2.0 * number(answer, "half_length"),
+        "{answer}"
+    );
 }
 
 #[test]
@@ -34,23 +39,43 @@ fn one_file_needs_only_a_target() {
     let answers = sandbox.ok("analyze a --mean --quantile 0.9 --json").json();
     assert_close_to(&answers[0], 1.0);
     assert_close_to(&answers[1], QUANTILE);
-    assert_eq!([&answers[1]["procedure"], &answers[1]["status"], &answers[1]["needed"]], [&"fquest".into(), &"ok".into(), &Value::Null]);
+    assert_eq!(
+        [&answers[1]["procedure"], &answers[1]["status"], &answers[1]["needed"]],
+        [&"fquest".into(), &"ok".into(), &Value::Null]
+    );
     assert_eq!(answers[0]["observations"], 200_000);
-    sandbox.ok("analyze a --quantile 0.9 --plot p.svg").says("The 0.9-quantile of a").says("at 95% confidence").says("warm-up");
+    sandbox
+        .ok("analyze a --quantile 0.9 --plot p.svg")
+        .says("The 0.9-quantile of a")
+        .says("at 95% confidence")
+        .says("warm-up");
     let plot = sandbox.read("p.svg");
-    assert!(["Series", "of each batch", "Autocorrelation", "Kernel density", "MORE plot"].iter().all(|title| plot.contains(title)));
+    assert!(
+        ["Series", "of each batch", "Autocorrelation", "Kernel density", "MORE plot"]
+            .iter()
+            .all(|title| plot.contains(title))
+    );
     let together = sandbox.ok("analyze a --mean --quantile 0.9 --simultaneous --json").json();
-    assert!(number(&together[0], "confidence") == 0.975 && number(&together[0], "half_length") > number(&answers[0], "half_length"));
+    assert!(
+        number(&together[0], "confidence") == 0.975
+            && number(&together[0], "half_length") > number(&answers[0], "half_length")
+    );
     sandbox.harness("analyze a").exits(2).says("--mean");
 }
 
 #[test]
 fn analyze_and_a_study_run_the_same_code() {
-    let sandbox = Sandbox::with("replications = 1\nquantiles = 0.9\nprocess = { kind = \"mm1\", arrival_rate = 0.5, service_rate = 1 }\nprocedure = { kind = \"sqsts\" }");
+    let sandbox = Sandbox::with(
+        "replications = 1\nquantiles = 0.9\nprocess = { kind = \"mm1\", arrival_rate = 0.5, service_rate = 1 }\nprocedure = { kind = \"sqsts\" }",
+    );
     queue(&sandbox, "a", 400_000, 0);
     sandbox.ok("run s.toml");
     let answer = &sandbox.ok("analyze a --quantile 0.9 --procedure sqsts --json").json()[0];
-    for (key, column) in [("estimate", "mean_estimate"), ("half_length", "half_length"), ("sample_size", "sample_size")] {
+    for (key, column) in [
+        ("estimate", "mean_estimate"),
+        ("half_length", "half_length"),
+        ("sample_size", "sample_size"),
+    ] {
         assert_eq!(number(answer, key), sandbox.numbers("results/s/summary.csv", column)[0]);
     }
 }
@@ -63,16 +88,32 @@ fn every_procedure_works_on_files() {
     files.iter().enumerate().for_each(|(index, name)| drop(queue(&sandbox, name, 20_000, index)));
     let reference = sandbox.ok("list --markdown").out;
     for section in reference.split("\n## Procedures ").skip(1) {
-        let (target, truth) = if section.starts_with("for the mean\n") { ("--mean", 1.0) } else { ("--quantile 0.9", QUANTILE) };
+        let (target, truth) = if section.starts_with("for the mean\n") {
+            ("--mean", 1.0)
+        } else {
+            ("--quantile 0.9", QUANTILE)
+        };
         for entry in section.split("### `").skip(1).filter(|entry| !entry.starts_with("command`")) {
             let name = entry.split('`').next().unwrap();
-            let input = if entry.contains("| `sections`") || entry.contains("| `replications`") { files.join(" ") } else { "long".into() };
-            let precision = if entry.replace('\n', " ").contains("needs a precision") { "--relative 4%" } else { "" };
-            let answer = &sandbox.ok(&format!("analyze {input} {target} {precision} --procedure {name} --json")).json()[0];
+            let input = if entry.contains("| `sections`") || entry.contains("| `replications`") {
+                files.join(" ")
+            } else {
+                "long".into()
+            };
+            let precision = if entry.replace('\n', " ").contains("needs a precision") {
+                "--relative 4%"
+            } else {
+                ""
+            };
+            let answer = &sandbox
+                .ok(&format!("analyze {input} {target} {precision} --procedure {name} --json"))
+                .json()[0];
             assert!((number(answer, "estimate") / truth - 1.0).abs() < 0.15, "{answer}");
         }
     }
-    let answers = sandbox.ok(&format!("analyze {} --quantile 0.9 --json --plot p.svg", files.join(" "))).json();
+    let answers = sandbox
+        .ok(&format!("analyze {} --quantile 0.9 --json --plot p.svg", files.join(" ")))
+        .json();
     assert!(answers[0]["procedure"] == "firquest" && sandbox.read("p.svg").contains("Welch"));
     sandbox.harness("analyze r0 r1 --quantile 0.9 --procedure sqsts").exits(2).says("use firquest");
     sandbox.harness("analyze r0 --mean --procedure sqsts").exits(2).says("use naive_t");
@@ -85,10 +126,18 @@ fn too_little_data_says_how_much_is_needed() {
     queue(&sandbox, "a", 20_000, 0);
     let answer = &sandbox.harness("analyze a --mean --absolute 0.01 --json").exits(3).json()[0];
     let wanted = 20_000.0 * (number(answer, "half_length") / 0.01).powi(2);
-    assert!(answer["status"] == "needs_more_data" && (number(answer, "needed") / wanted - 1.0).abs() < 0.05, "{answer}");
-    let answer = &sandbox.harness("analyze a --quantile 0.9 --procedure sqsts --json").exits(3).json()[0];
+    assert!(
+        answer["status"] == "needs_more_data"
+            && (number(answer, "needed") / wanted - 1.0).abs() < 0.05,
+        "{answer}"
+    );
+    let answer =
+        &sandbox.harness("analyze a --quantile 0.9 --procedure sqsts --json").exits(3).json()[0];
     assert_eq!((&answer["needed"], &answer["lower"]), (&32_768.into(), &Value::Null));
-    sandbox.harness("analyze a --quantile 0.9999 --max-samples 500").exits(3).says("500,000 values are needed");
+    sandbox
+        .harness("analyze a --quantile 0.9999 --max-samples 500")
+        .exits(3)
+        .says("500,000 values are needed");
     sandbox.harness("analyze a --mean --max-samples 5").exits(3).says("there are 5");
 }
 
@@ -100,9 +149,16 @@ fn data_with_no_steady_state_or_a_bad_value_get_a_named_cause() {
     write_values(&sandbox, "constant", [4.0; 5000]);
     write_values(&sandbox, "nan", [1.0, f64::NAN].into_iter().chain(values));
     for target in ["--mean", "--quantile 0.9"] {
-        let answer = &sandbox.harness(&format!("analyze trend {target} --json --plot p.svg")).exits(3).says("no steady state").json()[0];
+        let answer = &sandbox
+            .harness(&format!("analyze trend {target} --json --plot p.svg"))
+            .exits(3)
+            .says("no steady state")
+            .json()[0];
         assert_eq!(answer["status"], "tests_failed");
-        sandbox.harness(&format!("analyze constant {target} --plot p.svg")).exits(3).says("constant");
+        sandbox
+            .harness(&format!("analyze constant {target} --plot p.svg"))
+            .exits(3)
+            .says("constant");
         sandbox.harness(&format!("analyze nan {target} --warmup 100")).exits(2).says("line 2");
         sandbox.ok(&format!("analyze nan {target} --skip-invalid")).says("left out 1 row");
     }
@@ -117,7 +173,11 @@ fn the_interval_scales_and_shifts_with_the_data() {
         write_values(&sandbox, "b", values.iter().map(|x| shift + scale * x));
         let moved = sandbox.ok("analyze b --mean --quantile 0.9 --json --plot p.svg").json();
         for (target, key) in [(0, "lower"), (0, "upper"), (1, "lower"), (1, "upper")] {
-            assert!(((number(&moved[target], key) - shift) / scale - number(&plain[target], key)).abs() < 1e-3, "{scale} {moved}");
+            assert!(
+                ((number(&moved[target], key) - shift) / scale - number(&plain[target], key)).abs()
+                    < 1e-3,
+                "{scale} {moved}"
+            );
         }
     }
 }
@@ -132,8 +192,13 @@ fn time_weights_give_the_time_average() {
         time += text.parse::<f64>().unwrap();
         row
     };
-    sandbox.write("t.csv", "t,x\n".to_owned() + &sandbox.ok("simulate iid --samples 50000").out.lines().map(row).collect::<String>());
-    let answers = sandbox.ok("analyze t.csv --time t --column x --mean --quantile 0.5 --json").json();
+    sandbox.write(
+        "t.csv",
+        "t,x\n".to_owned()
+            + &sandbox.ok("simulate iid --samples 50000").out.lines().map(row).collect::<String>(),
+    );
+    let answers =
+        sandbox.ok("analyze t.csv --time t --column x --mean --quantile 0.5 --json").json();
     assert_close_to(&answers[0], 2.0);
     assert_close_to(&answers[1], 1.678_346_990);
 }
@@ -142,20 +207,32 @@ fn time_weights_give_the_time_average() {
 #[test]
 fn an_endless_simulator_is_read_only_as_far_as_needed() {
     let sandbox = Sandbox::new();
-    let piped = |options: &str| sandbox.shell(&format!("harness simulate {QUEUE} | harness analyze - --json {options}"));
+    let piped = |options: &str| {
+        sandbox.shell(&format!("harness simulate {QUEUE} | harness analyze - --json {options}"))
+    };
     let answer = &piped("--quantile 0.9 --relative 2% --warmup 1000").exits(0).json()[0];
     assert_close_to(answer, QUANTILE);
     assert!(number(answer, "half_length") <= 0.02 * number(answer, "estimate"));
     assert_eq!(answer["observations"], answer["sample_size"]);
-    let capped = &piped("--mean --relative 0.1% --max-samples 200000").exits(3).says("raise --max-samples").json()[0];
+    let capped = &piped("--mean --relative 0.1% --max-samples 200000")
+        .exits(3)
+        .says("raise --max-samples")
+        .json()[0];
     assert!(number(capped, "observations") <= 2e5 && number(capped, "needed") > 2e5);
     assert_eq!(piped("--mean --max-samples 9000").exits(0).json()[0]["sample_size"], 9000);
 }
 
 #[test]
 fn a_parquet_file_is_read() {
-    let sandbox = Sandbox::with("replications = 500\nmean = true\nprocess = { kind = \"iid\" }\nprocedure = { kind = \"naive_t\", samples = 50 }");
+    let sandbox = Sandbox::with(
+        "replications = 500\nmean = true\nprocess = { kind = \"iid\" }\nprocedure = { kind = \"naive_t\", samples = 50 }",
+    );
     sandbox.ok("run s.toml");
     let answers = sandbox.ok("analyze results/s/replications.parquet --column estimate --where status=ok --mean --warmup 0 --json").json();
-    assert!((number(&answers[0], "estimate") - sandbox.numbers("results/s/summary.csv", "mean_estimate")[0]).abs() < 1e-12);
+    assert!(
+        (number(&answers[0], "estimate")
+            - sandbox.numbers("results/s/summary.csv", "mean_estimate")[0])
+            .abs()
+            < 1e-12
+    );
 }

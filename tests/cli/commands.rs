@@ -9,11 +9,15 @@ const NAIVE: &str = "[[procedure]]\nkind = \"naive_t\"\nsamples = 100\n";
 const NORMAL: &str = "[[process]]\nkind = \"iid\"\ndistribution = \"normal\"\n";
 
 fn simulator(settings: &str) -> Sandbox {
-    Sandbox::with(&format!("replications = 20\nmean = true\n{NAIVE}[[process]]\nkind = \"command\"\n{settings}"))
+    Sandbox::with(&format!(
+        "replications = 20\nmean = true\n{NAIVE}[[process]]\nkind = \"command\"\n{settings}"
+    ))
 }
 
 fn procedure(script: &str, settings: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&format!("replications = 20\nmean = true\n{NORMAL}[[procedure]]\nkind = \"command\"\nrun = \"sh p.sh\"\n{settings}"));
+    let sandbox = Sandbox::with(&format!(
+        "replications = 20\nmean = true\n{NORMAL}[[procedure]]\nkind = \"command\"\nrun = \"sh p.sh\"\n{settings}"
+    ));
     sandbox.write("p.sh", script);
     sandbox
 }
@@ -21,10 +25,18 @@ fn procedure(script: &str, settings: &str) -> Sandbox {
 #[test]
 fn a_simulator_gets_its_own_seed_and_may_print_text_or_doubles() {
     let run = format!("'{HARNESS}' simulate iid --seed {{seed}}");
-    let (text, raw) = (simulator(&format!("run = \"{run}\"")), simulator(&format!("run = \"{run} --raw\"\nformat = \"raw\"\ntrue_mean = 1")));
-    text.ok("run s.toml --out out --quiet").says("this study runs the command").says("true values are not known");
+    let (text, raw) = (
+        simulator(&format!("run = \"{run}\"")),
+        simulator(&format!("run = \"{run} --raw\"\nformat = \"raw\"\ntrue_mean = 1")),
+    );
+    text.ok("run s.toml --out out --quiet")
+        .says("this study runs the command")
+        .says("true values are not known");
     raw.ok("run s.toml --out out");
-    assert_eq!(text.column("out/summary.csv", "mean_estimate"), raw.column("out/summary.csv", "mean_estimate"));
+    assert_eq!(
+        text.column("out/summary.csv", "mean_estimate"),
+        raw.column("out/summary.csv", "mean_estimate")
+    );
     assert_eq!(text.column("out/summary.csv", "coverage"), [""]);
     let figure = |name| raw.numbers("out/summary.csv", name)[0];
     assert!(figure("bias_se") > 0.0 && figure("bias").abs() < 4.0 * figure("bias_se"));
@@ -55,10 +67,17 @@ fn a_command_that_always_fails_stops_the_study_and_can_be_mended() {
         (procedure("echo oops >&2", ""), "oops"),
         (procedure("read goal; echo hello world; sleep 100", ""), "printed \"hello world\""),
         (procedure("read goal; echo interval 0 1 -1 0 0 0", ""), "printed \"interval"),
-        (procedure("read goal; echo need 0 1000000; sleep 100", "timeout = 0.05"), "raise `timeout`"),
+        (
+            procedure("read goal; echo need 0 1000000; sleep 100", "timeout = 0.05"),
+            "raise `timeout`",
+        ),
     ];
     for (sandbox, reason) in &cases {
-        sandbox.harness("run s.toml --out out --replications 100000").exits(4).says("failed in every replication").says(reason);
+        sandbox
+            .harness("run s.toml --out out --replications 100000")
+            .exits(4)
+            .says("failed in every replication")
+            .says(reason);
         assert!(sandbox.numbers("out/summary.csv", "replications")[0] < 5000.0);
     }
     let mended = &cases[3].0;
@@ -85,7 +104,12 @@ fn a_procedure_starts_once_for_each_worker_and_its_changed_code_never_mixes() {
 fn no_child_outlives_the_run() {
     for name in ["INT", "KILL"] {
         let sandbox = procedure("sleep 1000 & echo $! > pid.new; mv pid.new pid; wait", "");
-        let child = sandbox.command("run s.toml --threads 1").stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let child = sandbox
+            .command("run s.toml --threads 1")
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         wait_for("the grandchild", || sandbox.path("pid").exists());
         // A zombie is dead, and waits only for a container's first process to notice.
         let is_alive = || sandbox.shell("ps -o stat= -p $(cat pid) | grep -v Z").code == Some(0);
@@ -104,7 +128,9 @@ fn assert_twin_of_batch_means(folder: &str, program: &str) {
     sandbox.copy_in(folder, ".");
     sandbox.ok("run s.toml --out out");
     for name in ["mean_estimate", "half_length", "half_length_se", "batch_size", "sample_size"] {
-        let [built_in, twin] = sandbox.numbers("out/summary.csv", name)[..] else { panic!("two cells") };
+        let [built_in, twin] = sandbox.numbers("out/summary.csv", name)[..] else {
+            panic!("two cells")
+        };
         assert!((twin / built_in - 1.0).abs() < 1e-9, "{name}: {twin} and {built_in}");
     }
 }
@@ -133,7 +159,14 @@ fn both_modules_survive_prints_failures_and_the_sample_limit() {
     ));
     ["examples/python", "examples/r"].iter().for_each(|folder| sandbox.copy_in(folder, "."));
     [("p.py", python), ("p.R", r)].iter().for_each(|(name, script)| sandbox.write(name, script));
-    assert!(!sandbox.ok("run s.toml --out out").says("too high").says("Failed (sample_limit)").out.contains("command_failed"));
+    assert!(
+        !sandbox
+            .ok("run s.toml --out out")
+            .says("too high")
+            .says("Failed (sample_limit)")
+            .out
+            .contains("command_failed")
+    );
     for name in ["failed", "mean_estimate", "sample_size"] {
         let values = sandbox.numbers("out/summary.csv", name);
         assert_eq!(values[0], values[1]);
@@ -146,7 +179,9 @@ fn the_bundled_examples_run_from_an_empty_folder() {
     for name in ["python_procedure", "simpy_model", "r_procedure"] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("new sub/mine --from {name}"));
-        sandbox.ok("run sub/mine.toml --replications 8 --out out").says("none is clearly below nominal");
+        sandbox
+            .ok("run sub/mine.toml --replications 8 --out out")
+            .says("none is clearly below nominal");
         assert!(sandbox.column("out/summary.csv", "failed").iter().all(|failed| failed == "0"));
     }
 }

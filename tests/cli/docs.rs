@@ -8,8 +8,14 @@ fn read(path: &str) -> String {
 
 #[test]
 fn generated_files_are_current() {
-    assert!(Sandbox::new().ok("list --markdown").out == read("docs/reference.md"), "run `harness list --markdown > docs/reference.md`");
-    assert!(read("src/procedure/stopping/critical_values.csv") == read("results/reference/calibration/critical_values.csv"));
+    assert!(
+        Sandbox::new().ok("list --markdown").out == read("docs/reference.md"),
+        "run `harness list --markdown > docs/reference.md`"
+    );
+    assert!(
+        read("src/procedure/stopping/critical_values.csv")
+            == read("results/reference/calibration/critical_values.csv")
+    );
 }
 
 /// Runs the `$` lines of a page's `console` blocks in turn. The lines shown after each must be
@@ -17,7 +23,8 @@ fn generated_files_are_current() {
 #[cfg(unix)]
 fn assert_transcripts_hold(page: &str) {
     let (sandbox, text) = (Sandbox::new(), read(page));
-    let blocks: Vec<_> = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let blocks: Vec<_> =
+        text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(!blocks.is_empty());
     for step in blocks.iter().flat_map(|block| block.split("\n$ ").skip(1)) {
         let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
@@ -25,7 +32,11 @@ fn assert_transcripts_hold(page: &str) {
         assert!(!shown.is_empty() || output.code == Some(0), "{command}\n{}", output.out);
         let mut printed = output.out.lines();
         for line in shown.lines().filter(|line| line.trim() != "…") {
-            assert!(printed.any(|printed| printed == line), "{page}: `{command}` does not print\n{line}\nbut\n{}", output.out);
+            assert!(
+                printed.any(|printed| printed == line),
+                "{page}: `{command}` does not print\n{line}\nbut\n{}",
+                output.out
+            );
         }
     }
 }
@@ -33,7 +44,9 @@ fn assert_transcripts_hold(page: &str) {
 #[cfg(unix)]
 #[test]
 fn the_transcripts_are_real() {
-    ["README.md", "docs/analyze.md", "docs/checking-a-change.md"].into_iter().for_each(assert_transcripts_hold);
+    ["README.md", "docs/analyze.md", "docs/checking-a-change.md"]
+        .into_iter()
+        .for_each(assert_transcripts_hold);
 }
 
 #[cfg(unix)]
@@ -47,6 +60,10 @@ fn the_python_walkthrough_is_real() {
 fn the_readmes_first_command_gives_a_report() {
     let (sandbox, readme) = (Sandbox::new(), read("README.md"));
     sandbox.copy_in("experiments", "experiments");
-    let line = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
-    sandbox.ok(&format!("{line} --only p=0.5")).says("Published (lolos-2022-table1.csv)").says("report.html");
+    let line =
+        readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    sandbox
+        .ok(&format!("{line} --only p=0.5"))
+        .says("Published (lolos-2022-table1.csv)")
+        .says("report.html");
 }

@@ -13,7 +13,13 @@ pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
 }
 
 pub fn signal(child: Child, name: &str) -> Output {
-    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -s {name} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     child.wait_with_output().unwrap().into()
 }
 
@@ -21,7 +27,9 @@ pub fn signal(child: Child, name: &str) -> Output {
 fn endless(sandbox: &Sandbox) -> Child {
     let mut command = sandbox.command("run s.toml --out out --replications 200000 --threads 1");
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    wait_for("the journal", || sandbox.path("out/journal.bin").metadata().is_ok_and(|file| file.len() > 1000));
+    wait_for("the journal", || {
+        sandbox.path("out/journal.bin").metadata().is_ok_and(|file| file.len() > 1000)
+    });
     child
 }
 
@@ -29,7 +37,9 @@ fn endless(sandbox: &Sandbox) -> Child {
 fn assert_resumes(sandbox: &Sandbox) {
     let stored = sandbox.numbers("out/summary.csv", "replications")[0];
     assert!((1.0..200_000.0).contains(&stored));
-    sandbox.ok(&format!("run s.toml --out out --replications {}", stored + 9.0)).says("stored and kept");
+    sandbox
+        .ok(&format!("run s.toml --out out --replications {}", stored + 9.0))
+        .says("stored and kept");
     sandbox.ok(&format!("run s.toml --out unbroken --replications {}", stored + 9.0));
     sandbox.assert_same_bytes("out", "unbroken");
 }
@@ -62,10 +72,13 @@ fn a_killed_run_holds_its_lock_no_longer_and_loses_nothing() {
 fn a_full_disk_is_a_clear_error_and_the_run_can_go_on() {
     let sandbox = Sandbox::with(SMALL);
     // A limit on the size of a file fails a write part of the way, as a full disk does.
-    let limited = sandbox.shell("trap '' XFSZ; ulimit -f 16; harness run s.toml --out out --replications 200000");
+    let limited = sandbox
+        .shell("trap '' XFSZ; ulimit -f 16; harness run s.toml --out out --replications 200000");
     limited.exits(4).says("cannot write out/").says("free some disk space");
     sandbox.ok("report out");
     let stored = sandbox.numbers("out/summary.csv", "replications")[0];
     assert!(stored > 5.0);
-    sandbox.ok("run s.toml --out out --replications 2000 --only procedure=batch_means").says("stored and kept");
+    sandbox
+        .ok("run s.toml --out out --replications 2000 --only procedure=batch_means")
+        .says("stored and kept");
 }

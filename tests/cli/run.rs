@@ -5,14 +5,23 @@ use steady_harness::InstructionSet;
 
 #[test]
 fn the_bytes_do_not_depend_on_threads_instructions_or_memory() {
-    let sandbox = Sandbox::with(&format!("{SMALL}[[procedure]]\nkind = \"sequem\"\nquantiles = 0.99\n[[procedure]]\nkind = \"sequest\""));
+    let sandbox = Sandbox::with(&format!(
+        "{SMALL}[[procedure]]\nkind = \"sequem\"\nquantiles = 0.99\n[[procedure]]\nkind = \"sequest\""
+    ));
     sandbox.ok("run s.toml --out first --threads 1");
     for options in ["--threads 2", "--threads 7", "--memory 32MiB"] {
         sandbox.ok(&format!("run s.toml --out other --fresh {options}"));
         sandbox.assert_same_bytes("first", "other");
     }
     for level in InstructionSet::available() {
-        Output::from(sandbox.command("run s.toml --out other --fresh").env("HARNESS_SIMD", level.name()).output().unwrap()).exits(0);
+        Output::from(
+            sandbox
+                .command("run s.toml --out other --fresh")
+                .env("HARNESS_SIMD", level.name())
+                .output()
+                .unwrap(),
+        )
+        .exits(0);
         sandbox.assert_same_bytes("first", "other");
     }
 }
@@ -36,7 +45,9 @@ fn a_study_grown_in_steps_equals_one_run_at_once() {
     sandbox.write("s.toml", &SMALL[..SMALL.rfind("[[procedure]]").unwrap()]);
     sandbox.ok("run s.toml --out grown --replications 5");
     sandbox.write("s.toml", SMALL);
-    sandbox.ok("run s.toml --out grown --only procedure=batch_means --only arrival_rate=0.60").says("Partial");
+    sandbox
+        .ok("run s.toml --out grown --only procedure=batch_means --only arrival_rate=0.60")
+        .says("Partial");
     assert_eq!(sandbox.column("grown/summary.csv", "replications"), ["5", "0", "5", "12"]);
     sandbox.ok("run s.toml --out grown");
     sandbox.assert_same_bytes("whole", "grown");
@@ -53,13 +64,24 @@ fn a_changed_spec_neither_mixes_with_stored_results_nor_destroys_them() {
     sandbox.ok("run s.toml --out out");
     sandbox.write("out/notes.txt", "mine");
     let before = sandbox.files("out");
-    sandbox.harness("run s.toml --out out --seed 8").exits(2).says("its seed is 7, not 8").says("--fresh");
+    sandbox
+        .harness("run s.toml --out out --seed 8")
+        .exits(2)
+        .says("its seed is 7, not 8")
+        .says("--fresh");
     sandbox.write("s.toml", SMALL.replace("5000", "6000"));
     sandbox.harness("run s.toml --out out").exits(2).says("had samples = 5000, not 6000");
-    sandbox.ok("run s.toml --out out --fresh --dry-run").says("4 cells").says("Time:").says("Memory:");
+    sandbox
+        .ok("run s.toml --out out --fresh --dry-run")
+        .says("4 cells")
+        .says("Time:")
+        .says("Memory:");
     assert!(sandbox.files("out") == before);
     sandbox.ok("run s.toml --out out --fresh");
-    assert_eq!((sandbox.numbers("out/summary.csv", "sample_size")[1], &*sandbox.read("out/notes.txt")), (6000.0, "mine"));
+    assert_eq!(
+        (sandbox.numbers("out/summary.csv", "sample_size")[1], &*sandbox.read("out/notes.txt")),
+        (6000.0, "mine")
+    );
     sandbox.write("theirs/summary.csv", "a,b");
     sandbox.harness("run s.toml --out theirs").exits(2).says("no stored run");
 }
@@ -69,8 +91,14 @@ fn a_spec_reads_the_same_in_every_encoding() {
     let sandbox = Sandbox::with(SMALL);
     sandbox.ok("run s.toml --out plain");
     let windows = format!("\u{feff}{}", SMALL.replace('\n', "\r\n"));
-    let wide = |order: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(order).collect::<Vec<u8>>();
-    for bytes in [windows.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes), wide(u16::to_le_bytes)[2..].to_vec()] {
+    let wide =
+        |order: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    for bytes in [
+        windows.clone().into_bytes(),
+        wide(u16::to_le_bytes),
+        wide(u16::to_be_bytes),
+        wide(u16::to_le_bytes)[2..].to_vec(),
+    ] {
         sandbox.write("s.toml", bytes);
         sandbox.ok("run s.toml --out other --fresh");
         sandbox.assert_same_bytes("plain", "other");
@@ -97,7 +125,11 @@ fn hopeless_cells_fail_with_their_reason() {
          procedure = [{ kind = \"sqsts\" }, { kind = \"sequest\" }, { kind = \"sequem\" },\n\
          { kind = \"sqsts\", label = \"fine\", quantiles = 0.5, precision = { relative = 1e-4 } }]",
     );
-    let output = sandbox.ok("run s.toml").says("atom at 0").says("relative precision").says("above the limit of 10,000,000");
+    let output = sandbox
+        .ok("run s.toml")
+        .says("atom at 0")
+        .says("relative precision")
+        .says("above the limit of 10,000,000");
     assert_eq!(sandbox.column("results/s/summary.csv", "failed"), ["2"; 7]);
     assert!(output.out.lines().all(|line| line.chars().count() <= 100));
 }
@@ -113,7 +145,13 @@ fn users_text_stays_text_in_every_file() {
         let text = sandbox.read(&format!("out/{file}"));
         assert!(text.contains("&lt;script&gt;&amp;") && !text.contains("<script"), "{file}");
     }
-    assert!(sandbox.read("out/tables/results.tex").contains(r#"\&"x" \textbackslash{}input\{a\}\_b\%\textbar{}`c` \$d"#));
+    assert!(
+        sandbox
+            .read("out/tables/results.tex")
+            .contains(r#"\&"x" \textbackslash{}input\{a\}\_b\%\textbar{}`c` \$d"#)
+    );
     assert!(sandbox.read("out/tables/results.md").contains(r"%\|\`c\` \$d"));
-    assert!(!sandbox.read("out/report.html").replace("http://www.w3.org/2000/svg", "").contains("://"));
+    assert!(
+        !sandbox.read("out/report.html").replace("http://www.w3.org/2000/svg", "").contains("://")
+    );
 }

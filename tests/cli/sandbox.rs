@@ -51,7 +51,8 @@ impl Output {
     /// Checks both outputs for `text`, wherever its lines were broken.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        let words: Vec<_> = self.out.split_whitespace().chain(self.err.split_whitespace()).collect();
+        let words: Vec<_> =
+            self.out.split_whitespace().chain(self.err.split_whitespace()).collect();
         assert!(words.join(" ").contains(text), "no {text:?} in\n{}\n{}", self.out, self.err);
         self
     }
@@ -101,7 +102,9 @@ impl Sandbox {
     }
 
     pub fn copy_in(&self, folder: &str, to: &str) {
-        self.files(repository(folder)).iter().for_each(|(name, bytes)| self.write(Path::new(to).join(name), bytes));
+        self.files(repository(folder))
+            .iter()
+            .for_each(|(name, bytes)| self.write(Path::new(to).join(name), bytes));
     }
 
     pub fn command(&self, line: &str) -> Command {
@@ -124,7 +127,13 @@ impl Sandbox {
     pub fn shell(&self, script: &str) -> Output {
         let folder = Path::new(env!("CARGO_BIN_EXE_harness")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-        Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(self.0.path()).output().unwrap().into()
+        Command::new("sh")
+            .args(["-ec", script])
+            .env("PATH", path)
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
+            .into()
     }
 
     pub fn files(&self, folder: impl AsRef<Path>) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -137,12 +146,18 @@ impl Sandbox {
     pub fn assert_same_bytes(&self, one: &str, other: &str) {
         let (one, other) = (self.files(one), self.files(other));
         assert_eq!(one.keys().collect::<Vec<_>>(), other.keys().collect::<Vec<_>>());
-        one.iter().for_each(|(name, bytes)| assert!(*bytes == other[name], "{} differs", name.display()));
+        one.iter()
+            .for_each(|(name, bytes)| assert!(*bytes == other[name], "{} differs", name.display()));
     }
 
     pub fn column(&self, file: &str, name: &str) -> Vec<String> {
         let mut reader = csv::Reader::from_path(self.path(file)).unwrap();
-        let index = reader.headers().unwrap().iter().position(|column| column == name).unwrap_or_else(|| panic!("no column {name}"));
+        let index = reader
+            .headers()
+            .unwrap()
+            .iter()
+            .position(|column| column == name)
+            .unwrap_or_else(|| panic!("no column {name}"));
         reader.records().map(|row| row.unwrap()[index].to_owned()).collect()
     }
 

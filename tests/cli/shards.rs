@@ -4,7 +4,8 @@ use crate::sandbox::{SMALL, Sandbox};
 
 fn sharded() -> Sandbox {
     let sandbox = Sandbox::with(SMALL);
-    (0..3).for_each(|index| drop(sandbox.ok(&format!("run s.toml --shard {index}/3 --out {index}"))));
+    (0..3)
+        .for_each(|index| drop(sandbox.ok(&format!("run s.toml --shard {index}/3 --out {index}"))));
     sandbox
 }
 
@@ -21,13 +22,20 @@ fn merged_shards_equal_one_run_and_an_overlap_counts_once() {
 #[test]
 fn merge_names_what_is_missing_and_refuses_strangers() {
     let sandbox = sharded();
-    sandbox.harness("merge 1 nowhere --out merged").exits(2).says("shards 0/3 and 2/3").says("nowhere holds no results");
+    sandbox
+        .harness("merge 1 nowhere --out merged")
+        .exits(2)
+        .says("shards 0/3 and 2/3")
+        .says("nowhere holds no results");
     sandbox.ok("run s.toml --shard 2/3 --out seed --seed 8");
     sandbox.harness("merge 0 1 seed --out merged").exits(2).says("its seed is 8, not 7");
     sandbox.write("s.toml", SMALL.replace("5000", "6000"));
     sandbox.ok("run s.toml --shard 2/3 --out spec");
     sandbox.harness("merge 0 1 spec --out merged").exits(2).says("samples = 6000");
-    sandbox.write("2/run.toml", sandbox.read("2/run.toml").replace("program_version = \"", "program_version = \"9"));
+    sandbox.write(
+        "2/run.toml",
+        sandbox.read("2/run.toml").replace("program_version = \"", "program_version = \"9"),
+    );
     sandbox.harness("merge 0 1 2 --out merged").exits(2).says("version 9");
     assert!(!sandbox.path("merged").exists());
     sandbox.ok("merge 0 1 --out merged --partial").says("8 of their 12");
@@ -38,10 +46,16 @@ fn merge_names_what_is_missing_and_refuses_strangers() {
 fn the_submitted_scripts_run_from_any_path_and_redo_only_what_is_missing() {
     let sandbox = Sandbox::new();
     sandbox.write("it's $x/a \"b\".toml", SMALL);
-    let submit = r#"submit "it's \$x/a \"b\".toml" --tasks 3 --out 'o `p` $q' --dry-run -- --time=5"#;
+    let submit =
+        r#"submit "it's \$x/a \"b\".toml" --tasks 3 --out 'o `p` $q' --dry-run -- --time=5"#;
     let printed = sandbox.ok(submit).says("=0-2").says("afterany:").says("--time=5").out;
-    let scripts: Vec<_> = printed.split("#!/bin/sh\n").skip(1).map(|rest| rest.split("\nsbatch").next().unwrap()).collect();
-    let task = |index| sandbox.shell(&format!("SLURM_ARRAY_TASK_ID={index}\n{}", scripts[0])).exits(0);
+    let scripts: Vec<_> = printed
+        .split("#!/bin/sh\n")
+        .skip(1)
+        .map(|rest| rest.split("\nsbatch").next().unwrap())
+        .collect();
+    let task =
+        |index| sandbox.shell(&format!("SLURM_ARRAY_TASK_ID={index}\n{}", scripts[0])).exits(0);
     task(1);
     sandbox.ok(submit).says("=0,2");
     task(0);

@@ -20,7 +20,11 @@ pub(super) struct Answer {
 impl Answer {
     /// The total length wanted, over all files.
     fn needed(&self, about: &About) -> Option<usize> {
-        let (Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. }) = self.stop.as_ref()? else { return None };
+        let (Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. }) =
+            self.stop.as_ref()?
+        else {
+            return None;
+        };
         Some(needed.saturating_add(about.dropped * about.series))
     }
 
@@ -33,14 +37,24 @@ impl Answer {
     }
 
     fn reason(&self, about: &About) -> Option<String> {
-        let (stop, Some(needed)) = (self.stop.as_ref()?, self.needed(about)) else { return self.stop.as_ref().map(Stop::to_string) };
+        let (stop, Some(needed)) = (self.stop.as_ref()?, self.needed(about)) else {
+            return self.stop.as_ref().map(Stop::to_string);
+        };
         let (needed, read) = (grouped(needed), grouped(about.observations));
         Some(match (stop, &self.interval) {
             (Stop::SampleLimit { limit, .. }, _) if about.is_live => {
-                format!("about {needed} values are needed, above the limit of {}; raise --max-samples or ask for less", grouped(limit + about.dropped))
+                format!(
+                    "about {needed} values are needed, above the limit of {}; raise --max-samples or ask for less",
+                    grouped(limit + about.dropped)
+                )
             }
-            (_, Some(_)) => format!("a precision of {} needs about {needed} values, and there are {read}; run longer", self.goal.precision),
-            (_, None) => format!("at least {needed} values are needed, and there are {read}; run longer"),
+            (_, Some(_)) => format!(
+                "a precision of {} needs about {needed} values, and there are {read}; run longer",
+                self.goal.precision
+            ),
+            (_, None) => {
+                format!("at least {needed} values are needed, and there are {read}; run longer")
+            }
         })
     }
 
@@ -52,24 +66,68 @@ impl Answer {
         let mut lines = Vec::new();
         if let Some(interval) = &self.interval {
             let (half, dropped) = (interval.half_length(), about.dropped * about.series);
-            let [estimate, lower, upper] = [interval.estimate, interval.lower, interval.upper].map(|x| to_within(x, half, 2));
-            let share = Some(100.0 * half / interval.estimate.abs()).filter(|share| *share < 1000.0).map(|share| format!(", {}%", significant(share, 2)));
+            let [estimate, lower, upper] =
+                [interval.estimate, interval.lower, interval.upper].map(|x| to_within(x, half, 2));
+            let share = Some(100.0 * half / interval.estimate.abs())
+                .filter(|share| *share < 1000.0)
+                .map(|share| format!(", {}%", significant(share, 2)));
             let unit = if about.slot.is_some() { "time slot" } else { "value" };
-            let batches = (interval.batches > 0).then(|| format!(", in {} batches of {}", grouped(interval.batches), grouped(interval.batch_size)));
-            let total = about.slot.map_or(about.observations, |_| about.length * about.series + dropped);
+            let batches = (interval.batches > 0).then(|| {
+                format!(
+                    ", in {} batches of {}",
+                    grouped(interval.batches),
+                    grouped(interval.batch_size)
+                )
+            });
+            let total =
+                about.slot.map_or(about.observations, |_| about.length * about.series + dropped);
             lines.extend([
                 ("estimate", estimate),
-                ("interval", format!("[{lower}, {upper}] at {} confidence (half-length {}{})", level(self.goal.confidence.level()), significant(half, 3), share.unwrap_or_default())),
+                (
+                    "interval",
+                    format!(
+                        "[{lower}, {upper}] at {} confidence (half-length {}{})",
+                        level(self.goal.confidence.level()),
+                        significant(half, 3),
+                        share.unwrap_or_default()
+                    ),
+                ),
                 ("warm-up", format!("{} dropped", counted(interval.warmup + dropped, unit))),
-                ("data used", format!("{} of {}{}", grouped(interval.sample_size + dropped), counted(total, unit), batches.unwrap_or_default())),
+                (
+                    "data used",
+                    format!(
+                        "{} of {}{}",
+                        grouped(interval.sample_size + dropped),
+                        counted(total, unit),
+                        batches.unwrap_or_default()
+                    ),
+                ),
             ]);
         } else {
-            lines.extend(self.estimate.map(|x| ("observed", format!("{} in the {} read, which is not a steady-state estimate", shortest(x), counted(about.observations, "value")))));
+            lines.extend(self.estimate.map(|x| {
+                (
+                    "observed",
+                    format!(
+                        "{} in the {} read, which is not a steady-state estimate",
+                        shortest(x),
+                        counted(about.observations, "value")
+                    ),
+                )
+            }));
             lines.push(("interval", "none".into()));
         }
-        lines.extend(about.slot.map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))));
+        lines.extend(
+            about
+                .slot
+                .map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))),
+        );
         lines.push(("procedure", self.procedure.into()));
-        lines.extend(self.warnings().iter().map(|warning| (if *warning == Warning::CautiousInterval { "note" } else { "warning" }, warning.to_string())));
+        lines.extend(self.warnings().iter().map(|warning| {
+            (
+                if *warning == Warning::CautiousInterval { "note" } else { "warning" },
+                warning.to_string(),
+            )
+        }));
         lines.extend(self.reason(about).map(|reason| ("problem", reason)));
         lines
     }
@@ -78,10 +136,19 @@ impl Answer {
 /// `together` is the level at which all the intervals hold at once, if that was asked for.
 pub(super) fn to_text(answers: &[Answer], about: &About, together: Option<f64>) -> String {
     let block = |answer: &Answer| {
-        let lines = answer.lines(about).into_iter().map(|(name, text)| wrapped(&format!("  {name:10} {text}"), 13));
-        [format!("The {} of {}", answer.goal.target, about.name)].into_iter().chain(lines).collect::<Vec<_>>().join("\n")
+        let lines = answer
+            .lines(about)
+            .into_iter()
+            .map(|(name, text)| wrapped(&format!("  {name:10} {text}"), 13));
+        [format!("The {} of {}", answer.goal.target, about.name)]
+            .into_iter()
+            .chain(lines)
+            .collect::<Vec<_>>()
+            .join("\n")
     };
-    let closing = together.map(|together| format!("Together the intervals have at least {} confidence.", level(together)));
+    let closing = together.map(|together| {
+        format!("Together the intervals have at least {} confidence.", level(together))
+    });
     answers.iter().map(block).chain(closing).collect::<Vec<_>>().join("\n\n")
 }
 
@@ -89,7 +156,13 @@ pub(super) fn to_json(answers: &[Answer], about: &About, together: Option<f64>) 
     let dropped = about.dropped * about.series;
     let object = |answer: &Answer| {
         let interval = answer.interval.as_ref();
-        let warnings: Vec<String> = answer.warnings().iter().map(Warning::to_string).chain(about.warnings.iter().cloned()).chain(answer.reason(about)).collect();
+        let warnings: Vec<String> = answer
+            .warnings()
+            .iter()
+            .map(Warning::to_string)
+            .chain(about.warnings.iter().cloned())
+            .chain(answer.reason(about))
+            .collect();
         json!({
             "procedure": answer.procedure,
             "target": answer.goal.target.name(),

@@ -10,7 +10,10 @@ use crate::defaults::{self, require_precision};
 use crate::failure::{Exit, Failure, Result};
 use crate::parameters::MAX_COUNT;
 use crate::system::{console, files};
-use crate::{Confidence, ConfiguredProcedure, Data, Goal, Interval, Parameters, Precision, QuantileRule, Registry, Sampling, Series, Stop, Target, Value};
+use crate::{
+    Confidence, ConfiguredProcedure, Data, Goal, Interval, Parameters, Precision, QuantileRule,
+    Registry, Sampling, Series, Stop, Target, Value,
+};
 use answer::Answer;
 use source::{About, Source};
 use std::path::PathBuf;
@@ -63,34 +66,63 @@ pub(super) struct Arguments {
 
 impl Arguments {
     fn goals(&self) -> Result<Vec<Goal>> {
-        let quantiles = crate::text::distinct(self.quantile.iter().copied()).into_iter().map(Goal::quantile);
-        let goals = self.mean.then(|| Ok(Goal::mean())).into_iter().chain(quantiles).collect::<Result<Vec<_>, _>>()?;
-        let precision = self.relative.map(Precision::relative).or(self.absolute.map(Precision::absolute)).transpose()?;
+        let quantiles =
+            crate::text::distinct(self.quantile.iter().copied()).into_iter().map(Goal::quantile);
+        let goals = self
+            .mean
+            .then(|| Ok(Goal::mean()))
+            .into_iter()
+            .chain(quantiles)
+            .collect::<Result<Vec<_>, _>>()?;
+        let precision = self
+            .relative
+            .map(Precision::relative)
+            .or(self.absolute.map(Precision::absolute))
+            .transpose()?;
         let mut confidence = Confidence::new(self.confidence)?;
         if self.simultaneous && goals.len() > 1 {
             confidence = Confidence::new(1.0 - (1.0 - self.confidence) / goals.len() as f64)?;
         }
-        Ok(goals.into_iter().map(|goal| goal.with_confidence(confidence).with_precision(precision.unwrap_or_default())).collect())
+        Ok(goals
+            .into_iter()
+            .map(|goal| {
+                goal.with_confidence(confidence).with_precision(precision.unwrap_or_default())
+            })
+            .collect())
     }
 
     /// Whether the procedure decides for itself how much to read.
     fn is_sequential(&self, registry: &Registry) -> Result<bool> {
         let has_precision = self.relative.or(self.absolute).is_some();
-        Ok(match self.procedure.as_ref().map(|name| registry.procedure_kind(name)).transpose()?.map(|kind| kind.sampling) {
-            None | Some(Sampling::Either) => has_precision,
-            Some(sampling) => sampling != Sampling::Fixed,
-        })
+        Ok(
+            match self
+                .procedure
+                .as_ref()
+                .map(|name| registry.procedure_kind(name))
+                .transpose()?
+                .map(|kind| kind.sampling)
+            {
+                None | Some(Sampling::Either) => has_precision,
+                Some(sampling) => sampling != Sampling::Fixed,
+            },
+        )
     }
 
     /// The procedure for `goal`, and the goal to give it.
-    fn procedure(&self, goal: &Goal, about: &About, registry: &Registry) -> Result<(ConfiguredProcedure, Goal)> {
+    fn procedure(
+        &self,
+        goal: &Goal,
+        about: &About,
+        registry: &Registry,
+    ) -> Result<(ConfiguredProcedure, Goal)> {
         let (name, mut settings) = match &self.procedure {
             Some(name) => (name.as_str(), Vec::new()),
             None if about.is_live => defaults::for_stream(goal.target),
             None => defaults::for_sample(goal.target, about.series),
         };
         let kind = registry.procedure_kind(name)?;
-        let is_fixed = kind.sampling == Sampling::Fixed || kind.sampling == Sampling::Either && goal.precision == Precision::NONE;
+        let is_fixed = kind.sampling == Sampling::Fixed
+            || kind.sampling == Sampling::Either && goal.precision == Precision::NONE;
         settings.retain(|(key, _)| *key != "warmup" || self.warmup.is_none());
         settings.push(("guarded", true.into()));
         if is_fixed || name == crate::command::NAME && !about.is_live {
@@ -99,19 +131,33 @@ impl Arguments {
         match (kind.series_parameter, about.series) {
             (Some(parameter), 2..) => settings.push((parameter, about.series.into())),
             (Some(_), _) if name != crate::command::NAME => {
-                return Err(Failure::input(format!("`{name}` needs independent replications; give a file for each")));
+                return Err(Failure::input(format!(
+                    "`{name}` needs independent replications; give a file for each"
+                )));
             }
             (None, 2..) => {
-                let others = registry.those_that_can(|kind| kind.series_parameter.is_some() && kind.targets.include(goal.target));
-                return Err(Failure::input(format!("`{name}` reads one series, but there are {} files; {others}", about.series)));
+                let others = registry.those_that_can(|kind| {
+                    kind.series_parameter.is_some() && kind.targets.include(goal.target)
+                });
+                return Err(Failure::input(format!(
+                    "`{name}` reads one series, but there are {} files; {others}",
+                    about.series
+                )));
             }
             _ => {}
         }
-        let settings = settings.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(self.settings.iter().cloned());
-        let procedure = kind.configure(Parameters::new(settings.collect(), ".".as_ref())).map_err(|refusal| Failure::input(refusal.reason))?;
+        let settings = settings
+            .into_iter()
+            .map(|(key, value)| (key.to_owned(), value))
+            .chain(self.settings.iter().cloned());
+        let procedure = kind
+            .configure(Parameters::new(settings.collect(), ".".as_ref()))
+            .map_err(|refusal| Failure::input(refusal.reason))?;
         // A fixed sample meets a precision or it does not, which is judged afterwards.
         let asked = if is_fixed { goal.with_precision(Precision::NONE) } else { *goal };
-        registry.objection(&procedure, &asked).map_or(Ok((procedure, asked)), |objection| Err(Failure::input(objection)))
+        registry
+            .objection(&procedure, &asked)
+            .map_or(Ok((procedure, asked)), |objection| Err(Failure::input(objection)))
     }
 }
 
@@ -119,40 +165,78 @@ impl Arguments {
 fn plain_estimate(data: &mut Data, about: &About, target: Target) -> Result<f64, Stop> {
     let (sections, all) = (data.sections(about.series)?, 0..about.length);
     match target {
-        Target::Mean => Ok(crate::stats::mean(&sections.iter_mut().map(|series| series.mean(all.clone())).collect::<Result<Vec<_>, _>>()?)),
-        Target::Quantile(p) if about.series == 1 => sections[0].quantile(all, p, QuantileRule::OrderStatistic),
+        Target::Mean => Ok(crate::stats::mean(
+            &sections
+                .iter_mut()
+                .map(|series| series.mean(all.clone()))
+                .collect::<Result<Vec<_>, _>>()?,
+        )),
+        Target::Quantile(p) if about.series == 1 => {
+            sections[0].quantile(all, p, QuantileRule::OrderStatistic)
+        }
         Target::Quantile(p) => Series::pooled_order_statistic(sections, all, |count| p.rank(count)),
     }
 }
 
-fn answer(arguments: &Arguments, goal: &Goal, source: &mut Source, registry: &Registry) -> Result<Answer> {
+fn answer(
+    arguments: &Arguments,
+    goal: &Goal,
+    source: &mut Source,
+    registry: &Registry,
+) -> Result<Answer> {
     let (procedure, asked) = arguments.procedure(goal, &source.about()?, registry)?;
     let outcome = procedure.run(source.data(goal.target), &asked);
     let about = source.about()?;
     let (interval, stop): (Option<Interval>, _) = match outcome {
-        Err(stop @ (Stop::BadData(_) | Stop::Invalid(_) | Stop::Command(_) | Stop::OutOfMemory | Stop::Interrupted)) => return Err(stop.into()),
+        Err(
+            stop @ (Stop::BadData(_)
+            | Stop::Invalid(_)
+            | Stop::Command(_)
+            | Stop::OutOfMemory
+            | Stop::Interrupted),
+        ) => return Err(stop.into()),
         Err(stop) => (None, Some(stop)),
         Ok(interval) => (Some(interval.clone()), require_precision(&interval, goal).err()),
     };
-    let plain = || plain_estimate(source.data(goal.target), &about, goal.target).ok().filter(|x| x.is_finite());
+    let plain = || {
+        plain_estimate(source.data(goal.target), &about, goal.target).ok().filter(|x| x.is_finite())
+    };
     let estimate = interval.as_ref().map(|interval| interval.estimate).or_else(plain);
     Ok(Answer { procedure: procedure.name(), goal: *goal, estimate, interval, stop })
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let goals = arguments.goals()?;
-    if let Some(input) = arguments.files.iter().find(|input| arguments.plot.as_ref().is_some_and(|plot| files::same_place(input, plot))) {
-        return Err(Failure::input(format!("--plot would overwrite {}; choose another name", input.display())));
+    if let Some(input) = arguments
+        .files
+        .iter()
+        .find(|input| arguments.plot.as_ref().is_some_and(|plot| files::same_place(input, plot)))
+    {
+        return Err(Failure::input(format!(
+            "--plot would overwrite {}; choose another name",
+            input.display()
+        )));
     }
     let targets: Vec<Target> = goals.iter().map(|goal| goal.target).collect();
     let mut source = Source::open(arguments, arguments.is_sequential(registry)?, &targets)?;
-    let answers = goals.iter().map(|goal| answer(arguments, goal, &mut source, registry)).collect::<Result<Vec<_>>>()?;
+    let answers = goals
+        .iter()
+        .map(|goal| answer(arguments, goal, &mut source, registry))
+        .collect::<Result<Vec<_>>>()?;
     let about = source.about()?;
     about.print_notes();
     let together = (arguments.simultaneous && goals.len() > 1).then_some(arguments.confidence);
-    console::say(&if arguments.json { answer::to_json(&answers, &about, together) } else { answer::to_text(&answers, &about, together) })?;
+    console::say(&if arguments.json {
+        answer::to_json(&answers, &about, together)
+    } else {
+        answer::to_text(&answers, &about, together)
+    })?;
     if let Some(path) = &arguments.plot {
         files::write(path, picture::figure(&answers, &mut source, &about, registry)?.to_svg())?;
     }
-    Ok(if answers.iter().all(|answer| answer.stop.is_none()) { Exit::Done } else { Exit::NoInterval })
+    Ok(if answers.iter().all(|answer| answer.stop.is_none()) {
+        Exit::Done
+    } else {
+        Exit::NoInterval
+    })
 }

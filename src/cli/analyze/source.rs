@@ -34,12 +34,20 @@ pub(in crate::cli) struct About {
 
 impl About {
     fn describe(&mut self, path: &Path, reader: &Reader, count: usize) {
-        let file = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+        let file = if path == Path::new("-") {
+            "standard input".into()
+        } else {
+            path.display().to_string()
+        };
         for note in reader.notes() {
-            if note.is_warning() { &mut self.warnings } else { &mut self.notes }.push(format!("{file}: {note}"));
+            if note.is_warning() { &mut self.warnings } else { &mut self.notes }
+                .push(format!("{file}: {note}"));
         }
         let place = if count > 1 { counted(count, "file") } else { file };
-        self.name = reader.column_name().map_or(place.clone(), |column| format!("`{column}` in {place}")).replace(char::is_control, " ");
+        self.name = reader
+            .column_name()
+            .map_or(place.clone(), |column| format!("`{column}` in {place}"))
+            .replace(char::is_control, " ");
     }
 
     pub fn print_notes(&self) {
@@ -61,30 +69,72 @@ pub(in crate::cli) struct Stored {
 }
 
 impl Stored {
-    pub fn read(paths: &[PathBuf], options: &ReadOptions, dropped: usize, most: Option<usize>) -> Result<Self> {
-        let repeated = |(index, path): (usize, &PathBuf)| paths[..index].iter().any(|other| other == path || files::same_place(other, path));
+    pub fn read(
+        paths: &[PathBuf],
+        options: &ReadOptions,
+        dropped: usize,
+        most: Option<usize>,
+    ) -> Result<Self> {
+        let repeated = |(index, path): (usize, &PathBuf)| {
+            paths[..index].iter().any(|other| other == path || files::same_place(other, path))
+        };
         if let Some((_, path)) = paths.iter().enumerate().find(|&entry| repeated(entry)) {
-            return Err(Failure::input(format!("{} is given twice; replications must be independent", path.display())));
+            return Err(Failure::input(format!(
+                "{} is given twice; replications must be independent",
+                path.display()
+            )));
         }
-        Self::from_readers(paths, paths.iter().map(|path| Ok(Reader::open(path, options)?)), dropped, most)
+        Self::from_readers(
+            paths,
+            paths.iter().map(|path| Ok(Reader::open(path, options)?)),
+            dropped,
+            most,
+        )
     }
 
-    fn from_readers(paths: &[PathBuf], readers: impl Iterator<Item = Result<Reader>>, dropped: usize, most: Option<usize>) -> Result<Self> {
-        let mut stored = Self { about: About { series: paths.len(), dropped, ..About::default() }, values: Vec::new(), times: Vec::new() };
+    fn from_readers(
+        paths: &[PathBuf],
+        readers: impl Iterator<Item = Result<Reader>>,
+        dropped: usize,
+        most: Option<usize>,
+    ) -> Result<Self> {
+        let mut stored = Self {
+            about: About { series: paths.len(), dropped, ..About::default() },
+            values: Vec::new(),
+            times: Vec::new(),
+        };
         for (path, reader) in paths.iter().zip(readers) {
             let (mut reader, mut values, about) = (reader?, Vec::new(), &mut stored.about);
-            reader.read(&mut values, most.unwrap_or(if is_pipe(path) { MOST_FROM_A_PIPE } else { usize::MAX }))?;
+            reader.read(
+                &mut values,
+                most.unwrap_or(if is_pipe(path) { MOST_FROM_A_PIPE } else { usize::MAX }),
+            )?;
             about.describe(path, &reader, paths.len());
             about.observations += values.len();
             if most.is_none() && is_pipe(path) && values.len() == MOST_FROM_A_PIPE {
-                about.warnings.push(format!("stopped after {} values; --max-samples changes that", grouped(values.len())));
+                about.warnings.push(format!(
+                    "stopped after {} values; --max-samples changes that",
+                    grouped(values.len())
+                ));
             }
             if dropped >= values.len() {
-                return Err(Failure::input(format!("--warmup {dropped} leaves none of the {} in {}; lower it", counted(values.len(), "value"), path.display())));
+                return Err(Failure::input(format!(
+                    "--warmup {dropped} leaves none of the {} in {}; lower it",
+                    counted(values.len(), "value"),
+                    path.display()
+                )));
             }
             values.drain(..dropped);
-            if let Some(twin) = stored.values.iter().position(|other| *other == values && values.iter().any(|x| *x != values[0])) {
-                return Err(Failure::input(format!("{} and {} hold the same values; run each replication with its own seed", paths[twin].display(), path.display())));
+            if let Some(twin) = stored
+                .values
+                .iter()
+                .position(|other| *other == values && values.iter().any(|x| *x != values[0]))
+            {
+                return Err(Failure::input(format!(
+                    "{} and {} hold the same values; run each replication with its own seed",
+                    paths[twin].display(),
+                    path.display()
+                )));
             }
             stored.values.push(values);
             stored.times.extend(reader.is_timed().then(|| reader.take_times().split_off(dropped)));
@@ -98,13 +148,22 @@ impl Stored {
         about.length = lengths.clone().min().unwrap_or(0);
         if self.times.is_empty() {
             if lengths.max() > Some(about.length) {
-                about.warnings.push(format!("the files differ in length, so only the first {} of each are used", counted(about.length, "value")));
+                about.warnings.push(format!(
+                    "the files differ in length, so only the first {} of each are used",
+                    counted(about.length, "value")
+                ));
             }
             return Ok(());
         }
-        let span = self.times.iter().map(|times| times[times.len() - 1] - times[0]).fold(f64::INFINITY, f64::min);
+        let span = self
+            .times
+            .iter()
+            .map(|times| times[times.len() - 1] - times[0])
+            .fold(f64::INFINITY, f64::min);
         if self.times.len() < self.values.len() || !(span > 0.0 && span.is_finite()) {
-            return Err(Failure::input("with time weights, every file needs times, and its last must be later than its first"));
+            return Err(Failure::input(
+                "with time weights, every file needs times, and its last must be later than its first",
+            ));
         }
         // The last value held for no known time.
         about.length -= 1;
@@ -122,10 +181,22 @@ impl Stored {
             return Ok(vec![Data::from_replications(self.values.into_iter().map(cut).collect())?]);
         };
         let data = |resample: time_slots::Resample| {
-            Data::from_replications(self.times.iter().zip(&self.values).map(|(times, values)| resample(times, values, slot, length)).collect())
+            Data::from_replications(
+                self.times
+                    .iter()
+                    .zip(&self.values)
+                    .map(|(times, values)| resample(times, values, slot, length))
+                    .collect(),
+            )
         };
-        let for_quantiles = targets.iter().any(|target| *target != Target::Mean).then(|| data(time_slots::midpoints));
-        Ok([data(time_slots::averages)].into_iter().chain(for_quantiles).collect::<Result<_, _>>()?)
+        let for_quantiles = targets
+            .iter()
+            .any(|target| *target != Target::Mean)
+            .then(|| data(time_slots::midpoints));
+        Ok([data(time_slots::averages)]
+            .into_iter()
+            .chain(for_quantiles)
+            .collect::<Result<_, _>>()?)
     }
 }
 
@@ -160,14 +231,25 @@ pub(super) struct Source {
 
 impl Source {
     pub fn open(arguments: &Arguments, is_sequential: bool, targets: &[Target]) -> Result<Self> {
-        let (paths, options, dropped) = (&arguments.files, arguments.reading.for_reader(), arguments.warmup.unwrap_or(0));
+        let (paths, options, dropped) =
+            (&arguments.files, arguments.reading.for_reader(), arguments.warmup.unwrap_or(0));
         let stored = match &paths[..] {
             [path] if is_sequential && is_pipe(path) => {
                 let reader = Reader::open(path, &options)?;
                 if !reader.is_timed() {
-                    return Self::live(path, reader, dropped, arguments.max_samples.unwrap_or(MOST_FROM_A_PIPE));
+                    return Self::live(
+                        path,
+                        reader,
+                        dropped,
+                        arguments.max_samples.unwrap_or(MOST_FROM_A_PIPE),
+                    );
                 }
-                Stored::from_readers(paths, [Ok(reader)].into_iter(), dropped, arguments.max_samples)?
+                Stored::from_readers(
+                    paths,
+                    [Ok(reader)].into_iter(),
+                    dropped,
+                    arguments.max_samples,
+                )?
             }
             _ => Stored::read(paths, &options, dropped, arguments.max_samples)?,
         };
@@ -176,9 +258,13 @@ impl Source {
 
     fn live(path: &Path, reader: Reader, dropped: usize, most: usize) -> Result<Self> {
         if dropped >= most {
-            return Err(Failure::input(format!("--warmup leaves none of the {} allowed; raise --max-samples", counted(most, "value"))));
+            return Err(Failure::input(format!(
+                "--warmup leaves none of the {} allowed; raise --max-samples",
+                counted(most, "value")
+            )));
         }
-        let live = Rc::new(RefCell::new(Live { reader, buffer: Vec::new(), count: 0, failure: None }));
+        let live =
+            Rc::new(RefCell::new(Live { reader, buffer: Vec::new(), count: 0, failure: None }));
         let (mut tap, mut left) = (Tap(live.clone()), dropped);
         while left > 0
             && let Ok(count @ 1..) = tap.fill(&mut [0.0; 4096][..left.min(4096)])
@@ -187,7 +273,11 @@ impl Source {
         }
         let mut data = Data::from_generator(Box::new(tap));
         data.set_max_samples(most - dropped);
-        Ok(Self { data: vec![data], about: About { series: 1, dropped, is_live: true, ..About::default() }, live: Some((path.into(), live)) })
+        Ok(Self {
+            data: vec![data],
+            about: About { series: 1, dropped, is_live: true, ..About::default() },
+            live: Some((path.into(), live)),
+        })
     }
 
     pub fn data(&mut self, target: Target) -> &mut Data<'static> {
@@ -201,7 +291,8 @@ impl Source {
         if let Some((path, live)) = &self.live {
             let live = live.borrow();
             live.failure.clone().map_or(Ok(()), Err)?;
-            (about.observations, about.length) = (live.count, live.count.saturating_sub(about.dropped));
+            (about.observations, about.length) =
+                (live.count, live.count.saturating_sub(about.dropped));
             about.describe(path, &live.reader, 1);
         }
         Ok(about)

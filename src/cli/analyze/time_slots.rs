@@ -8,7 +8,11 @@ pub(super) fn averages(times: &[f64], values: &[f64], width: f64, count: usize) 
     let (mut event, mut from) = (0, 0.0);
     let average = |slot: usize| {
         let (end, origin, mut sum) = (width * (slot + 1) as f64, values[event], 0.0);
-        while let Some(next) = times.get(event + 1).map(|time| time - times[0]).filter(|next| *next <= end && event + 2 < times.len()) {
+        while let Some(next) = times
+            .get(event + 1)
+            .map(|time| time - times[0])
+            .filter(|next| *next <= end && event + 2 < times.len())
+        {
             sum += (values[event] - origin) * ((next - from) / width);
             (event, from) = (event + 1, next);
         }
@@ -21,7 +25,9 @@ pub(super) fn averages(times: &[f64], values: &[f64], width: f64, count: usize) 
 
 /// The value in force at the middle of each slot. Averaging would shrink the tails.
 pub(super) fn midpoints(times: &[f64], values: &[f64], width: f64, count: usize) -> Vec<f64> {
-    let in_force = |slot: usize| values[times.partition_point(|time| time - times[0] <= width * (slot as f64 + 0.5)) - 1];
+    let in_force = |slot: usize| {
+        values[times.partition_point(|time| time - times[0] <= width * (slot as f64 + 0.5)) - 1]
+    };
     (0..count).map(in_force).collect()
 }
 

@@ -29,7 +29,8 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    pub const NAMES: [&'static str; 5] = ["worse", "undecided", "better", "no material change", "identical"];
+    pub const NAMES: [&'static str; 5] =
+        ["worse", "undecided", "better", "no material change", "identical"];
 
     /// 0 for the gravest.
     pub fn rank(self) -> usize {
@@ -67,12 +68,16 @@ pub(crate) struct Check {
 
 /// The baseline's cell with the same process, procedure label, swept values and goal.
 pub(crate) fn counterpart(baseline: &Run, design: &Design, cell: &Cell) -> Option<usize> {
-    let (old, process, procedure) = (&baseline.design, design.process_of(cell), design.procedure_of(cell));
+    let (old, process, procedure) =
+        (&baseline.design, design.process_of(cell), design.procedure_of(cell));
     let fits = |other: &Cell| {
         let (old_process, old_procedure) = (old.process_of(other), old.procedure_of(other));
         other.goal == cell.goal
             && old_procedure.label == procedure.label
-            && old_procedure.swept.iter().all(|name| old_procedure.setting(name) == procedure.setting(name))
+            && old_procedure
+                .swept
+                .iter()
+                .all(|name| old_procedure.setting(name) == procedure.setting(name))
             && old_process.identity() == process.identity()
             && !baseline.results.of(other.key).is_empty()
     };
@@ -110,22 +115,45 @@ fn round_up(count: f64) -> usize {
 impl Check {
     /// Compares the `cells` of `run` on the replications that both sides have.
     pub fn new(baseline: &Run, run: &Run, cells: &[usize], tolerances: Tolerances) -> Self {
-        let counterparts: Vec<_> = run.design.cells.iter().map(|cell| counterpart(baseline, &run.design, cell)).collect();
+        let counterparts: Vec<_> =
+            run.design.cells.iter().map(|cell| counterpart(baseline, &run.design, cell)).collect();
         let (mut findings, mut new) = (Vec::new(), Vec::new());
         for &index in cells {
-            let (cell, old) = (&run.design.cells[index], counterparts[index].map(|old| baseline.results.of(baseline.design.cells[old].key)));
-            let pairs: Vec<_> = run.results.of(cell.key).iter().filter_map(|(r, record)| Some((old?.get(r)?, record))).collect();
+            let (cell, old) = (
+                &run.design.cells[index],
+                counterparts[index].map(|old| baseline.results.of(baseline.design.cells[old].key)),
+            );
+            let pairs: Vec<_> = run
+                .results
+                .of(cell.key)
+                .iter()
+                .filter_map(|(r, record)| Some((old?.get(r)?, record)))
+                .collect();
             if pairs.is_empty() {
                 new.push(index);
                 continue;
             }
             let changed = pairs.iter().filter(|(old, new)| !old.same_as(new)).count();
             let shifts = Shift::all(&pairs, cell.truth, cell.goal.confidence.level());
-            findings.push(Finding { cell: index, pairs: pairs.len(), changed, shifts, verdict: Verdict::Identical, causes: Vec::new() });
+            findings.push(Finding {
+                cell: index,
+                pairs: pairs.len(),
+                changed,
+                shifts,
+                verdict: Verdict::Identical,
+                causes: Vec::new(),
+            });
         }
         give_verdicts(&mut findings, tolerances);
-        let is_missing = |&old: &usize| !counterparts.contains(&Some(old)) && !baseline.results.of(baseline.design.cells[old].key).is_empty();
-        Self { findings, new, missing: (0..baseline.design.cells.len()).filter(is_missing).collect() }
+        let is_missing = |&old: &usize| {
+            !counterparts.contains(&Some(old))
+                && !baseline.results.of(baseline.design.cells[old].key).is_empty()
+        };
+        Self {
+            findings,
+            new,
+            missing: (0..baseline.design.cells.len()).filter(is_missing).collect(),
+        }
     }
 
     pub fn count(&self, rank: usize) -> usize {
@@ -134,16 +162,45 @@ impl Check {
 }
 
 fn give_verdicts(findings: &mut [Finding], tolerances: Tolerances) {
-    let shifts: Vec<&Shift> = findings.iter().filter(|finding| finding.changed > 0).flat_map(|finding| &finding.shifts).collect();
-    let rejections = |p_value: fn(&Shift) -> f64| holm(&shifts.iter().map(|shift| p_value(shift)).collect::<Vec<_>>(), LEVEL);
+    let shifts: Vec<&Shift> = findings
+        .iter()
+        .filter(|finding| finding.changed > 0)
+        .flat_map(|finding| &finding.shifts)
+        .collect();
+    let rejections = |p_value: fn(&Shift) -> f64| {
+        holm(&shifts.iter().map(|shift| p_value(shift)).collect::<Vec<_>>(), LEVEL)
+    };
     let tests = shifts.len();
-    let mut significant = rejections(|shift| shift.p_worse).into_iter().zip(rejections(|shift| shift.p_better));
+    let mut significant =
+        rejections(|shift| shift.p_worse).into_iter().zip(rejections(|shift| shift.p_better));
     for finding in findings.iter_mut().filter(|finding| finding.changed > 0) {
         let judged = finding.shifts.iter().zip(&mut significant);
-        let verdicts: Vec<_> = judged.map(|(shift, significant)| (shift.aspect, judge(shift, tolerances.0[shift.aspect as usize], significant, tests))).collect();
-        let gravity = |verdict: &Verdict| (verdict.rank(), if let Verdict::Undecided(needed) = verdict { usize::MAX - needed } else { 0 });
-        finding.verdict = verdicts.iter().map(|(_, verdict)| *verdict).min_by_key(gravity).unwrap_or(Verdict::NoMaterialChange);
-        let decisive = |verdict: Verdict| verdict.rank() == finding.verdict.rank() && verdict != Verdict::NoMaterialChange;
-        finding.causes = verdicts.iter().filter(|(_, verdict)| decisive(*verdict)).map(|(aspect, _)| *aspect).collect();
+        let verdicts: Vec<_> = judged
+            .map(|(shift, significant)| {
+                (
+                    shift.aspect,
+                    judge(shift, tolerances.0[shift.aspect as usize], significant, tests),
+                )
+            })
+            .collect();
+        let gravity = |verdict: &Verdict| {
+            (
+                verdict.rank(),
+                if let Verdict::Undecided(needed) = verdict { usize::MAX - needed } else { 0 },
+            )
+        };
+        finding.verdict = verdicts
+            .iter()
+            .map(|(_, verdict)| *verdict)
+            .min_by_key(gravity)
+            .unwrap_or(Verdict::NoMaterialChange);
+        let decisive = |verdict: Verdict| {
+            verdict.rank() == finding.verdict.rank() && verdict != Verdict::NoMaterialChange
+        };
+        finding.causes = verdicts
+            .iter()
+            .filter(|(_, verdict)| decisive(*verdict))
+            .map(|(aspect, _)| *aspect)
+            .collect();
     }
 }

@@ -39,7 +39,8 @@ impl Shift {
     /// McNemar's exact test, on whether each pair went wrong before and after.
     fn of_events(aspect: Aspect, pairs: &[(bool, bool)]) -> Option<Self> {
         let count = |pattern| pairs.iter().filter(|&&pair| pair == pattern).count();
-        let (broken, mended, always) = (count((false, true)), count((true, false)), count((true, true)));
+        let (broken, mended, always) =
+            (count((false, true)), count((true, false)), count((true, true)));
         let total = pairs.len() as f64;
         (!pairs.is_empty()).then(|| Self {
             aspect,
@@ -56,25 +57,54 @@ impl Shift {
     }
 
     /// The paired t test.
-    fn of_sizes(aspect: Aspect, pairs: &[(&Estimate, &Estimate)], get: fn(&Estimate) -> f64) -> Option<Self> {
-        let (old, new): (Vec<f64>, Vec<f64>) = pairs.iter().map(|(old, new)| (get(old), get(new))).unzip();
+    fn of_sizes(
+        aspect: Aspect,
+        pairs: &[(&Estimate, &Estimate)],
+        get: fn(&Estimate) -> f64,
+    ) -> Option<Self> {
+        let (old, new): (Vec<f64>, Vec<f64>) =
+            pairs.iter().map(|(old, new)| (get(old), get(new))).unzip();
         let (before, after) = (Measured::mean_of(old.get(..1).and(Some(&old))?)?.value, mean(&new));
         let scale = if before > 0.0 { before } else { after.max(f64::MIN_POSITIVE) };
-        let change = Measured::mean_of(&old.iter().zip(&new).map(|(old, new)| (new - old) / scale).collect::<Vec<_>>())?;
+        let change = Measured::mean_of(
+            &old.iter().zip(&new).map(|(old, new)| (new - old) / scale).collect::<Vec<_>>(),
+        )?;
         let se = change.se.unwrap_or(1.0);
         let t = (change.value / se.max(1e-12)).clamp(-1e6, 1e6);
         let tail = |t| if pairs.len() > 1 { t_cdf(t, pairs.len() as f64 - 1.0) } else { 1.0 };
-        Some(Self { aspect, before, after, pairs: pairs.len(), difference: change.value, se, slack: 0.0, p_worse: tail(-t), p_better: tail(t) })
+        Some(Self {
+            aspect,
+            before,
+            after,
+            pairs: pairs.len(),
+            difference: change.value,
+            se,
+            slack: 0.0,
+            p_worse: tail(-t),
+            p_better: tail(t),
+        })
     }
 
     pub fn all(pairs: &[(&Record, &Record)], truth: Option<f64>, nominal: f64) -> Vec<Self> {
-        let intervals: Vec<_> = pairs.iter().filter_map(|(old, new)| old.estimate().zip(new.estimate())).collect();
+        let intervals: Vec<_> =
+            pairs.iter().filter_map(|(old, new)| old.estimate().zip(new.estimate())).collect();
         let coverage = truth.and_then(|truth| {
-            let misses: Vec<_> = intervals.iter().map(|(old, new)| (!old.covers(truth), !new.covers(truth))).collect();
+            let misses: Vec<_> = intervals
+                .iter()
+                .map(|(old, new)| (!old.covers(truth), !new.covers(truth)))
+                .collect();
             let missed = Self::of_events(Aspect::Coverage, &misses)?;
-            Some(Self { before: 1.0 - missed.before, after: 1.0 - missed.after, slack: 1.0 - missed.before - nominal, ..missed })
+            Some(Self {
+                before: 1.0 - missed.before,
+                after: 1.0 - missed.after,
+                slack: 1.0 - missed.before - nominal,
+                ..missed
+            })
         });
-        let failures: Vec<_> = pairs.iter().map(|(old, new)| (old.estimate().is_none(), new.estimate().is_none())).collect();
+        let failures: Vec<_> = pairs
+            .iter()
+            .map(|(old, new)| (old.estimate().is_none(), new.estimate().is_none()))
+            .collect();
         let shifts = [
             coverage,
             Self::of_sizes(Aspect::SampleSize, &intervals, |e| e.sample_size as f64),

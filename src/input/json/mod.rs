@@ -59,9 +59,7 @@ pub fn open(text: Buffer, options: &ReadOptions) -> Result<Opened> {
     json.keys = members.clone().map(|m| json.item.key(m).into()).collect();
     let mut names: Vec<String> = json.keys.iter().map(|key| to_text(key).into()).collect();
     if json.kind == Kind::Array && !members.clone().any(|member| json.holds_value(member)) {
-        names = members
-            .map(|m| to_text(json.item.value(m)).into())
-            .collect();
+        names = members.map(|m| to_text(json.item.value(m)).into()).collect();
         if let [name] = &names[..] {
             let (line, text) = (json.scanner.line, excerpt(name.as_bytes()));
             json.notes.push(Note::Header { line, text });

@@ -7,16 +7,8 @@ fn stan_warmup_is_dropped() {
     let text = format!("{settings}{draws}# Elapsed Time: 1\n");
     let notes = reads(&text, "", &[0.5, 0.25]).notes();
     assert!(notes.contains(&Note::StanWarmup(2)));
-    reads(
-        text.replace("# Adaptation terminated\n", ""),
-        "",
-        &[0.5, 0.25],
-    );
-    reads(
-        text.replace("-1,2,9\n-1,2,8\n", ""),
-        "--column lp__",
-        &[-1.0; 2],
-    );
+    reads(text.replace("# Adaptation terminated\n", ""), "", &[0.5, 0.25]);
+    reads(text.replace("-1,2,9\n-1,2,8\n", ""), "--column lp__", &[-1.0; 2]);
     refuses(draws, "", "line 4: a Stan warm-up");
 }
 
@@ -26,11 +18,7 @@ fn omnet_vectors() {
                attr interpolationmode sample-hold\n0\t1\t0\t0\n0\t4\t0.5\t2\n";
     assert_eq!(reads(one, "", &[0.0, 2.0]).take_times(), [0.0, 0.5]);
     let two = format!("{one}vector 1 Net.sink delay:vector TV\n1 0.7 9\n0 5 0.75 1\n");
-    refuses(
-        &two,
-        "",
-        "0 `Net.q.length:vector`, 1 `Net.sink.delay:vector`",
-    );
+    refuses(&two, "", "0 `Net.q.length:vector`, 1 `Net.sink.delay:vector`");
     reads(&two, "--column Net.q.length", &[0.0, 2.0, 1.0]);
     assert!(!reads(&two, "--column delay", &[9.0]).is_timed());
     refuses(&two, "--column 7", "none of the vectors");
@@ -57,11 +45,7 @@ fn xvg_legends_name_the_columns() {
     let two = format!("{head}@ s1 legend \"Pressure\"\n0.0 -5.5 1.25\n");
     refuses(&two, "", "2 `Potential`, 3 `Pressure`");
     reads(&two, "--column Pressure", &[1.25]);
-    refuses(
-        format!("{head}0 1\n&\n0 2\n"),
-        "",
-        "line 7: a second data set",
-    );
+    refuses(format!("{head}0 1\n&\n0 2\n"), "", "line 7: a second data set");
 }
 
 #[test]
@@ -81,11 +65,7 @@ fn lammps_runs() {
 fn json() {
     reads(" [1.5,\n \"2\", -3e0]\n", "", &[1.5, 2.0, -3.0]);
     reads(r#"[{"k":"a","w":1},{"w":2,"k":"b"}]"#, "", &[1.0, 2.0]);
-    reads(
-        r#"[{"k":"\u00e9","w":1},{"k":"b","w":2}]"#,
-        "--where k=é",
-        &[1.0],
-    );
+    reads(r#"[{"k":"\u00e9","w":1},{"k":"b","w":2}]"#, "--where k=é", &[1.0]);
     reads(r#"[["t","w"],[0,1],[1,2]]"#, "--column w", &[1.0, 2.0]);
     reads("{\"w\":1}\n{\"w\":2}\n", "", &[1.0, 2.0]);
     reads("[run A]\n1\n2\n", "", &[1.0, 2.0]);

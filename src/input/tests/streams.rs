@@ -13,12 +13,9 @@ impl Read for Stalled {
 
 #[test]
 fn five_rows_are_enough_and_no_more_are_awaited() {
-    for text in [
-        "1\n2\n3\n4\n5\n",
-        "1\r2\r3\r4\r5\r",
-        "k,w\na,1\na,2\na,3\na,4\na,5\n",
-        "[1,2,3,4,5,",
-    ] {
+    for text in
+        ["1\n2\n3\n4\n5\n", "1\r2\r3\r4\r5\r", "k,w\na,1\na,2\na,3\na,4\na,5\n", "[1,2,3,4,5,"]
+    {
         let stream = Box::new(text.as_bytes().chain(Stalled));
         let mut reader = Reader::from_stream("pipe", stream, &defaults()).unwrap();
         let mut values = Vec::new();

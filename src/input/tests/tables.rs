@@ -53,9 +53,7 @@ fn prose_with_numbers_is_passed_over_with_a_note() {
 #[test]
 fn a_bad_value_is_never_a_title() {
     let rest = "4\n5\n6\n7\n8\n9\n";
-    for bad in [
-        "nan", "-inf", "1.5x", "NA", "#N/A", "1e999", "1.5 s", "\"\"",
-    ] {
+    for bad in ["nan", "-inf", "1.5x", "NA", "#N/A", "1e999", "1.5 s", "\"\""] {
         refuses(format!("{bad}\n{rest}"), "", "data, line 1: ");
         refuses(format!("wait\n{bad}\n{rest}"), "", "data, line 2: ");
         refuses(format!("{rest}{bad}\n"), "", "data, line 7: ");
@@ -65,11 +63,7 @@ fn a_bad_value_is_never_a_title() {
     refuses("a,b\nx,oops\ny,3\nz,5\n", "--column b", "line 2: `oops`");
     refuses("a,b\nx,\ny,3\nz,5\n", "", "line 2: column `b` has no value");
     refuses("a,b\n1\n2,3\n4,5\n", "--column b", "line 2: the row has 1");
-    refuses(
-        "t,0.5\n1,2.5\n2,3.5\n",
-        "--column 2",
-        "mixes words and numbers",
-    );
+    refuses("t,0.5\n1,2.5\n2,3.5\n", "--column 2", "mixes words and numbers");
 }
 
 #[test]
@@ -94,11 +88,7 @@ fn ambiguity_names_the_option_that_settles_it() {
     reads(text, "--delimiter , --column 2", &[234.0, 678.0]);
     refuses("a\tb\n1\t1,234\n", "--column b --skip-invalid", "--decimal");
     refuses("a;b\n1;1.234\n2;1,5\n", "--column b", "line 2: `1.234`");
-    reads(
-        "a;b\n1;1.234\n2;1,5\n",
-        "--column b --decimal ,",
-        &[1234.0, 1.5],
-    );
+    reads("a;b\n1;1.234\n2;1,5\n", "--column b --decimal ,", &[1234.0, 1.5]);
 }
 
 #[test]
@@ -114,11 +104,7 @@ fn times_and_filters() {
     let mut reader = reads(text, "--time t --where run=2", &[5.0, 6.0, 7.0]);
     assert_eq!(reader.take_times(), [0.0, 0.0, 1.0]);
     assert_eq!(reader.column_name(), Some("n"));
-    refuses(
-        text,
-        "--time t --column n",
-        "line 4: time goes back from 2 to 0",
-    );
+    refuses(text, "--time t --column n", "line 4: time goes back from 2 to 0");
     refuses(text, "--column n --where run=3", "no row has `3`");
 }
 
@@ -134,11 +120,7 @@ fn encodings() {
     }
     let reader = reads(b"id,dur\xe9e\n1,2\n", "--column durée", &[2.0]);
     assert_eq!(reader.notes(), [Note::CodePage]);
-    reads(
-        b"id,\xe8as\n1,2\n",
-        "--column čas --encoding cp1250",
-        &[2.0],
-    );
+    reads(b"id,\xe8as\n1,2\n", "--column čas --encoding cp1250", &[2.0]);
 }
 
 #[test]

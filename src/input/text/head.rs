@@ -60,12 +60,8 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
         } else if fields::is_blank(text) {
             continue;
         }
-        let mut line = Line {
-            number: source.number,
-            text: text.to_vec(),
-            shape: None,
-            is_wordy: false,
-        };
+        let mut line =
+            Line { number: source.number, text: text.to_vec(), shape: None, is_wordy: false };
         if fields::is_comment(text) {
             comments.push(line);
             continue;
@@ -83,11 +79,7 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
     let first = lines.first().ok_or(Problem::Empty)?;
     let shape = settled.or_else(|| commonest_shape(&lines));
     let shape = shape.ok_or_else(|| Problem::NoTable(excerpt(&first.text)))?;
-    Ok(Format::Table(Head {
-        lines,
-        comments,
-        shape,
-    }))
+    Ok(Format::Table(Head { lines, comments, shape }))
 }
 
 /// The likeliest way to cut one line so that a number appears.
@@ -115,11 +107,7 @@ fn best_split<'a>(line: &'a [u8], options: &ReadOptions) -> Option<(u8, Vec<&'a 
 
 fn repeated_shape(lines: &[Line]) -> Option<Shape> {
     let last = lines.last()?;
-    let needed = if last.is_wordy {
-        WORDY_ROWS_NEEDED
-    } else {
-        ROWS_NEEDED
-    };
+    let needed = if last.is_wordy { WORDY_ROWS_NEEDED } else { ROWS_NEEDED };
     let recent = lines.iter().rev().take(2 * needed);
     let alike = recent.filter(|line| line.shape == last.shape).count();
     last.shape.filter(|_| alike >= needed)

@@ -71,11 +71,7 @@ fn take_run(options: &mut ReadOptions) -> Result<Option<u64>, Problem> {
     let (_, given) = options.filters.remove(at);
     match given.parse() {
         Ok(run @ 1..) => Ok(Some(run)),
-        _ => Err(Problem::BadOption {
-            option: "--where run",
-            given,
-            expected: "a number from 1",
-        }),
+        _ => Err(Problem::BadOption { option: "--where run", given, expected: "a number from 1" }),
     }
 }
 

@@ -92,18 +92,11 @@ impl<'a> Study<'a> {
         let numeric = (0..head.shape.width)
             .filter(|&column| sample.iter().any(|row| is_number(row[column])))
             .collect();
-        Study {
-            head,
-            options,
-            sample,
-            numeric,
-        }
+        Study { head, options, sample, numeric }
     }
 
     fn cells(&self, column: usize) -> impl Iterator<Item = &'a [u8]> {
-        self.sample
-            .iter()
-            .filter_map(move |row| row.get(column).copied())
+        self.sample.iter().filter_map(move |row| row.get(column).copied())
     }
 
     fn split<'l>(&self, line: &'l Line) -> Vec<&'l [u8]> {
@@ -227,8 +220,7 @@ impl<'a> Study<'a> {
     }
 
     fn counts_rows(&self) -> bool {
-        self.cells(0)
-            .all(|cell| cell.iter().all(u8::is_ascii_digit))
+        self.cells(0).all(|cell| cell.iter().all(u8::is_ascii_digit))
     }
 
     fn check_first_row(&self, first: &Line, names: usize, has_header: bool) -> Result<()> {

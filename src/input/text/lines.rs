@@ -15,13 +15,7 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(buffer: Buffer) -> Self {
-        Lines {
-            buffer,
-            number: 0,
-            length: 0,
-            span: 0,
-            after_cr: false,
-        }
+        Lines { buffer, number: 0, length: 0, span: 0, after_cr: false }
     }
 
     pub fn current(&self) -> &[u8] {

@@ -79,9 +79,7 @@ pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
             options.time = options.time.or(number('T'));
             source.notes.push(Note::SampleHold);
         }
-        mode => source
-            .notes
-            .push(Note::Interpolation(excerpt(mode.as_bytes()))),
+        mode => source.notes.push(Note::Interpolation(excerpt(mode.as_bytes()))),
     }
     let schema = Schema::all_numeric(vector.letters.chars().map(name).collect());
     Ok((Box::new(source), Picker::new(schema, &options)?))
@@ -111,13 +109,8 @@ impl Vectors {
             self.fields.split(self.lines.current(), SPACES);
             let first = self.field(0);
             let outcome = if !first.first().is_some_and(u8::is_ascii_digit) {
-                idle.pass(self.lines.current())
-                    .and_then(|()| self.declare())
-            } else if self
-                .chosen
-                .as_ref()
-                .is_some_and(|v| v.id.as_bytes() == first)
-            {
+                idle.pass(self.lines.current()).and_then(|()| self.declare())
+            } else if self.chosen.as_ref().is_some_and(|v| v.id.as_bytes() == first) {
                 return Ok(true);
             } else {
                 other_rows += 1;
@@ -135,11 +128,7 @@ impl Vectors {
                 id: text(1),
                 module: text(2),
                 name: text(3),
-                letters: if self.fields.len() > 4 {
-                    text(4)
-                } else {
-                    "TV".into()
-                },
+                letters: if self.fields.len() > 4 { text(4) } else { "TV".into() },
                 interpolation: String::new(),
             }),
             b"attr" if self.is_describing && self.field(1) == b"interpolationmode" => {
@@ -158,10 +147,9 @@ impl Vectors {
             | b"config"
             | b"file"
             | [b'#', ..] => Ok(()),
-            other => Err(Problem::damaged(
-                "OMNeT++",
-                format!("a line begins `{}`", excerpt(other)),
-            )),
+            other => {
+                Err(Problem::damaged("OMNeT++", format!("a line begins `{}`", excerpt(other))))
+            }
         }
     }
 

@@ -44,11 +44,7 @@ pub fn open(mut lines: Lines, head: &Head, options: &ReadOptions) -> Result<Open
     let table = Table {
         lines,
         fields: Fields::default(),
-        plain_rows: PlainRows {
-            delimiter: head.shape.delimiter,
-            width,
-            column: picker.column,
-        },
+        plain_rows: PlainRows { delimiter: head.shape.delimiter, width, column: picker.column },
         filled_width: layout.filled_width,
         stan,
         jmeter,
@@ -117,8 +113,7 @@ impl Source for Table {
         let is_watched = self.jmeter.is_some() || self.stan.as_ref().is_some_and(Stan::is_watching);
         if !is_watched && picker.takes_plain_numbers() {
             let (rows, before) = (self.plain_rows, values.len());
-            self.lines
-                .take_buffered(|text| rows.take(text, values, wanted - before));
+            self.lines.take_buffered(|text| rows.take(text, values, wanted - before));
             picker.saw(&values[before..]);
             if values.len() == wanted {
                 return Ok(true);

@@ -24,7 +24,10 @@ pub(super) fn check(profile: &[f64]) -> Result<Vec<Warning>, Stop> {
     } else if correlation > WANDERING {
         "wanders as a random walk would"
     } else {
-        return Ok((correlation > CORRELATED).then_some(Warning::CorrelatedBatches).into_iter().collect());
+        return Ok((correlation > CORRELATED)
+            .then_some(Warning::CorrelatedBatches)
+            .into_iter()
+            .collect());
     };
     Err(Stop::TestsFailed(format!(
         "no steady state is visible: the series {fault}. Check that the model is stable; if it \
@@ -38,7 +41,8 @@ fn slope_statistic(values: &[f64]) -> f64 {
     if sd == 0.0 {
         return 0.0;
     }
-    let products = values.iter().enumerate().map(|(i, y)| (i as f64 - 0.5 * (n - 1.0)) * ((y - centre) / sd));
+    let products =
+        values.iter().enumerate().map(|(i, y)| (i as f64 - 0.5 * (n - 1.0)) * ((y - centre) / sd));
     let correlation = products.sum::<f64>() / ((n - 1.0) * (n * (n + 1.0) / 12.0).sqrt());
     correlation * ((n - 2.0) / (1.0 - correlation * correlation).max(1e-300)).sqrt()
 }

@@ -32,7 +32,10 @@ impl Window<'_, '_> {
         let batches = Batches::ending(self.range.clone(), count.min(self.range.len()));
         let (mut average, share) = (vec![0.0; batches.count], 1.0 / self.sections.len() as f64);
         for series in self.sections.iter_mut() {
-            average.iter_mut().zip(statistic(series, batches)?).for_each(|(sum, x)| *sum += share * x);
+            average
+                .iter_mut()
+                .zip(statistic(series, batches)?)
+                .for_each(|(sum, x)| *sum += share * x);
         }
         Ok(average)
     }
@@ -40,7 +43,8 @@ impl Window<'_, '_> {
     fn extremes(&mut self) -> Result<Extremes, Stop> {
         let mut all = Extremes::EMPTY;
         for series in self.sections.iter_mut() {
-            series.for_each_piece(self.range.clone(), |piece| all = all.join(Extremes::of(piece)))?;
+            series
+                .for_each_piece(self.range.clone(), |piece| all = all.join(Extremes::of(piece)))?;
         }
         Ok(all)
     }
@@ -69,7 +73,9 @@ pub(super) fn run(
     let result = procedure.run(data, goal);
     let used = data.length_used();
     let (start, end) = match &result {
-        Ok(interval) if interval.sample_size > interval.warmup => (interval.warmup / count, interval.sample_size / count),
+        Ok(interval) if interval.sample_size > interval.warmup => {
+            (interval.warmup / count, interval.sample_size / count)
+        }
         Err(Stop::Degenerate(_) | Stop::RelativeToZero) if used > 0 => (used / 16, used),
         _ => return result,
     };
@@ -81,17 +87,21 @@ pub(super) fn run(
             grouped(end * count)
         )));
     }
-    let mut warnings = drift::check(&window.profile(64, |series, batches| series.batch_means(batches))?)?;
+    let mut warnings =
+        drift::check(&window.profile(64, |series, batches| series.batch_means(batches))?)?;
     let mut interval = match goal.target {
         Target::Mean => for_mean(result?, &mut window)?,
         Target::Quantile(p) => tail::for_quantile(result, &mut window, p, goal)?,
     };
     let opening = window.sections[0].values(start..end.min(start + 10_000))?;
-    warnings.extend((crate::stats::lag_one_correlation(opening) < -0.7).then_some(Warning::NegativeCorrelation));
+    warnings.extend(
+        (crate::stats::lag_one_correlation(opening) < -0.7).then_some(Warning::NegativeCorrelation),
+    );
     warnings.extend(stalled.then_some(Warning::ConstantEnd));
     let Extremes { min, max } = window.extremes()?;
     if interval.lower < min || interval.upper > max {
-        (interval.lower, interval.upper) = (interval.lower.clamp(min, max), interval.upper.clamp(min, max));
+        (interval.lower, interval.upper) =
+            (interval.lower.clamp(min, max), interval.upper.clamp(min, max));
         interval.degrees_of_freedom = None;
         warnings.push(Warning::OutsideData);
     }
@@ -103,10 +113,12 @@ fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Sto
     // Batch means of a periodic series can agree exactly, but one more value would move the mean.
     let resolution = (0.5 * max - 0.5 * min) / window.values() as f64;
     if interval.half_length() < resolution {
-        (interval.lower, interval.upper) = (interval.estimate - resolution, interval.estimate + resolution);
+        (interval.lower, interval.upper) =
+            (interval.estimate - resolution, interval.estimate + resolution);
         interval.degrees_of_freedom = None;
     }
-    let skewness = crate::stats::skewness(&window.profile(64, |series, batches| series.batch_means(batches))?);
+    let skewness =
+        crate::stats::skewness(&window.profile(64, |series, batches| series.batch_means(batches))?);
     Ok(interval.warn_if(skewness.abs() > 3.0, Warning::FewEffectiveValues))
 }
 

@@ -18,8 +18,10 @@ pub(super) fn for_quantile(
 ) -> Result<Interval, Stop> {
     let range = window.range.clone();
     let quantile = Series::pooled_order_statistic(window.sections, range.clone(), |n| p.rank(n))?;
-    let under = window.profile(64, |series, batches| batch_fractions(series, batches, |x| x < quantile))?;
-    let up_to = window.profile(64, |series, batches| batch_fractions(series, batches, |x| x <= quantile))?;
+    let under =
+        window.profile(64, |series, batches| batch_fractions(series, batches, |x| x < quantile))?;
+    let up_to = window
+        .profile(64, |series, batches| batch_fractions(series, batches, |x| x <= quantile))?;
     let (values, count) = (window.values() as f64, window.sections.len());
 
     let in_tail = if p.value() > 0.5 {
@@ -38,18 +40,26 @@ pub(super) fn for_quantile(
     let mut warnings = drift::check(&up_to)?;
 
     let coarse_error = |shares: &[f64]| {
-        standard_error(&shares.chunks_exact(shares.len().div_ceil(16)).map(mean).collect::<Vec<_>>())
+        standard_error(
+            &shares.chunks_exact(shares.len().div_ceil(16)).map(mean).collect::<Vec<_>>(),
+        )
     };
     let error = coarse_error(&under).max(coarse_error(&up_to));
     let independent_values = p.tail() * (1.0 - p.tail()) / (error * error);
-    warnings.extend((independent_values * p.tail() < FEW_IN_TAIL).then_some(Warning::FewEffectiveValues));
+    warnings.extend(
+        (independent_values * p.tail() < FEW_IN_TAIL).then_some(Warning::FewEffectiveValues),
+    );
 
     let tied = mean(&up_to) - mean(&under);
     let interval = if tied > 2.5 / values && tied > 0.5 * error {
         // Woodruff's (1952) interval needs no density: it maps p ± t × error back to values.
-        let reach = goal.confidence.t(15.0) * error.max((p.tail() * (1.0 - p.tail()) / values).sqrt());
-        let mut at = |rank: f64| Series::pooled_order_statistic(window.sections, range.clone(), |_| rank as usize);
-        let (lower, upper) = (at(values * (p.value() - reach))?, at((values * (p.value() + reach)).ceil())?);
+        let reach =
+            goal.confidence.t(15.0) * error.max((p.tail() * (1.0 - p.tail()) / values).sqrt());
+        let mut at = |rank: f64| {
+            Series::pooled_order_statistic(window.sections, range.clone(), |_| rank as usize)
+        };
+        let (lower, upper) =
+            (at(values * (p.value() - reach))?, at((values * (p.value() + reach)).ceil())?);
         warnings.push(Warning::Ties);
         Interval::new(quantile, lower, upper)
             .on_batches(crate::Batches::ending(range.clone(), 16))

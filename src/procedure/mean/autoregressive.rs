@@ -18,7 +18,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             at_least(&range, 20)?;
             let sample = Standardized::of(series, range.clone())?;
             let (variance, degrees) = fit(&sample.values, max_order.min(range.len() / 10));
-            Uncertainty::unbatched(sample.standard_error(variance)?, degrees).around_mean(series, range, goal)
+            Uncertainty::unbatched(sample.standard_error(variance)?, degrees)
+                .around_mean(series, range, goal)
         })
     },
 )
@@ -35,11 +36,13 @@ fn fit(centred: &[f64], max_order: usize) -> (f64, f64) {
         }
     }
     let fits = levinson(&covariances);
-    let criterion = |order: &usize| n * libm::log(fits[*order].error_variance) + 2.0 * *order as f64;
+    let criterion =
+        |order: &usize| n * libm::log(fits[*order].error_variance) + 2.0 * *order as f64;
     let order = (0..fits.len()).min_by(|a, b| criterion(a).total_cmp(&criterion(b))).unwrap_or(0);
     let polynomial = || std::iter::once(1.0).chain(fits[order].coefficients.iter().map(|phi| -phi));
     let sum: f64 = polynomial().sum();
-    let tilt: f64 = polynomial().enumerate().map(|(j, a)| (order as f64 - 2.0 * j as f64) * a).sum();
+    let tilt: f64 =
+        polynomial().enumerate().map(|(j, a)| (order as f64 - 2.0 * j as f64) * a).sum();
     let degrees = if tilt > 0.0 { (n * sum / (2.0 * tilt)).clamp(1.0, n - 1.0) } else { n - 1.0 };
     (fits[order].error_variance / (sum * sum), degrees)
 }

@@ -15,7 +15,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
         fixed(p, move |series, range, goal| {
             let batches = split(&range, count, 1)?;
             let means = series.batch_means(batches)?;
-            Uncertainty::of_batch_means(&means, batches, range.len()).around_mean(series, range, goal)
+            Uncertainty::of_batch_means(&means, batches, range.len())
+                .around_mean(series, range, goal)
         })
     },
 )

@@ -8,7 +8,14 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "Stops when z s/√n meets the precision; it assumes independence",
     Targets::Mean,
     Sampling::ToPrecision,
-    |p| Box::new(ChowRobbins(p.count("min_samples", 100, 2..=MAX_COUNT, "The first sample size checked"))),
+    |p| {
+        Box::new(ChowRobbins(p.count(
+            "min_samples",
+            100,
+            2..=MAX_COUNT,
+            "The first sample size checked",
+        )))
+    },
 )
 .reconstructing("Chow and Robbins (1965)", "At least 100 values");
 
@@ -24,7 +31,8 @@ impl Procedure for ChowRobbins {
             let end = series.at_hand().min(count + 2048).min(milestone);
             let mut latest = (origin, 0.0);
             for x in series.values(count..end)? {
-                (count, sum, squares) = (count + 1, sum + (x - origin), squares + (x - origin) * (x - origin));
+                (count, sum, squares) =
+                    (count + 1, sum + (x - origin), squares + (x - origin) * (x - origin));
                 let n = count as f64;
                 let variance = (squares - sum * sum / n).max(0.0) / (n * (n - 1.0));
                 latest = (origin + sum / n, z * variance.sqrt());
@@ -33,7 +41,10 @@ impl Procedure for ChowRobbins {
                 }
             }
             if count == milestone {
-                series.check_precision(goal, &Interval::symmetric(latest.0, latest.1).on_sample(0, count))?;
+                series.check_precision(
+                    goal,
+                    &Interval::symmetric(latest.0, latest.1).on_sample(0, count),
+                )?;
                 milestone *= 2;
             }
         }

@@ -26,7 +26,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
                     return Err(Stop::NeedsMoreData { needed: range.end + range.len() });
                 }
             }
-            Uncertainty::of_batch_means(&means, batches, range.len()).around_mean(series, range, goal)
+            Uncertainty::of_batch_means(&means, batches, range.len())
+                .around_mean(series, range, goal)
         })
     },
 )

@@ -52,10 +52,16 @@ impl Review {
     /// The start whose doublings use most of `length`.
     fn first(length: usize, max_count: usize) -> Self {
         let fitting = STARTS.into_iter().filter(|(b, m)| *b <= max_count && b * m <= length);
-        let merit = |(b, m): &(usize, usize)| ((b * m) << (length / (b * m)).ilog2(), usize::MAX - b * m);
+        let merit =
+            |(b, m): &(usize, usize)| ((b * m) << (length / (b * m)).ilog2(), usize::MAX - b * m);
         let (count, size) = fitting.max_by_key(merit).unwrap_or(STARTS[0]);
         let grown = |x: usize| (SQRT_2 * x as f64).round() as usize;
-        Self { count, size, next_count: grown(count), next_size: if size == 1 { 3 } else { grown(size) } }
+        Self {
+            count,
+            size,
+            next_count: grown(count),
+            next_size: if size == 1 { 3 } else { grown(size) },
+        }
     }
 
     fn next(self, rejected: bool) -> Self {
@@ -72,7 +78,8 @@ impl Review {
 
 fn build(p: &mut Parameters, always_tests: bool) -> Box<dyn Procedure> {
     let level = p.number("level", 0.1, LEVEL, "The level of the one-sided test");
-    let max_count = p.count("max_initial_batches", 30, 3..=100, "The most batches at the first review");
+    let max_count =
+        p.count("max_initial_batches", 30, 3..=100, "The most batches at the first review");
     fixed(p, move |series, range, goal| {
         at_least(&range, 20)?;
         let (mut review, mut testing) = (Review::first(range.len(), max_count), true);
@@ -80,9 +87,11 @@ fn build(p: &mut Parameters, always_tests: bool) -> Box<dyn Procedure> {
             let batches = Batches { start: range.start, size: review.size, count: review.count };
             let means = series.batch_means(batches)?;
             if 2 * batches.values() > range.len() {
-                return Uncertainty::of_batch_means(&means, batches, range.len()).around_mean(series, range, goal);
+                return Uncertainty::of_batch_means(&means, batches, range.len())
+                    .around_mean(series, range, goal);
             }
-            let rejected = testing && Test::PositiveCorrelation.rejects(&means, level, series, "review", batches);
+            let rejected = testing
+                && Test::PositiveCorrelation.rejects(&means, level, series, "review", batches);
             (review, testing) = (review.next(rejected), always_tests || rejected);
         }
     })
@@ -96,7 +105,8 @@ mod tests {
     fn reviews_without_a_rejection_follow_fishmans_program() {
         let reviews = std::iter::successors(Some(Review::first(1000, 8)), |r| Some(r.next(false)));
         let pairs: Vec<_> = reviews.take(9).map(|r| (r.count, r.size)).collect();
-        let expected = [(3, 1), (3, 2), (4, 3), (6, 4), (8, 6), (12, 8), (16, 12), (24, 16), (32, 24)];
+        let expected =
+            [(3, 1), (3, 2), (4, 3), (6, 4), (8, 6), (12, 8), (16, 12), (24, 16), (32, 24)];
         assert_eq!(pairs, expected);
     }
 

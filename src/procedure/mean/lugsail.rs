@@ -14,7 +14,9 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
         fixed(p, move |series, range, goal| {
             let long = split(&range, count, 1)?;
             let mut plain = |batches: Batches| {
-                series.batch_means(batches).map(|means| Uncertainty::of_batch_means(&means, batches, range.len()))
+                series
+                    .batch_means(batches)
+                    .map(|means| Uncertainty::of_batch_means(&means, batches, range.len()))
             };
             let mut uncertainty = plain(long)?;
             if long.size >= 6 {

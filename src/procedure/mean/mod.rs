@@ -42,13 +42,24 @@ impl Uncertainty {
 
     /// From the means of `batches`, for a mean of `length` values.
     fn of_batch_means(means: &[f64], batches: Batches, length: usize) -> Self {
-        let error = crate::stats::standard_deviation(means) * (batches.size as f64 / length as f64).sqrt();
+        let error =
+            crate::stats::standard_deviation(means) * (batches.size as f64 / length as f64).sqrt();
         Self::batched(error, means.len() as f64 - 1.0, batches)
     }
 
     /// The interval around the mean of all of `range`, with any values that fill no batch.
-    fn around_mean(self, series: &mut Series, range: Range<usize>, goal: &Goal) -> Result<Interval, Stop> {
-        let interval = Interval::student(series.mean(range)?, self.standard_error, self.degrees, goal.confidence);
+    fn around_mean(
+        self,
+        series: &mut Series,
+        range: Range<usize>,
+        goal: &Goal,
+    ) -> Result<Interval, Stop> {
+        let interval = Interval::student(
+            series.mean(range)?,
+            self.standard_error,
+            self.degrees,
+            goal.confidence,
+        );
         Ok(Interval { batch_size: self.batch_size, batches: self.batches, ..interval })
     }
 }
@@ -62,7 +73,8 @@ struct Standardized {
 impl Standardized {
     fn new(mut values: Vec<f64>) -> Self {
         let mean = crate::stats::mean(&values);
-        let scale = root_sum_of_squares(values.iter().map(|x| x - mean)) / (values.len() as f64).sqrt();
+        let scale =
+            root_sum_of_squares(values.iter().map(|x| x - mean)) / (values.len() as f64).sqrt();
         let divisor = if scale > 0.0 { scale } else { 1.0 };
         values.iter_mut().for_each(|x| *x = (*x - mean) / divisor);
         Self { values, scale }

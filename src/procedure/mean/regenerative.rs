@@ -11,7 +11,11 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     Targets::Mean,
     Sampling::Fixed,
     |p| {
-        let jackknife = p.choice("estimator", &[("classical", false), ("jackknife", true)], "The estimator of the ratio");
+        let jackknife = p.choice(
+            "estimator",
+            &[("classical", false), ("jackknife", true)],
+            "The estimator of the ratio",
+        );
         fixed(p, move |series, range, goal| {
             let starts = cycle_starts(series, range, 10)?;
             let (first, count) = (starts[0], starts.len() - 1);
@@ -26,7 +30,12 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             };
             let deviations: Vec<f64> = starts.windows(2).map(pseudo_value).collect();
             let estimate = if jackknife { ratio + mean(&deviations) } else { ratio };
-            let interval = Interval::student(estimate, standard_error(&deviations), f64::INFINITY, goal.confidence);
+            let interval = Interval::student(
+                estimate,
+                standard_error(&deviations),
+                f64::INFINITY,
+                goal.confidence,
+            );
             Ok(interval.on_batches(Batches { start: first, size: values.len() / count, count }))
         })
     },

@@ -4,7 +4,10 @@ use crate::parameters::{GROWTH, LEVEL};
 use crate::procedure::shared::sample::{at_least, fixed};
 use crate::procedure::shared::{Test, correlation_factor, skew_adjusted, standard_error};
 use crate::stats::{mean, mid, skewness};
-use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets};
+use crate::{
+    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
+    Targets,
+};
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
@@ -18,7 +21,10 @@ pub(crate) const N_SKART: ProcedureKind = ProcedureKind::new(
         fixed(p, move |series, range, goal| search.within(series, range, goal))
     },
 )
-.reconstructing("Tafazzoli, Steiger and Wilson (2011)", "Step 6, on which public implementations disagree");
+.reconstructing(
+    "Tafazzoli, Steiger and Wilson (2011)",
+    "Step 6, on which public implementations disagree",
+);
 
 pub(crate) const SKART: ProcedureKind = ProcedureKind::new(
     "skart",
@@ -28,12 +34,25 @@ pub(crate) const SKART: ProcedureKind = ProcedureKind::new(
     |p| {
         Box::new(Skart {
             search: Search::read(p),
-            min_growth: p.number("min_growth", 1.05, GROWTH, "The least factor on m for a precision"),
-            max_growth: p.number("max_growth", 2.0, GROWTH, "The greatest factor on m for a precision"),
+            min_growth: p.number(
+                "min_growth",
+                1.05,
+                GROWTH,
+                "The least factor on m for a precision",
+            ),
+            max_growth: p.number(
+                "max_growth",
+                2.0,
+                GROWTH,
+                "The greatest factor on m for a precision",
+            ),
         })
     },
 )
-.reconstructing("Tafazzoli and Wilson (2011)", "The steps for a precision are recalled, not confirmed");
+.reconstructing(
+    "Tafazzoli and Wilson (2011)",
+    "The steps for a precision are recalled, not confirmed",
+);
 
 #[derive(Clone, Copy)]
 struct Search {
@@ -60,7 +79,12 @@ impl Search {
     fn read(p: &mut Parameters) -> Self {
         Self {
             batches: p.count("batches", 1280, 100..=100_000, "k at the start"),
-            max_batches: p.count("max_batches", 1024, 10..=100_000, "The most batches in the interval"),
+            max_batches: p.count(
+                "max_batches",
+                1024,
+                10..=100_000,
+                "The most batches in the interval",
+            ),
             level: p.number("level", 0.2, LEVEL, "The level of the randomness test"),
             shrinkage: p.number("shrinkage", 0.9, 0.75..=1.0, "The factor on k when m grows by √2"),
         }
@@ -70,13 +94,15 @@ impl Search {
     fn space(&self, series: &mut Series, pilot: Range<usize>, end: usize) -> Result<Spaced, Stop> {
         let skewed = skewness(last_four_fifths(series.values(pilot.clone())?)).abs() > 4.0;
         let size = if skewed { 16.min((end - pilot.start) / self.batches) } else { 1 };
-        let (mut batches, mut shrunk) = (Batches { start: pilot.start, size, count: self.batches }, 1.0);
+        let (mut batches, mut shrunk) =
+            (Batches { start: pilot.start, size, count: self.batches }, 1.0);
         loop {
             at_least(&(pilot.start..end), batches.values())?;
             let means = series.batch_means(batches)?;
             let widest = if skewness(last_four_fifths(&means)).abs() > 0.5 { 3 } else { 10 };
             for spacing in 0..=widest.min(batches.count / 4 - 1) {
-                let kept: Vec<f64> = means.iter().skip(spacing).step_by(spacing + 1).copied().collect();
+                let kept: Vec<f64> =
+                    means.iter().skip(spacing).step_by(spacing + 1).copied().collect();
                 let tested = Batches { count: kept.len(), ..batches };
                 if !Test::Randomness.rejects(&kept, self.level, series, "3 randomness", tested) {
                     let restored_count = (kept.len() as f64 / shrunk).ceil() as usize;
@@ -90,13 +116,24 @@ impl Search {
     }
 
     /// N-Skart. Its step 5 spreads the batches over all the data after the warm-up.
-    fn within(&self, series: &mut Series, range: Range<usize>, goal: &Goal) -> Result<Interval, Stop> {
+    fn within(
+        &self,
+        series: &mut Series,
+        range: Range<usize>,
+        goal: &Goal,
+    ) -> Result<Interval, Stop> {
         at_least(&range, self.batches)?;
-        let Spaced { batches, spacing, restored_count } = self.space(series, range.clone(), range.end)?;
-        let (usable, count) = (range.len() - spacing * batches.size, restored_count.min(batches.count));
+        let Spaced { batches, spacing, restored_count } =
+            self.space(series, range.clone(), range.end)?;
+        let (usable, count) =
+            (range.len() - spacing * batches.size, restored_count.min(batches.count));
         let stretch = (usable as f64 / (count * batches.size) as f64).sqrt();
         let count = ((stretch * count as f64) as usize).clamp(3, self.max_batches);
-        let stretched = if count < self.max_batches { (stretch * batches.size as f64) as usize } else { usable };
+        let stretched = if count < self.max_batches {
+            (stretch * batches.size as f64) as usize
+        } else {
+            usable
+        };
         let size = stretched.clamp(1, usable / count);
         let batches = Batches { start: range.end - count * size, size, count };
         adjusted_interval(series, batches, batches.start - range.start, goal)
@@ -104,7 +141,12 @@ impl Search {
 }
 
 /// Step 6. The skewness comes from batch means spaced by the warm-up, so nearly independent.
-fn adjusted_interval(series: &mut Series, batches: Batches, warmup: usize, goal: &Goal) -> Result<Interval, Stop> {
+fn adjusted_interval(
+    series: &mut Series,
+    batches: Batches,
+    warmup: usize,
+    goal: &Goal,
+) -> Result<Interval, Stop> {
     let means = series.batch_means(batches)?;
     let error = standard_error(&means) * correlation_factor(&means).sqrt();
     let stride = (warmup.div_ceil(batches.size) + 1).min((batches.count - 1) / 2);
@@ -123,8 +165,10 @@ struct Skart {
 impl Procedure for Skart {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         let (series, most) = (data.series(), self.search.max_batches);
-        let Spaced { batches, spacing, restored_count } = self.search.space(series, 0..self.search.batches, usize::MAX)?;
-        let mut batches = Batches { start: spacing * batches.size, count: restored_count, ..batches };
+        let Spaced { batches, spacing, restored_count } =
+            self.search.space(series, 0..self.search.batches, usize::MAX)?;
+        let mut batches =
+            Batches { start: spacing * batches.size, count: restored_count, ..batches };
         loop {
             let interval = adjusted_interval(series, batches, batches.start, goal)?;
             let ratio = series.check_precision(goal, &interval)?;
@@ -134,7 +178,8 @@ impl Procedure for Skart {
             let wanted = (batches.count as f64 * ratio * ratio).ceil();
             batches.count = most.min(wanted as usize);
             if wanted > most as f64 {
-                batches = batches.grown(mid(self.min_growth, wanted / most as f64, self.max_growth));
+                batches =
+                    batches.grown(mid(self.min_growth, wanted / most as f64, self.max_growth));
             }
         }
     }

@@ -5,7 +5,10 @@ use crate::kernel::dot;
 use crate::parameters::{GROWTH, MAX_COUNT};
 use crate::procedure::shared::{FallingLevel, Test};
 use crate::stats::{mean, mid, root_sum_of_squares};
-use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets, Weight};
+use crate::{
+    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
+    Targets, Weight,
+};
 use std::f64::consts::SQRT_2;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
@@ -53,13 +56,18 @@ fn signed_areas(series: &mut Series, batches: Batches, weight: Weight) -> Result
 }
 
 fn interval(series: &mut Series, batches: Batches, goal: &Goal) -> Result<Interval, Stop> {
-    let quarters = series.batch_means(Batches { size: batches.size / 4, count: 4 * batches.count, ..batches })?;
+    let quarters = series.batch_means(Batches {
+        size: batches.size / 4,
+        count: 4 * batches.count,
+        ..batches
+    })?;
     let (estimate, b) = (mean(&quarters), batches.count as f64);
     let windows = quarters.windows(4).map(|window| mean(window) - estimate);
     let mut error = root_sum_of_squares(windows) / ((4.0 * b - 3.0) * (b - 1.0)).sqrt();
     for j in [1, 2] {
         let areas = signed_areas(series, batches, Weight::Cosine(j))?;
-        error = error.max(root_sum_of_squares(areas.into_iter()) / (b * (batches.size as f64).sqrt()));
+        error =
+            error.max(root_sum_of_squares(areas.into_iter()) / (b * (batches.size as f64).sqrt()));
     }
     Ok(Interval::student(estimate, error, b, goal.confidence).on_batches(batches))
 }
@@ -67,13 +75,27 @@ fn interval(series: &mut Series, batches: Batches, goal: &Goal) -> Result<Interv
 impl Spsts {
     fn new(p: &mut Parameters) -> Self {
         let count = p.count("batches", 40, 8..=5000, "b at the start");
-        let size = p.count("initial_batch_size", 2048, 4..=MAX_COUNT, "m at the start").next_multiple_of(4);
+        let size = p
+            .count("initial_batch_size", 2048, 4..=MAX_COUNT, "m at the start")
+            .next_multiple_of(4);
         Self {
             first: Batches { start: 0, size, count },
             levels: FallingLevel { first: 0.2, decay: 0.184206, power: 2.0 }.read(p),
-            max_batches: p.count("max_batches", 64, 8..=100_000, "The most batches for a precision").max(count),
-            min_growth: p.number("min_growth", 1.05, GROWTH, "The least factor on m for a precision"),
-            max_growth: p.number("max_growth", 2.0, GROWTH, "The greatest factor on m for a precision"),
+            max_batches: p
+                .count("max_batches", 64, 8..=100_000, "The most batches for a precision")
+                .max(count),
+            min_growth: p.number(
+                "min_growth",
+                1.05,
+                GROWTH,
+                "The least factor on m for a precision",
+            ),
+            max_growth: p.number(
+                "max_growth",
+                2.0,
+                GROWTH,
+                "The greatest factor on m for a precision",
+            ),
         }
     }
 }
@@ -84,7 +106,13 @@ impl Procedure for Spsts {
         for (step, test) in [("randomness", Test::Randomness), ("normality", Test::Normality)] {
             for rejections in 0.. {
                 let level = self.levels.after(if test == Test::Normality { rejections } else { 0 });
-                if !test.rejects(&signed_areas(series, batches, Weight::Constant)?, level, series, step, batches) {
+                if !test.rejects(
+                    &signed_areas(series, batches, Weight::Constant)?,
+                    level,
+                    series,
+                    step,
+                    batches,
+                ) {
                     break;
                 }
                 batches = grown(batches, SQRT_2);
@@ -100,7 +128,10 @@ impl Procedure for Spsts {
             let wanted = (batches.count as f64 * ratio * ratio).ceil();
             batches.count = self.max_batches.min(wanted as usize);
             if wanted > batches.count as f64 {
-                batches = grown(batches, mid(self.min_growth, wanted / batches.count as f64, self.max_growth));
+                batches = grown(
+                    batches,
+                    mid(self.min_growth, wanted / batches.count as f64, self.max_growth),
+                );
             }
         }
     }

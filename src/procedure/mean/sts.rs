@@ -26,7 +26,11 @@ pub(crate) const CRAMER_VON_MISES: ProcedureKind = ProcedureKind::new(
     Targets::Mean,
     Sampling::Fixed,
     |p| {
-        let quadratic = p.choice("weight", &[("constant", false), ("quadratic", true)], "The weight function g");
+        let quadratic = p.choice(
+            "weight",
+            &[("constant", false), ("quadratic", true)],
+            "The weight function g",
+        );
         build(p, Estimator::CramerVonMises { quadratic })
     },
 )
@@ -45,6 +49,7 @@ fn build(p: &mut Parameters, estimator: Estimator) -> Box<dyn Procedure> {
             estimator.batched(&sample.values[batches.start - range.start..], batches.size)
         };
         let degrees = estimator.degrees(count as f64, overlapping);
-        Uncertainty::batched(sample.standard_error(variance)?, degrees, batches).around_mean(series, range, goal)
+        Uncertainty::batched(sample.standard_error(variance)?, degrees, batches)
+            .around_mean(series, range, goal)
     })
 }

@@ -15,7 +15,8 @@ pub(super) enum Estimator {
 /// The coefficients whose dot product with a batch is its signed area.
 pub(super) fn area_filter(weight: Weight, size: usize) -> Vec<f64> {
     let m = size as f64;
-    let mut filter: Vec<f64> = (1..=size).map(|k| weight.at(k as f64 / m) / (m * m.sqrt())).collect();
+    let mut filter: Vec<f64> =
+        (1..=size).map(|k| weight.at(k as f64 / m) / (m * m.sqrt())).collect();
     let moment: f64 = filter.iter().zip(1..).map(|(f, k): (_, usize)| f * k as f64 / m).sum();
     let mut later = 0.0;
     for coefficient in filter.iter_mut().rev() {
@@ -86,8 +87,12 @@ impl Estimator {
     fn kernel(self) -> Kernel {
         match self {
             Self::Area(Weight::Constant) => Kernel::Cubic([12f64.sqrt(), 0.0, 0.0, 0.0]),
-            Self::Area(Weight::Quadratic) => Kernel::Cubic([0.5, -3.0, 3.0, 0.0].map(|c| c * 840f64.sqrt())),
-            Self::Area(weight @ Weight::Cosine(j)) => Kernel::Wave { amplitude: weight.at(0.0), frequency: TAU * f64::from(j) },
+            Self::Area(Weight::Quadratic) => {
+                Kernel::Cubic([0.5, -3.0, 3.0, 0.0].map(|c| c * 840f64.sqrt()))
+            }
+            Self::Area(weight @ Weight::Cosine(j)) => {
+                Kernel::Wave { amplitude: weight.at(0.0), frequency: TAU * f64::from(j) }
+            }
             Self::CramerVonMises { quadratic: false } => Kernel::Cubic([6.0, 0.0, 0.0, 0.0]),
             Self::CramerVonMises { quadratic: true } => Kernel::Cubic([-24.0, 150.0, -150.0, 0.0]),
         }
@@ -137,10 +142,12 @@ impl Estimator {
                 let squares = kernel.window_sums(&squares, size, &basis);
                 for (i, (start, rise)) in ends.enumerate() {
                     let line = rise * rise * g2 + 2.0 * rise * start * g1 + start * start * g0;
-                    total += (line - 2.0 * (rise * tilted[i] + start * weighted[i]) + squares[i]) / (m * m);
+                    total += (line - 2.0 * (rise * tilted[i] + start * weighted[i]) + squares[i])
+                        / (m * m);
                 }
             } else {
-                let areas = ends.zip(weighted).map(|((start, rise), sum)| rise * g1 + start * g0 - sum);
+                let areas =
+                    ends.zip(weighted).map(|((start, rise), sum)| rise * g1 + start * g0 - sum);
                 total += areas.map(|area| area * area).sum::<f64>() / (m * m * m);
             }
         }
@@ -149,7 +156,9 @@ impl Estimator {
 
     /// 2 / v, where v σ⁴ is the estimator's limiting variance with `b` batches.
     pub fn degrees(self, b: f64, overlapping: bool) -> f64 {
-        let ratio = |slope: f64, offset: f64, divisor: f64| (slope * b - offset) / (divisor * (b - 1.0) * (b - 1.0));
+        let ratio = |slope: f64, offset: f64, divisor: f64| {
+            (slope * b - offset) / (divisor * (b - 1.0) * (b - 1.0))
+        };
         let variance = match (self, overlapping) {
             (Self::Area(_), false) => 2.0 / b,
             (Self::Area(Weight::Constant), true) => ratio(24.0, 31.0, 35.0),

@@ -20,7 +20,9 @@ const ESTIMATORS: [Estimator; 6] = [
 fn expectation(length: usize, form: impl Fn(&[f64]) -> f64) -> f64 {
     let response = |at: usize| -> Vec<f64> {
         let size = if at == 0 { 1.0 } else { 0.19f64.sqrt() };
-        (0..length).map(|i| if i < at { 0.0 } else { size * 0.9f64.powi((i - at) as i32) }).collect()
+        (0..length)
+            .map(|i| if i < at { 0.0 } else { size * 0.9f64.powi((i - at) as i32) })
+            .collect()
     };
     (0..length).map(|at| form(&response(at))).sum()
 }
@@ -32,7 +34,10 @@ fn estimators_have_their_exact_expectations() {
         (64, 16.038, [11.2848, 11.8862, 11.5887, 5.2585, 9.1979, 11.9298]),
     ] {
         for (estimator, expected) in ESTIMATORS.into_iter().zip(expected) {
-            assert!((expectation(size, |values| estimator.batched(values, size)) - expected).abs() < 6e-5);
+            assert!(
+                (expectation(size, |values| estimator.batched(values, size)) - expected).abs()
+                    < 6e-5
+            );
         }
         let centred = |values: &[f64]| {
             let mean = crate::stats::mean(values);
@@ -47,7 +52,10 @@ fn estimators_have_their_exact_expectations() {
 fn sliding_sums_equal_the_average_over_windows() {
     let values = path(&*built_in("ar1"), 1, 503);
     for estimator in ESTIMATORS {
-        let each: Vec<f64> = values.windows(50).map(|window| estimator.batched(window, 50)).collect();
-        assert!((estimator.overlapping(&values, 50) / crate::stats::mean(&each) - 1.0).abs() < 1e-9);
+        let each: Vec<f64> =
+            values.windows(50).map(|window| estimator.batched(window, 50)).collect();
+        assert!(
+            (estimator.overlapping(&values, 50) / crate::stats::mean(&each) - 1.0).abs() < 1e-9
+        );
     }
 }

@@ -27,7 +27,11 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             let quantiles = series.batch_quantiles(batches, p, OrderStatistic)?;
             let estimate = series.quantile(batches.start..batches.end(), p, OrderStatistic)?;
             let sectioning = StandardError::sectioning(&quantiles, estimate);
-            let mut area = || series.signed_areas(batches, p, weight).map(|a| StandardError::area(&a, batches.size));
+            let mut area = || {
+                series
+                    .signed_areas(batches, p, weight)
+                    .map(|a| StandardError::area(&a, batches.size))
+            };
             let error = match variance {
                 Combined => sectioning.combined(area()?),
                 Sectioning => sectioning,

@@ -13,7 +13,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     |p| {
         let count = read_batches(p, 10);
         fixed(p, move |series, range, goal| {
-            let (z, batches) = (normal_quantile(goal.probability()?.value()), split(&range, count, 4)?);
+            let (z, batches) =
+                (normal_quantile(goal.probability()?.value()), split(&range, count, 4)?);
             let estimate = |index| Ok(expansion(series.values(batches.batch(index))?, z));
             let estimates = (0..count).map(estimate).collect::<Result<Vec<_>, Stop>>()?;
             Ok(interval_over(&estimates, goal).on_batches(batches))
@@ -28,9 +29,10 @@ fn expansion(values: &[f64], z: f64) -> f64 {
     if sd == 0.0 {
         return centre;
     }
-    let (third, fourth) = values.iter().map(|x| (x - centre) / sd).fold((0.0, 0.0), |sums, d| {
-        (sums.0 + d * d * d, sums.1 + d * d * d * d)
-    });
+    let (third, fourth) = values
+        .iter()
+        .map(|x| (x - centre) / sd)
+        .fold((0.0, 0.0), |sums, d| (sums.0 + d * d * d, sums.1 + d * d * d * d));
     let (skewness, kurtosis, square) = (third / count, fourth / count - 3.0, z * z);
     let shape = (square - 1.0) * skewness / 6.0 + z * (square - 3.0) * kurtosis / 24.0
         - z * (2.0 * square - 5.0) * skewness * skewness / 36.0;

@@ -6,7 +6,10 @@ use crate::parameters::{GROWTH, LEVEL, MAX_COUNT};
 use crate::procedure::shared::sample::{Sample, at_least};
 use crate::procedure::shared::{FallingLevel, Test, correlation_factor, skew_adjusted};
 use crate::stats::mean;
-use crate::{Batches, Data, Goal, Interval, Parameters, Probability, Procedure, ProcedureKind, Sampling, Series, Stop, Targets, Warning, Weight};
+use crate::{
+    Batches, Data, Goal, Interval, Parameters, Probability, Procedure, ProcedureKind, Sampling,
+    Series, Stop, Targets, Warning, Weight,
+};
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
@@ -57,10 +60,25 @@ impl Quest {
         Self {
             replications,
             warmup_batches: p.count("warmup_batches", batches, 4..=5000, "b in step 1"),
-            initial_batch_size: p.count("initial_batch_size", 500, 2..=MAX_COUNT, "m in step 1, if the sample allows"),
+            initial_batch_size: p.count(
+                "initial_batch_size",
+                500,
+                2..=MAX_COUNT,
+                "m in step 1, if the sample allows",
+            ),
             levels: FallingLevel::SQSTS.read(p),
-            growth: p.number("growth", SQRT_2, GROWTH, "The factor on m after a rejection in step 1"),
-            final_level: p.number("final_level", 0.3, LEVEL, "The level of the four tests of step 3"),
+            growth: p.number(
+                "growth",
+                SQRT_2,
+                GROWTH,
+                "The factor on m after a rejection in step 1",
+            ),
+            final_level: p.number(
+                "final_level",
+                0.3,
+                LEVEL,
+                "The level of the four tests of step 3",
+            ),
             weight: read_weight(p),
             sample: Sample::read(p),
         }
@@ -82,13 +100,19 @@ impl Quest {
     }
 
     /// Step 1: the warm-up of one series, and whether its areas passed as random.
-    fn warmup(&self, series: &mut Series, range: &Range<usize>, p: Probability) -> Result<(usize, bool), Stop> {
+    fn warmup(
+        &self,
+        series: &mut Series,
+        range: &Range<usize>,
+        p: Probability,
+    ) -> Result<(usize, bool), Stop> {
         let largest = range.len() / self.warmup_batches;
         let size = self.initial_batch_size.min(largest);
         let mut batches = Batches { start: range.start, size, count: self.warmup_batches };
         let mut rejections = 0;
         loop {
-            let (areas, level) = (series.signed_areas(batches, p, self.weight)?, self.levels.after(rejections));
+            let (areas, level) =
+                (series.signed_areas(batches, p, self.weight)?, self.levels.after(rejections));
             let rejected = Test::Randomness.rejects(&areas, level, series, "1 warm-up", batches);
             if !rejected || batches.size == largest {
                 return Ok((batches.size, !rejected));
@@ -99,7 +123,12 @@ impl Quest {
         }
     }
 
-    fn pool(&self, sections: &mut [Series], batches: Batches, p: Probability) -> Result<Pooled, Stop> {
+    fn pool(
+        &self,
+        sections: &mut [Series],
+        batches: Batches,
+        p: Probability,
+    ) -> Result<Pooled, Stop> {
         let mut pooled = Pooled { batches, quantiles: Vec::new(), areas: Vec::new() };
         for series in sections {
             pooled.quantiles.extend(series.batch_quantiles(batches, p, OrderStatistic)?);
@@ -109,9 +138,15 @@ impl Quest {
     }
 
     /// Step 3: goes down the ladder at each rejection, and says whether all four tests passed.
-    fn choose_batches(&self, sections: &mut [Series], range: Range<usize>, p: Probability) -> Result<(Pooled, bool), Stop> {
+    fn choose_batches(
+        &self,
+        sections: &mut [Series],
+        range: Range<usize>,
+        p: Probability,
+    ) -> Result<(Pooled, bool), Stop> {
         let mut rungs = self.ladder()[1..].iter();
-        let mut pooled = self.pool(sections, Batches::ending(range.clone(), self.ladder()[0]), p)?;
+        let mut pooled =
+            self.pool(sections, Batches::ending(range.clone(), self.ladder()[0]), p)?;
         for (step, of_areas) in [("3 areas", true), ("3 quantiles", false)] {
             for test in [Test::Randomness, Test::Normality] {
                 loop {
@@ -137,14 +172,20 @@ impl Quest {
             1 => correlation_factor(&pooled.quantiles).max(1.0).sqrt(),
             _ => 1.0,
         };
-        let skewed = skew_adjusted(t, &pooled.quantiles, 1e-3).map(|g| estimate - g * inflation * sectioning.value);
+        let skewed = skew_adjusted(t, &pooled.quantiles, 1e-3)
+            .map(|g| estimate - g * inflation * sectioning.value);
         let average = mean(&pooled.quantiles);
         let lower = (estimate.min(average) - half_length).min(skewed[0].min(skewed[1]));
         let upper = (estimate.max(average) + half_length).max(skewed[0].max(skewed[1]));
         Interval::new(estimate, lower, upper).warn_if(true, Warning::CautiousInterval)
     }
 
-    fn interval(&self, sections: &mut [Series], range: Range<usize>, goal: &Goal) -> Result<Interval, Stop> {
+    fn interval(
+        &self,
+        sections: &mut [Series],
+        range: Range<usize>,
+        goal: &Goal,
+    ) -> Result<Interval, Stop> {
         let p = goal.probability()?;
         at_least(&range, 2 * self.warmup_batches.max(50))?;
         let (mut warmup, mut settled) = (0, true);
@@ -154,7 +195,8 @@ impl Quest {
         }
         let (pooled, passed) = self.choose_batches(sections, range.start + warmup..range.end, p)?;
         let batches = pooled.batches;
-        let estimate = Series::pooled_order_statistic(sections, batches.start..batches.end(), |n| p.rank(n))?;
+        let estimate =
+            Series::pooled_order_statistic(sections, batches.start..batches.end(), |n| p.rank(n))?;
         let interval = if passed {
             StandardError::sectioning(&pooled.quantiles, estimate)
                 .combined(StandardError::area(&pooled.areas, batches.size))

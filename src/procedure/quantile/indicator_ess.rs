@@ -20,10 +20,16 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             series.will_allocate(range.len() * 32)?;
             let size = effective_size(series.values(range.clone())?, estimate)
                 .ok_or_else(|| no_variation(goal, estimate))?;
-            let rank = |level| count * beta_quantile(level, size * p.value() + 1.0, size * (1.0 - p.value()) + 1.0);
+            let rank = |level| {
+                count * beta_quantile(level, size * p.value() + 1.0, size * (1.0 - p.value()) + 1.0)
+            };
             let upper_tail = goal.confidence.upper_tail();
             let lower = series.order_statistic(range.clone(), rank(1.0 - upper_tail) as usize)?;
-            Ok(Interval::new(estimate, lower, series.order_statistic(range, rank(upper_tail).ceil() as usize)?))
+            Ok(Interval::new(
+                estimate,
+                lower,
+                series.order_statistic(range, rank(upper_tail).ceil() as usize)?,
+            ))
         })
     },
 )
@@ -44,10 +50,18 @@ struct Half {
 
 impl Half {
     fn new(values: &[f64], threshold: f64) -> Self {
-        let word = |part: &[f64]| part.iter().rev().fold(0, |word, &x| word << 1 | u64::from(x <= threshold));
+        let word = |part: &[f64]| {
+            part.iter().rev().fold(0, |word, &x| word << 1 | u64::from(x <= threshold))
+        };
         let bits: Vec<u64> = values.chunks(64).map(word).chain([0]).collect();
         let ones: f64 = bits.iter().map(|word| f64::from(word.count_ones())).sum();
-        Self { bits, length: values.len(), mean: ones / values.len() as f64, unpaired: 0, transformed: Vec::new() }
+        Self {
+            bits,
+            length: values.len(),
+            mean: ones / values.len() as f64,
+            unpaired: 0,
+            transformed: Vec::new(),
+        }
     }
 
     fn bit(&self, index: usize) -> u64 {
@@ -57,7 +71,8 @@ impl Half {
     fn autocovariance(&mut self, lag: usize) -> f64 {
         if lag >= COUNTED_LAGS {
             if self.transformed.is_empty() {
-                let centred: Vec<f64> = (0..self.length).map(|i| self.bit(i) as f64 - self.mean).collect();
+                let centred: Vec<f64> =
+                    (0..self.length).map(|i| self.bit(i) as f64 - self.mean).collect();
                 self.transformed = autocovariances(&centred, self.length);
             }
             return self.transformed[lag];
@@ -71,7 +86,8 @@ impl Half {
             || {
                 let mut pairs = 0;
                 for ((word, low), high) in self.bits.iter().zip(later).zip(&later[1..]) {
-                    pairs += u64::from((word & (low >> shift | high << 1 << (63 - shift))).count_ones());
+                    pairs +=
+                        u64::from((word & (low >> shift | high << 1 << (63 - shift))).count_ones());
                 }
                 pairs
             },
@@ -84,9 +100,11 @@ impl Half {
 /// Geyer's initial monotone sequence estimate, on the two halves as separate chains.
 fn effective_size(values: &[f64], threshold: f64) -> Option<f64> {
     let length = values.len() / 2;
-    let mut halves = [&values[..length], &values[values.len() - length..]].map(|h| Half::new(h, threshold));
+    let mut halves =
+        [&values[..length], &values[values.len() - length..]].map(|h| Half::new(h, threshold));
     let between = 0.5 * (halves[0].mean - halves[1].mean) * (halves[0].mean - halves[1].mean);
-    let mut autocovariance = |lag| 0.5 * (halves[0].autocovariance(lag) + halves[1].autocovariance(lag));
+    let mut autocovariance =
+        |lag| 0.5 * (halves[0].autocovariance(lag) + halves[1].autocovariance(lag));
     let variance = autocovariance(0);
     let (within, total) = (variance * length as f64 / (length as f64 - 1.0), variance + between);
     if total <= 0.0 {

@@ -11,13 +11,19 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     Sampling::Fixed,
     |p| {
         let count = p.count("groups", 10, 2..=100_000, "L, the number of groups");
-        let order = p.number("order", 0.5, 0.01..=0.999, "q: a maximum is of ⌊ln q / ln p⌋ values, at least 1");
+        let order = p.number(
+            "order",
+            0.5,
+            0.01..=0.999,
+            "q: a maximum is of ⌊ln q / ln p⌋ values, at least 1",
+        );
         fixed(p, move |series, range, goal| {
             let p = goal.probability()?;
             let rows = rows_for(p, order);
             let batches = split(&range, count.saturating_mul(rows), 2)?;
             let groups = Batches { size: batches.size * rows, count, ..batches };
-            Ok(interval_over(&series.quantiles_of_maxima(groups, rows, p)?, goal).on_batches(groups))
+            Ok(interval_over(&series.quantiles_of_maxima(groups, rows, p)?, goal)
+                .on_batches(groups))
         })
     },
 )

@@ -14,9 +14,17 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             let (p, count) = (goal.probability()?, range.len());
             let risk = 1.0 - goal.confidence.upper_tail();
             at_least(&range, (libm::log(risk) / libm::log1p(-p.tail())).ceil().min(1e15) as usize)?;
-            let lower = series.order_statistic(range.clone(), lower_rank(count, p.value(), risk))?;
-            let upper = series.order_statistic(range.clone(), count + 1 - lower_rank(count, 1.0 - p.value(), risk))?;
-            Ok(Interval::new(series.quantile(range, p, QuantileRule::OrderStatistic)?, lower, upper))
+            let lower =
+                series.order_statistic(range.clone(), lower_rank(count, p.value(), risk))?;
+            let upper = series.order_statistic(
+                range.clone(),
+                count + 1 - lower_rank(count, 1.0 - p.value(), risk),
+            )?;
+            Ok(Interval::new(
+                series.quantile(range, p, QuantileRule::OrderStatistic)?,
+                lower,
+                upper,
+            ))
         })
     },
 )

@@ -14,7 +14,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     Targets::Quantiles,
     Sampling::Fixed,
     |p| {
-        let fraction = p.number("batch_fraction", 0.1, 0.01..=0.5, "β, a window's share of the sample");
+        let fraction =
+            p.number("batch_fraction", 0.1, 0.01..=0.5, "β, a window's share of the sample");
         let count = p.count("batches", 37, 2..=100, "k, the number of windows");
         let critical_values = Mutex::new(HashMap::new());
         fixed(p, move |series, range, goal| {
@@ -24,18 +25,27 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             let mut deviations = Vec::new();
             for window in 0..count {
                 let start = range.start + window * (range.len() - size) / (count - 1);
-                deviations.push(series.quantile(start..start + size, p, OrderStatistic)? - estimate);
+                deviations
+                    .push(series.quantile(start..start + size, p, OrderStatistic)? - estimate);
             }
-            let error = root_sum_of_squares(deviations.into_iter()) * variance_factor(fraction, count).sqrt();
+            let error = root_sum_of_squares(deviations.into_iter())
+                * variance_factor(fraction, count).sqrt();
             let level = goal.confidence.level();
             let critical = *(critical_values.lock().unwrap_or_else(PoisonError::into_inner))
                 .entry(level.to_bits())
                 .or_insert_with(|| critical_value(fraction, count, level));
-            Ok(Interval { batch_size: size, batches: count, ..Interval::symmetric(estimate, critical * error) })
+            Ok(Interval {
+                batch_size: size,
+                batches: count,
+                ..Interval::symmetric(estimate, critical * error)
+            })
         })
     },
 )
-.reconstructing("Wood and Schmeiser (1995)", "37 windows of a tenth; exact limiting critical values");
+.reconstructing(
+    "Wood and Schmeiser (1995)",
+    "37 windows of a tenth; exact limiting critical values",
+);
 
 fn variance_factor(fraction: f64, count: usize) -> f64 {
     fraction / (count as f64 * (1.0 - fraction))
@@ -53,8 +63,11 @@ fn critical_value(fraction: f64, count: usize, level: f64) -> f64 {
     };
     let coverage = |critical: f64| {
         let miss = |angle: u32| {
-            let ratio = critical / libm::sin((f64::from(angle) + 0.5) / f64::from(ANGLES) * FRAC_PI_2);
-            let row: Vec<f64> = (0..count).map(|lag| f64::from(lag == 0) + ratio * ratio * covariance(lag)).collect();
+            let ratio =
+                critical / libm::sin((f64::from(angle) + 0.5) / f64::from(ANGLES) * FRAC_PI_2);
+            let row: Vec<f64> = (0..count)
+                .map(|lag| f64::from(lag == 0) + ratio * ratio * covariance(lag))
+                .collect();
             inverse_root_determinant(&row)
         };
         1.0 - (0..ANGLES).map(miss).sum::<f64>() / f64::from(ANGLES)

@@ -1,8 +1,8 @@
 //! Raatikainen's (1990) interval around a P² estimate.
 
+use crate::procedure::shared::batch_fractions;
 use crate::procedure::shared::sample::{fixed_or_growing, split};
 use crate::procedure::shared::spectrum::LogPeriodogram;
-use crate::procedure::shared::batch_fractions;
 use crate::{Interval, ProcedureKind, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
@@ -15,11 +15,14 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
         fixed_or_growing(p, move |series, range, goal| {
             let batches = split(&range, spectrum.batches(range.len()), 1)?;
             let (p, gap) = (goal.probability()?.value(), goal.probability()?.tail() / 4.0);
-            let mut markers = Markers::new([0.0, p / 2.0, p - gap, p, p + gap, (1.0 + p) / 2.0, 1.0]);
+            let mut markers =
+                Markers::new([0.0, p / 2.0, p - gap, p, p + gap, (1.0 + p) / 2.0, 1.0]);
             series.for_each_piece(range, |piece| piece.iter().for_each(|&x| markers.observe(x)))?;
             let (estimate, sparsity) = (markers.heights[3], markers.sparsity(3));
-            let (error, degrees) = spectrum.standard_error(&batch_fractions(series, batches, |x| x <= estimate)?);
-            Ok(Interval::student(estimate, error * sparsity, degrees, goal.confidence).on_batches(batches))
+            let (error, degrees) =
+                spectrum.standard_error(&batch_fractions(series, batches, |x| x <= estimate)?);
+            Ok(Interval::student(estimate, error * sparsity, degrees, goal.confidence)
+                .on_batches(batches))
         })
     },
 )
@@ -69,10 +72,13 @@ impl<const N: usize> Markers<N> {
         if if direction > 0.0 { right } else { left } <= 1.0 {
             return;
         }
-        let (down, up) = ((heights[i] - heights[i - 1]) / left, (heights[i + 1] - heights[i]) / right);
-        let curved = heights[i] + direction * ((left + direction) * up + (right - direction) * down) / (left + right);
+        let (down, up) =
+            ((heights[i] - heights[i - 1]) / left, (heights[i + 1] - heights[i]) / right);
+        let curved = heights[i]
+            + direction * ((left + direction) * up + (right - direction) * down) / (left + right);
         let straight = heights[i] + if direction > 0.0 { up } else { -down };
-        heights[i] = if heights[i - 1] < curved && curved < heights[i + 1] { curved } else { straight };
+        heights[i] =
+            if heights[i - 1] < curved && curved < heights[i + 1] { curved } else { straight };
         positions[i] += direction;
     }
 

@@ -22,7 +22,11 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
                 estimates.push(2.0 * quantile(start..end)? - halves);
             }
             let size = (starts[2 * count * half] - starts[0]) / count;
-            Ok(interval_over(&estimates, goal).on_batches(Batches { start: starts[0], size, count }))
+            Ok(interval_over(&estimates, goal).on_batches(Batches {
+                start: starts[0],
+                size,
+                count,
+            }))
         })
     },
 )

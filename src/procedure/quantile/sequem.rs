@@ -2,7 +2,9 @@
 
 use super::maximum_transform::rows_for;
 use super::sequest_steps::{Defaults, PAPER, Plan, Steps};
-use crate::{Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets};
+use crate::{
+    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets,
+};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sequem",
@@ -28,12 +30,32 @@ struct Sequem {
 impl Sequem {
     fn new(p: &mut Parameters) -> Self {
         let groups = p.count("groups", 64, 4..=100_000, "L in step 3");
-        let defaults = Defaults { initial_batch_size: 256, max_iterations: 50, skewness_max_samples: 3_000_000_000, rebatch: 2 };
+        let defaults = Defaults {
+            initial_batch_size: 256,
+            max_iterations: 50,
+            skewness_max_samples: 3_000_000_000,
+            rebatch: 2,
+        };
         Self {
             groups,
-            order: p.number("order", 0.9, 0.01..=0.999, "q: a group has ⌊ln q / ln p⌋ batches, at least 1"),
-            max_test_batches: p.count("max_test_batches", 256, 4..=100_000, "The most batches in step 2"),
-            skewness_limit: p.number("skewness_limit", 0.6, 0.01..=100.0, "The skewness allowed in step 3"),
+            order: p.number(
+                "order",
+                0.9,
+                0.01..=0.999,
+                "q: a group has ⌊ln q / ln p⌋ batches, at least 1",
+            ),
+            max_test_batches: p.count(
+                "max_test_batches",
+                256,
+                4..=100_000,
+                "The most batches in step 2",
+            ),
+            skewness_limit: p.number(
+                "skewness_limit",
+                0.6,
+                0.01..=100.0,
+                "The skewness allowed in step 3",
+            ),
             steps: Steps::read(p, defaults, groups),
         }
     }

@@ -2,7 +2,10 @@
 
 use super::sequest_steps::{Defaults, PAPER, Plan, Steps};
 use crate::parameters::MAX_COUNT;
-use crate::{Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series, Stop, Targets};
+use crate::{
+    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series,
+    Stop, Targets,
+};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sequest",
@@ -23,11 +26,26 @@ struct Sequest {
 impl Sequest {
     fn new(p: &mut Parameters) -> Self {
         let batches = p.count("batches", 128, 4..=100_000, "b in steps 2 and 3");
-        let defaults = Defaults { initial_batch_size: 128, max_iterations: 40, skewness_max_samples: MAX_COUNT, rebatch: 4 };
+        let defaults = Defaults {
+            initial_batch_size: 128,
+            max_iterations: 40,
+            skewness_max_samples: MAX_COUNT,
+            rebatch: 4,
+        };
         Self {
             batches,
-            skewness_limit: p.number("skewness_limit", 0.65, 0.01..=100.0, "The skewness allowed at p = ½"),
-            skewness_decay: p.number("skewness_decay", 0.5, 0.0..=100.0, "k in the limit's factor exp(−k (p − ½)²)"),
+            skewness_limit: p.number(
+                "skewness_limit",
+                0.65,
+                0.01..=100.0,
+                "The skewness allowed at p = ½",
+            ),
+            skewness_decay: p.number(
+                "skewness_decay",
+                0.5,
+                0.0..=100.0,
+                "k in the limit's factor exp(−k (p − ½)²)",
+            ),
             steps: Steps::read(p, defaults, batches),
         }
     }
@@ -41,8 +59,11 @@ impl Procedure for Sequest {
             test_batches: self.batches,
             groups: self.batches,
             rows: 1,
-            skewness_limit: self.skewness_limit * libm::exp(-self.skewness_decay * distance * distance),
-            estimates: |series: &mut Series, batches| series.batch_quantiles(batches, p, QuantileRule::Interpolated),
+            skewness_limit: self.skewness_limit
+                * libm::exp(-self.skewness_decay * distance * distance),
+            estimates: |series: &mut Series, batches| {
+                series.batch_quantiles(batches, p, QuantileRule::Interpolated)
+            },
         };
         self.steps.run(&plan, data.series(), goal)
     }

@@ -57,25 +57,94 @@ impl Steps {
         let sizes = 2..=MAX_COUNT;
         let starts = [("step2", false), ("initial", true)];
         let steps = Self {
-            initial_batch_size: p.count("initial_batch_size", defaults.initial_batch_size, sizes.clone(), "m₀"),
+            initial_batch_size: p.count(
+                "initial_batch_size",
+                defaults.initial_batch_size,
+                sizes.clone(),
+                "m₀",
+            ),
             initial_batches: p.count("initial_batches", 64, 4..=100_000, "b in step 1"),
-            min_sd: p.number("min_sd", 1e-10, 0.0..=1e100, "Δs: the batch quantiles must vary more than this"),
-            min_cv: p.number("min_cv", 1e-5, 0.0..=1.0, "Δc: the same for their coefficient of variation"),
-            max_flat_batch_size: p.count("max_flat_batch_size", 16_384, sizes, "Give up if they do not vary by this m"),
-            first_level: p.number("first_level", 0.25, LEVEL, "The level of the first randomness test"),
-            final_level: p.number("final_level", 0.001, LEVEL, "The level to which later tests tend"),
-            level_decay: p.number("level_decay", 0.6, 0.0..=1.0, "The factor by which they tend to it"),
+            min_sd: p.number(
+                "min_sd",
+                1e-10,
+                0.0..=1e100,
+                "Δs: the batch quantiles must vary more than this",
+            ),
+            min_cv: p.number(
+                "min_cv",
+                1e-5,
+                0.0..=1.0,
+                "Δc: the same for their coefficient of variation",
+            ),
+            max_flat_batch_size: p.count(
+                "max_flat_batch_size",
+                16_384,
+                sizes,
+                "Give up if they do not vary by this m",
+            ),
+            first_level: p.number(
+                "first_level",
+                0.25,
+                LEVEL,
+                "The level of the first randomness test",
+            ),
+            final_level: p.number(
+                "final_level",
+                0.001,
+                LEVEL,
+                "The level to which later tests tend",
+            ),
+            level_decay: p.number(
+                "level_decay",
+                0.6,
+                0.0..=1.0,
+                "The factor by which they tend to it",
+            ),
             warmup_growth: p.number("warmup_growth", 2.0, GROWTH, "The factor on m in step 1"),
-            randomness_growth: p.number("randomness_growth", SQRT_2, GROWTH, "The factor on m in step 2"),
-            restart_batch_size: p.choice("skewness_start", &starts, "Whether step 3 starts from step 2's m or from m₀"),
-            max_iterations: p.count("max_iterations", defaults.max_iterations, 0..=1000, "u*, the most growths of m in step 3"),
-            skewness_max_samples: p.count("skewness_max_samples", defaults.skewness_max_samples, 1..=MAX_COUNT, "n*, the most values that step 3 grows to"),
+            randomness_growth: p.number(
+                "randomness_growth",
+                SQRT_2,
+                GROWTH,
+                "The factor on m in step 2",
+            ),
+            restart_batch_size: p.choice(
+                "skewness_start",
+                &starts,
+                "Whether step 3 starts from step 2's m or from m₀",
+            ),
+            max_iterations: p.count(
+                "max_iterations",
+                defaults.max_iterations,
+                0..=1000,
+                "u*, the most growths of m in step 3",
+            ),
+            skewness_max_samples: p.count(
+                "skewness_max_samples",
+                defaults.skewness_max_samples,
+                1..=MAX_COUNT,
+                "n*, the most values that step 3 grows to",
+            ),
             skewness_growth: (
                 p.number("skewness_min_growth", 1.05, GROWTH, "The least factor on m in step 3"),
-                p.number("skewness_max_growth", SQRT_2.sqrt(), GROWTH, "The greatest factor on m in step 3"),
+                p.number(
+                    "skewness_max_growth",
+                    SQRT_2.sqrt(),
+                    GROWTH,
+                    "The greatest factor on m in step 3",
+                ),
             ),
-            rebatch: p.count("rebatch", defaults.rebatch, 1..=1000, "Batches joined into one in step 4"),
-            negligible_skewness: p.number("negligible_skewness", 1e-3, 1e-9..=1e9, "εs: no adjustment for a β this small"),
+            rebatch: p.count(
+                "rebatch",
+                defaults.rebatch,
+                1..=1000,
+                "Batches joined into one in step 4",
+            ),
+            negligible_skewness: p.number(
+                "negligible_skewness",
+                1e-3,
+                1e-9..=1e9,
+                "εs: no adjustment for a β this small",
+            ),
             precision_growth: (
                 p.number("min_growth", 1.02, GROWTH, "The least factor on m in step 7"),
                 p.number("max_growth", 2.0, GROWTH, "The greatest factor on m in step 7"),
@@ -87,11 +156,18 @@ impl Steps {
         steps
     }
 
-    pub fn run(&self, plan: &Plan<impl Estimates>, series: &mut Series, goal: &Goal) -> Result<Interval, Stop> {
+    pub fn run(
+        &self,
+        plan: &Plan<impl Estimates>,
+        series: &mut Series,
+        goal: &Goal,
+    ) -> Result<Interval, Stop> {
         let first = self.pass_flat_start(series, goal)?;
-        let first = self.grow_until_random(first, self.warmup_growth, "1 randomness", series, goal)?;
+        let first =
+            self.grow_until_random(first, self.warmup_growth, "1 randomness", series, goal)?;
         let second = Batches { start: 0, size: self.initial_batch_size, count: plan.test_batches };
-        let second = self.grow_until_random(second, self.randomness_growth, "2 randomness", series, goal)?;
+        let second =
+            self.grow_until_random(second, self.randomness_growth, "2 randomness", series, goal)?;
         let size = if self.restart_batch_size { self.initial_batch_size } else { second.size };
         let batches = Batches { start: first.size + second.size, size, count: plan.groups };
         let batches = self.reduce_skewness(plan, batches, series, goal)?;
@@ -100,7 +176,8 @@ impl Steps {
 
     /// Step 1, first loop: grows the batches past a start at which nothing varies.
     fn pass_flat_start(&self, series: &mut Series, goal: &Goal) -> Result<Batches, Stop> {
-        let mut batches = Batches { start: 0, size: self.initial_batch_size, count: self.initial_batches };
+        let mut batches =
+            Batches { start: 0, size: self.initial_batch_size, count: self.initial_batches };
         loop {
             let quantiles = series.batch_quantiles(batches, goal.probability()?, Interpolated)?;
             let spread = standard_deviation(&quantiles);
@@ -132,7 +209,13 @@ impl Steps {
         let mut excess = self.first_level - self.final_level;
         loop {
             let quantiles = series.batch_quantiles(batches, goal.probability()?, Interpolated)?;
-            if !Test::Randomness.rejects(&quantiles, self.final_level + excess, series, step, batches) {
+            if !Test::Randomness.rejects(
+                &quantiles,
+                self.final_level + excess,
+                series,
+                step,
+                batches,
+            ) {
                 return Ok(batches);
             }
             excess *= self.level_decay;
@@ -154,7 +237,10 @@ impl Steps {
             let (skewness, limit) = (skewness(&estimates), plan.skewness_limit);
             let done = skewness.abs() < limit || batches.size >= largest;
             series.note("3 skewness", batches, || {
-                format!("skewness {skewness:.3}, limit {limit:.3}: {}", if done { "go on" } else { "grow" })
+                format!(
+                    "skewness {skewness:.3}, limit {limit:.3}: {}",
+                    if done { "go on" } else { "grow" }
+                )
             });
             if done {
                 break;
@@ -168,7 +254,11 @@ impl Steps {
 
     /// Step 4.
     fn rebatched(&self, batches: Batches) -> Batches {
-        Batches { size: batches.size * self.rebatch, count: batches.count / self.rebatch, ..batches }
+        Batches {
+            size: batches.size * self.rebatch,
+            count: batches.count / self.rebatch,
+            ..batches
+        }
     }
 
     /// Steps 5 and 6.
@@ -183,9 +273,13 @@ impl Steps {
         let estimates = plan.estimates_of(batches, series, goal)?;
         let estimate = (plan.estimates)(series, groups.joined())?[0];
         let error = root_sum_of_squares(estimates.iter().map(|y| y - estimate)) / count;
-        let [up, down] = skew_adjusted(goal.confidence.t(count - 1.0), &estimates, self.negligible_skewness);
-        let half_length = up.abs().max(down.abs()) * correlation_factor(&estimates).max(1.0).sqrt() * error;
-        Ok(Interval::symmetric(estimate, half_length).on_batches(batches).on_sample(groups.start, groups.end()))
+        let [up, down] =
+            skew_adjusted(goal.confidence.t(count - 1.0), &estimates, self.negligible_skewness);
+        let half_length =
+            up.abs().max(down.abs()) * correlation_factor(&estimates).max(1.0).sqrt() * error;
+        Ok(Interval::symmetric(estimate, half_length)
+            .on_batches(batches)
+            .on_sample(groups.start, groups.end()))
     }
 
     /// Step 7.
@@ -202,7 +296,8 @@ impl Steps {
             if ratio <= 1.0 {
                 return Ok(interval);
             }
-            batches = batches.grown(mid(self.precision_growth.0, ratio * ratio, self.precision_growth.1));
+            batches =
+                batches.grown(mid(self.precision_growth.0, ratio * ratio, self.precision_growth.1));
         }
     }
 }
@@ -212,7 +307,12 @@ impl<F: Estimates> Plan<F> {
         Batches { size: batches.size.saturating_mul(self.rows), ..batches }
     }
 
-    fn estimates_of(&self, batches: Batches, series: &mut Series, goal: &Goal) -> Result<Vec<f64>, Stop> {
+    fn estimates_of(
+        &self,
+        batches: Batches,
+        series: &mut Series,
+        goal: &Goal,
+    ) -> Result<Vec<f64>, Stop> {
         let estimates = (self.estimates)(series, self.grouped(batches))?;
         refuse_atom(&estimates, batches.size, goal)?;
         Ok(estimates)

@@ -5,7 +5,10 @@ use crate::QuantileRule::OrderStatistic;
 use crate::parameters::{GROWTH, MAX_COUNT};
 use crate::procedure::shared::{FallingLevel, Test, refuse_atom};
 use crate::stats::mid;
-use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets, Weight};
+use crate::{
+    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
+    Targets, Weight,
+};
 use std::f64::consts::SQRT_2;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
@@ -44,8 +47,18 @@ impl Sqsts {
         let sqsts = Self {
             batches: p.count("batches", 64, 8..=5000, "b in steps 1 to 4"),
             initial_batch_size: p.count("initial_batch_size", 512, 2..=MAX_COUNT, "m in step 1"),
-            extreme_batch_size: p.count("extreme_batch_size", 4096, 2..=MAX_COUNT, "The same for an extreme p"),
-            extreme_tail: p.number("extreme_tail", 0.05, 0.0..=0.5, "p is extreme if nearer than this to 0 or 1"),
+            extreme_batch_size: p.count(
+                "extreme_batch_size",
+                4096,
+                2..=MAX_COUNT,
+                "The same for an extreme p",
+            ),
+            extreme_tail: p.number(
+                "extreme_tail",
+                0.05,
+                0.0..=0.5,
+                "p is extreme if nearer than this to 0 or 1",
+            ),
             levels: FallingLevel::SQSTS.read(p),
             growth: p.number("growth", SQRT_2, GROWTH, "The factor on m after a rejection"),
             warmup_batches: p.count("warmup_batches", 1, 0..=1000, "Batches dropped in step 4"),
@@ -56,7 +69,11 @@ impl Sqsts {
             weight: read_weight(p),
             randomness: p.choice("randomness_test", &sides, "The form of von Neumann's test"),
             restart_level: p.flag("restart_level", true, "Whether ℓ goes back to 1 in step 3"),
-            grow_after_pass: p.flag("grow_after_pass", false, "Grow m after a pass too, as the pseudocode can be read"),
+            grow_after_pass: p.flag(
+                "grow_after_pass",
+                false,
+                "Grow m after a pass too, as the pseudocode can be read",
+            ),
         };
         if !(2..=sqsts.max_batches).contains(&(sqsts.batches / sqsts.rebatch)) {
             p.refuse("batches", "`batches` / `rebatch` must be from 2 to `max_batches`");
@@ -85,7 +102,8 @@ impl Sqsts {
         loop {
             refuse_atom(&series.batch_quantiles(*batches, p, OrderStatistic)?, batches.size, goal)?;
             let areas = series.signed_areas(*batches, p, self.weight)?;
-            let rejected = test.rejects(&areas, self.levels.after(rejections), series, step, *batches);
+            let rejected =
+                test.rejects(&areas, self.levels.after(rejections), series, step, *batches);
             if rejected || self.grow_after_pass {
                 let grown = (batches.size as f64 * self.growth).round() as usize;
                 batches.size = grown.max(batches.size + 1);
@@ -107,7 +125,12 @@ impl Sqsts {
     }
 
     /// Steps 6 and 7.
-    fn meet_precision(&self, mut batches: Batches, series: &mut Series, goal: &Goal) -> Result<Interval, Stop> {
+    fn meet_precision(
+        &self,
+        mut batches: Batches,
+        series: &mut Series,
+        goal: &Goal,
+    ) -> Result<Interval, Stop> {
         let p = goal.probability()?;
         loop {
             let quantiles = series.batch_quantiles(batches, p, OrderStatistic)?;
@@ -131,14 +154,25 @@ impl Sqsts {
                     }
                     break batches_wanted(batches, ratio);
                 }
-                let ratio = series.precision_ratio(goal, estimate, interval.half_length(), batches.end())?;
+                let ratio = series.precision_ratio(
+                    goal,
+                    estimate,
+                    interval.half_length(),
+                    batches.end(),
+                )?;
                 let wanted = batches_wanted(batches, ratio);
                 if wanted / self.max_batches as f64 >= self.max_growth.max(self.min_growth) {
-                    series.note("precision", batches, || format!("too long with only {known} of the areas: go on"));
+                    series.note("precision", batches, || {
+                        format!("too long with only {known} of the areas: go on")
+                    });
                     break wanted;
                 }
                 known = batches.count.min(known + batches.count.div_ceil(8));
-                areas[..known].copy_from_slice(&series.signed_areas(Batches { count: known, ..batches }, p, self.weight)?);
+                areas[..known].copy_from_slice(&series.signed_areas(
+                    Batches { count: known, ..batches },
+                    p,
+                    self.weight,
+                )?);
             };
             batches.count = self.max_batches.min(wanted as usize);
             if wanted > batches.count as f64 {
@@ -158,7 +192,8 @@ impl Procedure for Sqsts {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         let series = data.series();
         let mut batches = self.first_batches(goal.probability()?.value());
-        let rejections = self.grow_until(("2 randomness", self.randomness), 0, &mut batches, series, goal)?;
+        let rejections =
+            self.grow_until(("2 randomness", self.randomness), 0, &mut batches, series, goal)?;
         let carried = if self.restart_level { 0 } else { rejections };
         self.grow_until(("3 normality", Test::Normality), carried, &mut batches, series, goal)?;
         self.meet_precision(self.drop_warmup_and_rebatch(batches), series, goal)

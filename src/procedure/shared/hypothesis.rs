@@ -31,7 +31,11 @@ impl Test {
         } else {
             let z = von_neumann(values);
             let two_sided = self == Self::Randomness;
-            ("von Neumann z", z, if two_sided { 2.0 * normal_cdf(-z.abs()) } else { normal_cdf(-z) })
+            (
+                "von Neumann z",
+                z,
+                if two_sided { 2.0 * normal_cdf(-z.abs()) } else { normal_cdf(-z) },
+            )
         };
         series.note(step, batches, || {
             let decision = if p_value < level { "reject" } else { "pass" };

@@ -46,7 +46,9 @@ pub(crate) fn batch_fractions(
 pub(crate) fn no_variation(goal: &Goal, value: f64) -> Stop {
     let value = shortest(value);
     Stop::Degenerate(match goal.target.p() {
-        None => format!("the values or their batch means all equal {value}, so there is no variance"),
+        None => {
+            format!("the values or their batch means all equal {value}, so there is no variance")
+        }
         Some(_) => format!(
             "the {} lies inside an atom at {value}: the batch quantiles are tied, so this \
              procedure cannot estimate a variance",

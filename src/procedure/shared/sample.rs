@@ -15,7 +15,10 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub fn read(p: &mut Parameters) -> Self {
-        Self { samples: p.count("samples", None, 1..=MAX_COUNT, SAMPLES_HELP), warmup: Warmup::read(p) }
+        Self {
+            samples: p.count("samples", None, 1..=MAX_COUNT, SAMPLES_HELP),
+            warmup: Warmup::read(p),
+        }
     }
 
     /// Applies `method` to the part of each series that is left after the warm-up.
@@ -38,7 +41,9 @@ impl Sample {
                 other => other,
             })?;
         let warmup = start.max(interval.warmup);
-        Ok(interval.on_sample(warmup * count, length * count).warn_if(unsettled, Warning::WarmupUnsettled))
+        Ok(interval
+            .on_sample(warmup * count, length * count)
+            .warn_if(unsettled, Warning::WarmupUnsettled))
     }
 }
 
@@ -51,7 +56,11 @@ pub(crate) fn at_least(range: &Range<usize>, minimum: usize) -> Result<(), Stop>
 }
 
 /// The end of `range` as `count` batches of at least `least_size` values.
-pub(crate) fn split(range: &Range<usize>, count: usize, least_size: usize) -> Result<Batches, Stop> {
+pub(crate) fn split(
+    range: &Range<usize>,
+    count: usize,
+    least_size: usize,
+) -> Result<Batches, Stop> {
     at_least(range, count.saturating_mul(least_size))?;
     Ok(Batches::ending(range.clone(), count))
 }
@@ -97,8 +106,18 @@ pub(crate) fn fixed_or_growing(p: &mut Parameters, method: impl Method) -> Box<d
     Box::new(FixedOrGrowing {
         samples: p.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP),
         warmup: Warmup::read(p),
-        first_length: p.count("first_check", 2000, 1000..=MAX_COUNT, "With a precision: values at the first check"),
-        growth: p.number("growth", 1.5, crate::parameters::GROWTH, "With a precision: the factor between checks"),
+        first_length: p.count(
+            "first_check",
+            2000,
+            1000..=MAX_COUNT,
+            "With a precision: values at the first check",
+        ),
+        growth: p.number(
+            "growth",
+            1.5,
+            crate::parameters::GROWTH,
+            "With a precision: the factor between checks",
+        ),
         method,
     })
 }
@@ -110,7 +129,8 @@ impl<M: Method> Procedure for FixedOrGrowing<M> {
         let one = data.sections(1)?;
         loop {
             let sample = Sample { samples, warmup: self.warmup };
-            let interval = sample.analyse(one, |one, range| (self.method)(&mut one[0], range, goal))?;
+            let interval =
+                sample.analyse(one, |one, range| (self.method)(&mut one[0], range, goal))?;
             if one[0].check_precision(goal, &interval)? <= 1.0 {
                 return Ok(interval);
             }

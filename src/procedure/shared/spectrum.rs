@@ -18,7 +18,7 @@ pub(crate) struct LogPeriodogram {
 impl LogPeriodogram {
     pub fn read(p: &mut Parameters) -> Self {
         let points = p.count("points", 25, 25..=50, "K, the periodogram points to fit: 25 or 50");
-        if points % 25 != 0 {
+        if !points.is_multiple_of(25) {
             p.refuse("points", "`points` must be 25 or 50, for which the constants are known");
         }
         Self { points, degree: p.count("degree", 2, 0..=3, "The degree of the fitted polynomial") }
@@ -35,12 +35,14 @@ impl LogPeriodogram {
 
     /// The standard error of the mean of `means`, and its degrees of freedom.
     pub fn standard_error(self, means: &[f64]) -> (f64, f64) {
-        let (bias, degrees) = if self.points == 25 { CONSTANTS_25 } else { CONSTANTS_50 }[self.degree];
+        let (bias, degrees) =
+            if self.points == 25 { CONSTANTS_25 } else { CONSTANTS_50 }[self.degree];
         let (count, centre, scale) = (means.len(), mean(means), standard_deviation(means));
         if scale == 0.0 {
             return (0.0, degrees);
         }
-        let waves: Vec<_> = (0..count).map(|j| libm::sincos(TAU * j as f64 / count as f64)).collect();
+        let waves: Vec<_> =
+            (0..count).map(|j| libm::sincos(TAU * j as f64 / count as f64)).collect();
         let periodogram = |k: usize| {
             let (sine, cosine) = means.iter().enumerate().fold((0.0, 0.0), |sum, (j, y)| {
                 let (wave, y) = (waves[j * k % count], (y - centre) / scale);
@@ -77,7 +79,8 @@ mod tests {
     #[test]
     fn the_fit_recovers_a_cubic() {
         let x: Vec<f64> = (1..=25).map(f64::from).collect();
-        let y: Vec<f64> = x.iter().map(|x| 7.0 - 2.0 * x + 0.3 * x * x - 0.01 * x * x * x).collect();
+        let y: Vec<f64> =
+            x.iter().map(|x| 7.0 - 2.0 * x + 0.3 * x * x - 0.01 * x * x * x).collect();
         assert!((super::intercept(&x, &y, 3) - 7.0).abs() < 1e-10);
     }
 }

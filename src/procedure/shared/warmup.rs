@@ -28,7 +28,8 @@ impl Warmup {
             Some("auto") => Some(Self::Auto),
             _ => whole(value, &(0..=MAX_COUNT)).map(Self::Values),
         };
-        let help = "Values to drop from each series first; \"auto\" is MSER where a transient is evident";
+        let help =
+            "Values to drop from each series first; \"auto\" is MSER where a transient is evident";
         let expects = "a whole number, \"mser5\" or \"auto\"";
         p.custom("warmup", Some(0.0.into()), expects, help, read).unwrap_or(Self::Values(0))
     }

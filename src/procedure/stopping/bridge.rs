@@ -61,9 +61,13 @@ impl Path {
             }
             for node in done / width..end / width {
                 let ends = &self.heights[node * width..];
-                let above = |i: usize| ends[i * child] - ends[0] - (ends[width] - ends[0]) * i as f64 / FANOUT as f64;
-                let within = |i| if level == 0 { 0.0 } else { self.rises[level - 1][node * FANOUT + i] };
-                let rise = (0..FANOUT).map(|i| above(i).max(above(i + 1)) + within(i)).fold(0.0, f64::max);
+                let above = |i: usize| {
+                    ends[i * child] - ends[0] - (ends[width] - ends[0]) * i as f64 / FANOUT as f64
+                };
+                let within =
+                    |i| if level == 0 { 0.0 } else { self.rises[level - 1][node * FANOUT + i] };
+                let rise =
+                    (0..FANOUT).map(|i| above(i).max(above(i + 1)) + within(i)).fold(0.0, f64::max);
                 self.rises[level].push(rise);
             }
         }

@@ -2,7 +2,10 @@
 
 use crate::procedure::shared::sample::Sample;
 use crate::procedure::shared::{HISTORY, interval_over};
-use crate::{Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series, Stop, Target, Targets};
+use crate::{
+    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series,
+    Stop, Target, Targets,
+};
 
 pub(crate) const FIXED_SECTIONING: ProcedureKind = ProcedureKind::new(
     "fixed_sectioning",
@@ -41,10 +44,16 @@ impl Procedure for Sections {
         self.sample.analyse(data.sections(self.count)?, |sections, range| {
             let estimate = |series: &mut Series| match goal.target {
                 Target::Mean => series.mean(range.clone()),
-                Target::Quantile(p) => series.quantile(range.clone(), p, QuantileRule::OrderStatistic),
+                Target::Quantile(p) => {
+                    series.quantile(range.clone(), p, QuantileRule::OrderStatistic)
+                }
             };
             let estimates = sections.iter_mut().map(estimate).collect::<Result<Vec<_>, _>>()?;
-            Ok(Interval { batch_size: range.len(), batches: self.count, ..interval_over(&estimates, goal) })
+            Ok(Interval {
+                batch_size: range.len(),
+                batches: self.count,
+                ..interval_over(&estimates, goal)
+            })
         })
     }
 }

@@ -36,7 +36,9 @@ impl RunningQuantile {
         while self.lower.len() > rank {
             self.upper.extend(self.lower.pop().map(Reverse));
         }
-        while self.lower.len() < rank && let Some(Reverse(key)) = self.upper.pop() {
+        while self.lower.len() < rank
+            && let Some(Reverse(key)) = self.upper.pop()
+        {
             self.lower.push(key);
         }
         self.lower.peek().map_or(f64::NAN, |&key| f64::from_bits(ordered(key) as u64))

@@ -34,12 +34,20 @@ impl Delay {
 
     pub fn read(p: &mut Parameters) -> Self {
         Self {
-            beta: p.number("beta", Self::PAPERS.beta, 0.5..=10.0, "β: no check comes before ε^(−1/β)"),
+            beta: p.number(
+                "beta",
+                Self::PAPERS.beta,
+                0.5..=10.0,
+                "β: no check comes before ε^(−1/β)",
+            ),
             min_length: p.count("min_length", 0, 0..=MAX_COUNT, "Nor before this length"),
         }
     }
 
     pub fn schedule(self, epsilon: f64, step: f64) -> Schedule {
-        Schedule { start: libm::pow(epsilon, -1.0 / self.beta).clamp(self.min_length as f64, 1e18), step }
+        Schedule {
+            start: libm::pow(epsilon, -1.0 / self.beta).clamp(self.min_length as f64, 1e18),
+            step,
+        }
     }
 }

@@ -5,7 +5,10 @@ use super::schedule::{Delay, Schedule};
 use crate::kernel::sum_from;
 use crate::procedure::shared::standard_error;
 use crate::stats::mean;
-use crate::{Confidence, Data, Goal, Interval, Invalid, Parameters, Precision, Procedure, ProcedureKind, Sampling, Series, Stop, Target, Targets};
+use crate::{
+    Confidence, Data, Goal, Interval, Invalid, Parameters, Precision, Procedure, ProcedureKind,
+    Sampling, Series, Stop, Target, Targets,
+};
 
 pub(super) const PAPER: &str = "Dong and Glynn, A new approach to sequential stopping";
 const TOO_FEW: &str = "with fewer than 4 sections the rule stops at once by chance; use 4 or more";
@@ -47,12 +50,14 @@ impl Sectioning {
         if sections < 4 {
             p.refuse("sections", TOO_FEW);
         }
-        let step = p.number_or("step", "auto", 1.0..=1e7, "Δ, the length between checks; \"auto\" is 1/ε");
+        let step =
+            p.number_or("step", "auto", 1.0..=1e7, "Δ, the length between checks; \"auto\" is 1/ε");
         Self { sections, step, delay: Delay::read(p) }
     }
 
     fn schedule(&self, precision: Precision) -> Result<Schedule, Invalid> {
-        let epsilon = precision.value().ok_or_else(|| Invalid("sectioning needs a precision".into()))?;
+        let epsilon =
+            precision.value().ok_or_else(|| Invalid("sectioning needs a precision".into()))?;
         Ok(self.delay.schedule(epsilon, self.step.unwrap_or((1.0 / epsilon).clamp(1.0, 1e7))))
     }
 
@@ -64,13 +69,20 @@ impl Sectioning {
 
     /// The interval, if the sections' `estimates` at `length` agree well enough.
     #[inline]
-    fn check(&self, estimates: &[f64], length: usize, critical: f64, precision: Precision) -> Option<Interval> {
+    fn check(
+        &self,
+        estimates: &[f64],
+        length: usize,
+        critical: f64,
+        precision: Precision,
+    ) -> Option<Interval> {
         let (estimate, m) = (mean(estimates), self.sections as f64);
         let allowed = precision.allowed_half_length(estimate);
         let scale = critical / allowed;
         let squares: f64 = estimates.iter().map(|x| (x - estimate) * scale).map(|d| d * d).sum();
         (squares < m * (m - 1.0)).then(|| {
-            let interval = Interval::symmetric(estimate, allowed).on_sample(0, length * self.sections);
+            let interval =
+                Interval::symmetric(estimate, allowed).on_sample(0, length * self.sections);
             Interval { batch_size: length, batches: self.sections, ..interval }
         })
     }
@@ -102,7 +114,9 @@ impl Sectioning {
                     sum.iter_mut().zip(draw(section)).for_each(|(total, x)| *total += x);
                 }
                 if sum.iter().any(|total| !total.is_finite()) {
-                    return Err(Stop::BadData(format!("section {section} has a value that is not finite")));
+                    return Err(Stop::BadData(format!(
+                        "section {section} has a value that is not finite"
+                    )));
                 }
                 estimates.push(function(sum.map(|total| total / length as f64)));
             }
@@ -139,7 +153,11 @@ impl Running {
 }
 
 /// The lengths at the checks from `index` on: the next, and those for which the data are at hand.
-fn coming_lengths(schedule: Schedule, index: u64, sections: &mut [Series]) -> Result<Vec<usize>, Stop> {
+fn coming_lengths(
+    schedule: Schedule,
+    index: u64,
+    sections: &mut [Series],
+) -> Result<Vec<usize>, Stop> {
     let (next, mut at_hand) = (schedule.time(index) as usize, usize::MAX);
     for series in sections {
         series.require(next)?;
@@ -151,7 +169,8 @@ fn coming_lengths(schedule: Schedule, index: u64, sections: &mut [Series]) -> Re
 
 impl Procedure for Sectioning {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
-        let (schedule, critical) = (self.schedule(goal.precision)?, self.critical_value(goal.confidence));
+        let (schedule, critical) =
+            (self.schedule(goal.precision)?, self.critical_value(goal.confidence));
         let (sections, count) = (data.sections(self.sections)?, self.sections);
         let first = match goal.target {
             Target::Mean => Running::Mean { origin: None, sum: 0.0 },
@@ -168,14 +187,16 @@ impl Procedure for Sectioning {
             for (section, series) in sections.iter_mut().enumerate() {
                 let (values, mut from) = (series.values(done..end)?, done);
                 for (row, &length) in lengths.iter().enumerate() {
-                    table[row * count + section] = running[section].extend(&values[from - done..length - done], length);
+                    table[row * count + section] =
+                        running[section].extend(&values[from - done..length - done], length);
                     from = length;
                 }
             }
             for (estimates, &length) in table.chunks_exact(count).zip(&lengths) {
                 let stopped = self.check(estimates, length, critical, goal.precision);
                 if stopped.is_some() || index.is_power_of_two() {
-                    let (estimate, half_length) = (mean(estimates), critical * standard_error(estimates));
+                    let (estimate, half_length) =
+                        (mean(estimates), critical * standard_error(estimates));
                     let batches = crate::Batches { start: 0, size: length, count };
                     sections[0].note_precision(goal, batches, estimate, half_length);
                     if let Some(interval) = stopped {

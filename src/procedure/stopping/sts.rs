@@ -3,7 +3,10 @@
 use super::critical_values::calibrated;
 use super::schedule::Delay;
 use super::sts_rule::{Rule, Statistic};
-use crate::{Confidence, Data, Goal, Interval, Invalid, Parameters, Procedure, ProcedureKind, Sampling, Stop, Targets, Value};
+use crate::{
+    Confidence, Data, Goal, Interval, Invalid, Parameters, Procedure, ProcedureKind, Sampling,
+    Stop, Targets, Value,
+};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sts_stopping",
@@ -46,7 +49,8 @@ impl StsStopping {
         };
         let expects = "\"calibrated\", \"student_t\" or a positive number";
         let help = "u. Student's t is the wrong choice that the paper warns of";
-        let critical_value = p.custom("critical_value", Some("calibrated".into()), expects, help, read);
+        let critical_value =
+            p.custom("critical_value", Some("calibrated".into()), expects, help, read);
         Self {
             statistic,
             batches,
@@ -73,11 +77,14 @@ impl Procedure for StsStopping {
             schedule.start = schedule.start.max(4.0 * self.batches as f64 - self.step);
         }
         let critical_value = self.critical_value(goal.confidence)?;
-        let rule = Rule { statistic: self.statistic, batches: self.batches, critical_value, schedule };
+        let rule =
+            Rule { statistic: self.statistic, batches: self.batches, critical_value, schedule };
         let stop = rule.first_stop(data.series(), goal)?;
         let length = stop.time.ceil() as usize;
-        let interval = Interval::symmetric(stop.estimate, goal.precision.allowed_half_length(stop.estimate));
-        Ok(Interval { batch_size: length / self.batches, batches: self.batches, ..interval }.on_sample(0, length))
+        let interval =
+            Interval::symmetric(stop.estimate, goal.precision.allowed_half_length(stop.estimate));
+        Ok(Interval { batch_size: length / self.batches, batches: self.batches, ..interval }
+            .on_sample(0, length))
     }
 
     fn objection(&self, goal: &Goal) -> Option<String> {

@@ -63,14 +63,22 @@ impl Rule {
 
     /// By how much the check misses stopping, in units of the integral; negative if it stops.
     fn margin(&self, check: Check, goal: &Goal) -> f64 {
-        self.critical_value * check.spread - goal.precision.allowed_half_length(check.estimate) * check.time
+        self.critical_value * check.spread
+            - goal.precision.allowed_half_length(check.estimate) * check.time
     }
 
     /// Whether an exact check stops. Those at powers of two are also noted and projected from.
-    fn stops(&self, check: Check, index: u64, series: &mut Series, goal: &Goal) -> Result<bool, Stop> {
+    fn stops(
+        &self,
+        check: Check,
+        index: u64,
+        series: &mut Series,
+        goal: &Goal,
+    ) -> Result<bool, Stop> {
         let stops = self.margin(check, goal) < 0.0;
         if stops || index.is_power_of_two() {
-            let (length, half_length) = (check.time as usize, self.critical_value * check.spread / check.time);
+            let (length, half_length) =
+                (check.time as usize, self.critical_value * check.spread / check.time);
             let batches = Batches { start: 0, size: length / self.batches, count: self.batches };
             series.note_precision(goal, batches, check.estimate, half_length);
             if !stops && self.schedule.is_milestone(index) {
@@ -94,10 +102,20 @@ impl Rule {
     fn of_batch_sums(&self, ends: &[f64], origin: f64, time: f64) -> Check {
         let total = ends[self.batches];
         let deviations = ends.windows(2).map(|y| y[1] - y[0] - total / self.batches as f64);
-        Check { time, estimate: origin + total / time, spread: self.factor() * root_sum_of_squares(deviations) }
+        Check {
+            time,
+            estimate: origin + total / time,
+            spread: self.factor() * root_sum_of_squares(deviations),
+        }
     }
 
-    fn exact_check(&self, integral: &RunningIntegral, series: &mut Series, time: f64, ends: &mut Vec<f64>) -> Check {
+    fn exact_check(
+        &self,
+        integral: &RunningIntegral,
+        series: &mut Series,
+        time: f64,
+        ends: &mut Vec<f64>,
+    ) -> Check {
         ends.clear();
         ends.extend((0..=self.batches).map(|k| integral.at(series, self.end_of_batch(k, time))));
         let check = self.of_batch_sums(ends, integral.origin, time);
@@ -108,28 +126,45 @@ impl Rule {
         let mut before = 0.0;
         for k in 0..self.batches {
             let second = integral.second_at(series, self.end_of_batch(k + 1, time));
-            ends[k] = (second - before) * self.batches as f64 / time - 0.5 * (ends[k] + ends[k + 1]);
+            ends[k] =
+                (second - before) * self.batches as f64 / time - 0.5 * (ends[k] + ends[k + 1]);
             before = second;
         }
-        Check { spread: self.factor() * root_sum_of_squares(ends[..self.batches].iter().copied()), ..check }
+        Check {
+            spread: self.factor() * root_sum_of_squares(ends[..self.batches].iter().copied()),
+            ..check
+        }
     }
 
     /// A lower bound on the margin of the batch means statistic that reads no values.
-    fn rough_margin(&self, integral: &RunningIntegral, time: f64, goal: &Goal, ends: &mut Vec<f64>) -> Option<f64> {
+    fn rough_margin(
+        &self,
+        integral: &RunningIntegral,
+        time: f64,
+        goal: &Goal,
+        ends: &mut Vec<f64>,
+    ) -> Option<f64> {
         ends.clear();
         for k in 0..=self.batches {
             ends.push(integral.roughly_at(self.end_of_batch(k, time))?);
         }
-        let (rough, error) = (self.of_batch_sums(ends, integral.origin, time), integral.rough_error());
+        let (rough, error) =
+            (self.of_batch_sums(ends, integral.origin, time), integral.rough_error());
         let spread = rough.spread - self.factor() * 2.0 * error * (self.batches as f64).sqrt();
-        Some(self.margin(Check { spread, estimate: rough.estimate.abs() + error / time, time }, goal))
+        Some(
+            self.margin(
+                Check { spread, estimate: rough.estimate.abs() + error / time, time },
+                goal,
+            ),
+        )
     }
 
     /// While the values stay within a range R, batch k's term changes by at most R k/m per unit
     /// of time. A check that misses by a wide margin therefore rules out many that follow.
     fn search_by_skipping(&self, series: &mut Series, goal: &Goal) -> Result<Check, Stop> {
         let m = self.batches as f64;
-        let pace = self.critical_value * self.factor() * ((m + 1.0) * (2.0 * m + 1.0) / (6.0 * m)).sqrt();
+        let pace =
+            self.critical_value * self.factor() * ((m + 1.0) * (2.0 * m + 1.0) / (6.0 * m)).sqrt();
         let mut integral = RunningIntegral::new(series, self.statistic == Statistic::Sum)?;
         let (mut index, mut covered, mut ends) = (1u64, 0.0, Vec::new());
         loop {
@@ -151,7 +186,8 @@ impl Rule {
             let largest = integral.origin.abs() + integral.range();
             let rate = pace * integral.range() + goal.precision.allowed_half_length(largest);
             let safe = (0.999 * margin / rate).min(covered - time);
-            index = (index + 1).next_power_of_two().min(index + 1 + (safe / self.schedule.step) as u64);
+            index =
+                (index + 1).next_power_of_two().min(index + 1 + (safe / self.schedule.step) as u64);
         }
     }
 
@@ -166,9 +202,14 @@ impl Rule {
             let time = self.schedule.time(index);
             path.extend(series, origin, time)?;
             let estimate = origin + path.at(time) / time;
-            let check = |squares: f64| Check { time, estimate, spread: (squares.max(0.0) / 3.0).sqrt() };
+            let check =
+                |squares: f64| Check { time, estimate, spread: (squares.max(0.0) / 3.0).sqrt() };
             chords.clear();
-            chords.extend((0..self.batches).map(|k| path.chord(self.end_of_batch(k, time), self.end_of_batch(k + 1, time))));
+            chords.extend(
+                (0..self.batches).map(|k| {
+                    path.chord(self.end_of_batch(k, time), self.end_of_batch(k + 1, time))
+                }),
+            );
             let mut squares = 0.0;
             for (peak, chord) in peaks.iter_mut().zip(&chords) {
                 *peak = path.point(chord, peak.time);

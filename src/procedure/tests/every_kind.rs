@@ -2,7 +2,9 @@
 
 use crate::plain::generators::built_in;
 use crate::test_support::queue;
-use crate::{Confidence, ConfiguredProcedure, Data, Goal, Precision, Registry, Sampling, Stop, Stream};
+use crate::{
+    Confidence, ConfiguredProcedure, Data, Goal, Precision, Registry, Sampling, Stop, Stream,
+};
 
 /// Each kind with each target that it serves.
 fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
@@ -10,8 +12,14 @@ fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
     for kind in registry.procedures.iter().filter(|kind| kind.name != "command") {
         let fixed = matches!(kind.sampling, Sampling::Fixed | Sampling::Either);
         let settings = Vec::from_iter(fixed.then(|| ("samples", 40_000.0.into())));
-        let precision = if kind.sampling == Sampling::ToPrecision { Precision::absolute(0.02).unwrap() } else { Precision::NONE };
-        for goal in [Goal::mean(), Goal::quantile(0.9).unwrap()].map(|goal| goal.with_precision(precision)) {
+        let precision = if kind.sampling == Sampling::ToPrecision {
+            Precision::absolute(0.02).unwrap()
+        } else {
+            Precision::NONE
+        };
+        for goal in
+            [Goal::mean(), Goal::quantile(0.9).unwrap()].map(|goal| goal.with_precision(precision))
+        {
             if kind.serves(&goal) {
                 cases.push((registry.procedure(kind.name, &settings).unwrap(), goal));
             }
@@ -34,17 +42,21 @@ fn each_covers_at_its_nominal_rate_on_an_easy_process() {
     let error = (level * (1.0 - level) / RUNS as f64).sqrt();
     let faults: Vec<String> = (cases().into_par_iter())
         .filter_map(|(procedure, goal)| {
-            let (process, goal) = (easy_process(&procedure), goal.with_confidence(Confidence::new(level).unwrap()));
+            let (process, goal) =
+                (easy_process(&procedure), goal.with_confidence(Confidence::new(level).unwrap()));
             let truth = goal.target.p().map_or(process.mean(), |p| process.quantile(p)).unwrap();
             let covers = |&run: &u64| {
-                let result = procedure.run(&mut Data::from_process(&*process, Stream::new(1, run)), &goal);
+                let result =
+                    procedure.run(&mut Data::from_process(&*process, Stream::new(1, run)), &goal);
                 result.unwrap_or_else(|stop| panic!("{}: {stop}", procedure.name())).covers(truth)
             };
             let coverage = (0..RUNS).filter(covers).count() as f64 / RUNS as f64;
             // These take the widest of several intervals by design.
-            let cautious = ["sequest", "sequem", "fquest", "firquest", "spsts"].contains(&procedure.name());
+            let cautious =
+                ["sequest", "sequem", "fquest", "firquest", "spsts"].contains(&procedure.name());
             let excess = (coverage - level) / error;
-            (excess < -4.0 || excess > 4.0 && !cautious).then(|| format!("{} {}: {coverage}", procedure.name(), goal.target))
+            (excess < -4.0 || excess > 4.0 && !cautious)
+                .then(|| format!("{} {}: {coverage}", procedure.name(), goal.target))
         })
         .collect();
     assert!(faults.is_empty(), "{faults:?}");
@@ -78,21 +90,41 @@ fn each_names_constant_and_short_data() {
             assert!(matches!(on(short), Err(Stop::NeedsMoreData { needed: 6.. })), "{name}");
         }
         let result = on(vec![2.5; 3_000_000]);
-        assert!(matches!(result, Err(Stop::Degenerate(_) | Stop::TestsFailed(_))), "{name}: {result:?}");
+        assert!(
+            matches!(result, Err(Stop::Degenerate(_) | Stop::TestsFailed(_))),
+            "{name}: {result:?}"
+        );
     }
 }
 
 #[test]
 fn a_tiny_fixed_sample_never_panics() {
     let registry = Registry::builtin();
-    for (procedure, goal) in cases().into_iter().filter(|(procedure, _)| procedure.samples().is_some()) {
+    for (procedure, goal) in
+        cases().into_iter().filter(|(procedure, _)| procedure.samples().is_some())
+    {
         let process = easy_process(&procedure);
         for samples in (1..130).chain([500, 1279, 1280]) {
-            let small = registry.procedure(procedure.name(), &[("samples", samples.into()), ("warmup", "mser5".into())]).unwrap();
-            match small.run(&mut Data::from_process(&*process, Stream::new(3, samples as u64)), &goal) {
-                Ok(interval) => assert!(interval.sample_size <= samples && interval.lower < interval.upper),
-                Err(Stop::NeedsMoreData { needed }) => assert!(needed > samples, "{} at {samples}", small.name()),
-                Err(stop) => assert!(matches!(stop, Stop::Degenerate(_) | Stop::TestsFailed(_)), "{} at {samples}: {stop}", small.name()),
+            let small = registry
+                .procedure(
+                    procedure.name(),
+                    &[("samples", samples.into()), ("warmup", "mser5".into())],
+                )
+                .unwrap();
+            match small
+                .run(&mut Data::from_process(&*process, Stream::new(3, samples as u64)), &goal)
+            {
+                Ok(interval) => {
+                    assert!(interval.sample_size <= samples && interval.lower < interval.upper)
+                }
+                Err(Stop::NeedsMoreData { needed }) => {
+                    assert!(needed > samples, "{} at {samples}", small.name())
+                }
+                Err(stop) => assert!(
+                    matches!(stop, Stop::Degenerate(_) | Stop::TestsFailed(_)),
+                    "{} at {samples}: {stop}",
+                    small.name()
+                ),
             }
         }
     }

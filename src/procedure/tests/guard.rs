@@ -36,7 +36,9 @@ fn the_interval_scales_and_shifts_with_the_data() {
     for goal in goals() {
         let base = analyze(&values, goal).unwrap();
         for (scale, shift) in [(1e-250, 0.0), (1e200, 0.0), (1e-3, 1e9)] {
-            let moved = analyze(&values.iter().map(|x| x * scale + shift).collect::<Vec<_>>(), goal).unwrap();
+            let moved =
+                analyze(&values.iter().map(|x| x * scale + shift).collect::<Vec<_>>(), goal)
+                    .unwrap();
             // Doubles near 1e9 are 1.2e-7 apart, which is 1.2e-4 of the noise.
             let tolerance = if shift == 0.0 { 1e-10 } else { 4e-4 };
             assert!(((moved.lower - shift) / scale - base.lower).abs() < tolerance, "{moved:?}");
@@ -47,10 +49,15 @@ fn the_interval_scales_and_shifts_with_the_data() {
 
 #[test]
 fn ties_never_give_a_silent_point_or_impossible_limits() {
-    let whole: Vec<f64> = path(&*built_in("exponential"), 3, 50_000).iter().map(|x| (3.0 * x).round()).collect();
-    for (values, p, truth) in [(whole, 0.9, 7.0), (path(&*built_in("mm1"), 3, 200_000), 0.05, 0.0)] {
+    let whole: Vec<f64> =
+        path(&*built_in("exponential"), 3, 50_000).iter().map(|x| (3.0 * x).round()).collect();
+    for (values, p, truth) in [(whole, 0.9, 7.0), (path(&*built_in("mm1"), 3, 200_000), 0.05, 0.0)]
+    {
         let interval = analyze(&values, Goal::quantile(p).unwrap()).unwrap();
-        assert!(interval.warnings.contains(&Warning::Ties) && interval.covers(truth), "{interval:?}");
+        assert!(
+            interval.warnings.contains(&Warning::Ties) && interval.covers(truth),
+            "{interval:?}"
+        );
         assert!(values.contains(&interval.lower) && values.contains(&interval.upper));
     }
 }
@@ -58,7 +65,10 @@ fn ties_never_give_a_silent_point_or_impossible_limits() {
 #[test]
 fn too_little_data_is_told_how_much_it_needs() {
     assert_eq!(analyze(&noise(5), Goal::mean()), Err(Stop::NeedsMoreData { needed: 128 }));
-    assert_eq!(analyze(&noise(500), Goal::quantile(0.9999).unwrap()), Err(Stop::NeedsMoreData { needed: 500_000 }));
+    assert_eq!(
+        analyze(&noise(500), Goal::quantile(0.9999).unwrap()),
+        Err(Stop::NeedsMoreData { needed: 500_000 })
+    );
     let mut burst = noise(20_000);
     burst[9000..9250].iter_mut().for_each(|x| *x += 50.0);
     let stop = analyze(&burst, Goal::quantile(0.99).unwrap()).unwrap_err();
@@ -72,7 +82,10 @@ fn a_value_that_is_not_finite_is_refused_even_in_the_warm_up() {
 
 #[test]
 fn trends_and_random_walks_have_no_steady_state() {
-    assert_refused(&noise(50_000).iter().zip(0..).map(|(x, i)| x + f64::from(i) * 1e-5).collect::<Vec<_>>(), "rises throughout");
+    assert_refused(
+        &noise(50_000).iter().zip(0..).map(|(x, i)| x + f64::from(i) * 1e-5).collect::<Vec<_>>(),
+        "rises throughout",
+    );
     let walk = |seed| {
         let mut values = path(&*built_in("normal"), seed, 20_000);
         (1..values.len()).for_each(|i| values[i] += values[i - 1]);
@@ -80,15 +93,25 @@ fn trends_and_random_walks_have_no_steady_state() {
     };
     for goal in goals() {
         let results: Vec<_> = (0..200).map(|seed| analyze(&walk(seed), goal)).collect();
-        let refused = results.iter().filter(|result| matches!(result, Err(Stop::TestsFailed(_)))).count();
+        let refused =
+            results.iter().filter(|result| matches!(result, Err(Stop::TestsFailed(_)))).count();
         assert!(refused >= 190, "{refused}");
-        assert!(results.iter().flatten().all(|interval| interval.warnings.contains(&Warning::CorrelatedBatches)));
+        assert!(
+            results
+                .iter()
+                .flatten()
+                .all(|interval| interval.warnings.contains(&Warning::CorrelatedBatches))
+        );
     }
 }
 
 #[test]
 fn a_wild_first_value_does_not_hide_a_slow_transient() {
-    let mut values: Vec<f64> = noise(100_000).iter().zip(0..).map(|(x, i)| x + 10.0 * libm::exp(-f64::from(i) / 2000.0)).collect();
+    let mut values: Vec<f64> = noise(100_000)
+        .iter()
+        .zip(0..)
+        .map(|(x, i)| x + 10.0 * libm::exp(-f64::from(i) / 2000.0))
+        .collect();
     values[0] = 1e12;
     for (goal, truth) in goals().into_iter().zip([0.0, 1.2815515655446004]) {
         let interval = analyze(&values, goal).unwrap();

@@ -4,6 +4,13 @@ mod oracles;
 
 use crate::{Data, Goal, Interval, Registry, Stop, Value};
 
-fn run_on(kind: &str, settings: &[(&str, Value)], values: &[f64], goal: Goal) -> Result<Interval, Stop> {
-    Registry::builtin().procedure(kind, settings)?.run(&mut Data::from_values(values.to_vec())?, &goal)
+fn run_on(
+    kind: &str,
+    settings: &[(&str, Value)],
+    values: &[f64],
+    goal: Goal,
+) -> Result<Interval, Stop> {
+    Registry::builtin()
+        .procedure(kind, settings)?
+        .run(&mut Data::from_values(values.to_vec())?, &goal)
 }

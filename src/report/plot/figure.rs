@@ -15,7 +15,7 @@ pub(crate) const COLOURS: usize = 8;
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Line(Vec<Point>),
-    
+
     Whisker(Point, Point),
     Dot(Point),
     /// A hollow mark, for a figure that is not ours.
@@ -100,7 +100,7 @@ impl Panel {
         let (mut xs, mut ys) = (Vec::new(), Vec::new());
         for mark in &self.marks {
             let points = match &mark.shape {
-                Shape::Line(points) |  Shape::Area(points) => points.clone(),
+                Shape::Line(points) | Shape::Area(points) => points.clone(),
                 &Shape::Whisker(from, to) => vec![from, to],
                 &Shape::Dot(point) | &Shape::Diamond(point) => vec![point],
                 &Shape::Level(y) => vec![(f64::NAN, y)],
@@ -137,7 +137,12 @@ pub(crate) struct Figure {
 impl Figure {
     pub fn new(title: impl Into<String>, columns: usize, mut panels: Vec<Panel>) -> Self {
         panels.retain(|panel| !panel.marks.is_empty());
-        Self { title: title.into(), legend: Vec::new(), columns: columns.min(panels.len()).max(1), panels }
+        Self {
+            title: title.into(),
+            legend: Vec::new(),
+            columns: columns.min(panels.len()).max(1),
+            panels,
+        }
     }
 
     pub fn key(mut self, name: impl Into<String>, key: Key, ink: Ink) -> Self {

@@ -26,7 +26,10 @@ pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
     }
     for (rank, interval) in intervals.iter().enumerate().rev().step_by(stride) {
         let height = 100.0 * (rank + 1) as f64 / intervals.len() as f64;
-        panel.add(Shape::Whisker((interval.lower, height), (interval.upper, height)), Ink::Colour(usize::from(!interval.covers(truth))));
+        panel.add(
+            Shape::Whisker((interval.lower, height), (interval.upper, height)),
+            Ink::Colour(usize::from(!interval.covers(truth))),
+        );
     }
     panel.add(Shape::Upright(truth), Ink::Black);
     panel.add(Shape::Level(100.0 * cell.goal.confidence.level()), Ink::Black);
@@ -44,16 +47,29 @@ pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
 /// The least confidence level at which the interval would have covered.
 fn covering_level(interval: &Estimate, truth: f64, cell: &Cell) -> f64 {
     let (arms, confidence) = (interval.error_in_arms(truth).min(1e6), cell.goal.confidence);
-    2.0 * interval.degrees_of_freedom.map_or_else(|| normal_cdf(arms * confidence.z()), |degrees| t_cdf(arms * confidence.t(degrees), degrees)) - 1.0
+    2.0 * interval.degrees_of_freedom.map_or_else(
+        || normal_cdf(arms * confidence.z()),
+        |degrees| t_cdf(arms * confidence.t(degrees), degrees),
+    ) - 1.0
 }
 
 /// Schruben's (1980) coverage function of each fixed-sample procedure.
 pub(super) fn coverage_functions(evaluation: &Evaluation) -> Option<Plot> {
     let design = evaluation.design;
-    let samples = |cell: &Cell| design.procedure_of(cell).setting("samples").and_then(crate::Value::as_number);
-    let mut cells: Vec<&Cell> = evaluation.cells().filter(|(_, cell, s)| s.intervals() > 0 && cell.truth.and(samples(cell)).is_some()).map(|(_, cell, _)| cell).collect();
+    let samples = |cell: &Cell| {
+        design.procedure_of(cell).setting("samples").and_then(crate::Value::as_number)
+    };
+    let mut cells: Vec<&Cell> = evaluation
+        .cells()
+        .filter(|(_, cell, s)| s.intervals() > 0 && cell.truth.and(samples(cell)).is_some())
+        .map(|(_, cell, _)| cell)
+        .collect();
     let name = |cell: &Cell| {
-        let parts = [design.process_of(cell).name(), cell.goal.target.to_string(), design.procedure_of(cell).variation()];
+        let parts = [
+            design.process_of(cell).name(),
+            cell.goal.target.to_string(),
+            design.procedure_of(cell).variation(),
+        ];
         parts.join(", ").trim_end_matches([',', ' ']).to_owned()
     };
     let mut caption = "Actual against nominal coverage at every level, for fixed-sample procedures; a valid interval follows the diagonal. \
@@ -65,20 +81,38 @@ pub(super) fn coverage_functions(evaluation: &Evaluation) -> Option<Plot> {
         cells.retain(|cell| (samples(cell), cell.goal.target) == chosen);
         caption += " One sample size and target is shown.";
     }
-    let names: Vec<String> = distinct(cells.iter().map(|cell| name(cell))).into_iter().take(COLOURS).collect();
+    let names: Vec<String> =
+        distinct(cells.iter().map(|cell| name(cell))).into_iter().take(COLOURS).collect();
     let panel = |label: &String| {
         let mut panel = Panel::new(label, Axis::linear("Nominal (%)"), Axis::linear("Actual (%)"));
         panel.add(Shape::Whisker((0.0, 0.0), (100.0, 100.0)), Ink::Black);
         for cell in cells.iter().filter(|cell| design.procedure_of(cell).label == *label) {
-            let (Some(truth), Some(colour)) = (cell.truth, names.iter().position(|known| *known == name(cell))) else { continue };
+            let (Some(truth), Some(colour)) =
+                (cell.truth, names.iter().position(|known| *known == name(cell)))
+            else {
+                continue;
+            };
             let all = intervals(evaluation, cell);
-            let levels: Vec<f64> = all.iter().step_by(all.len().div_ceil(5000)).map(|interval| 100.0 * covering_level(interval, truth, cell)).collect();
+            let levels: Vec<f64> = all
+                .iter()
+                .step_by(all.len().div_ceil(5000))
+                .map(|interval| 100.0 * covering_level(interval, truth, cell))
+                .collect();
             let nominal = (0..=18).map(|step| 5 * step).chain([92, 95, 97, 99]).map(f64::from);
-            let curve = nominal.map(|x| (x, 100.0 * levels.iter().filter(|&&level| level <= x).count() as f64 / levels.len() as f64));
+            let curve = nominal.map(|x| {
+                (
+                    x,
+                    100.0 * levels.iter().filter(|&&level| level <= x).count() as f64
+                        / levels.len() as f64,
+                )
+            });
             panel.add(Shape::Line(curve.collect()), Ink::Colour(colour));
         }
         panel
     };
-    let panels = distinct(cells.iter().map(|cell| &design.procedure_of(cell).label)).into_iter().map(panel).collect();
+    let panels = distinct(cells.iter().map(|cell| &design.procedure_of(cell).label))
+        .into_iter()
+        .map(panel)
+        .collect();
     Figure::new("Coverage function", 4, panels).keys(&names, Key::Line).captioned(&caption)
 }

@@ -38,7 +38,11 @@ impl Figure {
 }
 
 /// Every plot that a study may have, by file name. `zipped` is the cell for the zip plot.
-pub(crate) fn of_study(evaluation: &Evaluation, zipped: Option<usize>, registry: &Registry) -> Vec<(&'static str, Option<Plot>)> {
+pub(crate) fn of_study(
+    evaluation: &Evaluation,
+    zipped: Option<usize>,
+    registry: &Registry,
+) -> Vec<(&'static str, Option<Plot>)> {
     vec![
         ("coverage", measures::plot(evaluation, Measure::Coverage)),
         ("coverage_cost", measures::coverage_against_cost(evaluation)),

@@ -13,10 +13,12 @@ pub(crate) const ANSWER: Ink = Ink::Colour(1);
 /// The range and mean of the path in each of a few hundred stretches, with the warm-up shaded.
 pub(crate) fn path(series: &mut Series, kept: Range<usize>, unit: &str) -> Result<Panel, Stop> {
     let mut panel = Panel::new("Series", Axis::linear(unit), Axis::linear("Value"));
-    let (mut lows, mut means, mut highs, width) = (Vec::new(), Vec::new(), Vec::new(), kept.end.div_ceil(BUCKETS).max(1));
+    let (mut lows, mut means, mut highs, width) =
+        (Vec::new(), Vec::new(), Vec::new(), kept.end.div_ceil(BUCKETS).max(1));
     for start in (0..kept.end).step_by(width) {
         let (range, mut extremes) = (start..kept.end.min(start + width), Extremes::EMPTY);
-        series.for_each_piece(range.clone(), |piece| extremes = extremes.join(Extremes::of(piece)))?;
+        series
+            .for_each_piece(range.clone(), |piece| extremes = extremes.join(Extremes::of(piece)))?;
         let x = 0.5 * (range.start + range.end + 1) as f64;
         lows.push((x, extremes.min));
         highs.push((x, extremes.max));
@@ -40,16 +42,31 @@ pub(crate) fn mark_truth(panel: &mut Panel, truth: f64) {
 }
 
 /// The target's estimate from each batch of `kept`, with the interval if there is one.
-pub(crate) fn batch_estimates(series: &mut Series, kept: Range<usize>, goal: &Goal, interval: Option<&Interval>) -> Result<Panel, Stop> {
-    let count = interval.map(|interval| interval.batches).filter(|count| (4..=128).contains(count)).unwrap_or(32);
+pub(crate) fn batch_estimates(
+    series: &mut Series,
+    kept: Range<usize>,
+    goal: &Goal,
+    interval: Option<&Interval>,
+) -> Result<Panel, Stop> {
+    let count = interval
+        .map(|interval| interval.batches)
+        .filter(|count| (4..=128).contains(count))
+        .unwrap_or(32);
     let batches = Batches::ending(kept.clone(), count.min(kept.len()));
     let estimates = match goal.target {
         Target::Mean => series.batch_means(batches)?,
         Target::Quantile(p) => series.batch_quantiles(batches, p, QuantileRule::OrderStatistic)?,
     };
-    let mut panel = Panel::new(format!("The {} of each batch", goal.target), Axis::linear("Batch"), Axis::linear("Estimate"));
+    let mut panel = Panel::new(
+        format!("The {} of each batch", goal.target),
+        Axis::linear("Batch"),
+        Axis::linear("Estimate"),
+    );
     interval.into_iter().for_each(|interval| mark_interval(&mut panel, interval));
-    estimates.into_iter().zip(1..).for_each(|(estimate, batch)| panel.add(Shape::Dot((f64::from(batch), estimate)), DATA));
+    estimates
+        .into_iter()
+        .zip(1..)
+        .for_each(|(estimate, batch)| panel.add(Shape::Dot((f64::from(batch), estimate)), DATA));
     Ok(panel)
 }
 
@@ -59,11 +76,25 @@ pub(crate) fn autocorrelation(series: &mut Series, kept: Range<usize>) -> Result
     let (centre, sd) = (mean(values), standard_deviation(values));
     let mut panel = Panel::new("Autocorrelation", Axis::linear("Lag"), Axis::linear("Correlation"));
     if values.len() >= 8 && sd > 0.0 {
-        let covariances = autocovariances(&values.iter().map(|x| (x - centre) / sd).collect::<Vec<_>>(), values.len() / 4);
-        let faded = covariances.iter().position(|c| c.abs() < 0.02 * covariances[0]).unwrap_or(covariances.len());
+        let covariances = autocovariances(
+            &values.iter().map(|x| (x - centre) / sd).collect::<Vec<_>>(),
+            values.len() / 4,
+        );
+        let faded = covariances
+            .iter()
+            .position(|c| c.abs() < 0.02 * covariances[0])
+            .unwrap_or(covariances.len());
         let lags = (2 * faded).max(20).min(covariances.len());
         panel.add(Shape::Level(0.0), Ink::Grey);
-        panel.add(Shape::Line((0..lags).step_by(lags.div_ceil(BUCKETS)).map(|lag| (lag as f64, covariances[lag] / covariances[0])).collect()), DATA);
+        panel.add(
+            Shape::Line(
+                (0..lags)
+                    .step_by(lags.div_ceil(BUCKETS))
+                    .map(|lag| (lag as f64, covariances[lag] / covariances[0]))
+                    .collect(),
+            ),
+            DATA,
+        );
     }
     Ok(panel)
 }
@@ -71,11 +102,19 @@ pub(crate) fn autocorrelation(series: &mut Series, kept: Range<usize>) -> Result
 /// Welch's (1983) plot of `average`, the mean over replications at each time. The moving average
 /// reaches `window` values to each side, or as far as the start.
 pub(crate) fn welch(average: &[f64], window: usize, warmup: usize) -> Panel {
-    let mut panel = Panel::new(format!("Welch's plot, window ±{window}"), Axis::linear("Observation"), Axis::linear("Mean over replications"));
+    let mut panel = Panel::new(
+        format!("Welch's plot, window ±{window}"),
+        Axis::linear("Observation"),
+        Axis::linear("Mean over replications"),
+    );
     let end = average.len().saturating_sub(window);
     let curve = |reach: usize| -> Vec<Point> {
         let times = (0..end).step_by(end.div_ceil(BUCKETS).max(1));
-        times.map(|time| (time as f64 + 1.0, mean(&average[time - reach.min(time)..=time + reach.min(time)]))).collect()
+        times
+            .map(|time| {
+                (time as f64 + 1.0, mean(&average[time - reach.min(time)..=time + reach.min(time)]))
+            })
+            .collect()
     };
     if warmup > 0 {
         panel.add(Shape::Shade(0.0, warmup as f64), Ink::Grey);

@@ -15,8 +15,16 @@ const FONT: f64 = 12.0;
 const LETTER: f64 = 6.8;
 const LONGEST_LABEL: usize = 52;
 /// Okabe and Ito's palette, with a darker yellow.
-const PALETTE: [(u8, u8, u8); super::figure::COLOURS] =
-    [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233), (120, 94, 40), (60, 60, 60)];
+const PALETTE: [(u8, u8, u8); super::figure::COLOURS] = [
+    (0, 114, 178),
+    (213, 94, 0),
+    (0, 158, 115),
+    (204, 121, 167),
+    (230, 159, 0),
+    (86, 180, 233),
+    (120, 94, 40),
+    (60, 60, 60),
+];
 
 fn colour(ink: Ink) -> RGBColor {
     let (red, green, blue) = match ink {
@@ -41,25 +49,58 @@ fn units((x, y): Point) -> (i32, i32) {
 impl Canvas<'_> {
     fn text(&self, text: &str, at: Point, size: f64, anchor: HPos, upright: bool) {
         // Plotters divides a font's size by 1.24.
-        let font = ("sans-serif", 1.24 * size * UNITS).into_font().transform(if upright { FontTransform::Rotate270 } else { FontTransform::None });
+        let font = ("sans-serif", 1.24 * size * UNITS).into_font().transform(if upright {
+            FontTransform::Rotate270
+        } else {
+            FontTransform::None
+        });
         let style = font.color(&colour(Ink::Black)).pos(Pos::new(anchor, VPos::Center));
-        let _ = self.0.draw(&Text::new(text.replace(['\u{fffe}', '\u{ffff}'], ""), units(at), style));
+        let _ =
+            self.0.draw(&Text::new(text.replace(['\u{fffe}', '\u{ffff}'], ""), units(at), style));
     }
 
     fn line(&self, points: &[Point], colour: RGBColor, width: f64, dashed: bool) {
-        let (points, style): (Vec<_>, _) = (points.iter().copied().map(units).collect(), colour.stroke_width((width * UNITS) as u32));
-        let _ = if dashed { self.0.draw(&DashedPathElement::new(points, 21, 15, style)) } else { self.0.draw(&PathElement::new(points, style)) };
+        let (points, style): (Vec<_>, _) = (
+            points.iter().copied().map(units).collect(),
+            colour.stroke_width((width * UNITS) as u32),
+        );
+        let _ = if dashed {
+            self.0.draw(&DashedPathElement::new(points, 21, 15, style))
+        } else {
+            self.0.draw(&PathElement::new(points, style))
+        };
     }
 
     fn fill(&self, points: &[Point], ink: Ink) {
-        let _ = self.0.draw(&Polygon::new(points.iter().copied().map(units).collect::<Vec<_>>(), colour(ink).mix(0.25)));
+        let _ = self.0.draw(&Polygon::new(
+            points.iter().copied().map(units).collect::<Vec<_>>(),
+            colour(ink).mix(0.25),
+        ));
     }
 
     fn key(&self, key: Key, (x, y): Point, ink: Ink) {
         match key {
-            Key::Dot => drop(self.0.draw(&Circle::new(units((x, y)), (3.0 * UNITS) as i32, colour(ink).filled()))),
-            Key::Diamond => self.line(&[(x, y - 5.0), (x + 5.0, y), (x, y + 5.0), (x - 5.0, y), (x, y - 5.0), (x + 5.0, y)], colour(ink), 1.4, false),
-            Key::Line | Key::Dashes => self.line(&[(x - 10.0, y), (x + 10.0, y)], colour(ink), 1.7, key == Key::Dashes),
+            Key::Dot => drop(self.0.draw(&Circle::new(
+                units((x, y)),
+                (3.0 * UNITS) as i32,
+                colour(ink).filled(),
+            ))),
+            Key::Diamond => self.line(
+                &[
+                    (x, y - 5.0),
+                    (x + 5.0, y),
+                    (x, y + 5.0),
+                    (x - 5.0, y),
+                    (x, y - 5.0),
+                    (x + 5.0, y),
+                ],
+                colour(ink),
+                1.4,
+                false,
+            ),
+            Key::Line | Key::Dashes => {
+                self.line(&[(x - 10.0, y), (x + 10.0, y)], colour(ink), 1.7, key == Key::Dashes)
+            }
             Key::Area => self.fill(&corners((x - 9.0, y - 6.0), (x + 9.0, y + 6.0)), ink),
         }
     }
@@ -105,34 +146,84 @@ impl Frame<'_> {
             let y = self.down(value);
             canvas.line(&[(self.left, y), (self.right, y)], grid, 1.0, false);
             if labels_rows {
-                canvas.text(&shortened(&label, LONGEST_LABEL), (self.left - 6.0, y), FONT, HPos::Right, false);
+                canvas.text(
+                    &shortened(&label, LONGEST_LABEL),
+                    (self.left - 6.0, y),
+                    FONT,
+                    HPos::Right,
+                    false,
+                );
             }
         }
-        canvas.line(&[(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)], colour(Ink::Grey), 1.0, false);
+        canvas.line(
+            &[(self.left, self.top), (self.left, self.bottom), (self.right, self.bottom)],
+            colour(Ink::Grey),
+            1.0,
+            false,
+        );
         let room = ((self.right - self.left + 30.0) / LETTER) as usize;
-        canvas.text(&shortened(&panel.title, room), (centre, self.top - 13.0), FONT + 1.0, HPos::Center, false);
-        canvas.text(&shortened(&panel.x.label, room), (centre, self.bottom + 30.0), FONT, HPos::Center, false);
-        canvas.text(&shortened(&panel.y.label, 40), (outer_left + 12.0, 0.5 * (self.top + self.bottom)), FONT, HPos::Center, true);
+        canvas.text(
+            &shortened(&panel.title, room),
+            (centre, self.top - 13.0),
+            FONT + 1.0,
+            HPos::Center,
+            false,
+        );
+        canvas.text(
+            &shortened(&panel.x.label, room),
+            (centre, self.bottom + 30.0),
+            FONT,
+            HPos::Center,
+            false,
+        );
+        canvas.text(
+            &shortened(&panel.y.label, 40),
+            (outer_left + 12.0, 0.5 * (self.top + self.bottom)),
+            FONT,
+            HPos::Center,
+            true,
+        );
     }
 
     fn draw_mark(&self, canvas: &Canvas, Mark { shape, ink, nudge }: &Mark) {
         let place = |points: &[Point]| -> Vec<Point> {
-            let placed = points.iter().map(|&(x, y)| (self.across(x) + nudge.0, self.down(y) + nudge.1));
+            let placed =
+                points.iter().map(|&(x, y)| (self.across(x) + nudge.0, self.down(y) + nudge.1));
             placed.filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
         };
         let (ink, pen) = (*ink, colour(*ink));
         match shape {
             Shape::Line(points) => canvas.line(&place(points), pen, 1.4, false),
-            
+
             &Shape::Whisker(from, to) => canvas.line(&place(&[from, to]), pen, 1.0, false),
-            &Shape::Dot(point) => place(&[point]).into_iter().for_each(|at| canvas.key(Key::Dot, at, ink)),
-            &Shape::Diamond(point) => place(&[point]).into_iter().for_each(|at| canvas.key(Key::Diamond, at, ink)),
+            &Shape::Dot(point) => {
+                place(&[point]).into_iter().for_each(|at| canvas.key(Key::Dot, at, ink))
+            }
+            &Shape::Diamond(point) => {
+                place(&[point]).into_iter().for_each(|at| canvas.key(Key::Diamond, at, ink))
+            }
             Shape::Area(points) => canvas.fill(&place(points), ink),
-            &Shape::Level(y) => canvas.line(&[(self.left, self.down(y)), (self.right, self.down(y))], pen, 1.0, true),
-            &Shape::Upright(x) => canvas.line(&[(self.across(x), self.top), (self.across(x), self.bottom)], pen, 1.0, true),
+            &Shape::Level(y) => canvas.line(
+                &[(self.left, self.down(y)), (self.right, self.down(y))],
+                pen,
+                1.0,
+                true,
+            ),
+            &Shape::Upright(x) => canvas.line(
+                &[(self.across(x), self.top), (self.across(x), self.bottom)],
+                pen,
+                1.0,
+                true,
+            ),
             // A band is never thinner than can be seen.
-            &Shape::Stripe(from, to) => canvas.fill(&corners((self.left, self.down(from) + 0.7), (self.right, self.down(to) - 0.7)), ink),
-            &Shape::Shade(from, to) => canvas.fill(&corners((self.across(from) - 0.7, self.top), (self.across(to) + 0.7, self.bottom)), ink),
+            &Shape::Stripe(from, to) => canvas.fill(
+                &corners((self.left, self.down(from) + 0.7), (self.right, self.down(to) - 0.7)),
+                ink,
+            ),
+            &Shape::Shade(from, to) => canvas.fill(
+                &corners((self.across(from) - 0.7, self.top), (self.across(to) + 0.7, self.bottom)),
+                ink,
+            ),
         }
     }
 }
@@ -163,36 +254,68 @@ impl Figure {
 
     pub fn to_svg(&self) -> String {
         let scales = self.scales();
-        let row_names = |panel: &Panel| if let Spacing::Rows(names) = &panel.y.spacing { Some(names.len()) } else { None };
+        let row_names = |panel: &Panel| {
+            if let Spacing::Rows(names) = &panel.y.spacing { Some(names.len()) } else { None }
+        };
         let rows = self.panels.iter().filter_map(row_names).max();
         // Panels that list the same rows name them once, at the left.
-        let shares_rows = rows.is_some() && self.panels.iter().all(|panel| panel.y.spacing == self.panels[0].y.spacing);
-        let labels = scales.iter().flat_map(|(_, y)| y.ticks(5)).map(|(_, label)| width_of(&label)).fold(0.0, f64::max);
+        let shares_rows = rows.is_some()
+            && self.panels.iter().all(|panel| panel.y.spacing == self.panels[0].y.spacing);
+        let labels = scales
+            .iter()
+            .flat_map(|(_, y)| y.ticks(5))
+            .map(|(_, label)| width_of(&label))
+            .fold(0.0, f64::max);
         let (gutter, lead) = if shares_rows { (8.0, labels + 8.0) } else { (labels + 34.0, 0.0) };
         let width = if self.columns == 1 { 760.0 } else { 1100.0 };
         let cell_width = (width - lead) / self.columns as f64;
-        let cell_height = 76.0 + rows.map_or((0.55 * cell_width).clamp(150.0, 300.0), |rows| 22.0 * rows.max(2) as f64);
+        let cell_height = 76.0
+            + rows
+                .map_or((0.55 * cell_width).clamp(150.0, 300.0), |rows| 22.0 * rows.max(2) as f64);
         let places = self.legend_places(width);
         let header = places.last().map_or(34.0, |at| at.1 + 14.0);
         let height = header + cell_height * self.panels.len().div_ceil(self.columns) as f64;
 
         let (mut svg, size) = (String::new(), units((width, height)));
-        let canvas = Canvas(SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area());
+        let canvas = Canvas(
+            SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area(),
+        );
         let _ = canvas.0.fill(&WHITE);
-        canvas.text(&shortened(&self.title, (width / 8.5) as usize), (12.0, 18.0), FONT + 4.0, HPos::Left, false);
+        canvas.text(
+            &shortened(&self.title, (width / 8.5) as usize),
+            (12.0, 18.0),
+            FONT + 4.0,
+            HPos::Left,
+            false,
+        );
         for ((name, key, ink), at) in self.legend.iter().zip(places) {
             canvas.key(*key, at, *ink);
-            canvas.text(&shortened(name, LONGEST_LABEL), (at.0 + 15.0, at.1), FONT, HPos::Left, false);
+            canvas.text(
+                &shortened(name, LONGEST_LABEL),
+                (at.0 + 15.0, at.1),
+                FONT,
+                HPos::Left,
+                false,
+            );
         }
         for (index, (panel, (x, y))) in self.panels.iter().zip(&scales).enumerate() {
             let (column, row) = (index % self.columns, index / self.columns);
-            let (left, top) = (lead + cell_width * column as f64, header + cell_height * row as f64);
-            let frame = Frame { left: left + gutter, top: top + 30.0, right: left + cell_width - 20.0, bottom: top + cell_height - 46.0, x, y };
+            let (left, top) =
+                (lead + cell_width * column as f64, header + cell_height * row as f64);
+            let frame = Frame {
+                left: left + gutter,
+                top: top + 30.0,
+                right: left + cell_width - 20.0,
+                bottom: top + cell_height - 46.0,
+                x,
+                y,
+            };
             frame.draw_axes(&canvas, panel, left, !shares_rows || column == 0);
             panel.marks.iter().for_each(|mark| frame.draw_mark(&canvas, mark));
         }
         drop(canvas);
         let pixels = format!("width=\"{width}\" height=\"{}\"", height.round());
-        svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &pixels, 1).replace(" opacity=\"1\"", "")
+        svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &pixels, 1)
+            .replace(" opacity=\"1\"", "")
     }
 }
