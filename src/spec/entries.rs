@@ -111,7 +111,9 @@ impl<'a> Entry<'a> {
         })
     }
 
-    pub fn part(&self, settings: Vec<(String, Value)>) -> Part {
+    pub fn part(&self, mut settings: Vec<(String, Value)>) -> Part {
+        // TOML writes tables last, and a part must be the same after it is stored and read.
+        settings.sort_by_key(|(_, value)| matches!(value, Value::Table(_)));
         Part {
             kind: self.kind.clone(),
             label: self.label.clone(),

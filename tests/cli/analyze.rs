@@ -124,7 +124,8 @@ fn every_procedure_works_on_files() {
 fn too_little_data_says_how_much_is_needed() {
     let sandbox = Sandbox::new();
     queue(&sandbox, "a", 20_000, 0);
-    let answer = &sandbox.harness("analyze a --mean --absolute 0.01 --json").exits(3).json()[0];
+    let answer =
+        &sandbox.harness("analyze a --mean --absolute 0.01 --warmup 0 --json").exits(3).json()[0];
     let wanted = 20_000.0 * (number(answer, "half_length") / 0.01).powi(2);
     assert!(
         answer["status"] == "needs_more_data"

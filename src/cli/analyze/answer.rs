@@ -69,7 +69,7 @@ impl Answer {
             let [estimate, lower, upper] =
                 [interval.estimate, interval.lower, interval.upper].map(|x| to_within(x, half, 2));
             let share = Some(100.0 * half / interval.estimate.abs())
-                .filter(|share| *share < 1000.0)
+                .filter(|share| (0.001..1000.0).contains(share))
                 .map(|share| format!(", {}%", significant(share, 2)));
             let unit = if about.slot.is_some() { "time slot" } else { "value" };
             let batches = (interval.batches > 0).then(|| {

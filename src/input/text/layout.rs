@@ -143,7 +143,9 @@ impl<'a> Study<'a> {
         if fields.len() == self.head.shape.width {
             let has_number = self.numeric.iter().any(|&at| is_number(fields[at]));
             let names = |l: &Line| l.number < line.number && self.is_full_header(l);
+            let asked = |l: &Line| l.number < line.number && self.is_surely_header(&self.split(l));
             return has_number
+                || self.is_worded(line) && self.head.lines.iter().any(asked)
                 || self.is_padded_title(&fields) && self.head.lines.iter().any(names);
         }
         // A short or long row, or a value with a unit; but not a sentence that opens with a count.
@@ -175,13 +177,18 @@ impl<'a> Study<'a> {
             || asked.is_some_and(|name| fields.iter().any(|field| to_text(field) == name))
     }
 
+    /// Whether the line is more than a rule or a row of units.
+    fn is_worded(&self, line: &Line) -> bool {
+        let is_rule = line.text.iter().all(|byte| b"-=_+|: \t".contains(byte));
+        let is_unit = |field: &&[u8]| matches!(field, [] | [b'(', .., b')'] | [b'[', .., b']']);
+        !is_rule && !self.split(line).iter().all(is_unit)
+    }
+
     /// The nearest line above the data that names the columns, passing rules and units.
     fn header(&self, above: &'a [Line]) -> Option<&'a Line> {
-        let is_rule = |line: &Line| line.text.iter().all(|byte| b"-=_+|: \t".contains(byte));
-        let is_unit = |field: &&[u8]| matches!(field, [] | [b'(', .., b')'] | [b'[', .., b']']);
         let mut nearest = above.iter().rev();
         let asked = |line: &&Line| self.is_surely_header(&self.split(line));
-        let is_worded = |line: &&Line| !is_rule(line) && !self.split(line).iter().all(is_unit);
+
         let width = self.head.shape.width;
         let fits = |line: &&Line| match self.names(line).len() {
             count if count == width => true,
@@ -189,7 +196,7 @@ impl<'a> Study<'a> {
             count => self.head.shape.delimiter != SPACES && (count > 1 || self.numeric == [0]),
         };
         let named = nearest.clone().filter(fits).find(asked);
-        named.or_else(|| nearest.find(is_worded).filter(fits))
+        named.or_else(|| nearest.find(|line| self.is_worded(line)).filter(fits))
     }
 
     /// The last comment above the data, if it has a word for each column, as NumPy writes it.

@@ -98,6 +98,8 @@ pub(super) fn run(
         (crate::stats::lag_one_correlation(opening) < -0.7).then_some(Warning::NegativeCorrelation),
     );
     warnings.extend(stalled.then_some(Warning::ConstantEnd));
+    // So little is left of the run that its end may itself be part of the transient.
+    warnings.extend((3 * start > end).then_some(Warning::WarmupUnsettled));
     let Extremes { min, max } = window.extremes()?;
     if interval.lower < min || interval.upper > max {
         (interval.lower, interval.upper) =

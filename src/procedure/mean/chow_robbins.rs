@@ -24,10 +24,10 @@ struct ChowRobbins(usize);
 impl Procedure for ChowRobbins {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         let (series, z) = (data.series(), goal.confidence.z());
-        let origin = series.values(0..1)?[0];
+        let origin = series.values(0..self.0)?[0];
         let (mut count, mut sum, mut squares, mut milestone) = (0, 0.0, 0.0, 16_384);
         loop {
-            series.require(self.0.max(count + 1))?;
+            series.require(count + 1)?;
             let end = series.at_hand().min(count + 2048).min(milestone);
             let mut latest = (origin, 0.0);
             for x in series.values(count..end)? {

@@ -1,16 +1,19 @@
 //! Rules for how much of the start of a series to drop.
 
 use crate::parameters::{MAX_COUNT, whole};
-use crate::stats::standard_deviation;
+use crate::stats::{mean, standard_deviation};
 use crate::{Batches, Parameters, Series, Stop, Value};
+use std::ops::Range;
+
+/// Each costs a pass over the series.
+const MOST_EXCURSIONS: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Warmup {
     Values(usize),
     Mser5,
-    /// The later of MSER's points on means of five and on 256 batches, which see a transient
-    /// that is smaller than the noise. A point counts only if the start is unlike the rest: MSER
-    /// also trims stationary series, and on skewed ones that biases the estimate.
+    /// MSER, but no further than twice the end of the evident transient. MSER alone also trims
+    /// the bursts of a skewed stationary series, which biases the estimate.
     Auto,
 }
 
@@ -39,16 +42,7 @@ impl Warmup {
         let truncation = match self {
             Self::Values(values) => return Ok(Truncation { values, at_limit: false }),
             Self::Mser5 => mser(series, length, 5)?,
-            Self::Auto => {
-                let mut longest = Truncation::default();
-                for size in [5, (length / 256).max(5)] {
-                    let cut = mser(series, length, size)?;
-                    if cut.values > longest.values && is_evident(series, cut.values, length)? {
-                        longest = cut;
-                    }
-                }
-                longest
-            }
+            Self::Auto => evident_transient(series, length)?,
         };
         let kept = Batches::ending(truncation.values..length, 1);
         series.note("warm-up", kept, || format!("drop {} values", truncation.values));
@@ -81,12 +75,42 @@ fn mser(series: &mut Series, length: usize, size: usize) -> Result<Truncation, S
     Ok(Truncation { values: size * best.1, at_limit: best.1 >= limit - limit / 50 })
 }
 
-/// Whether the first half of `cut` values has a mean four standard errors from that of the rest.
-/// MSER also cuts just after a burst, which this leaves out.
-fn is_evident(series: &mut Series, cut: usize, length: usize) -> Result<bool, Stop> {
-    let opening = cut.div_ceil(2);
-    let size = opening.min((length - cut) / 16).max(1);
-    let rest = series.batch_means(Batches { start: cut, size, count: (length - cut) / size })?;
-    let standard_error = standard_deviation(&rest) * (size as f64 / opening as f64).sqrt();
-    Ok((series.mean(0..opening)? - crate::stats::mean(&rest)).abs() > 4.0 * standard_error)
+fn evident_transient(series: &mut Series, length: usize) -> Result<Truncation, Stop> {
+    // Larger batches see a transient that is smaller than the noise.
+    let sizes = [5, length / 256, length / 32].map(|size| size.max(5));
+    let (fine, coarse) = (mser(series, length, sizes[0])?, mser(series, length, sizes[1])?);
+    let cut = if coarse.values > fine.values { coarse } else { fine };
+    let mut end = 0;
+    for size in sizes.into_iter().filter(|_| cut.values > 0) {
+        end = end.max(end_of_excursions(series, size, cut.values..length)?);
+    }
+    Ok(if 2 * end < cut.values { Truncation { values: 2 * end, at_limit: false } } else { cut })
+}
+
+/// Where the opening excursions of the batch means end. Each stays on one side of the mean of
+/// `settled`, and counts if it is four standard errors from it. An overshoot is a second one.
+fn end_of_excursions(
+    series: &mut Series,
+    size: usize,
+    settled: Range<usize>,
+) -> Result<usize, Stop> {
+    let level = series.mean(settled.clone())?;
+    let means =
+        series.batch_means(Batches { start: 0, size, count: settled.start.div_ceil(size) })?;
+    let mut end = 0;
+    for excursion in means.chunk_by(|a, b| (*a > level) == (*b > level)).take(MOST_EXCURSIONS) {
+        let length = excursion.len() * size;
+        let size = length.min(settled.len() / 16).max(1);
+        let peers = series.batch_means(Batches {
+            start: settled.start,
+            size,
+            count: settled.len() / size,
+        })?;
+        let standard_error = standard_deviation(&peers) * (size as f64 / length as f64).sqrt();
+        if (mean(excursion) - level).abs() <= 4.0 * standard_error {
+            break;
+        }
+        end += length;
+    }
+    Ok(end)
 }

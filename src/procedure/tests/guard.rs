@@ -120,6 +120,18 @@ fn a_wild_first_value_does_not_hide_a_slow_transient() {
 }
 
 #[test]
+fn an_overshoot_is_dropped_but_a_later_burst_is_kept() {
+    let with = |bump: &dyn Fn(f64) -> f64| {
+        let values: Vec<f64> =
+            noise(100_000).iter().zip(0..).map(|(x, i)| x + bump(f64::from(i))).collect();
+        analyze(&values, Goal::mean()).unwrap()
+    };
+    let overshoot = with(&|t| 20.0 * libm::exp(-t / 2000.0) - 60.0 * libm::exp(-t / 100.0));
+    assert!(overshoot.warmup > 8000 && overshoot.estimate.abs() < 0.02, "{overshoot:?}");
+    assert_eq!(with(&|t| if (5000.0..5500.0).contains(&t) { 8.0 } else { 0.0 }).warmup, 0);
+}
+
+#[test]
 fn strong_negative_correlation_gets_an_interval_and_a_warning() {
     let alternating: Vec<f64> = (0..1000).map(|i| 1e7 + 0.1 + 0.2 * f64::from(i % 2)).collect();
     let interval = analyze(&alternating, Goal::mean()).unwrap();

@@ -1,0 +1,68 @@
+"""How time and memory change with threads, the memory limit, the precision and replications."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from commands import ROOT, Cost, measure, rows
+
+TABLE = ROOT / "experiments/mm1_rho09.toml"
+ONE_QUANTILE = """
+quantiles = [0.9]
+precision = {{ relative = {precision} }}
+process = {{ kind = "mm1", arrival_rate = 0.9, service_rate = 1, initial_customers = 113 }}
+procedure = [{{ kind = "sqsts" }}, {{ kind = "sequest" }}]
+"""
+BRIDGE = """
+mean = true
+process = { kind = "iid" }
+procedure = { kind = "command", run = "python3 batch_means.py", samples = 3_000_000 }
+"""
+
+
+def run(spec: Path, out: Path, replications: int, *options: object) -> Cost:
+    return measure("run", spec, "--out", out, "--replications", replications, "--quiet", *options)
+
+
+def compare(what: str, before: Cost, after: Cost) -> None:
+    print(
+        f"{what}: time x{after.seconds / before.seconds:.2f} ({after.seconds:.1f} s), "
+        f"memory x{after.peak_bytes / before.peak_bytes:.2f} ({after.peak_bytes / 1e6:.0f} MB)"
+    )
+
+
+def the_table(scratch: Path) -> None:
+    one, two = (run(TABLE, scratch / f"t{n}", 24, "--threads", n) for n in (1, 2))
+    print(f"two threads: {one.seconds / two.seconds:.2f} times as fast as one")
+    compare("--memory 1GB", two, run(TABLE, scratch / "m", 24, "--threads", 2, "--memory", "1GB"))
+    stored = {(scratch / name / "replications.parquet").read_bytes() for name in ("t1", "t2", "m")}
+    if len(stored) > 1:
+        raise SystemExit("the three runs differ")
+
+
+def growth(scratch: Path) -> None:
+    coarse, fine = scratch / "coarse.toml", scratch / "fine.toml"
+    coarse.write_text(ONE_QUANTILE.format(precision=0.02))
+    fine.write_text(ONE_QUANTILE.format(precision=0.006))
+    base = run(coarse, scratch / "base", 20)
+    finer = run(fine, scratch / "fine", 20)
+    small, large = (
+        sum(float(row["sample_size"]) for row in rows(scratch / name / "summary.csv"))
+        for name in ("base", "fine")
+    )
+    compare(f"0.6% precision, samples x{large / small:.1f}", base, finer)
+    compare("replications x10", base, run(coarse, scratch / "many", 200))
+
+
+def bridge(scratch: Path) -> None:
+    shutil.copytree(ROOT / "examples/python", scratch / "python")
+    spec = scratch / "python/bridge.toml"
+    spec.write_text(BRIDGE)
+    cost = run(spec, scratch / "bridge", 100, "--threads", 1)
+    print(f"Python bridge, one worker: {300 / cost.seconds:.0f} million values a second")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (the_table, growth, bridge):
+            part(Path(folder))
