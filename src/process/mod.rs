@@ -90,6 +90,11 @@ impl ProcessKind {
 trait Tiled: Clone + 'static {
     fn next_tile(&mut self, out: &mut [f64; TILE]);
 
+    /// A copy to keep for long.
+    fn compact(&self) -> Self {
+        self.clone()
+    }
+
     fn boxed(self) -> Result<Box<dyn Generator>, Stop> {
         Ok(Box::new(TiledGenerator { tiled: self, unread: Vec::new() }))
     }
@@ -121,6 +126,6 @@ impl<T: Tiled> Generator for TiledGenerator<T> {
     }
 
     fn checkpoint(&self) -> Option<Box<dyn Generator>> {
-        Some(Box::new(self.clone()))
+        Some(Box::new(Self { tiled: self.tiled.compact(), unread: self.unread.clone() }))
     }
 }

@@ -36,7 +36,8 @@ impl NumberInSystem {
 impl Process for NumberInSystem {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
         let (rates, lanes) = (self.0, Lanes::new(stream));
-        Path { rates, lanes, present: 0.0, now: 0, area: 0, changes: Vec::new() }.boxed()
+        let events = Events { lanes, present: 0.0, now: 0 };
+        Path { rates, events, rewound: None, delivered: 0, level: 0, changes: Vec::new() }.boxed()
     }
 
     fn mean(&self) -> Option<f64> {
@@ -52,17 +53,31 @@ impl Process for NumberInSystem {
     }
 }
 
+/// An event is packed as ±(2⁴⁶ + its ticks into the unit), so that one sum holds both totals.
+const COUNT_BITS: u32 = 46;
+
+/// The chain after the last event drawn.
+#[derive(Clone)]
+struct Events {
+    lanes: Lanes,
+    present: f64,
+    /// Ticks from the start of the first unit in `changes` until the event.
+    now: i64,
+}
+
 #[derive(Clone)]
 struct Path {
     rates: Rates,
-    lanes: Lanes,
-    present: f64,
-    /// Ticks from the start of the next unit to deliver until the last event.
-    now: i64,
-    /// The area, in customer-ticks, of the last unit delivered.
-    area: i64,
-    /// How each coming unit's area differs from that of the unit before.
+    events: Events,
+    /// The chain before the last tile of events. If unset, `events` is that, and the tile is
+    /// still to be drawn: a checkpoint is then small at any rate.
+    rewound: Option<Box<Events>>,
+    /// The sum of the packed events in each unit of time.
     changes: Vec<i64>,
+    /// How many units at the start of `changes` have been given out.
+    delivered: usize,
+    /// Customers present at the end of those.
+    level: i64,
 }
 
 /// A whole number below 2⁵¹ in size, converted without the instruction that AVX2 lacks.
@@ -72,66 +87,77 @@ fn nearest_whole(x: f64) -> i64 {
     (x + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
 }
 
-impl Path {
+impl Events {
     /// Draws a tile of events of the uniformised chain, in which an idle server's "services"
-    /// change nothing, and adds each one's effect to the two units that it alters.
-    fn add_events(&mut self) {
-        let race = self.rates.race();
-        let scale = -(TICKS as f64) / (self.rates.arrival + self.rates.service);
-        let (mut before, mut times, mut steps) =
-            (Tile::new(), Tile::<i64>::new(), Tile::<i64>::new());
-        let mut shares = Tile::<[i64; 2]>::new();
-        self.lanes.fill_bits(&mut before[..]);
+    /// change nothing, and adds each to its unit of time.
+    fn draw(&mut self, rates: Rates, changes: &mut Vec<i64>) {
+        let race = rates.race();
+        let scale = -(TICKS as f64) / (rates.arrival + rates.service);
+        let (mut states, mut times) = (Tile::new(), Tile::<i64>::new());
+        self.lanes.fill_bits(&mut states[..]);
         vectorized(
             #[inline(always)]
             || {
-                for i in 0..TILE {
-                    let (arrival, logarithm) = race(before[i].to_bits());
-                    times[i] = nearest_whole(scale * logarithm);
-                    (before[i], steps[i]) = if arrival { (1.0, 1) } else { (-1.0, -1) };
+                for (state, time) in states.iter_mut().zip(times.iter_mut()) {
+                    let (arrival, logarithm) = race(state.to_bits());
+                    *time = nearest_whole(scale * logarithm);
+                    *state = if arrival { 1.0 } else { -1.0 };
                 }
-                lindley(&mut self.present, &mut before, |_| 0.0);
-                for i in SEGMENTS..TILE {
-                    times[i] += times[i - SEGMENTS];
+                lindley(&mut self.present, &mut states, |_| 0.0);
+                let mut clocks = [0; SEGMENTS];
+                for row in times.rows() {
+                    clocks.iter_mut().zip(row).for_each(|(clock, gap)| *clock += gap);
                 }
-                let mut starts = [0; SEGMENTS];
-                for (start, length) in starts.iter_mut().zip(times.rows()[STEPS - 1]) {
-                    *start = self.now;
-                    self.now += length;
+                for clock in &mut clocks {
+                    (*clock, self.now) = (self.now, self.now + *clock);
                 }
+                let mut ends = [self.present; SEGMENTS];
+                ends[..SEGMENTS - 1].copy_from_slice(&states.rows()[0][1..]);
                 for step in 0..STEPS {
-                    for (s, start) in starts.iter().enumerate() {
-                        let i = step * SEGMENTS + s;
-                        let time = times[i] + start;
-                        let late = time & (TICKS - 1);
-                        let up = -i64::from(steps[i] > 0);
-                        let down = -i64::from(before[i] > 0.0) & !up;
-                        let signed = |ticks: i64| (ticks & up) - (ticks & down);
-                        shares[i] = [signed(TICKS - late), signed(late)];
-                        times[i] = (time as u64 >> TICK_BITS) as i64;
+                    let after = if step + 1 < STEPS { states.rows()[step + 1] } else { ends };
+                    let (before, times) =
+                        (&mut states.rows_mut()[step], &mut times.rows_mut()[step]);
+                    for s in 0..SEGMENTS {
+                        clocks[s] += times[s];
+                        let size = clocks[s] & (TICKS - 1) | 1 << COUNT_BITS;
+                        let (up, down) =
+                            (-i64::from(after[s] > before[s]), -i64::from(after[s] < before[s]));
+                        // Both tiles are reused, to stay within the first-level cache.
+                        before[s] = f64::from_bits(((size & up) - (size & down)) as u64);
+                        times[s] = (clocks[s] as u64 >> TICK_BITS) as i64;
                     }
                 }
             },
         );
-        self.changes.resize((self.now >> TICK_BITS) as usize + 2, 0);
-        for (&unit, share) in times.iter().zip(shares.iter()) {
-            let pair = &mut self.changes[unit as usize..unit as usize + 2];
-            (pair[0], pair[1]) = (pair[0] + share[0], pair[1] + share[1]);
+        changes.resize((self.now >> TICK_BITS) as usize + 1, 0);
+        for (&unit, packed) in times.iter().zip(states.iter()) {
+            changes[unit as usize] += packed.to_bits() as i64;
         }
     }
 }
 
 impl Tiled for Path {
     fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        while self.now < TILE as i64 * TICKS {
-            self.add_events();
+        while self.rewound.is_none() || self.changes.len() <= self.delivered + TILE {
+            if self.rewound.is_some() {
+                self.changes.drain(..self.delivered);
+                self.events.now -= std::mem::take(&mut self.delivered) as i64 * TICKS;
+            }
+            self.rewound = Some(Box::new(self.events.clone()));
+            self.events.draw(self.rates, &mut self.changes);
         }
-        let mut area = self.area;
-        for (x, change) in out.iter_mut().zip(self.changes.drain(..TILE)) {
-            area += change;
-            *x = area as f64 / TICKS as f64;
+        let mut level = self.level;
+        for (x, packed) in out.iter_mut().zip(&self.changes[self.delivered..]) {
+            let count = (packed + (1 << (COUNT_BITS - 1))) >> COUNT_BITS;
+            level += count;
+            *x = (level * TICKS - (packed - (count << COUNT_BITS))) as f64 / TICKS as f64;
         }
-        self.area = area;
-        self.now -= TILE as i64 * TICKS;
+        (self.level, self.delivered) = (level, self.delivered + TILE);
+    }
+
+    /// Earlier tiles of events lie wholly in the units delivered, so the last alone is redrawn.
+    fn compact(&self) -> Self {
+        let events = self.rewound.as_deref().unwrap_or(&self.events).clone();
+        Self { events, rewound: None, changes: Vec::new(), ..*self }
     }
 }

@@ -19,7 +19,7 @@ pub(super) const CHUNK: usize = 2048;
 const REPLAYS_KEPT: usize = 32;
 /// What a chunk costs apart from its values: its extremes and sample, and a checkpoint of a built-in.
 const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * (size_of::<Extremes>() + size_of::<f64>());
-const CHECKPOINT_BYTES: usize = 400;
+const CHECKPOINT_BYTES: usize = 448;
 
 /// Memory use, shared by the series of one worker.
 #[derive(Default)]
