@@ -8,7 +8,7 @@ pub(crate) type Choice = (&'static str, Vec<(&'static str, Value)>);
 pub(crate) fn for_sample(target: Target, series: usize) -> Choice {
     let warmup = ("warmup", "auto".into());
     match (target, series) {
-        (Target::Mean, 1) => ("batch_means", vec![("batches", 10.0.into()), warmup]),
+        (Target::Mean, 1) => ("heidelberger_welch", vec![warmup]),
         (Target::Mean, _) => ("replication_deletion", vec![warmup]),
         (Target::Quantile(_), 1) => ("fquest", vec![warmup]),
         (Target::Quantile(_), _) => ("firquest", vec![warmup]),

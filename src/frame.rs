@@ -80,15 +80,45 @@ pub(crate) fn read_parquet(path: &Path) -> Result<Table, String> {
     // Polars panics on some damaged files.
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
-    let table = panic::catch_unwind(|| {
-        ParquetReader::new(file)
-            .finish()
-            .map(|frame| frame.columns().iter().filter_map(convert).collect())
-    });
+    let table = panic::catch_unwind(|| read_supported(file));
     panic::set_hook(hook);
-    table
-        .map_err(|_| "its contents are malformed or of a type that is not supported".to_owned())?
-        .map_err(|error| error.to_string())
+    table.map_err(|_| "its contents are malformed".to_owned())?.map_err(|error| error.to_string())
+}
+
+/// A column of any other type holds the type's name, which an error shows if it is asked for.
+fn read_supported(file: std::fs::File) -> PolarsResult<Table> {
+    use ArrowDataType as T;
+    let mut reader = ParquetReader::new(file);
+    let (schema, rows) = (reader.schema()?, reader.num_rows()?);
+    let is_supported = |field: &ArrowField| {
+        matches!(
+            field.dtype,
+            T::Float32
+                | T::Float64
+                | T::Int32
+                | T::Int64
+                | T::UInt32
+                | T::UInt64
+                | T::Boolean
+                | T::Utf8
+                | T::LargeUtf8
+                | T::Utf8View
+        )
+    };
+    let supported = schema
+        .iter_values()
+        .filter(|field| is_supported(field))
+        .map(|field| field.name.to_string());
+    let frame = reader.with_columns(Some(supported.collect())).finish()?;
+    let column = |field: &ArrowField| {
+        frame.column(&field.name).ok().and_then(convert).unwrap_or_else(|| {
+            let kind = format!("{:?}", field.dtype);
+            let stand_in =
+                format!("unsupported type {}", kind.split('(').next().unwrap_or_default());
+            (field.name.to_string(), Values::Text(vec![Some(stand_in); rows.min(1 << 24)]))
+        })
+    };
+    Ok(schema.iter_values().map(column).collect())
 }
 
 fn convert(column: &Column) -> Option<(String, Values)> {

@@ -111,6 +111,8 @@ pub enum Warning {
     OutsideData,
     /// Few independent values are beyond the quantile, or behind the mean.
     FewEffectiveValues,
+    /// One value makes up most of the error of the mean.
+    Outlier,
     /// Neighbouring values alternate strongly.
     NegativeCorrelation,
     /// The series ends in a long run of equal values.
@@ -141,8 +143,9 @@ impl Warning {
             ),
             Self::Ties => (
                 "ties",
-                "Many values near the quantile are equal, so the limits were moved out to values \
-                 that occur. Record more digits if the ties come from rounding.",
+                "Many values near the quantile are equal, so the limits are values that occur, and \
+                 are the same one if the quantile lies within the tie. If the ties come from \
+                 rounding, record more digits.",
             ),
             Self::OutsideData => (
                 "outside_data",
@@ -153,6 +156,11 @@ impl Warning {
                 "few_effective_values",
                 "The data are worth only a few independent values for this target, so the \
                  interval may be too short. Run ten times as long.",
+            ),
+            Self::Outlier => (
+                "outlier",
+                "One extreme value makes up most of the error. Check the file for a row of totals \
+                 or a line cut short; if the value is real, run at least ten times as long.",
             ),
             Self::NegativeCorrelation => (
                 "negative_correlation",

@@ -246,6 +246,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     if arguments.csv {
         console::emit(&csv).map(drop)
     } else {
-        console::say(&sheet(&rows, &compared).to_text())
+        let differs = compared.iter().any(|row| row.verdict == Verdict::Differs);
+        let remark = if differs {
+            "\nThe differences from the paper are known; docs/replication.md examines them."
+        } else {
+            ""
+        };
+        console::say(&(sheet(&rows, &compared).to_text() + remark))
     }
 }

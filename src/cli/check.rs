@@ -70,7 +70,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     if options.dry_run {
         return run::dry_run(&study, &scope, &Results::default()).map(|()| Exit::Done);
     }
-    let path = options.folder(&format!("{}.check", study.design.name));
+    let path = options.folder(&format!("{}.check", study.design.name))?;
     if files::same_place(&path, &arguments.baseline) {
         return Err(Failure::input(format!(
             "the rerun would overwrite the baseline {baseline_name}; choose another --out"

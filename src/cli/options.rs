@@ -3,8 +3,9 @@
 use crate::failure::{Failure, Result};
 use crate::input::ReadOptions;
 use crate::spec::{self, MAX_REPLICATIONS, MAX_ROWS, MAX_SEED, Study};
-use crate::system::console;
+use crate::study::folder::MANIFEST;
 use crate::system::resources::parse_memory;
+use crate::system::{console, files};
 use crate::text::grouped;
 use crate::{Registry, Value};
 use std::path::PathBuf;
@@ -110,15 +111,34 @@ impl StudyOptions {
         Ok(study)
     }
 
-    pub fn folder(&self, name: &str) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(name))
+    pub fn folder(&self, name: &str) -> Result<PathBuf> {
+        let folder = self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(name));
+        if files::same_place(&self.spec, &folder.join(MANIFEST)) {
+            return Err(Failure::input(format!(
+                "the results' own {MANIFEST} would replace the spec; rename the spec, or choose another --out"
+            )));
+        }
+        Ok(folder)
     }
 }
 
 /// Said even under `--quiet`: such a spec is code.
 pub(super) fn announce_commands(design: &spec::Design) {
+    let elsewhere =
+        design.folder.as_ref().filter(|folder| !files::same_place(folder, ".".as_ref()));
     for command in design.commands() {
-        console::notify(&format!("note: this study runs the command {command:?}"));
+        let place = elsewhere.map(|folder| format!(" in {}", folder.display())).unwrap_or_default();
+        console::notify(&format!("note: this study runs the command {command:?}{place}"));
+    }
+}
+
+pub(super) fn refuse_overwriting(inputs: &[PathBuf], plot: Option<&PathBuf>) -> Result<()> {
+    match inputs.iter().find(|input| plot.is_some_and(|plot| files::same_place(input, plot))) {
+        Some(input) => Err(Failure::input(format!(
+            "--plot would overwrite {}; choose another name",
+            input.display()
+        ))),
+        None => Ok(()),
     }
 }
 

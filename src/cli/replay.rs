@@ -68,6 +68,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let title =
         format!("Cell {}, replication {replication}: {}", arguments.cell, design.describe(cell));
     let same = stored.same_as(&outcome.clone().into());
+    if let (false, Err(stop @ Stop::Command(_))) = (same, &outcome) {
+        return Err(stop.clone().into());
+    }
     let closing = match stored {
         _ if same => "This is the stored result, bit for bit.".into(),
         Record::Ok(e) => format!(

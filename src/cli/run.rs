@@ -38,7 +38,7 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let (options, study) = (&arguments.study, arguments.study.load(None, registry)?);
-    let (scope, whole) = (arguments.scope(&study)?, options.folder(&study.design.name));
+    let (scope, whole) = (arguments.scope(&study)?, options.folder(&study.design.name)?);
     let path = arguments
         .shard
         .filter(|_| options.out.is_none())

@@ -12,7 +12,7 @@ use crate::text::counted;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 #[derive(clap::Args)]
 #[command(mut_arg("dry_run", |flag| flag.help("Print the scripts and submit nothing")))]
@@ -55,10 +55,7 @@ impl Plan<'_> {
         }
         let wanted =
             || (0..design.replications).filter(|&r| shard.is_none_or(|shard| shard.holds(r)));
-        let is_whole = |key| {
-            wanted().all(|r| run.results.of(key).contains_key(&r))
-                && !run.results.always_fails(key, 1)
-        };
+        let is_whole = |key| wanted().all(|r| run.results.is_settled(key, r));
         Ok(run.design.cells.len() == design.cells.len()
             && cells.iter().all(|&index| is_whole(design.cells[index].key)))
     }
@@ -123,9 +120,7 @@ impl Plan<'_> {
             return Ok(("ARRAY_JOB".into(), true));
         }
         files::write(&self.workplace().join(format!("{job}.sh")), script)?;
-        let output = Command::new("sbatch").args(&words).stdin(Stdio::null()).output().map_err(|error| {
-            Failure::system(format!("cannot run sbatch: {error}; submit from a node of the cluster, or see the scripts with --dry-run"))
-        })?;
+        let output = sbatch(&words)?;
         let id: String = String::from_utf8_lossy(&output.stdout)
             .lines()
             .rfind(|line| line.starts_with(|c: char| c.is_ascii_digit()))
@@ -134,13 +129,23 @@ impl Plan<'_> {
             .take_while(char::is_ascii_digit)
             .collect();
         if id.is_empty() {
-            return Err(Failure::system(format!(
-                "sbatch refused the {job} job: {}",
-                String::from_utf8_lossy(&output.stderr).trim()
-            )));
+            return Err(refused(job, &output));
         }
         Ok((id, output.status.success()))
     }
+}
+
+fn sbatch(words: &[OsString]) -> Result<Output> {
+    Command::new("sbatch").args(words).stdin(Stdio::null()).output().map_err(|error| {
+        Failure::system(format!("cannot run sbatch: {error}; submit from a node of the cluster, or see the scripts with --dry-run"))
+    })
+}
+
+fn refused(job: &str, output: &Output) -> Failure {
+    Failure::system(format!(
+        "sbatch refused the {job} job: {}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    ))
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
@@ -161,7 +166,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let plan = Plan {
         arguments,
         study: &study,
-        out: files::absolute(&options.folder(&design.name))?,
+        out: files::absolute(&options.folder(&design.name)?)?,
         shards,
         program: shell_quoted(program),
     };
@@ -185,6 +190,15 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
         );
     }
     if !options.dry_run {
+        if options.fresh {
+            // Nothing is discarded for a job that the cluster would refuse.
+            let trial = sbatch(
+                &[&arguments.sbatch[..], &["--test-only".into(), "--wrap=true".into()]].concat(),
+            )?;
+            if !trial.status.success() {
+                return Err(refused("shard", &trial));
+            }
+        }
         drop(super::run::claim(out, options.fresh)?);
         for folder in plan
             .shards

@@ -66,6 +66,7 @@ fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usiz
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
+    super::options::refuse_overwriting(&arguments.files, arguments.plot.as_ref())?;
     let (average, count) = average(arguments, registry)?;
     let (length, window) = (average.len(), arguments.window.unwrap_or(average.len() / 100));
     if length < 20 || window > length / 4 {

@@ -119,7 +119,7 @@ pub enum Problem {
     )]
     AmbiguousComma(String),
     #[error(
-        "`{0}` does not use the same marks as the other numbers; \
+        "`{0}` has a comma or a point whose meaning is not certain; \
          say which is the decimal mark with --decimal . or --decimal ,"
     )]
     MixedMarks(String),

@@ -53,6 +53,7 @@ impl Note {
         matches!(
             self,
             Note::Invalid { .. }
+                | Note::BlankRows { .. }
                 | Note::Interpolation(_)
                 | Note::MixedLabels(_)
                 | Note::Failures(_)

@@ -68,8 +68,28 @@ impl Stream {
         rng
     }
 
-    /// A seed below 2⁵³ for another program's generator.
+    /// A seed from 1 to 2³¹ − 1, which any other program's generator accepts. Within a study of
+    /// up to 400,000 replications and 5,000 substreams, no two are equal.
     pub fn external_seed(self) -> u64 {
-        self.state()[3] >> 11
+        const MASK: u64 = (1 << 31) - 1;
+        let place = self.replication.wrapping_add(self.substream.wrapping_mul(400_000));
+        // Each step is a bijection on 31 bits that keeps 0 in place.
+        let mut x = 1 + (scatter(self.seed) % MASK + place % MASK) % MASK;
+        for odd in [0x7feb_352d, 0x046c_a68b] {
+            x = ((x ^ x >> 15) * odd) & MASK;
+        }
+        x ^ x >> 16
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn external_seeds_are_distinct_and_fit_a_signed_32_bit_integer() {
+        let streams = (0..50_000).flat_map(|r| (0..4).map(move |s| Stream::new(9, r).substream(s)));
+        let seeds: std::collections::HashSet<u64> = streams.map(Stream::external_seed).collect();
+        assert!(seeds.len() == 200_000 && seeds.iter().all(|seed| (1..1 << 31).contains(seed)));
     }
 }

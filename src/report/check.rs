@@ -3,6 +3,7 @@
 use super::numbers::percent;
 use super::plot;
 use super::sheet::{Sheet, Style, Text, markdown};
+use super::tables::{precision, target};
 use crate::evaluate::regression::{Aspect, Check, Finding, Shift, Verdict};
 use crate::failure::Result;
 use crate::frame::{Table, Values};
@@ -47,13 +48,19 @@ impl CheckReport<'_> {
         format!("Of {}: {}.", counted(self.check.findings.len(), "cell"), parts.join(", "))
     }
 
-    /// A `*` or bold type marks what decided the verdict.
-    fn sheet(&self, starred: bool) -> Sheet {
+    /// One for each process. A `*` or bold type marks what decided the verdict.
+    fn sheets(&self, starred: bool) -> Vec<Sheet> {
+        let design = self.design;
         let line = |finding: &Finding| {
-            let mut row: Vec<Text> = vec![
-                finding.cell.to_string().into(),
-                self.design.describe(&self.design.cells[finding.cell]).into(),
-            ];
+            let cell = &design.cells[finding.cell];
+            let mut row = [
+                finding.cell.to_string(),
+                design.procedure_name(cell),
+                target(cell),
+                precision(cell),
+            ]
+            .map(Text::from)
+            .to_vec();
             row.extend(ASPECTS.map(|aspect| {
                 let text = shift_of(finding, aspect)
                     .filter(|_| finding.changed > 0)
@@ -77,7 +84,9 @@ impl CheckReport<'_> {
         };
         let headings = [
             ">cell",
-            "setting",
+            "procedure",
+            "target",
+            ">prec.",
             ">coverage % ",
             ">samples ",
             ">half-len. ",
@@ -85,7 +94,15 @@ impl CheckReport<'_> {
             ">verdict",
             ">needs",
         ];
-        Sheet::new("", &headings, self.check.findings.iter().map(line).collect())
+        let process_of = |finding: &Finding| design.cells[finding.cell].process;
+        let sheet = |findings: &[Finding]| {
+            Sheet::new(
+                design.processes[process_of(&findings[0])].name(),
+                &headings,
+                findings.iter().map(line).collect(),
+            )
+        };
+        self.check.findings.chunk_by(|a, b| process_of(a) == process_of(b)).map(sheet).collect()
     }
 
     fn remarks(&self) -> Vec<String> {
@@ -134,7 +151,7 @@ impl CheckReport<'_> {
         let lines: Vec<_> = lines.map(|line| wrapped(&line, 2)).collect();
         format!(
             "{}\n\n{}\nSummary: {}",
-            self.sheet(true).to_text(),
+            self.sheets(true).iter().map(Sheet::to_text).collect::<Vec<_>>().join("\n\n"),
             lines.join("\n"),
             folder.join(SUMMARY).display()
         )
@@ -154,7 +171,7 @@ impl CheckReport<'_> {
             markdown(&self.design.title),
             self.headline(),
             counted(pairs, "replication"),
-            self.sheet(false).to_markdown()
+            self.sheets(false).iter().map(Sheet::to_markdown).collect::<Vec<_>>().join("\n")
         )
     }
 

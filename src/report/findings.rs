@@ -72,8 +72,10 @@ fn published(evaluation: &Evaluation) -> Option<String> {
     let [agree, differ, misprints] = [Verdict::Agrees, Verdict::Differs, Verdict::Misprint]
         .map(|verdict| comparison.count(verdict));
     let mut text = format!(
-        "Published ({name}): of {}, {agree} agree and {differ} differ",
-        counted(comparison.rows.len(), "figure")
+        "Published ({name}): of {}, {agree} {} and {differ} {}",
+        counted(comparison.rows.len(), "figure"),
+        if agree == 1 { "agrees" } else { "agree" },
+        if differ == 1 { "differs" } else { "differ" },
     );
     if misprints > 0 {
         text += &format!(", apart from {}", counted(misprints, "misprint"));

@@ -18,13 +18,9 @@ fn settings(parts: &[Part], heading: &str) -> Sheet {
     Sheet::new("", &[heading, "Kind", "Parameters"], parts.iter().map(line).collect())
 }
 
-pub(super) fn page(
-    evaluation: &Evaluation,
-    results: &[Sheet],
-    plots: &[(&str, Option<Plot>)],
-) -> String {
+pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[Option<Plot>]) -> String {
     let design = evaluation.design;
-    let plots: Vec<_> = plots.iter().filter_map(|(_, plot)| plot.as_ref()).collect();
+    let plots: Vec<_> = plots.iter().flatten().collect();
     let values = context! {
         title => design.title,
         scale => format!("{}, {}, seed {}", counted(design.cells.len(), "cell"), counted(evaluation.run.done().1, "replication"), design.seed),

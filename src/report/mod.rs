@@ -30,14 +30,18 @@ const FILES: [&str; 7] = [
     PAGE,
 ];
 
-/// A file in `folder` that a report would replace.
-pub(crate) fn file_in_the_way(folder: &Path) -> Option<&'static str> {
-    FILES.into_iter().find(|name| folder.join(name).exists())
+fn file_names() -> impl Iterator<Item = String> {
+    FILES.map(String::from).into_iter().chain(plot::NAMES.map(|name| format!("plots/{name}.svg")))
 }
 
-/// Removes the tables and the page, which must not outlast the results that they describe.
+/// A file in `folder` that a report would replace.
+pub(crate) fn file_in_the_way(folder: &Path) -> Option<String> {
+    file_names().find(|name| folder.join(name).exists())
+}
+
+/// Removes the report, which must not outlast the results that it describes.
 pub(crate) fn remove(folder: &Path) -> Result<()> {
-    FILES.iter().try_for_each(|name| files::remove(&folder.join(name)))
+    file_names().try_for_each(|name| files::remove(&folder.join(name)))
 }
 
 /// Writes all that derives from the stored replications, and removes what no longer applies.
@@ -62,10 +66,8 @@ pub(crate) fn write(
         joined(&comparison, Sheet::to_latex),
         Some(html::page(evaluation, &results, &plots).into_bytes()),
     ];
-    let plot_files = plots.iter().map(|(name, plot)| {
-        (format!("plots/{name}.svg"), plot.as_ref().map(|plot| plot.svg.clone().into_bytes()))
-    });
-    for (name, bytes) in FILES.map(String::from).into_iter().zip(contents).chain(plot_files) {
+    let drawings = plots.map(|plot| plot.map(|plot| plot.svg.into_bytes()));
+    for (name, bytes) in file_names().zip(contents.into_iter().chain(drawings)) {
         let path = folder.join(name);
         bytes.map_or_else(|| files::remove(&path), |bytes| files::write(&path, bytes))?;
     }

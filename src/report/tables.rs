@@ -22,6 +22,10 @@ pub(super) fn target(cell: &Cell) -> String {
     cell.goal.target.p().map_or("mean".into(), |p| p.to_string())
 }
 
+pub(super) fn precision(cell: &Cell) -> String {
+    cell.goal.precision.value().map_or(String::new(), |_| cell.goal.precision.to_string())
+}
+
 pub(super) fn unless_zero(count: usize) -> String {
     if count == 0 { String::new() } else { grouped(count) }
 }

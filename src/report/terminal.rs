@@ -2,7 +2,7 @@
 
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{Sheet, Text};
-use super::tables::{as_printed, target, unless_zero};
+use super::tables::{as_printed, precision, target, unless_zero};
 use crate::evaluate::comparison::Verdict;
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::{Cell, Design};
@@ -18,10 +18,6 @@ fn brief(size: f64) -> String {
         ..999_500_000.0 => format!("{}M", significant(size / 1e6, 3)),
         _ => format!("{}G", significant(size / 1e9, 3)),
     }
-}
-
-fn precision(cell: &Cell) -> String {
-    cell.goal.precision.value().map_or(String::new(), |_| cell.goal.precision.to_string())
 }
 
 pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-const MANIFEST: &str = "run.toml";
+pub(crate) const MANIFEST: &str = "run.toml";
 const ROWS: &str = "replications.parquet";
 const JOURNAL: &str = "journal.bin";
 const PUBLISHED: &str = "published.csv";

@@ -150,6 +150,23 @@ impl Results {
             .map_or(0, |last| last + 1)
     }
 
+    /// Whether a replication needs no more work. A command that failed gets another try, on the
+    /// same stream.
+    pub fn is_settled(&self, key: u64, replication: usize) -> bool {
+        self.of(key).get(&replication).is_some_and(|record| !record.is_command_failure())
+    }
+
+    /// Whether a cell has at least `count` t intervals, and no two differ.
+    pub fn never_varies(&self, key: u64, count: usize) -> bool {
+        let records = self.of(key);
+        let first = records
+            .values()
+            .next()
+            .filter(|first| first.estimate().is_some_and(|e| e.degrees_of_freedom.is_some()));
+        records.len() >= count.max(3)
+            && first.is_some_and(|first| records.values().all(|record| record == first))
+    }
+
     /// Whether a cell has at least `count` records, and all are failures of a command.
     pub fn always_fails(&self, key: u64, count: usize) -> bool {
         self.of(key).len() >= count.max(1) && self.of(key).values().all(Record::is_command_failure)

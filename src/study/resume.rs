@@ -31,7 +31,7 @@ impl Scope {
 
     pub fn missing(&self, study: &Study, results: &Results) -> Vec<runner::Job> {
         runner::jobs(study, &self.cells, self.replications(&study.design), |cell, r| {
-            !results.of(cell.key).contains_key(&r)
+            !results.is_settled(cell.key, r)
         })
     }
 
@@ -115,13 +115,14 @@ fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Opt
             if let Some((cell, now)) =
                 job.cells(study).find(|(cell, now)| !now.same_as(&results.of(cell.key)[&r]))
             {
-                let why = if now.is_command_failure() {
-                    now.reason()
-                } else {
-                    "the code has changed, or is not repeatable"
-                };
+                if now.is_command_failure() {
+                    return Err(Failure::system(format!(
+                        "a command that worked before has failed; mend it and run again.\n{}",
+                        now.reason()
+                    )));
+                }
                 changed = Some(format!(
-                    "replication {r} of {} now gives another result: {why}",
+                    "replication {r} of {} now gives another result, so the code has changed or is not repeatable",
                     study.design.describe(cell)
                 ));
                 return Err(Failure::interrupted());
@@ -220,15 +221,21 @@ fn stop_if_hopeless(
     results: &Results,
     enough: usize,
 ) -> Result<()> {
-    let mut records = finished.iter().flat_map(|job| job.cells(study));
-    match records.find(|(cell, record)| {
-        record.is_command_failure() && results.always_fails(cell.key, enough)
-    }) {
-        Some((cell, record)) => Err(Failure::system(format!(
-            "the study stopped because a command failed in every replication of {}. Mend it and run again.\n{}",
-            study.design.describe(cell),
-            record.reason()
-        ))),
-        None => Ok(()),
+    for (cell, record) in finished.iter().flat_map(|job| job.cells(study)) {
+        let (design, key) = (&study.design, cell.key);
+        if record.is_command_failure() && results.always_fails(key, enough) {
+            return Err(Failure::system(format!(
+                "the study stopped because a command failed in every replication of {}. Mend it and run again.\n{}",
+                design.describe(cell),
+                record.reason()
+            )));
+        }
+        if design.process_of(cell).is_command() && results.never_varies(key, enough) {
+            return Err(Failure::system(format!(
+                "the study stopped because `{}` gives the same path in every replication. Seed it from {{seed}} or $HARNESS_SEED, and run again with --fresh",
+                design.process_of(cell).name()
+            )));
+        }
     }
+    Ok(())
 }

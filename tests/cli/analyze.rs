@@ -147,6 +147,14 @@ fn data_with_no_steady_state_or_a_bad_value_get_a_named_cause() {
     let sandbox = Sandbox::new();
     let values = queue(&sandbox, "a", 50_000, 0);
     write_values(&sandbox, "trend", values.iter().zip(0..).map(|(x, i)| x + f64::from(i) * 1e-3));
+    write_values(&sandbox, "totalled", values.iter().copied().chain([values.iter().sum()]));
+    sandbox.ok("analyze totalled --mean").says("a row of totals");
+    write_values(
+        &sandbox,
+        "fanning",
+        values.iter().zip(0..).map(|(x, i)| (x - 1.0) * f64::from(i)),
+    );
+    sandbox.harness("analyze fanning --quantile 0.95").exits(3).says("0.95-quantile rises");
     write_values(&sandbox, "constant", [4.0; 5000]);
     write_values(&sandbox, "nan", [1.0, f64::NAN].into_iter().chain(values));
     for target in ["--mean", "--quantile 0.9"] {
@@ -220,6 +228,15 @@ fn an_endless_simulator_is_read_only_as_far_as_needed() {
         .says("raise --max-samples")
         .json()[0];
     assert!(number(capped, "observations") <= 2e5 && number(capped, "needed") > 2e5);
+    // Too few for the sequential procedure, but enough for the precision.
+    assert_eq!(
+        piped("--mean --relative 50% --max-samples 9000").exits(0).json()[0]["procedure"],
+        "heidelberger_welch"
+    );
+    sandbox
+        .shell("seq 200000 | harness analyze - --mean --relative 1%")
+        .exits(3)
+        .says("no steady state");
     assert_eq!(piped("--mean --max-samples 9000").exits(0).json()[0]["sample_size"], 9000);
 }
 
@@ -230,6 +247,13 @@ fn a_parquet_file_is_read() {
     );
     sandbox.ok("run s.toml");
     let answers = sandbox.ok("analyze results/s/replications.parquet --column estimate --where status=ok --mean --warmup 0 --json").json();
+    sandbox.copy_in("tests/fixtures/data", ".");
+    let dated = sandbox.harness("analyze dated.parquet --column wait --mean --json").exits(3);
+    assert_eq!(dated.json()[0]["estimate"], 2.5);
+    sandbox
+        .harness("analyze dated.parquet --column when --mean")
+        .exits(2)
+        .says("unsupported type Timestamp");
     assert!(
         (number(&answers[0], "estimate")
             - sandbox.numbers("results/s/summary.csv", "mean_estimate")[0])

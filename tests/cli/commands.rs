@@ -45,7 +45,7 @@ fn a_simulator_gets_its_own_seed_and_may_print_text_or_doubles() {
 #[test]
 fn a_crash_fails_one_replication_and_can_be_replayed() {
     let sandbox = simulator("run = \"sh m.sh\"");
-    sandbox.write("m.sh", "echo >> started; case $HARNESS_SEED in *[0-2]) echo 1; echo boom >&2; exit 3;; esac; seq 500");
+    sandbox.write("m.sh", "echo >> started; case $HARNESS_SEED in *[0-2]) echo 1; echo boom >&2; exit 3;; esac; seq $HARNESS_SEED 9999999999");
     sandbox.ok("run s.toml --out out").says("Failed (command_failed)");
     assert!((1.0..20.0).contains(&sandbox.numbers("out/summary.csv", "failed")[0]));
     let started = sandbox.read("started");
@@ -56,6 +56,17 @@ fn a_crash_fails_one_replication_and_can_be_replayed() {
     let page = sandbox.read("out/report.html");
     let options = page[page.find("--cell").unwrap()..].split('<').next().unwrap();
     sandbox.ok(&format!("replay out {options}")).says("exit status: 3").says("boom");
+    sandbox.write("m.sh", "seq 500");
+    sandbox.harness("run s.toml --out out").exits(2).says("the code has changed");
+    sandbox.write("m.sh", "exit 1");
+    sandbox.harness("run s.toml --out out").exits(4).says("worked before");
+    sandbox.write("m.sh", "seq $HARNESS_SEED 9999999999");
+    sandbox.ok("run s.toml --out out");
+    assert_eq!(sandbox.column("out/summary.csv", "failed"), ["0"]);
+    simulator("run = \"seq 500\"")
+        .harness("run s.toml")
+        .exits(4)
+        .says("the same path in every replication");
 }
 
 #[test]

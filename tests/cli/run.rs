@@ -82,7 +82,9 @@ fn a_changed_spec_neither_mixes_with_stored_results_nor_destroys_them() {
         (sandbox.numbers("out/summary.csv", "sample_size")[1], &*sandbox.read("out/notes.txt")),
         (6000.0, "mine")
     );
-    sandbox.write("theirs/summary.csv", "a,b");
+    sandbox.write("own/run.toml", SMALL);
+    sandbox.harness("run own/run.toml --out own --fresh").exits(2).says("would replace the spec");
+    sandbox.write("theirs/plots/coverage.svg", "mine");
     sandbox.harness("run s.toml --out theirs").exits(2).says("no stored run");
 }
 

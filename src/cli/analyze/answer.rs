@@ -37,24 +37,29 @@ impl Answer {
     }
 
     fn reason(&self, about: &About) -> Option<String> {
-        let (stop, Some(needed)) = (self.stop.as_ref()?, self.needed(about)) else {
+        let Some(needed) = self.needed(about) else {
             return self.stop.as_ref().map(Stop::to_string);
         };
-        let (needed, read) = (grouped(needed), grouped(about.observations));
-        Some(match (stop, &self.interval) {
-            (Stop::SampleLimit { limit, .. }, _) if about.is_live => {
+        let demand = match &self.interval {
+            Some(_) => format!(
+                "a precision of {} needs about {} values",
+                self.goal.precision,
+                grouped(needed)
+            ),
+            None => format!("at least {} values are needed", grouped(needed)),
+        };
+        let usable = grouped(about.usable());
+        Some(match about.live_limit.filter(|limit| needed > *limit) {
+            _ if self.warnings().contains(&Warning::Ties) => {
                 format!(
-                    "about {needed} values are needed, above the limit of {}; raise --max-samples or ask for less",
-                    grouped(limit + about.dropped)
+                    "{demand} or more, and there are {usable}; the ties limit it, so record more digits or ask for less"
                 )
             }
-            (_, Some(_)) => format!(
-                "a precision of {} needs about {needed} values, and there are {read}; run longer",
-                self.goal.precision
+            Some(limit) => format!(
+                "{demand}, above the limit of {}; raise --max-samples or ask for less",
+                grouped(limit)
             ),
-            (_, None) => {
-                format!("at least {needed} values are needed, and there are {read}; run longer")
-            }
+            None => format!("{demand}, and there are {usable}; run longer"),
         })
     }
 

@@ -18,6 +18,9 @@ use answer::Answer;
 use source::{About, Source};
 use std::path::PathBuf;
 
+/// Values to read, if the pipe has them, before saying how many a precision needs.
+const LEAST_TO_PROJECT_FROM: usize = 1_000_000;
+
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").args(["mean", "quantile"]).required(true).multiple(true))]
 pub(super) struct Arguments {
@@ -48,7 +51,8 @@ pub(super) struct Arguments {
     /// A parameter of the procedure; repeatable
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
     settings: Vec<(String, Value)>,
-    /// Drop this many values from the start of each file [default: decided from the data]
+    /// Drop this many values from the start of each file [default: decided from the data]. A
+    /// procedure with its own warm-up, such as fquest, still drops that
     #[arg(long, value_name = "N", value_parser = count::<0, MAX_COUNT>)]
     warmup: Option<usize>,
     /// Read at most this many values from each file [default: 100 million from a pipe]
@@ -108,16 +112,17 @@ impl Arguments {
         )
     }
 
-    /// The procedure for `goal`, and the goal to give it.
+    /// The procedure for `goal`, and the goal to give it. With `reads_on` it may ask for more data.
     fn procedure(
         &self,
         goal: &Goal,
         about: &About,
+        reads_on: bool,
         registry: &Registry,
     ) -> Result<(ConfiguredProcedure, Goal)> {
         let (name, mut settings) = match &self.procedure {
             Some(name) => (name.as_str(), Vec::new()),
-            None if about.is_live => defaults::for_stream(goal.target),
+            None if reads_on => defaults::for_stream(goal.target),
             None => defaults::for_sample(goal.target, about.series),
         };
         let kind = registry.procedure_kind(name)?;
@@ -125,7 +130,7 @@ impl Arguments {
             || kind.sampling == Sampling::Either && goal.precision == Precision::NONE;
         settings.retain(|(key, _)| *key != "warmup" || self.warmup.is_none());
         settings.push(("guarded", true.into()));
-        if is_fixed || name == crate::command::NAME && !about.is_live {
+        if is_fixed || name == crate::command::NAME && !reads_on {
             settings.push(("samples", (about.length * about.series).max(1).into()));
         }
         match (kind.series_parameter, about.series) {
@@ -184,8 +189,20 @@ fn answer(
     source: &mut Source,
     registry: &Registry,
 ) -> Result<Answer> {
-    let (procedure, asked) = arguments.procedure(goal, &source.about()?, registry)?;
-    let outcome = procedure.run(source.data(goal.target), &asked);
+    let attempt = |source: &mut Source, reads_on| {
+        let (procedure, asked) = arguments.procedure(goal, &source.about()?, reads_on, registry)?;
+        Ok::<_, Failure>((procedure.name(), procedure.run(source.data(goal.target), &asked)))
+    };
+    let live_limit = source.about()?.live_limit;
+    let (mut procedure, mut outcome) = attempt(source, live_limit.is_some())?;
+    if let (Some(limit), None, Err(Stop::NeedsMoreData { .. } | Stop::SampleLimit { .. })) =
+        (live_limit, &arguments.procedure, &outcome)
+    {
+        // What the pipe gave may be enough, or may show a trend; if not, it says how much is needed.
+        let wanted = (limit - arguments.warmup.unwrap_or(0)).min(LEAST_TO_PROJECT_FROM);
+        let _ = source.data(goal.target).series().require(wanted);
+        (procedure, outcome) = attempt(source, false)?;
+    }
     let about = source.about()?;
     let (interval, stop): (Option<Interval>, _) = match outcome {
         Err(
@@ -202,21 +219,12 @@ fn answer(
         plain_estimate(source.data(goal.target), &about, goal.target).ok().filter(|x| x.is_finite())
     };
     let estimate = interval.as_ref().map(|interval| interval.estimate).or_else(plain);
-    Ok(Answer { procedure: procedure.name(), goal: *goal, estimate, interval, stop })
+    Ok(Answer { procedure, goal: *goal, estimate, interval, stop })
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let goals = arguments.goals()?;
-    if let Some(input) = arguments
-        .files
-        .iter()
-        .find(|input| arguments.plot.as_ref().is_some_and(|plot| files::same_place(input, plot)))
-    {
-        return Err(Failure::input(format!(
-            "--plot would overwrite {}; choose another name",
-            input.display()
-        )));
-    }
+    super::options::refuse_overwriting(&arguments.files, arguments.plot.as_ref())?;
     let targets: Vec<Target> = goals.iter().map(|goal| goal.target).collect();
     let mut source = Source::open(arguments, arguments.is_sequential(registry)?, &targets)?;
     let answers = goals

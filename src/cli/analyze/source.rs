@@ -4,7 +4,7 @@ use super::{Arguments, time_slots};
 use crate::failure::{Failure, Result};
 use crate::input::{ReadOptions, Reader};
 use crate::system::{console, files};
-use crate::text::{counted, grouped};
+use crate::text::{counted, grouped, significant};
 use crate::{Data, Generator, Stop, Target};
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -24,8 +24,8 @@ pub(in crate::cli) struct About {
     pub dropped: usize,
     /// Values read, over all series.
     pub observations: usize,
-    /// Whether more can be read on demand.
-    pub is_live: bool,
+    /// If values are read on demand, the most that may be.
+    pub live_limit: Option<usize>,
     /// With time weights: the time that one value of the series stands for.
     pub slot: Option<f64>,
     pub notes: Vec<String>,
@@ -48,6 +48,11 @@ impl About {
             .column_name()
             .map_or(place.clone(), |column| format!("`{column}` in {place}"))
             .replace(char::is_control, " ");
+    }
+
+    /// The values that the analysis can use, with those that `--warmup` drops.
+    pub fn usable(&self) -> usize {
+        self.observations.min((self.length + self.dropped) * self.series)
     }
 
     pub fn print_notes(&self) {
@@ -155,11 +160,14 @@ impl Stored {
             }
             return Ok(());
         }
-        let span = self
-            .times
-            .iter()
-            .map(|times| times[times.len() - 1] - times[0])
-            .fold(f64::INFINITY, f64::min);
+        let spans = || self.times.iter().map(|times| times[times.len() - 1] - times[0]);
+        let span = spans().fold(f64::INFINITY, f64::min);
+        if spans().any(|other| other > 1.1 * span) {
+            about.warnings.push(format!(
+                "the files differ in duration, so only the first {} units of time of each are used",
+                significant(span, 4)
+            ));
+        }
         if self.times.len() < self.values.len() || !(span > 0.0 && span.is_finite()) {
             return Err(Failure::input(
                 "with time weights, every file needs times, and its last must be later than its first",
@@ -192,7 +200,7 @@ impl Stored {
         let for_quantiles = targets
             .iter()
             .any(|target| *target != Target::Mean)
-            .then(|| data(time_slots::midpoints));
+            .then(|| data(time_slots::snapshots));
         Ok([data(time_slots::averages)]
             .into_iter()
             .chain(for_quantiles)
@@ -275,7 +283,7 @@ impl Source {
         data.set_max_samples(most - dropped);
         Ok(Self {
             data: vec![data],
-            about: About { series: 1, dropped, is_live: true, ..About::default() },
+            about: About { series: 1, dropped, live_limit: Some(most), ..About::default() },
             live: Some((path.into(), live)),
         })
     }

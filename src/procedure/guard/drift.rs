@@ -11,7 +11,7 @@ const CORRELATED: f64 = 0.35;
 const TRENDING: f64 = 5.0;
 
 /// Judges the time profile of a series: a statistic of each of up to 64 consecutive batches.
-pub(super) fn check(profile: &[f64]) -> Result<Vec<Warning>, Stop> {
+pub(super) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop> {
     let count = profile.len() as f64;
     if profile.len() < 32 {
         return Ok(Vec::new());
@@ -30,7 +30,7 @@ pub(super) fn check(profile: &[f64]) -> Result<Vec<Warning>, Stop> {
             .collect());
     };
     Err(Stop::TestsFailed(format!(
-        "no steady state is visible: the series {fault}. Check that the model is stable; if it \
+        "no steady state is visible: the {subject} {fault}. Check that the model is stable; if it \
          is, run at least ten times as long"
     )))
 }

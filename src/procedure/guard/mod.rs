@@ -7,6 +7,7 @@ mod drift;
 mod tail;
 
 use super::Procedure;
+use super::shared::standard_error;
 use crate::kernel::Extremes;
 use crate::text::{grouped, shortest};
 use crate::{Batches, Data, Goal, Interval, Series, Stop, Target, Warning};
@@ -87,8 +88,10 @@ pub(super) fn run(
             grouped(end * count)
         )));
     }
-    let mut warnings =
-        drift::check(&window.profile(64, |series, batches| series.batch_means(batches))?)?;
+    let mut warnings = drift::check(
+        &window.profile(64, |series, batches| series.batch_means(batches))?,
+        "series",
+    )?;
     let mut interval = match goal.target {
         Target::Mean => for_mean(result?, &mut window)?,
         Target::Quantile(p) => tail::for_quantile(result, &mut window, p, goal)?,
@@ -119,9 +122,11 @@ fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Sto
             (interval.estimate - resolution, interval.estimate + resolution);
         interval.degrees_of_freedom = None;
     }
-    let skewness =
-        crate::stats::skewness(&window.profile(64, |series, batches| series.batch_means(batches))?);
-    Ok(interval.warn_if(skewness.abs() > 3.0, Warning::FewEffectiveValues))
+    let means = window.profile(64, |series, batches| series.batch_means(batches))?;
+    let pull = (max - interval.estimate).max(interval.estimate - min) / window.values() as f64;
+    let has_outlier = pull > 0.9 * standard_error(&means);
+    let warning = if has_outlier { Warning::Outlier } else { Warning::FewEffectiveValues };
+    Ok(interval.warn_if(crate::stats::skewness(&means).abs() > 3.0, warning))
 }
 
 /// Refuses series that are constant, or become so for good. True if one ends in a shorter run

@@ -37,7 +37,8 @@ pub(super) fn for_quantile(
             under.len()
         )));
     }
-    let mut warnings = drift::check(&up_to)?;
+    let above: Vec<f64> = up_to.iter().map(|share| 1.0 - share).collect();
+    let mut warnings = drift::check(&above, &goal.target.to_string())?;
 
     let coarse_error = |shares: &[f64]| {
         standard_error(

@@ -13,7 +13,7 @@ use crate::{
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-const OURS: &str = "Read in another implementation, not in the paper";
+const OURS: &str = "`warning_level`, without which good data are often warned of";
 
 pub(crate) const FQUEST: ProcedureKind = ProcedureKind::new(
     "fquest",
@@ -46,6 +46,7 @@ struct Quest {
     weight: Weight,
     sample: Sample,
     final_level: f64,
+    warning_level: f64,
 }
 
 /// The batch quantiles and signed areas of all series in turn.
@@ -78,6 +79,12 @@ impl Quest {
                 0.3,
                 LEVEL,
                 "The level of the four tests of step 3",
+            ),
+            warning_level: p.number(
+                "warning_level",
+                0.01,
+                LEVEL,
+                "If step 1 runs out of data, warn on a rejection at this level",
             ),
             weight: read_weight(p),
             sample: Sample::read(p),
@@ -115,7 +122,11 @@ impl Quest {
                 (series.signed_areas(batches, p, self.weight)?, self.levels.after(rejections));
             let rejected = Test::Randomness.rejects(&areas, level, series, "1 warm-up", batches);
             if !rejected || batches.size == largest {
-                return Ok((batches.size, !rejected));
+                // The levels of step 1 are so loose that good data often fail them.
+                let strict = level.min(self.warning_level / self.replications as f64);
+                let unsettled = rejected
+                    && Test::Randomness.rejects(&areas, strict, series, "1 warning", batches);
+                return Ok((batches.size, !unsettled));
             }
             let grown = (batches.size as f64 * self.growth).round() as usize;
             batches.size = grown.clamp(batches.size + 1, largest);

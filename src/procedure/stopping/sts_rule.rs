@@ -55,6 +55,7 @@ pub(crate) struct Check {
 
 impl Rule {
     pub fn first_stop(&self, series: &mut Series, goal: &Goal) -> Result<Check, Stop> {
+        series.require(self.schedule.time(1).ceil() as usize)?;
         match self.statistic {
             Statistic::Maximum => self.search_maxima(series, goal),
             _ => self.search_by_skipping(series, goal),

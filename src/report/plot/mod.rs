@@ -37,21 +37,34 @@ impl Figure {
     }
 }
 
-/// Every plot that a study may have, by file name. `zipped` is the cell for the zip plot.
-pub(crate) fn of_study(
+/// Every plot that a study may have.
+pub(super) const NAMES: [&str; 9] = [
+    "coverage",
+    "coverage_cost",
+    "sample_size",
+    "run_length",
+    "half_length",
+    "error",
+    "coverage_function",
+    "zip",
+    "marginal",
+];
+
+/// The plots, in the order of their names. `zipped` is the cell for the zip plot.
+pub(super) fn of_study(
     evaluation: &Evaluation,
     zipped: Option<usize>,
     registry: &Registry,
-) -> Vec<(&'static str, Option<Plot>)> {
-    vec![
-        ("coverage", measures::plot(evaluation, Measure::Coverage)),
-        ("coverage_cost", measures::coverage_against_cost(evaluation)),
-        ("sample_size", measures::plot(evaluation, Measure::SampleSize)),
-        ("run_length", measures::run_length(evaluation)),
-        ("half_length", measures::plot(evaluation, Measure::HalfLength)),
-        ("error", measures::plot(evaluation, Measure::MeanAbsError)),
-        ("coverage_function", intervals::coverage_functions(evaluation)),
-        ("zip", zipped.and_then(|cell| intervals::zip(evaluation, cell))),
-        ("marginal", distribution::marginals(evaluation.design, registry)),
+) -> [Option<Plot>; NAMES.len()] {
+    [
+        measures::plot(evaluation, Measure::Coverage),
+        measures::coverage_against_cost(evaluation),
+        measures::plot(evaluation, Measure::SampleSize),
+        measures::run_length(evaluation),
+        measures::plot(evaluation, Measure::HalfLength),
+        measures::plot(evaluation, Measure::MeanAbsError),
+        intervals::coverage_functions(evaluation),
+        zipped.and_then(|cell| intervals::zip(evaluation, cell)),
+        distribution::marginals(evaluation.design, registry),
     ]
 }

@@ -24,6 +24,14 @@ pub(crate) fn path(series: &mut Series, kept: Range<usize>, unit: &str) -> Resul
         highs.push((x, extremes.max));
         means.push((x, series.mean(range)?));
     }
+    // A wild value in the warm-up must not flatten the rest.
+    let settled = kept.start.div_ceil(width).min(lows.len() - 1);
+    let Extremes { min, max } = Extremes::of(
+        &lows[settled..].iter().chain(&highs[settled..]).map(|point| point.1).collect::<Vec<_>>(),
+    );
+    for (_, y) in lows.iter_mut().chain(&mut means).chain(&mut highs).filter(|_| max > min) {
+        *y = y.clamp(min - 3.0 * (max - min), max + 3.0 * (max - min));
+    }
     if kept.start > 0 {
         panel.add(Shape::Shade(0.0, kept.start as f64), Ink::Grey);
     }
