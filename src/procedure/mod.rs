@@ -11,6 +11,7 @@ pub(crate) mod stopping;
 mod tests;
 
 pub use configured::ConfiguredProcedure;
+#[cfg(feature = "cli")]
 pub(crate) use kind::Source;
 pub use kind::{ProcedureKind, Sampling, Targets};
 

@@ -3,7 +3,7 @@
 use super::running_quantile::RunningQuantile;
 use super::schedule::{Delay, Schedule};
 use crate::kernel::sum_from;
-use crate::procedure::shared::standard_error;
+use crate::procedure::shared::{no_variation, standard_error};
 use crate::stats::mean;
 use crate::{
     Confidence, Data, Goal, Interval, Invalid, Parameters, Precision, Procedure, ProcedureKind,
@@ -200,7 +200,11 @@ impl Procedure for Sectioning {
                     let batches = crate::Batches { start: 0, size: length, count };
                     sections[0].note_precision(goal, batches, estimate, half_length);
                     if let Some(interval) = stopped {
-                        return Ok(interval);
+                        return if half_length > 0.0 {
+                            Ok(interval)
+                        } else {
+                            Err(no_variation(goal, estimate))
+                        };
                     }
                     if schedule.is_milestone(index) {
                         sections[0].precision_ratio(goal, estimate, half_length, length)?;

@@ -3,6 +3,7 @@
 use super::critical_values::calibrated;
 use super::schedule::Delay;
 use super::sts_rule::{Rule, Statistic};
+use crate::procedure::shared::no_variation;
 use crate::{
     Confidence, Data, Goal, Interval, Invalid, Parameters, Procedure, ProcedureKind, Sampling,
     Stop, Targets, Value,
@@ -81,6 +82,11 @@ impl Procedure for StsStopping {
             Rule { statistic: self.statistic, batches: self.batches, critical_value, schedule };
         let stop = rule.first_stop(data.series(), goal)?;
         let length = stop.time.ceil() as usize;
+        if stop.spread == 0.0
+            && data.series().values(0..length)?.iter().all(|x| *x == stop.estimate)
+        {
+            return Err(no_variation(goal, stop.estimate));
+        }
         let interval =
             Interval::symmetric(stop.estimate, goal.precision.allowed_half_length(stop.estimate));
         Ok(Interval { batch_size: length / self.batches, batches: self.batches, ..interval }

@@ -50,7 +50,7 @@ pub(crate) struct Rule {
 pub(crate) struct Check {
     pub time: f64,
     pub estimate: f64,
-    spread: f64,
+    pub spread: f64,
 }
 
 impl Rule {

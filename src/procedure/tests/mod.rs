@@ -1,6 +1,7 @@
 mod every_kind;
 mod guard;
 mod oracles;
+mod twins;
 
 use crate::{Data, Goal, Interval, Registry, Stop, Value};
 

@@ -7,7 +7,7 @@ use crate::test_support::{path, queue};
 use crate::{Data, Goal, Precision, Registry, Stop, Stream};
 
 #[track_caller]
-fn assert_close(ours: f64, expected: f64) {
+pub(super) fn assert_close(ours: f64, expected: f64) {
     assert!((ours - expected).abs() <= 1e-8 * expected.abs(), "{ours} is not {expected}");
 }
 
