@@ -126,8 +126,9 @@ impl Arguments {
             None => defaults::for_sample(goal.target, about.series),
         };
         let kind = registry.procedure_kind(name)?;
-        let is_fixed = kind.sampling == Sampling::Fixed
-            || kind.sampling == Sampling::Either && goal.precision == Precision::NONE;
+        let wants_all = self.procedure.is_none() || goal.precision == Precision::NONE;
+        let is_fixed =
+            kind.sampling == Sampling::Fixed || kind.sampling == Sampling::Either && wants_all;
         settings.retain(|(key, _)| *key != "warmup" || self.warmup.is_none());
         settings.push(("guarded", true.into()));
         if is_fixed || name == crate::command::NAME && !reads_on {
