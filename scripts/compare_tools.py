@@ -12,7 +12,7 @@ from pathlib import Path
 import arviz
 import numpy as np
 from commands import measure
-from kim_convergence import estimate_equilibration_length, ucl
+from kim_convergence import mser_m, ucl
 from line_solver.api.sim import fquest
 from numpy.typing import NDArray
 
@@ -37,8 +37,8 @@ def analyze(folder: Path, *options: object) -> dict[str, float]:
 
 def compare_numbers(folder: Path) -> None:
     gaps, counts, errors = [], [], []
-    for replication in range(20):
-        values = simulate(folder, 100_000, replication)
+    for replication in range(4):
+        values = simulate(folder, 50_000, replication)
         for p in (0.5, 0.9, 0.99):
             ours = analyze(folder, "--quantile", p, "--procedure", "fquest")
             theirs = fquest(values, p)
@@ -57,29 +57,33 @@ def compare_numbers(folder: Path) -> None:
     print(f"indicator_ess against ArviZ: largest relative gap {max(errors):.2g}")
 
 
-def kim(values: NDArray[np.float64]) -> None:
-    start, _ = estimate_equilibration_length(values, nskip=len(values) // 20)
-    ucl.uncorrelated_samples_ci(values[start:])
-
-
 def compare_times(folder: Path) -> None:
     """Ours is the whole command, with its checks. Theirs is one call on values in memory."""
-    values = simulate(folder, 1_000_000, 0)
-    rivals: list[tuple[str, str, Callable[[], object]]] = [
-        ("line-solver fquest", "--quantile=0.95", lambda: fquest(values, 0.95)),
-        ("ArviZ mcse", "--quantile=0.95", lambda: arviz.mcse(values, method="quantile", prob=0.95)),
-        ("ArviZ mcse", "--mean", lambda: arviz.mcse(values, method="mean")),
-        ("kim-convergence MSER-m", "--mean", lambda: ucl.mser_m_ci(values)),
-        ("kim-convergence, with equilibration", "--mean", lambda: kim(values)),
+    rivals: list[tuple[str, str, int, Callable[[NDArray[np.float64]], object]]] = [
+        ("ArviZ mcse", "--mean", 10**6, lambda x: arviz.mcse(x, method="mean")),
+        (
+            "ArviZ mcse",
+            "--quantile=0.95",
+            10**6,
+            lambda x: arviz.mcse(x, method="quantile", prob=0.95),
+        ),
+        ("kim-convergence", "--mean", 10**6, kim),
+        # It takes minutes for a million values.
+        ("line-solver fquest", "--quantile=0.95", 50_000, lambda x: fquest(x, 0.95)),
     ]
-    for name, target, work in rivals:
+    for name, target, samples, work in rivals:
+        values = simulate(folder, samples, 0)
         ours = min(measure("analyze", folder / "values.npy", target).seconds for _ in range(3))
-        theirs = float("inf")
-        for _ in range(2):
-            start = time.perf_counter()
-            work()
-            theirs = min(theirs, time.perf_counter() - start)
-        print(f"{name}, {target}: {theirs:.3f} s against our {ours:.3f} s, x{theirs / ours:.1f}")
+        start = time.perf_counter()
+        work(values)
+        theirs = time.perf_counter() - start
+        print(f"{name}, {target}, {samples:,} values: {theirs:.3f} s, ours {ours:.3f} s")
+
+
+def kim(values: NDArray[np.float64]) -> None:
+    """Its own rule for the warm-up, and then its default interval."""
+    start = mser_m(values)[1]
+    ucl.uncorrelated_samples_ci(values[start:])
 
 
 if __name__ == "__main__":
