@@ -1,6 +1,6 @@
-//! Sorting values into below, inside and above a bracket.
+//! Sorting values into below, inside and above a bracket, and moving them by bit masks.
 
-use super::InstructionSet;
+use super::{BLOCK, InstructionSet};
 
 /// A closed range of values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,4 +99,26 @@ pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
         within |= u64::from(x <= bracket.high) << bit;
     }
     (below, within & !below)
+}
+
+/// Puts `values` in turn at the places of `blocks` whose bits are set, until either runs out.
+/// It clears the bits of the places filled.
+pub(crate) fn spread(mut values: &[f64], masks: &mut [u64], blocks: &mut [[f64; BLOCK]]) {
+    for (mask, block) in masks.iter_mut().zip(blocks) {
+        #[cfg(target_arch = "x86_64")]
+        if let InstructionSet::Avx2 | InstructionSet::Avx512 = InstructionSet::current()
+            // SAFETY: both levels have these instructions.
+            && let Some(used) = unsafe { super::x86::spread(values, *mask, block) }
+        {
+            (*mask, values) = (0, &values[used..]);
+            continue;
+        }
+        let (now, later) = values.split_at(values.len().min(mask.count_ones() as usize));
+        let mut bits = *mask;
+        for &value in now {
+            block[bits.trailing_zeros() as usize % BLOCK] = value;
+            bits &= bits - 1;
+        }
+        (*mask, values) = (bits, later);
+    }
 }

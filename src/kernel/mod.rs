@@ -17,12 +17,15 @@ mod tile;
 mod x86;
 mod xoshiro;
 
-pub(crate) use filter::{Bracket, Collector, classify};
+pub(crate) use filter::{Bracket, Collector, classify, spread};
 pub use level::InstructionSet;
 pub(crate) use level::vectorized;
-pub(crate) use math::{exp, larger, ln, smaller, turn};
+pub(crate) use math::{exp, larger, ln, map_ln, map_turn, smaller};
 pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, flatten, sum_from};
-pub(crate) use tile::{SEGMENTS, STEPS, TILE, Tile, lindley};
+pub(crate) use tile::{
+    SEGMENTS, STEPS, Scratch, TILE, Tile, lindley, lindley_starts, with_scratch,
+    write_in_time_order,
+};
 pub(crate) use xoshiro::xoshiro;
 
 /// Starts loading `values` into the cache, where the CPU has a way to ask.

@@ -79,7 +79,39 @@ proptest! {
         assert!((ln(u) - libm::log(u)).abs() <= 2e-15 * libm::log(u).abs());
         assert!((ln(large) - libm::log(large)).abs() <= 2e-15 * power.abs());
         assert!((exp(power) / large - 1.0).abs() < 2e-13);
-        let (ours, exact) = (turn(u), libm::sincos(std::f64::consts::PI * (u - 0.5)));
-        assert!((ours.0 - exact.0).abs() < 1e-14 && (ours.1 - exact.1).abs() < 1e-14);
+    }
+
+    #[test]
+    fn functions_of_two_passes_reach_every_value(us in prop::collection::vec(1e-9..1.0f64, 0..1200)) {
+        let turns = InstructionSet::on_each(|| {
+            let mut logarithms = us.clone();
+            map_ln(&mut logarithms, |u| 3.0 * u, |u, logarithm| u - logarithm);
+            assert!(us.iter().zip(logarithms).all(|(u, ours)| ours == u - ln(3.0 * u)));
+            let (mut sines, mut cosines) = (vec![2.0; us.len()], us.clone());
+            map_turn(&mut sines, &mut cosines, |radius, u| (radius, u));
+            (sines, cosines)
+        });
+        assert!(all_equal(&turns));
+        for ((u, sine), cosine) in us.iter().zip(&turns[0].0).zip(&turns[0].1) {
+            let exact = libm::sincos(std::f64::consts::PI * (u - 0.5));
+            assert!((sine / 2.0 - exact.0).abs() < 1e-14 && (cosine / 2.0 - exact.1).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn values_are_spread_to_the_set_bits_in_turn(masks: [u64; 3], count in 0..130) {
+        let values: Vec<f64> = (0..count).map(f64::from).collect();
+        let (mut expected, mut left, mut unused) = ([-1.0; 3 * BLOCK], masks, values.iter());
+        for place in (0..3 * BLOCK).filter(|place| masks[place / BLOCK] >> (place % BLOCK) & 1 == 1) {
+            if let Some(&value) = unused.next() {
+                expected[place] = value;
+                left[place / BLOCK] ^= 1 << (place % BLOCK);
+            }
+        }
+        InstructionSet::on_each(|| {
+            let (mut masks, mut blocks) = (masks, [[-1.0; BLOCK]; 3]);
+            spread(&values, &mut masks, &mut blocks);
+            assert_eq!((blocks.as_flattened(), masks), (&expected[..], left));
+        });
     }
 }

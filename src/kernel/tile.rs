@@ -4,6 +4,7 @@
 //! stores step `i` of segment `s` at `32 i + s`, so that each lane runs its own segment.
 
 use super::larger;
+use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
 
 pub(crate) const SEGMENTS: usize = 32;
@@ -11,7 +12,7 @@ pub(crate) const STEPS: usize = 32;
 pub(crate) const TILE: usize = SEGMENTS * STEPS;
 
 #[derive(Clone)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(crate) struct Tile<T = f64>([T; TILE]);
 
 impl<T: Copy + Default> Tile<T> {
@@ -31,6 +32,17 @@ impl<T: Copy + Default> Tile<T> {
     }
 }
 
+/// Tiles for a generator's intermediate values. They hold whatever their last user left.
+pub(crate) type Scratch = [Tile; 4];
+
+/// Lends this thread's scratch tiles, which spares clearing new ones.
+pub(crate) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
+    thread_local! {
+        static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(Box::new([(); 4].map(|()| Tile::new())));
+    }
+    SCRATCH.with_borrow_mut(|scratch| work(scratch))
+}
+
 impl<T> Deref for Tile<T> {
     type Target = [T; TILE];
 
@@ -48,19 +60,33 @@ impl<T> DerefMut for Tile<T> {
 }
 
 impl Tile {
+    /// The rows of several tiles in turn.
+    pub fn rows_of(tiles: &mut [Self]) -> &mut [[f64; SEGMENTS]] {
+        const { assert!(size_of::<Self>() == size_of::<[f64; TILE]>()) };
+        // SAFETY: a tile is `STEPS` rows with no padding.
+        unsafe { std::slice::from_raw_parts_mut(tiles.as_mut_ptr().cast(), tiles.len() * STEPS) }
+    }
+
     /// Copies the tile to `out` in the order of time.
     pub fn write_in_time_order(&self, out: &mut [f64; TILE]) {
-        match super::InstructionSet::current() {
-            #[cfg(target_arch = "x86_64")]
-            super::InstructionSet::Avx512 | super::InstructionSet::Avx2 => {
-                // SAFETY: both levels have AVX2.
-                unsafe { super::x86::transpose(self, out) }
-            }
-            _ => {
-                for (step, row) in self.rows().iter().enumerate() {
-                    for (segment, &x) in row.iter().enumerate() {
-                        out[segment * STEPS + step] = x;
-                    }
+        // Adding −0 changes no number.
+        write_in_time_order(self.rows(), -0.0, out);
+    }
+}
+
+/// Copies the first tile of `rows`, plus `offset`, to `out` in the order of time.
+pub(crate) fn write_in_time_order(rows: &[[f64; SEGMENTS]], offset: f64, out: &mut [f64; TILE]) {
+    let rows = rows.first_chunk::<STEPS>().expect("a whole tile");
+    match super::InstructionSet::current() {
+        #[cfg(target_arch = "x86_64")]
+        super::InstructionSet::Avx512 | super::InstructionSet::Avx2 => {
+            // SAFETY: both levels have AVX2.
+            unsafe { super::x86::transpose(rows, offset, out) }
+        }
+        _ => {
+            for (step, row) in rows.iter().enumerate() {
+                for (segment, x) in row.iter().enumerate() {
+                    out[segment * STEPS + step] = x + offset;
                 }
             }
         }
@@ -69,23 +95,9 @@ impl Tile {
 
 /// Runs x → max(x + a, b) from `state`, which it advances. Each increment `a` in `tile` is
 /// replaced by the value of x before that step; `floor` gives `b` by index in the tile.
-///
-/// Such steps compose into one of the same form, so a first pass finds each segment's start.
 #[inline(always)]
 pub(crate) fn lindley(state: &mut f64, tile: &mut Tile, floor: impl Fn(usize) -> f64) {
-    let mut total = [0.0; SEGMENTS];
-    let mut least = [f64::NEG_INFINITY; SEGMENTS];
-    for (step, row) in tile.rows().iter().enumerate() {
-        for s in 0..SEGMENTS {
-            total[s] += row[s];
-            least[s] = larger(least[s] + row[s], floor(step * SEGMENTS + s));
-        }
-    }
-    let mut current = [0.0; SEGMENTS];
-    for s in 0..SEGMENTS {
-        current[s] = *state;
-        *state = larger(*state + total[s], least[s]);
-    }
+    let mut current = lindley_starts(state, |i| (tile[i], floor(i)));
     for (step, row) in tile.rows_mut().iter_mut().enumerate() {
         for s in 0..SEGMENTS {
             let next = larger(current[s] + row[s], floor(step * SEGMENTS + s));
@@ -93,4 +105,27 @@ pub(crate) fn lindley(state: &mut f64, tile: &mut Tile, floor: impl Fn(usize) ->
             current[s] = next;
         }
     }
+}
+
+/// Where that recursion stands at the start of each segment, with (a, b) = `step` by index in the
+/// tile. Such steps compose into one of the same form.
+#[inline(always)]
+pub(crate) fn lindley_starts(
+    state: &mut f64,
+    step: impl Fn(usize) -> (f64, f64),
+) -> [f64; SEGMENTS] {
+    let (mut total, mut least) = ([0.0; SEGMENTS], [f64::NEG_INFINITY; SEGMENTS]);
+    for row in 0..STEPS {
+        for s in 0..SEGMENTS {
+            let (increment, floor) = step(row * SEGMENTS + s);
+            total[s] += increment;
+            least[s] = larger(least[s] + increment, floor);
+        }
+    }
+    let mut starts = [0.0; SEGMENTS];
+    for s in 0..SEGMENTS {
+        starts[s] = *state;
+        *state = larger(*state + total[s], least[s]);
+    }
+    starts
 }

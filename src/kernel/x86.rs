@@ -135,6 +135,50 @@ fn pick(values: &[f64], mut bits: u64, out: &mut [f64]) -> usize {
     count
 }
 
+/// For each mask of four doubles, the permutation that undoes [`PACK`]'s. The top bit marks the
+/// lanes that get a value.
+static UNPACK: [[u32; 8]; 16] = {
+    let mut table = [[0; 8]; 16];
+    let mut entry = 0;
+    while entry < 16 * 8 {
+        let (mask, half) = (entry / 8, entry % 8);
+        let earlier = (mask & ((1 << (half / 2)) - 1)) as u32;
+        let wanted = (mask >> (half / 2) & 1) as u32;
+        table[mask][half] = (2 * earlier.count_ones() + half as u32 % 2) | wanted << 31;
+        entry += 1;
+    }
+    table
+};
+
+/// Puts `values` in turn at the places whose bits are set, and counts them. It declines if too
+/// few are left over to read in whole rows.
+#[target_feature(enable = "avx2,popcnt,bmi1")]
+pub(super) fn spread(values: &[f64], mut bits: u64, block: &mut [f64; BLOCK]) -> Option<usize> {
+    if values.len() < bits.count_ones() as usize + 4 {
+        return None;
+    }
+    // Seeing a row stored where it was read, the compiler would use a masked store, slow on AMD.
+    let (from, mut used) = (block.as_mut_ptr().cast::<f32>(), 0);
+    let to = std::hint::black_box(from);
+    for row in (0..2 * BLOCK).step_by(8) {
+        // SAFETY: a table entry and a row are 32 bytes, and `used` is at most the count of bits.
+        unsafe {
+            let order = _mm256_loadu_si256(UNPACK[bits as usize & 15].as_ptr().cast());
+            let placed =
+                _mm256_permutevar8x32_ps(_mm256_loadu_ps(values.as_ptr().add(used).cast()), order);
+            let merged = _mm256_blendv_ps(
+                _mm256_loadu_ps(from.add(row)),
+                placed,
+                _mm256_castsi256_ps(order),
+            );
+            _mm256_storeu_ps(to.add(row), merged);
+        }
+        used += (bits & 15).count_ones() as usize;
+        bits >>= 4;
+    }
+    Some(used)
+}
+
 #[target_feature(enable = "avx512f,avx512dq")]
 pub(super) fn classify_avx512(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
     let (mut below, mut inside) = (0, 0);
@@ -194,7 +238,8 @@ pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extreme
 }
 
 #[target_feature(enable = "avx2")]
-pub(super) fn transpose(tile: &[f64; TILE], out: &mut [f64; TILE]) {
+pub(super) fn transpose(rows: &[[f64; SEGMENTS]; STEPS], offset: f64, out: &mut [f64; TILE]) {
+    let (tile, offset) = (rows.as_flattened(), _mm256_set1_pd(offset));
     for segment in (0..SEGMENTS).step_by(2) {
         for step in (0..STEPS).step_by(4) {
             // SAFETY: steps up to `step + 3` and segments up to `segment + 1` are in the tile.
@@ -203,8 +248,11 @@ pub(super) fn transpose(tile: &[f64; TILE], out: &mut [f64; TILE]) {
                 let even = _mm256_loadu2_m128d(from.add(2 * SEGMENTS), from);
                 let odd = _mm256_loadu2_m128d(from.add(3 * SEGMENTS), from.add(SEGMENTS));
                 let to = out.as_mut_ptr().add(segment * STEPS + step);
-                _mm256_storeu_pd(to, _mm256_unpacklo_pd(even, odd));
-                _mm256_storeu_pd(to.add(STEPS), _mm256_unpackhi_pd(even, odd));
+                _mm256_storeu_pd(to, _mm256_add_pd(_mm256_unpacklo_pd(even, odd), offset));
+                _mm256_storeu_pd(
+                    to.add(STEPS),
+                    _mm256_add_pd(_mm256_unpackhi_pd(even, odd), offset),
+                );
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Gaussian autoregressions of order one (`ar1`) and of order k (`ar`).
 
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{SEGMENTS, STEPS, TILE, Tile, vectorized};
+use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, vectorized, write_in_time_order};
 use crate::parameters::{POSITIVE, REAL};
 use crate::random::Lanes;
 use crate::stats::{normal_cdf, normal_quantile};
@@ -48,8 +48,8 @@ struct Model {
     coefficients: Vec<f64>,
     mean: f64,
     noise_sd: f64,
-    /// `carry[i][j]`: how much of lag `j` before a segment is in lag `i` after it.
-    carry: Vec<Vec<f64>>,
+    /// At k i + j: how much of lag `j` before a segment is in lag `i` after it.
+    carry: Vec<f64>,
 }
 
 struct Autoregression {
@@ -58,6 +58,7 @@ struct Autoregression {
     initial: Option<f64>,
 }
 
+#[inline(always)]
 fn predict(coefficients: &[f64], newest_first: &[f64]) -> f64 {
     coefficients.iter().zip(newest_first).map(|(a, x)| a * x).sum()
 }
@@ -74,13 +75,13 @@ impl Autoregression {
             Vec::new()
         });
         let order = coefficients.len();
-        let mut carry = vec![Vec::new(); order];
+        let mut carry = vec![0.0; order * order];
         for lag in 0..order {
             let mut response: Vec<f64> = (0..order).map(|i| f64::from(i == lag)).collect();
             for _ in 0..STEPS {
                 response.insert(0, predict(&coefficients, &response));
             }
-            carry.iter_mut().zip(response).for_each(|(row, share)| row.push(share));
+            carry.chunks_mut(order).zip(response).for_each(|(row, share)| row[lag] = share);
         }
         Self { model: Arc::new(Model { coefficients, mean, noise_sd, carry }), predictors, initial }
     }
@@ -127,59 +128,77 @@ struct Path {
     past: Vec<f64>,
 }
 
-/// Runs every segment's recursion. `before[j]` holds each segment's lag `j` at its start.
+type Row = [f64; SEGMENTS];
+
+/// Runs every segment's recursion into `rows`, after as many rows of earlier values as there are
+/// `coefficients`.
 #[inline(always)]
-fn recur(model: &Model, noise: &Tile, before: &[[f64; SEGMENTS]], out: &mut Tile) {
-    for step in 0..STEPS {
-        let mut row = noise.rows()[step];
-        for x in &mut row {
-            *x *= model.noise_sd;
+fn recur(coefficients: &[f64], noise: &Tile, rows: &mut [Row]) {
+    let order = coefficients.len();
+    let mut row = rows[order - 1];
+    for (step, noise) in noise.rows().iter().enumerate() {
+        for s in 0..SEGMENTS {
+            row[s] = noise[s] + coefficients[0] * row[s];
         }
-        for (lag, a) in model.coefficients.iter().enumerate() {
-            let earlier =
-                if lag < step { &out.rows()[step - 1 - lag] } else { &before[lag - step] };
+        for (a, earlier) in coefficients[1..].iter().zip(rows[step..][..order - 1].iter().rev()) {
             for s in 0..SEGMENTS {
                 row[s] += a * earlier[s];
             }
         }
-        out.rows_mut()[step] = row;
+        rows[order + step] = row;
     }
 }
 
+/// Leaves the next deviations in `rows` as [`recur`] does, and advances `past`. The recursion is linear, so a run
+/// from zero gives each segment's start for the real run.
+#[inline(always)]
+fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
+    let order = past.len();
+    let (coefficients, carry) = (&model.coefficients[..order], &model.carry[..order * order]);
+    if model.noise_sd != 1.0 {
+        tile.iter_mut().for_each(|z| *z *= model.noise_sd);
+    }
+    rows[..order].fill([0.0; SEGMENTS]);
+    recur(coefficients, tile, rows);
+    let (starts, from_zero) = rows[..order + STEPS].split_at_mut(order);
+    let mut next = [0.0; STEPS];
+    for s in 0..SEGMENTS {
+        for lag in 0..order {
+            starts[order - 1 - lag][s] = past[lag];
+            next[lag] = from_zero[STEPS - 1 - lag][s] + predict(&carry[lag * order..], past);
+        }
+        past.copy_from_slice(&next[..order]);
+    }
+    recur(coefficients, tile, rows);
+}
+
+/// The same for an order that the compiler knows, so that `past` stays in registers.
+#[inline(always)]
+fn advance_in_order<const ORDER: usize>(
+    model: &Model,
+    past: &mut [f64],
+    tile: &mut Tile,
+    rows: &mut [Row],
+) {
+    let mut local: [f64; ORDER] = std::array::from_fn(|lag| past[lag]);
+    advance(model, &mut local, tile, rows);
+    past.copy_from_slice(&local);
+}
+
 impl Tiled for Path {
-    /// The recursion is linear, so a run from zero gives each segment's start for the real run.
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        let (model, past) = (&*self.model, &mut self.past);
-        let (mut noise, mut values) = (Tile::new(), Tile::new());
-        let mut before = vec![[0.0; SEGMENTS]; past.len()];
-        self.lanes.normals(&mut noise[..]);
+    fn next_tile(&mut self, [tile, rest @ ..]: &mut Scratch, out: &mut [f64; TILE]) {
+        let (model, past, rows) = (&*self.model, &mut self.past, Tile::rows_of(rest));
+        self.lanes.normals(&mut tile[..]);
         vectorized(
             #[inline(always)]
-            || {
-                recur(model, &noise, &before, &mut values);
-                if let [last] = &mut past[..] {
-                    // Order one, kept in a register.
-                    let (share, mut x) = (model.carry[0][0], *last);
-                    for (start, end) in before[0].iter_mut().zip(values.rows()[STEPS - 1]) {
-                        *start = x;
-                        x = end + share * x;
-                    }
-                    *last = x;
-                } else {
-                    for s in 0..SEGMENTS {
-                        before.iter_mut().zip(&*past).for_each(|(row, x)| row[s] = *x);
-                        for (lag, shares) in model.carry.iter().enumerate() {
-                            let carried = shares.iter().zip(&before).map(|(a, row)| a * row[s]);
-                            past[lag] = values.rows()[STEPS - 1 - lag][s] + carried.sum::<f64>();
-                        }
-                    }
-                }
-                recur(model, &noise, &before, &mut values);
-                for x in values.iter_mut() {
-                    *x += model.mean;
-                }
+            || match past.len() {
+                1 => advance_in_order::<1>(model, past, tile, rows),
+                2 => advance_in_order::<2>(model, past, tile, rows),
+                3 => advance_in_order::<3>(model, past, tile, rows),
+                4 => advance_in_order::<4>(model, past, tile, rows),
+                _ => advance(model, past, tile, rows),
             },
         );
-        values.write_in_time_order(out);
+        write_in_time_order(&rows[past.len()..], model.mean, out);
     }
 }

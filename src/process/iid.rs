@@ -1,7 +1,7 @@
 //! Independent draws from the exponential, normal or Pareto distribution.
 
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{TILE, Tile, exp, vectorized};
+use crate::kernel::{Scratch, TILE, exp, vectorized};
 use crate::parameters::{POSITIVE, REAL};
 use crate::random::Lanes;
 use crate::stats::{normal_cdf, normal_quantile};
@@ -90,13 +90,9 @@ struct Path {
 }
 
 impl Tiled for Path {
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        let mut tile = Tile::new();
+    fn next_tile(&mut self, [tile, ..]: &mut Scratch, out: &mut [f64; TILE]) {
         match self.distribution {
-            Iid::Exponential { rate } => {
-                self.lanes.exponentials(&mut tile[..], rate);
-                *out = *tile;
-            }
+            Iid::Exponential { rate } => self.lanes.exponentials(out, rate),
             Iid::Normal { mean, sd } => {
                 self.lanes.normals(&mut tile[..]);
                 vectorized(

@@ -3,8 +3,8 @@
 use super::mg1_marginal::Marginal;
 use super::rates::{read_arrival_rate, refuse_unstable};
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{Bracket, Collector, TILE, Tile, classify, lindley, vectorized};
-use crate::random::{Gamma, Lanes, uniform};
+use crate::kernel::{BLOCK, Bracket, Scratch, TILE, Tile, classify, lindley, spread, vectorized};
+use crate::random::{Gamma, Lanes};
 use crate::{Parameters, Stop, Stream, Value};
 use std::sync::{Arc, OnceLock};
 
@@ -117,29 +117,23 @@ struct Path {
 }
 
 impl Path {
-    fn services(&mut self, out: &mut Tile) {
-        let (mut choices, mut pool) = (Tile::new(), Collector::default());
-        vectorized(
-            #[inline(always)]
-            || self.lanes.fill(&mut choices[..], uniform),
-        );
+    fn services(&mut self, out: &mut Tile, choices: &mut Tile, spare: &mut [Tile; 2]) {
+        self.lanes.uniforms(&mut choices[..]);
         let (mut low, last) = (0.0, self.queue.mixture.len() - 1);
-        for (index, part) in self.queue.mixture.iter().enumerate() {
-            let high = if index == last { 1.0 } else { low + part.weight };
-            let masks: [u64; TILE / 64] = std::array::from_fn(|i| {
-                classify(&choices[64 * i..][..64], Bracket { low, high }).1
+        for (index, &Component { weight, location, shape, scale }) in
+            self.queue.mixture.iter().enumerate()
+        {
+            let high = if index == last { 1.0 } else { low + weight };
+            let mut unserved: [u64; TILE / BLOCK] = std::array::from_fn(|i| {
+                classify(&choices[BLOCK * i..][..BLOCK], Bracket { low, high }).1
             });
-            let wanted: usize = masks.iter().map(|mask| mask.count_ones() as usize).sum();
-            pool.clear();
-            while let missing @ 1.. = wanted.saturating_sub(pool.inside().len()) {
-                Gamma { shape: part.shape }.draw(&mut self.lanes, missing, &mut pool);
-            }
-            let mut gammas = pool.inside().iter();
-            for (mut mask, out) in masks.into_iter().zip(out.as_chunks_mut::<64>().0) {
-                for gamma in gammas.by_ref().take(mask.count_ones() as usize) {
-                    out[mask.trailing_zeros() as usize % 64] = part.location + part.scale * gamma;
-                    mask &= mask - 1;
-                }
+            while let missing @ 1.. = unserved.iter().map(|mask| mask.count_ones() as usize).sum() {
+                let gammas = Gamma { shape }.draw(&mut self.lanes, missing, spare);
+                vectorized(
+                    #[inline(always)]
+                    || gammas.iter_mut().for_each(|x| *x = location + scale * *x),
+                );
+                spread(gammas, &mut unserved, out.as_chunks_mut().0);
             }
             low = high;
         }
@@ -147,9 +141,9 @@ impl Path {
 }
 
 impl Tiled for Path {
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        let (mut services, mut tile) = (Tile::new(), Tile::new());
-        self.services(&mut services);
+    fn next_tile(&mut self, scratch: &mut Scratch, out: &mut [f64; TILE]) {
+        let [services, tile, spare @ ..] = scratch;
+        self.services(services, tile, spare);
         self.lanes.exponentials(&mut tile[..], self.queue.arrival_rate);
         vectorized(
             #[inline(always)]
@@ -157,7 +151,7 @@ impl Tiled for Path {
                 for i in 0..TILE {
                     tile[i] = services[i] - tile[i];
                 }
-                lindley(&mut self.wait, &mut tile, |_| 0.0);
+                lindley(&mut self.wait, tile, |_| 0.0);
                 for i in 0..TILE {
                     tile[i] += services[i];
                 }

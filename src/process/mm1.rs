@@ -2,7 +2,7 @@
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{TILE, Tile, lindley, vectorized};
+use crate::kernel::{Scratch, TILE, Tile, lindley, vectorized};
 use crate::random::Lanes;
 use crate::{Parameters, Stop, Stream};
 
@@ -70,23 +70,12 @@ struct Path {
 
 impl Tiled for Path {
     /// A service minus a gap between arrivals is an asymmetric Laplace variate: one draw.
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        let race = self.rates.race();
-        let (upward, downward) = (-1.0 / self.rates.service, 1.0 / self.rates.arrival);
-        let mut tile = Tile::new();
+    fn next_tile(&mut self, [tile, ..]: &mut Scratch, out: &mut [f64; TILE]) {
+        let scales = [-1.0 / self.rates.service, 1.0 / self.rates.arrival];
+        self.rates.races(&mut self.lanes, &mut tile[..], scales);
         vectorized(
             #[inline(always)]
-            || {
-                self.lanes.fill(
-                    &mut tile[..],
-                    #[inline(always)]
-                    |bits| {
-                        let (arrival_first, logarithm) = race(bits);
-                        logarithm * if arrival_first { upward } else { downward }
-                    },
-                );
-                lindley(&mut self.wait, &mut tile, |_| 0.0);
-            },
+            || lindley(&mut self.wait, tile, |_| 0.0),
         );
         tile.write_in_time_order(out);
     }

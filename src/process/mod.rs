@@ -11,7 +11,7 @@ pub(crate) mod tandem;
 #[cfg(test)]
 mod tests;
 
-use crate::kernel::TILE;
+use crate::kernel::{Scratch, TILE, with_scratch};
 use crate::{Parameters, Stop, Stream, Target};
 
 /// A stochastic process with, where known, its steady-state mean and quantiles.
@@ -88,7 +88,7 @@ impl ProcessKind {
 
 /// A built-in generator, which makes a tile of values at a time.
 trait Tiled: Clone + 'static {
-    fn next_tile(&mut self, out: &mut [f64; TILE]);
+    fn next_tile(&mut self, scratch: &mut Scratch, out: &mut [f64; TILE]);
 
     /// A copy to keep for long.
     fn compact(&self) -> Self {
@@ -114,11 +114,11 @@ impl<T: Tiled> Generator for TiledGenerator<T> {
         self.unread.drain(..carried);
         let (tiles, rest) = out[carried..].as_chunks_mut::<TILE>();
         for tile in tiles {
-            self.tiled.next_tile(tile);
+            with_scratch(|scratch| self.tiled.next_tile(scratch, tile));
         }
         if !rest.is_empty() {
             let mut tile = [0.0; TILE];
-            self.tiled.next_tile(&mut tile);
+            with_scratch(|scratch| self.tiled.next_tile(scratch, &mut tile));
             rest.copy_from_slice(&tile[..rest.len()]);
             self.unread = tile[rest.len()..].to_vec();
         }

@@ -5,7 +5,7 @@
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{SEGMENTS, STEPS, TILE, Tile, lindley, vectorized};
+use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, lindley, vectorized};
 use crate::random::Lanes;
 use crate::{Parameters, Stop, Stream, Target};
 
@@ -90,20 +90,18 @@ fn nearest_whole(x: f64) -> i64 {
 impl Events {
     /// Draws a tile of events of the uniformised chain, in which an idle server's "services"
     /// change nothing, and adds each to its unit of time.
-    fn draw(&mut self, rates: Rates, changes: &mut Vec<i64>) {
-        let race = rates.race();
+    fn draw(&mut self, rates: Rates, changes: &mut Vec<i64>, states: &mut Tile) {
         let scale = -(TICKS as f64) / (rates.arrival + rates.service);
-        let (mut states, mut times) = (Tile::new(), Tile::<i64>::new());
-        self.lanes.fill_bits(&mut states[..]);
+        let mut times = Tile::<i64>::new();
+        // The gap before each event, with the sign of its step.
+        rates.races(&mut self.lanes, &mut states[..], [scale, -scale]);
         vectorized(
             #[inline(always)]
             || {
                 for (state, time) in states.iter_mut().zip(times.iter_mut()) {
-                    let (arrival, logarithm) = race(state.to_bits());
-                    *time = nearest_whole(scale * logarithm);
-                    *state = if arrival { 1.0 } else { -1.0 };
+                    (*time, *state) = (nearest_whole(state.abs()), 1f64.copysign(*state));
                 }
-                lindley(&mut self.present, &mut states, |_| 0.0);
+                lindley(&mut self.present, states, |_| 0.0);
                 let mut clocks = [0; SEGMENTS];
                 for row in times.rows() {
                     clocks.iter_mut().zip(row).for_each(|(clock, gap)| *clock += gap);
@@ -137,14 +135,14 @@ impl Events {
 }
 
 impl Tiled for Path {
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
+    fn next_tile(&mut self, [tile, ..]: &mut Scratch, out: &mut [f64; TILE]) {
         while self.rewound.is_none() || self.changes.len() <= self.delivered + TILE {
             if self.rewound.is_some() {
                 self.changes.drain(..self.delivered);
                 self.events.now -= std::mem::take(&mut self.delivered) as i64 * TICKS;
             }
             self.rewound = Some(Box::new(self.events.clone()));
-            self.events.draw(self.rates, &mut self.changes);
+            self.events.draw(self.rates, &mut self.changes, tile);
         }
         let mut level = self.level;
         for (x, packed) in out.iter_mut().zip(&self.changes[self.delivered..]) {

@@ -1,9 +1,9 @@
 //! The arrival and service rates of a stable Markovian queue.
 
 use crate::Parameters;
-use crate::kernel::{ln, smaller};
+use crate::kernel::{map_ln, smaller};
 use crate::parameters::POSITIVE;
-use crate::random::uniform;
+use crate::random::{Lanes, is_below, uniform};
 
 #[derive(Clone, Copy)]
 pub(super) struct Rates {
@@ -30,18 +30,26 @@ impl Rates {
         self.service - self.arrival
     }
 
-    /// From one draw: whether an arrival wins the race with a service, and the logarithm of an
-    /// independent uniform. Given its side of the threshold, a uniform is uniform on that side.
-    #[inline(always)]
-    pub fn race(self) -> impl Fn(u64) -> (bool, f64) + Copy {
+    /// Runs a race between an arrival and a service for each place of `out`, and stores the winner's
+    /// scale times the logarithm of an independent uniform. One draw gives both: given its side of
+    /// the threshold, a uniform is uniform on that side.
+    pub fn races(self, lanes: &mut Lanes, out: &mut [f64], [arrival, service]: [f64; 2]) {
         let total = self.arrival + self.service;
-        let threshold = self.arrival / total;
+        let arrival_wins = is_below(self.arrival / total);
         let (stretch_low, stretch_high) = (total / self.arrival, total / self.service);
-        #[inline(always)]
-        move |bits| {
-            let u = uniform(bits);
-            (u < threshold, ln(smaller(u * stretch_low, (1.0 - u) * stretch_high)))
-        }
+        lanes.fill_bits(out);
+        map_ln(
+            out,
+            #[inline(always)]
+            move |draw| {
+                let u = uniform(draw.to_bits());
+                smaller(u * stretch_low, (1.0 - u) * stretch_high)
+            },
+            #[inline(always)]
+            move |draw, logarithm| {
+                logarithm * if arrival_wins(draw.to_bits()) { arrival } else { service }
+            },
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{TILE, Tile, larger, lindley, vectorized};
+use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, larger, lindley_starts, vectorized};
 use crate::random::Lanes;
 use crate::stats::invert_increasing;
 use crate::{Stop, Stream};
@@ -51,28 +51,60 @@ struct Path {
     sojourns: [f64; 2],
 }
 
-impl Tiled for Path {
-    fn next_tile(&mut self, out: &mut [f64; TILE]) {
-        let (mut gaps, mut services) = (Tile::new(), Tile::new());
-        let (mut previous, mut waits) = (Tile::new(), Tile::new());
-        self.lanes.exponentials(&mut gaps[..], self.rates.arrival);
-        for sojourn in &mut self.sojourns {
-            self.lanes.exponentials(&mut services[..], self.rates.service);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for i in 0..TILE {
-                        previous[i] = services[i] - gaps[i];
-                    }
-                    lindley(sojourn, &mut previous, |i| services[i]);
-                    for i in 0..TILE {
-                        waits[i] += larger(previous[i] - gaps[i], 0.0);
-                        // The gap between departures is the idle time plus a service.
-                        gaps[i] = larger(gaps[i] - previous[i], 0.0) + services[i];
-                    }
-                },
-            );
+/// Passes a tile of customers, with `gaps` between them, through a station. `leave` gets each
+/// one's index, wait, and gap since the last departure, and returns what to store for the gap.
+#[inline(always)]
+fn serve(
+    sojourn: &mut f64,
+    gaps: &mut Tile,
+    services: &Tile,
+    mut leave: impl FnMut(usize, f64, f64) -> f64,
+) {
+    let mut previous = lindley_starts(sojourn, |i| (services[i] - gaps[i], services[i]));
+    for step in 0..STEPS {
+        for (s, previous) in previous.iter_mut().enumerate() {
+            let i = step * SEGMENTS + s;
+            let (gap, service) = (gaps[i], services[i]);
+            let (wait, idle) = (larger(*previous - gap, 0.0), larger(gap - *previous, 0.0));
+            gaps[i] = leave(i, wait, idle + service);
+            *previous = larger(*previous + (service - gap), service);
         }
-        waits.write_in_time_order(out);
+    }
+}
+
+impl Tiled for Path {
+    fn next_tile(&mut self, [gaps, services, waits, _]: &mut Scratch, out: &mut [f64; TILE]) {
+        let [first, second] = &mut self.sojourns;
+        self.lanes.exponentials(&mut gaps[..], self.rates.arrival);
+        self.lanes.exponentials(&mut services[..], self.rates.service);
+        vectorized(
+            #[inline(always)]
+            || {
+                serve(
+                    first,
+                    gaps,
+                    services,
+                    #[inline(always)]
+                    |i, wait, gap| {
+                        waits[i] = wait;
+                        gap
+                    },
+                )
+            },
+        );
+        self.lanes.exponentials(&mut services[..], self.rates.service);
+        vectorized(
+            #[inline(always)]
+            || {
+                serve(
+                    second,
+                    gaps,
+                    services,
+                    #[inline(always)]
+                    |i, wait, _| waits[i] + wait,
+                )
+            },
+        );
+        gaps.write_in_time_order(out);
     }
 }

@@ -1,5 +1,6 @@
 //! Each generator against its exact law and its plain twin. Stored runs depend on the pinned bits.
 
+use crate::kernel::{SEGMENTS, STEPS, TILE};
 use crate::plain::generators::{self, CASES, built_in};
 use crate::stats::{lag_one_correlation, mean, standard_deviation};
 use crate::test_support::{assert_mean_is, path, queue};
@@ -160,4 +161,31 @@ fn streams_are_pinned_on_every_instruction_set() {
     InstructionSet::on_each(|| {
         assert_eq!(CASES.map(digest), pinned, "raise STREAM_VERSION with any such change")
     });
+}
+
+#[test]
+fn an_autoregression_of_any_order_follows_its_recursion() {
+    let noise = path(&*built_in("normal"), 4, 3 * TILE);
+    // A tile's noise is laid out by step, then by segment.
+    let noise_at =
+        |time: usize| noise[time / TILE * TILE + time % STEPS * SEGMENTS + time % TILE / STEPS];
+    for order in [1, 2, 3, 4, 5, 32] {
+        let coefficients: Vec<f64> = (0..order).map(|lag| 0.6 * (-0.4f64).powi(lag)).collect();
+        let list = Value::List(coefficients.iter().map(|&a| a.into()).collect());
+        let settings = [
+            ("model", Value::Table(vec![("coefficients".into(), list)])),
+            ("mean", 10.0.into()),
+            ("noise_sd", 3.0.into()),
+            ("initial", 50.0.into()),
+        ];
+        let process = Registry::builtin().process("ar", &settings).unwrap();
+        for ours in InstructionSet::on_each(|| path(&*process, 4, noise.len())) {
+            let mut past = vec![40.0; coefficients.len()];
+            for (time, ours) in ours.into_iter().enumerate() {
+                let predicted: f64 = coefficients.iter().zip(&past).map(|(a, x)| a * x).sum();
+                past.insert(0, predicted + 3.0 * noise_at(time));
+                assert!((ours - 10.0 - past[0]).abs() < 1e-12, "order {order} at {time}");
+            }
+        }
+    }
 }

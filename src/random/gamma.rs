@@ -1,7 +1,7 @@
 //! Gamma variates by Marsaglia and Tsang's (2000) rejection method, a tile at a time.
 
 use super::{Lanes, uniform};
-use crate::kernel::{Bracket, Collector, TILE, Tile, exp, larger, ln, vectorized};
+use crate::kernel::{BLOCK, Bracket, TILE, Tile, classify, exp, larger, ln, smaller, vectorized};
 
 /// The gamma distribution with scale 1.
 #[derive(Clone, Copy)]
@@ -9,45 +9,149 @@ pub(crate) struct Gamma {
     pub shape: f64,
 }
 
+/// The method's constants: a normal x is the candidate d (1 + cx)³.
+#[derive(Clone, Copy)]
+struct Proposal {
+    c: f64,
+    d: f64,
+}
+
+impl Proposal {
+    fn new(shape: f64) -> Self {
+        let d = shape - 1.0 / 3.0;
+        Self { c: 1.0 / (9.0 * d).sqrt(), d }
+    }
+
+    #[inline(always)]
+    fn cube(self, x: f64) -> f64 {
+        let root = 1.0 + self.c * x;
+        larger(root * root * root, 1e-300)
+    }
+
+    #[inline(always)]
+    fn accepts(self, x: f64, u: f64) -> bool {
+        let cube = self.cube(x);
+        ln(u) < 0.5 * x * x + self.d * (1.0 - cube + ln(cube))
+    }
+
+    /// Positive only if `accepts`, and for nearly all such pairs, without a logarithm. With t = cx
+    /// the right side there is −3d ∫ s³/(1 + s) ds from 0 to t, and ln u ≤ u − 1.
+    #[inline(always)]
+    fn slack(self, x: f64, u: f64) -> f64 {
+        /// Far more than the rounding errors of `accepts`, at any shape that a spec may give.
+        const MARGIN: f64 = 1e-7;
+        let t = self.c * x;
+        (1.0 - u) * smaller(1.0 + t, 1.0) - (0.75 * self.d * (t * t) * (t * t) + MARGIN)
+    }
+
+    /// Lists in `places` which of the first `count` normals and raw draws fail, and counts them.
+    #[inline(always)]
+    fn rejections(
+        self,
+        normals: &Tile,
+        draws: &Tile,
+        count: usize,
+        places: &mut [u16; TILE],
+    ) -> usize {
+        let pair = |i: usize| (normals[i % TILE], uniform(draws[i % TILE].to_bits()));
+        let (mut slacks, mut doubtful) = ([0.0; BLOCK], [0; TILE / BLOCK]);
+        let blocks = normals.as_chunks::<BLOCK>().0.iter().zip(draws.as_chunks::<BLOCK>().0);
+        for ((xs, draws), mask) in blocks.zip(&mut doubtful).take(count.div_ceil(BLOCK)) {
+            for i in 0..BLOCK {
+                slacks[i] = self.slack(xs[i], uniform(draws[i].to_bits()));
+            }
+            *mask = classify(&slacks, Bracket { low: 0.0, high: 0.0 }).0;
+        }
+        let mut listed = 0;
+        for (block, mut bits) in doubtful.into_iter().enumerate() {
+            while bits != 0 {
+                places[listed] = (block * BLOCK) as u16 + bits.trailing_zeros() as u16;
+                (listed, bits) = (listed + 1, bits & (bits - 1));
+            }
+        }
+        let mut rejected = 0;
+        for index in 0..listed {
+            let place = usize::from(places[index]);
+            let (x, u) = pair(place);
+            places[rejected] = place as u16;
+            rejected += usize::from(!self.accepts(x, u) & (place < count));
+        }
+        rejected
+    }
+}
+
+/// At least 95% of candidates pass on average.
+fn candidates_for(wanted: usize) -> usize {
+    (wanted + wanted / 20 + 1).next_multiple_of(32).min(TILE)
+}
+
 impl Gamma {
-    /// Appends about `wanted` variates to `pool`; at least 95% of candidates pass on average.
-    pub fn draw(self, lanes: &mut Lanes, wanted: usize, pool: &mut Collector) {
-        const REJECTED: f64 = -1.0;
+    /// Makes about `wanted` variates in `tiles`.
+    pub fn draw<'t>(
+        self,
+        lanes: &mut Lanes,
+        wanted: usize,
+        tiles: &'t mut [Tile; 2],
+    ) -> &'t mut [f64] {
         let boosted = self.shape < 1.0;
-        let d = self.shape + f64::from(u8::from(boosted)) - 1.0 / 3.0;
-        let c = 1.0 / (9.0 * d).sqrt();
-        let (mut candidates, mut log_uniforms) = (Tile::new(), Tile::new());
-        let count = (wanted + wanted / 20 + 1).next_multiple_of(32).min(TILE);
-        let (candidates, log_uniforms) = (&mut candidates[..count], &mut log_uniforms[..count]);
-        lanes.normals(candidates);
-        vectorized(
+        let proposal = Proposal::new(self.shape + f64::from(u8::from(boosted)));
+        let count = candidates_for(wanted);
+        let [candidates, uniforms] = tiles;
+        lanes.normals(&mut candidates[..count]);
+        lanes.fill_bits(&mut uniforms[..count]);
+        let mut places = [0; TILE];
+        let rejected = vectorized(
             #[inline(always)]
             || {
-                lanes.fill(
-                    log_uniforms,
-                    #[inline(always)]
-                    |bits| ln(uniform(bits)),
-                );
-                for i in 0..count {
-                    let x = candidates[i];
-                    let root = 1.0 + c * x;
-                    let cube = larger(root * root * root, 1e-300);
-                    let bound = 0.5 * x * x + d * (1.0 - cube + ln(cube));
-                    candidates[i] = if log_uniforms[i] < bound { d * cube } else { REJECTED };
-                }
-                if boosted {
-                    // Gamma(a) is Gamma(a + 1) times U^(1/a).
-                    lanes.fill(
-                        log_uniforms,
-                        #[inline(always)]
-                        |bits| ln(uniform(bits)),
-                    );
-                    for i in 0..count {
-                        candidates[i] *= exp(log_uniforms[i] / self.shape);
-                    }
-                }
+                let rejected = proposal.rejections(candidates, uniforms, count, &mut places);
+                candidates[..count].iter_mut().for_each(|x| *x = proposal.d * proposal.cube(*x));
+                rejected
             },
         );
-        pool.take(candidates, Bracket { low: 0.0, high: f64::INFINITY });
+        if boosted {
+            // Gamma(a) is Gamma(a + 1) times U^(1/a).
+            lanes.exponentials(&mut uniforms[..count], 1.0);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (x, e) in candidates[..count].iter_mut().zip(uniforms.iter()) {
+                        *x *= exp(-e / self.shape);
+                    }
+                },
+            );
+        }
+        let (mut kept, mut from) = (0, 0);
+        for to in places[..rejected].iter().map(|&place| usize::from(place)).chain([count]) {
+            candidates.copy_within(from..to, kept);
+            (kept, from) = (kept + to - from, to + 1);
+        }
+        &mut candidates[..kept]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{InstructionSet, Stream};
+
+    #[test]
+    fn the_shortcut_keeps_exactly_the_candidates_that_the_full_test_does() {
+        for (shape, wanted) in [(1.0, 1024), (1.0, 1), (2.0, 700), (37.5, 90), (1e4, 1024)] {
+            let (proposal, count) = (Proposal::new(shape), candidates_for(wanted));
+            InstructionSet::on_each(|| {
+                let mut lanes = Lanes::new(Stream::new(1, 0));
+                let (mut twin, mut tiles) = (lanes.clone(), [Tile::new(), Tile::new()]);
+                for _ in 0..200 {
+                    let (mut normals, mut uniforms) = (vec![0.0; count], vec![0.0; count]);
+                    twin.normals(&mut normals);
+                    twin.uniforms(&mut uniforms);
+                    let passed =
+                        normals.iter().zip(uniforms).filter(|(x, u)| proposal.accepts(**x, *u));
+                    let expected: Vec<f64> =
+                        passed.map(|(x, _)| proposal.d * proposal.cube(*x)).collect();
+                    assert_eq!(Gamma { shape }.draw(&mut lanes, wanted, &mut tiles), expected);
+                }
+            });
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Eight xoshiro256++ generators, a jump apart, stepped together.
 
 use super::Stream;
-use crate::kernel::{ln, turn, vectorized};
+use crate::kernel::{map_ln, map_turn, vectorized};
 
 const LANES: usize = 8;
 
@@ -16,6 +16,14 @@ pub(crate) struct Lanes {
 #[inline(always)]
 pub(crate) fn uniform(bits: u64) -> f64 {
     f64::from_bits(bits >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
+}
+
+/// Whether a draw's [`uniform`] is below `threshold`, which is at most ½, in integer steps only.
+#[inline(always)]
+pub(crate) fn is_below(threshold: f64) -> impl Fn(u64) -> bool + Copy {
+    let cells = (threshold / f64::EPSILON - 0.5).ceil() as i64;
+    #[inline(always)]
+    move |bits| ((bits >> 12) as i64) < cells
 }
 
 impl Lanes {
@@ -38,49 +46,40 @@ impl Lanes {
         crate::kernel::xoshiro(&mut self.state, out);
     }
 
-    /// Fills `out` with `variate` of each 64-bit draw.
-    #[inline(always)]
-    pub fn fill(&mut self, out: &mut [f64], variate: impl Fn(u64) -> f64) {
+    pub fn uniforms(&mut self, out: &mut [f64]) {
         self.fill_bits(out);
-        for x in out.iter_mut() {
-            *x = variate(x.to_bits());
-        }
+        vectorized(
+            #[inline(always)]
+            || out.iter_mut().for_each(|x| *x = uniform(x.to_bits())),
+        );
     }
 
     pub fn exponentials(&mut self, out: &mut [f64], rate: f64) {
-        let scale = -1.0 / rate;
-        vectorized(
-            #[inline(always)]
-            || {
-                self.fill(
-                    out,
-                    #[inline(always)]
-                    |bits| scale * ln(uniform(bits)),
-                )
-            },
-        );
+        self.fill_bits(out);
+        scaled_logarithms(out, -1.0 / rate);
     }
 
     /// Standard normals by the Box-Muller transform.
     pub fn normals(&mut self, out: &mut [f64]) {
         self.fill_bits(out);
         let (first, second) = out.split_at_mut(out.len() / 2);
-        vectorized(
+        scaled_logarithms(first, -2.0);
+        map_turn(
+            first,
+            second,
             #[inline(always)]
-            || {
-                for x in first.iter_mut() {
-                    *x = -2.0 * ln(uniform(x.to_bits()));
-                }
-                for (x, y) in first.iter_mut().zip(second) {
-                    // A bit that `uniform` does not use picks the half of the circle.
-                    let side = y.to_bits() >> 11 << 63;
-                    let radius = f64::from_bits(x.sqrt().to_bits() ^ side);
-                    let (sine, cosine) = turn(uniform(y.to_bits()));
-                    (*x, *y) = (radius * sine, radius * cosine);
-                }
+            |square, draw| {
+                // A bit that `uniform` does not use picks the half of the circle.
+                let side = draw.to_bits() >> 11 << 63;
+                (f64::from_bits(square.sqrt().to_bits() ^ side), uniform(draw.to_bits()))
             },
         );
     }
+}
+
+/// Turns each raw draw into `scale` times the logarithm of its uniform.
+fn scaled_logarithms(draws: &mut [f64], scale: f64) {
+    map_ln(draws, |x| uniform(x.to_bits()), move |_, logarithm| scale * logarithm);
 }
 
 #[cfg(test)]
@@ -104,6 +103,17 @@ mod tests {
                 assert!(draws[lane..].iter().step_by(LANES).all(|&x| x == reference.next_u64()));
             }
         });
+    }
+
+    #[test]
+    fn the_integer_comparison_turns_where_the_uniform_does() {
+        for threshold in [1e-200, uniform(0), 1e-9, 0.9 / 1.9, uniform(1 << 62), 0.5] {
+            let near = (threshold / f64::EPSILON) as u64;
+            for cell in near.saturating_sub(2)..near + 3 {
+                let bits = cell << 12 | 0xfff;
+                assert_eq!(is_below(threshold)(bits), uniform(bits) < threshold, "{threshold}");
+            }
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ mod gamma;
 mod lanes;
 
 pub(crate) use gamma::Gamma;
-pub(crate) use lanes::{Lanes, uniform};
+pub(crate) use lanes::{Lanes, is_below, uniform};
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
