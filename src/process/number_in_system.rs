@@ -103,8 +103,12 @@ impl Events {
                 }
                 lindley(&mut self.present, states, |_| 0.0);
                 let mut clocks = [0; SEGMENTS];
-                for row in times.rows() {
-                    clocks.iter_mut().zip(row).for_each(|(clock, gap)| *clock += gap);
+                // Keeping each running sum also stops the compiler from gathering along time.
+                for row in times.rows_mut() {
+                    for (clock, time) in clocks.iter_mut().zip(row) {
+                        *clock += *time;
+                        *time = *clock;
+                    }
                 }
                 for clock in &mut clocks {
                     (*clock, self.now) = (self.now, self.now + *clock);
@@ -116,13 +120,13 @@ impl Events {
                     let (before, times) =
                         (&mut states.rows_mut()[step], &mut times.rows_mut()[step]);
                     for s in 0..SEGMENTS {
-                        clocks[s] += times[s];
-                        let size = clocks[s] & (TICKS - 1) | 1 << COUNT_BITS;
+                        let time = clocks[s] + times[s];
+                        let size = time & (TICKS - 1) | 1 << COUNT_BITS;
                         let (up, down) =
                             (-i64::from(after[s] > before[s]), -i64::from(after[s] < before[s]));
                         // Both tiles are reused, to stay within the first-level cache.
                         before[s] = f64::from_bits(((size & up) - (size & down)) as u64);
-                        times[s] = (clocks[s] as u64 >> TICK_BITS) as i64;
+                        times[s] = (time as u64 >> TICK_BITS) as i64;
                     }
                 }
             },
