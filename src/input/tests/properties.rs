@@ -28,6 +28,24 @@ proptest! {
     }
 
     #[test]
+    fn quoted_line_breaks_lose_no_row(
+        notes in vec(select(&["a", "\"b\nc\"", "\"7\n\n# 8\n9\"", "\"\"\"d\"\"\n\""]), 2..14),
+        column in 0..3usize,
+        delimiter in select(&[",", ";", "\t"]),
+        ending in select(&["\n", "\r\n"]),
+    ) {
+        let row = |note: &str, wait: &str| {
+            let mut fields = vec![note, note];
+            fields.insert(column, wait);
+            (fields.join(delimiter) + "\n").replace('\n', ending)
+        };
+        let values: Vec<f64> = (0..notes.len()).map(|at| at as f64 + 0.5).collect();
+        let rows = notes.iter().zip(&values).map(|(note, value)| row(note, &value.to_string()));
+        let text = row("note", "wait") + &rows.collect::<String>();
+        reads(text, "--column wait", &values);
+    }
+
+    #[test]
     fn a_damaged_row_is_found_wherever_it_is(
         row in 0..30usize,
         bad in select(&["nan", "NA", "2.5x", "inf"]),

@@ -36,6 +36,13 @@ fn a_named_column_in_any_dress() {
 }
 
 #[test]
+fn a_heading_may_wrap_and_a_title_may_leave_a_quote_open() {
+    let reader = reads("id,\"wait\n(s)\"\n1,1.5\n2,2.25\n", "--column 2", &[1.5, 2.25]);
+    assert_eq!(reader.column_name(), Some("wait (s)"));
+    reads("\"Run A\nsize,wait\n5\" disk,1.5\nb,2.25\n", "--column wait", &[1.5, 2.25]);
+}
+
+#[test]
 fn an_index_column_is_not_a_candidate() {
     reads(",wait\n0,1.5\n1,2.5\n", "", &[1.5, 2.5]);
     reads(",0\n0,1.5\n1,2.5\n", "", &[1.5, 2.5]);

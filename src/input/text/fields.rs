@@ -80,6 +80,14 @@ pub fn split(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
     (0..fields.len()).map(|at| fields.get(line, at)).collect()
 }
 
+/// How many line breaks of `row` are inside fields that begin and end with their quotes.
+pub fn quoted_line_breaks(row: &[u8], delimiter: u8) -> usize {
+    let mut fields = Fields::default();
+    fields.split(row, delimiter);
+    let quoted = fields.spans.into_iter().filter(|span| row[..span.start].ends_with(b"\""));
+    quoted.map(|span| memchr::memchr_iter(b'\n', &row[span]).count()).sum()
+}
+
 /// Spreadsheets save an empty row as its delimiters alone.
 pub fn is_blank(line: &[u8]) -> bool {
     line.iter().all(|byte| b" \t,;".contains(byte))

@@ -60,13 +60,14 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
         } else if fields::is_blank(text) {
             continue;
         }
-        let mut line =
-            Line { number: source.number, text: text.to_vec(), shape: None, is_wordy: false };
-        if fields::is_comment(text) {
+        let (number, text) =
+            take_quoted_row(&mut lines, text, options).unwrap_or((source.number, text.to_vec()));
+        let mut line = Line { number, text, shape: None, is_wordy: false };
+        if fields::is_comment(&line.text) {
             comments.push(line);
             continue;
         }
-        if let Some((delimiter, fields)) = best_split(text, options) {
+        if let Some((delimiter, fields)) = best_split(&line.text, options) {
             let width = fields.len();
             let within = limits::COLUMNS.check(width as u64);
             within.map_err(|problem| problem.at(place))?;
@@ -80,6 +81,31 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
     let shape = settled.or_else(|| commonest_shape(&lines));
     let shape = shape.ok_or_else(|| Problem::NoTable(excerpt(&first.text)))?;
     Ok(Format::Table(Head { lines, comments, shape }))
+}
+
+/// If `last` cleanly closes a quoted field that one of `lines` opened, takes that row's lines out
+/// and returns its first line's number and its text as one line. A stray quote joins nothing.
+fn take_quoted_row(
+    lines: &mut Vec<Line>,
+    last: &[u8],
+    options: &ReadOptions,
+) -> Option<(u64, Vec<u8>)> {
+    let is_unbalanced = |text: &[u8]| memchr::memchr_iter(b'"', text).count() % 2 == 1;
+    if !is_unbalanced(last) {
+        return None;
+    }
+    let first = lines.iter().rposition(|line| is_unbalanced(&line.text))?;
+    let parts: Vec<&[u8]> =
+        lines[first..].iter().map(|line| &line.text[..]).chain([last]).collect();
+    let (row, breaks) = (parts.join(&b'\n'), parts.len() - 1);
+    let holds_every_break = |delimiter| fields::quoted_line_breaks(&row, delimiter) == breaks;
+    let is_row = match best_split(&row, options) {
+        Some((delimiter, _)) => holds_every_break(delimiter),
+        None => [b',', b';', b'\t', b'|', SPACES].into_iter().any(holds_every_break),
+    };
+    let joined = is_row.then(|| (lines[first].number, parts.join(&b' ')))?;
+    lines.truncate(first);
+    Some(joined)
 }
 
 /// The likeliest way to cut one line so that a number appears.
