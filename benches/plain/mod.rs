@@ -153,22 +153,23 @@ pub fn sqsts(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Optio
     }
 }
 
-/// Sequest, or Sequem if `extreme`.
+/// Sequest, or Sequem if `extreme`. If `after_step1`, step 2 skips step 1's first batch.
 pub fn sequest(
     path: &mut Path<impl Iterator<Item = f64>>,
     p: f64,
     relative: Option<f64>,
     extreme: bool,
+    after_step1: bool,
 ) -> Outcome {
     let rows = if extreme { (libm::log(0.9) / libm::log(p.max(1.0 - p))) as usize } else { 1 };
     let (first_size, tested, mut b, iterations) =
         if extreme { (256, (64 * rows).min(256), 64, 50) } else { (128, 128, 128, 40) };
     let limit = if extreme { 0.6 } else { 0.65 * libm::exp(-0.5 * (p - 0.5) * (p - 0.5)) };
-    let mut until_random = |b: usize, growth: f64| {
+    let mut until_random = |start: usize, b: usize, growth: f64| {
         let mut m = first_size;
         for earlier in 0.. {
             let quantiles: Vec<f64> =
-                path.slice(0, b * m).chunks(m).map(|v| interpolated(v.to_vec(), p)).collect();
+                path.slice(start, b * m).chunks(m).map(|v| interpolated(v.to_vec(), p)).collect();
             if !not_random(&quantiles, 0.001 + 0.249 * 0.6f64.powi(earlier)) {
                 break;
             }
@@ -176,7 +177,8 @@ pub fn sequest(
         }
         m
     };
-    let (first, mut m) = (until_random(64, 2.0), until_random(tested, 2f64.sqrt()));
+    let first = until_random(0, 64, 2.0);
+    let mut m = until_random(if after_step1 { first } else { 0 }, tested, 2f64.sqrt());
     let warmup = first + m;
     let estimate_of = |group: &[f64]| {
         if extreme { of_maxima(group, rows, p) } else { interpolated(group.to_vec(), p) }
@@ -231,6 +233,6 @@ pub fn run(
     if procedure == "sqsts" {
         sqsts(path, p, relative)
     } else {
-        sequest(path, p, relative, procedure == "sequem")
+        sequest(path, p, relative, procedure == "sequem", false)
     }
 }

@@ -6,6 +6,11 @@ use crate::text::{grouped, shortest, suggestion};
 use crate::{ConfiguredProcedure, Goal, Parameters, Process, Registry, STREAM_VERSION, Value};
 use std::path::PathBuf;
 
+/// Parameters that kinds gained after a release, each with the value that does as that release did.
+/// At that value they are no part of a cell's key, so older folders can still be resumed.
+const LATER_PARAMETERS: [(&str, &str, &str); 2] =
+    [("sequest", "randomness_start", "first_value"), ("sequem", "randomness_start", "first_value")];
+
 /// One variant of a process or procedure.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Part {
@@ -45,10 +50,11 @@ impl Part {
 
     /// What decides its results. How long a command may take, and the truth, do not.
     pub fn identity(&self) -> String {
-        let matters = |name: &str| {
-            !(self.is_command() && ["timeout", "true_mean", "true_quantiles"].contains(&name))
+        let is_ignored = |name: &str, value: &Value| {
+            (self.is_command() && ["timeout", "true_mean", "true_quantiles"].contains(&name))
+                || LATER_PARAMETERS.contains(&(&self.kind, name, &value.plain()))
         };
-        let settings = self.settings.iter().filter(|(name, _)| matters(name));
+        let settings = self.settings.iter().filter(|(name, value)| !is_ignored(name, value));
         let mut pairs: Vec<_> = settings.map(|(name, value)| format!("{name}={value}")).collect();
         pairs.sort();
         format!("{}({})", self.kind, pairs.join(","))

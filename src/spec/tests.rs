@@ -39,6 +39,21 @@ fn lists_are_swept_and_a_procedure_overrides_the_goals() {
     );
 }
 
+/// Without this, released folders could not be resumed or merged.
+#[test]
+fn a_new_parameter_leaves_released_keys_alone() {
+    let spec = include_str!("../../experiments/mm1_rho09.toml").replace("published =", "# ");
+    let keys =
+        |text: &str| read(text).unwrap().cells.iter().map(|cell| cell.key).collect::<Vec<_>>();
+    let released = keys(&spec);
+    assert_eq!(
+        [0, 14, 33].map(|cell| released[cell]),
+        [0x4adfd8de17b01771, 0x5f3733ccf20364eb, 0xaa859ac4bdc318a6]
+    );
+    assert_eq!(keys(&format!("{spec}randomness_start = \"first_value\"")), released);
+    assert_ne!(keys(&format!("{spec}randomness_start = \"after_step1\""))[33], released[33]);
+}
+
 #[test]
 fn a_key_changes_with_the_design_and_with_nothing_else() {
     let key = |text: String| read(&text).unwrap().cells.last().unwrap().key;

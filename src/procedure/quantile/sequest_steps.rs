@@ -43,6 +43,7 @@ pub(super) struct Steps {
     level_decay: f64,
     warmup_growth: f64,
     randomness_growth: f64,
+    skip_first_warmup: bool,
     restart_batch_size: bool,
     max_iterations: usize,
     skewness_max_samples: usize,
@@ -107,6 +108,11 @@ impl Steps {
                 GROWTH,
                 "The factor on m in step 2",
             ),
+            skip_first_warmup: p.choice(
+                "randomness_start",
+                &[("first_value", false), ("after_step1", true)],
+                "Whether step 2 tests from the first value, or from the end of step 1's first batch",
+            ),
             restart_batch_size: p.choice(
                 "skewness_start",
                 &starts,
@@ -165,7 +171,8 @@ impl Steps {
         let first = self.pass_flat_start(series, goal)?;
         let first =
             self.grow_until_random(first, self.warmup_growth, "1 randomness", series, goal)?;
-        let second = Batches { start: 0, size: self.initial_batch_size, count: plan.test_batches };
+        let start = if self.skip_first_warmup { first.size } else { 0 };
+        let second = Batches { start, size: self.initial_batch_size, count: plan.test_batches };
         let second =
             self.grow_until_random(second, self.randomness_growth, "2 randomness", series, goal)?;
         let size = if self.restart_batch_size { self.initial_batch_size } else { second.size };

@@ -42,6 +42,38 @@ fn the_three_quantile_procedures_take_the_plain_decisions() {
 }
 
 #[test]
+fn step_2_can_start_after_step_1() {
+    let process = Registry::builtin()
+        .process(
+            "mm1",
+            &[
+                ("arrival_rate", 0.5.into()),
+                ("service_rate", 1.0.into()),
+                ("initial_customers", 300.0.into()),
+            ],
+        )
+        .unwrap();
+    for (seed, name) in (0..6).zip(["sequest", "sequem"].into_iter().cycle()) {
+        let values = path(&*process, seed, 3_000_000);
+        let [ours, default] = ["after_step1", "first_value"].map(|start| {
+            let procedure =
+                Registry::builtin().procedure(name, &[("randomness_start", start.into())]);
+            let mut data = Data::from_process(&*process, Stream::new(seed, 0));
+            procedure.unwrap().run(&mut data, &Goal::quantile(0.95).unwrap()).unwrap()
+        });
+        let plain = plain::sequest(
+            &mut plain::Path::new(values.into_iter()),
+            0.95,
+            None,
+            name == "sequem",
+            true,
+        );
+        assert_eq!((ours.estimate, ours.sample_size), (plain.estimate, plain.sample_size));
+        assert!(ours.warmup < default.warmup, "the first values are what step 2 rejects");
+    }
+}
+
+#[test]
 fn an_atom_and_a_relative_precision_around_zero_end_early() {
     let registry = Registry::builtin();
     for name in ["sqsts", "sequest", "sequem"] {
