@@ -1,4 +1,4 @@
-"""Two critical values by brute force, from the paper's formulas and with none of our code.
+"""Three critical values by brute force, from the paper's formulas and with none of our code.
 
 They are ones at which `harness calibrate` and Dong and Glynn differ. It needs NumPy.
 """
@@ -6,11 +6,27 @@ They are ones at which `harness calibrate` and Dong and Glynn differ. It needs N
 import numpy as np
 from numpy.typing import NDArray
 
-STEP, HORIZON, SAMPLES = 1e-5, 1.5, 4000
+STEP, HORIZON = 1e-5, 1.5
+CASES = (("batch_means", 5, 4000), ("sum", 10, 4000), ("maximum", 10, 600))
+
+
+def maximum_stopping_time(path: NDArray[np.float64], m: int) -> float:
+    """As `stopping_time`, but each check scans the whole path, so they are made one at a time."""
+    for size in range(4, (len(path) - 1) // m + 1):
+        ends, along = path[: m * size + 1 : size], np.arange(1, size) / size
+        inside = path[: m * size].reshape(m, size)[:, 1:]
+        bridges = inside - ends[:-1, None] - np.diff(ends)[:, None] * along
+        highest = bridges.argmax(axis=1)
+        peaks, places = bridges[np.arange(m), highest].clip(0), along[highest]
+        if (peaks**2 / (places * (1 - places))).sum() / 3 < (size * m * STEP) ** 2:
+            return size * m * STEP
+    return HORIZON
 
 
 def stopping_time(path: NDArray[np.float64], statistic: str, m: int) -> float:
     """The first multiple of m steps at which g < 1, or the horizon, which is rarely reached."""
+    if statistic == "maximum":
+        return maximum_stopping_time(path, m)
     sizes = np.arange(1, (len(path) - 1) // m + 1)
     ends, times = sizes[:, None] * np.arange(m + 1), sizes * m * STEP
     heights = path[ends]
@@ -26,9 +42,9 @@ def stopping_time(path: NDArray[np.float64], statistic: str, m: int) -> float:
 
 if __name__ == "__main__":
     rng = np.random.default_rng(1)
-    for statistic, m in (("batch_means", 5), ("sum", 10)):
-        steps = (rng.normal(0, STEP**0.5, int(HORIZON / STEP)) for _ in range(SAMPLES))
+    for statistic, m, samples in CASES:
+        steps = (rng.normal(0, STEP**0.5, int(HORIZON / STEP)) for _ in range(samples))
         paths = (np.concatenate([[0], np.cumsum(step)]) for step in steps)
         times = np.array([stopping_time(path, statistic, m) for path in paths])
-        errors = rng.normal(size=(200, SAMPLES)) / np.sqrt(times)
+        errors = rng.normal(size=(200, samples)) / np.sqrt(times)
         print(f"{statistic}, {m} batches, 95%: {np.quantile(abs(errors), 0.95):.2f}")

@@ -46,6 +46,10 @@ def span(values: Iterable[float], form: str) -> str:
     return ends[0] if ends[0] == ends[-1] else f"{ends[0]} to {ends[-1]}"
 
 
+def shortened(number: str) -> str:
+    return f"{float(number):.3f}".rstrip("0").rstrip(".")
+
+
 def share(row: Row, column: str) -> float:
     return 100 * int(row[column]) / int(row["replications"])
 
@@ -92,7 +96,8 @@ def differences(*studies: str) -> Table:
 def readings(study: str, *swept: str) -> Table:
     """Coverage and sample size of each reading, below the published figures."""
     figures = {(row["cell"], row["measure"]): row for row in comparison(study)}
-    variants = grouped(summary(study), "procedure", *swept)
+    unbounded = [row for row in summary(study) if row["precision"] == "none"]
+    variants = grouped(unbounded, "procedure", *swept)
     first = next(iter(variants.values()))
 
     def published(cell: Row, measure: str) -> float:
@@ -100,22 +105,46 @@ def readings(study: str, *swept: str) -> Table:
 
     def ours(cell: Row) -> str:
         size = 100 * (float(cell["sample_size"]) / published(cell, "sample_size") - 1)
-        return f"{100 * float(cell['coverage']):.1f}, {size:+.0f}%"
+        return f"{100 * float(cell['coverage']):.1f}, {round(size):+}%"
 
     table = [["Reading", *(f">p = {cell['p']}" for cell in first)]]
     table.append(["published", *(f"{100 * published(cell, 'coverage'):.1f}" for cell in first)])
     for (label, *values), cells in variants.items():
+        if len(cells) < len(first):  # Another procedure, with other published figures.
+            continue
         varied = [
             name
             for name in swept
             if len({c[name] for c in summary(study) if c["procedure"] == label}) > 1
         ]
         settings = [
-            f"`{name} = {value}`"
+            f"`{name} = {shortened(value)}`"
             for name, value in zip(swept, values, strict=True)
             if name in varied
         ]
         table.append([", ".join([label, *settings]), *map(ours, cells)])
+    return table
+
+
+def warmups(*studies: str) -> Table:
+    """Sequest's mean warm-up in each study, below the one that the published sizes imply."""
+    table: Table = []
+    for study in studies:
+        theirs = {(row["cell"], row["measure"]): row["published"] for row in comparison(study)}
+        cells = [
+            row
+            for row in summary(study)
+            if row["precision"] == "none" and row["procedure"].startswith("sequest")
+        ]
+        if not table:
+            implied = (
+                float(theirs[c["cell"], "sample_size"])
+                - 32 * float(theirs[c["cell"], "batch_size"])
+                for c in cells
+            )
+            table.append(["Warm-up at p", *(f">{cell['p']}" for cell in cells)])
+            table.append(["published", *(f"{warmup:,.0f}" for warmup in implied)])
+        table.append([cells[0]["procedure"], *(f"{float(c['warmup']):,.0f}" for c in cells)])
     return table
 
 
@@ -182,7 +211,7 @@ def check() -> Table:
 
 TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
-    for make in (agreement, differences, readings, coverages, defaults, shootout, check)
+    for make in (agreement, differences, readings, warmups, coverages, defaults, shootout, check)
 }
 
 
