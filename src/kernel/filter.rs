@@ -101,6 +101,17 @@ pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
     (below, within & !below)
 }
 
+/// The bit mask of the values below `limit`.
+#[inline(always)]
+pub(crate) fn below(block: &[f64; BLOCK], limit: f64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    if InstructionSet::current() == InstructionSet::Avx2 {
+        // SAFETY: `current` returns only levels that the CPU has.
+        return unsafe { super::x86::below_avx2(block, limit) };
+    }
+    classify(block, Bracket { low: limit, high: limit }).0
+}
+
 /// Puts `values` in turn at the places of `blocks` whose bits are set, until either runs out.
 /// It clears the bits of the places filled.
 pub(crate) fn spread(mut values: &[f64], masks: &mut [u64], blocks: &mut [[f64; BLOCK]]) {

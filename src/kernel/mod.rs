@@ -2,30 +2,35 @@
 //!
 //! Most kernels are plain loops that [`vectorized`] compiles once per instruction set. They use
 //! only IEEE operations in a fixed order, and no fused multiply-add. The few that a compiler
-//! cannot vectorise have intrinsics in `x86` beside a portable twin. This is the only module
-//! with `unsafe`.
+//! cannot vectorise well have intrinsics, most of them in `x86`, beside a portable twin. This is
+//! the only module with `unsafe`.
 #![allow(unsafe_code)]
 
 mod filter;
 mod level;
+mod linear;
+mod lockstep;
 mod math;
 mod reduce;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod transform;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 mod xoshiro;
 
-pub(crate) use filter::{Bracket, Collector, classify, spread};
+pub(crate) use filter::{Bracket, Collector, below, classify, spread};
 pub use level::InstructionSet;
 pub(crate) use level::vectorized;
-pub(crate) use math::{exp, larger, ln, map_ln, map_turn, smaller};
+pub(crate) use linear::{Row, recur, recur_in_time_order};
+pub(crate) use math::{exp, larger, ln, smaller};
 pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, flatten, sum_from};
 pub(crate) use tile::{
     SEGMENTS, STEPS, Scratch, TILE, Tile, lindley, lindley_starts, with_scratch,
     write_in_time_order,
 };
+pub(crate) use transform::{box_muller, map_ln};
 pub(crate) use xoshiro::xoshiro;
 
 /// Starts loading `values` into the cache, where the CPU has a way to ask.

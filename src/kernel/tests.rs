@@ -26,6 +26,7 @@ proptest! {
             assert_eq!(collector.inside(), inside);
             let block = &values[..values.len().min(64)];
             let masks = classify(block, bracket);
+            assert!(block.try_into().ok().is_none_or(|block| below(block, bracket.low) == masks.0));
             for (bit, x) in block.iter().enumerate() {
                 assert_eq!(masks.0 >> bit & 1 == 1, *x < bracket.low);
                 assert_eq!(masks.1 >> bit & 1 == 1, (bracket.low..=bracket.high).contains(x));
@@ -82,20 +83,53 @@ proptest! {
     }
 
     #[test]
-    fn functions_of_two_passes_reach_every_value(us in prop::collection::vec(1e-9..1.0f64, 0..1200)) {
+    fn functions_of_several_passes_reach_every_value(
+        groups in prop::collection::vec(prop::array::uniform16(1e-9..1.0f64), 0..75),
+    ) {
+        let us = groups.as_flattened();
         let turns = InstructionSet::on_each(|| {
-            let mut logarithms = us.clone();
-            map_ln(&mut logarithms, |u| 3.0 * u, |u, logarithm| u - logarithm);
-            assert!(us.iter().zip(logarithms).all(|(u, ours)| ours == u - ln(3.0 * u)));
-            let (mut sines, mut cosines) = (vec![2.0; us.len()], us.clone());
-            map_turn(&mut sines, &mut cosines, |radius, u| (radius, u));
+            let mut logarithms = us.to_vec();
+            map_ln(&mut logarithms, |u| (3.0 * u, u));
+            assert!(us.iter().zip(logarithms).all(|(u, ours)| ours == u * ln(3.0 * u)));
+            let (mut sines, mut cosines): (Vec<f64>, _) = (us.iter().rev().copied().collect(), us.to_vec());
+            box_muller(&mut sines, &mut cosines, |u| u, |u| u.to_bits() << 63);
             (sines, cosines)
         });
         assert!(all_equal(&turns));
-        for ((u, sine), cosine) in us.iter().zip(&turns[0].0).zip(&turns[0].1) {
-            let exact = libm::sincos(std::f64::consts::PI * (u - 0.5));
-            assert!((sine / 2.0 - exact.0).abs() < 1e-14 && (cosine / 2.0 - exact.1).abs() < 1e-14);
+        for (i, (x, y)) in us.iter().rev().zip(us).enumerate() {
+            let sign = if y.to_bits() % 2 == 0 { 1.0 } else { -1.0 };
+            let radius = sign * (-2.0 * libm::log(*x)).sqrt();
+            let (sine, cosine) = libm::sincos(std::f64::consts::PI * (y - 0.5));
+            assert!((turns[0].0[i] / radius - sine).abs() < 1e-14);
+            assert!((turns[0].1[i] / radius - cosine).abs() < 1e-14);
         }
+    }
+
+    #[test]
+    fn a_linear_recursion_is_the_scalar_loop(
+        coefficients in prop::collection::vec(-0.5..0.5f64, 1..7),
+        noise in prop::collection::vec(-3.0..3.0f64, TILE),
+        offset in -9.0..9.0f64,
+    ) {
+        let (order, mut tile) = (coefficients.len(), Tile::new());
+        tile.copy_from_slice(&noise);
+        let start = |row: usize, segment: usize| noise[segment] + row as f64;
+        let mut expected = Vec::new();
+        for segment in 0..SEGMENTS {
+            let mut path: Vec<f64> = (0..order).map(|row| start(row, segment)).collect();
+            for row in tile.rows() {
+                let terms = coefficients.iter().zip(path.iter().rev());
+                path.push(terms.fold(row[segment], |sum, (a, x)| sum + a * x));
+            }
+            expected.extend(path[order..].iter().map(|x| x + offset));
+        }
+        InstructionSet::on_each(|| {
+            let mut rows: Vec<Row> =
+                (0..order + STEPS).map(|row| std::array::from_fn(|s| start(row, s))).collect();
+            let mut out = [0.0; TILE];
+            recur_in_time_order(&coefficients, &tile, &mut rows, offset, &mut out);
+            assert_eq!(out[..], expected);
+        });
     }
 
     #[test]

@@ -218,6 +218,13 @@ pub(super) fn classify_avx2(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64
     (below, within & !below)
 }
 
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn below_avx2(block: &[f64; BLOCK], limit: f64) -> u64 {
+    let halves = block.as_chunks::<4>().0.as_chunks::<8>().0;
+    compare32::<_CMP_LT_OQ>(&halves[0], limit) | compare32::<_CMP_LT_OQ>(&halves[1], limit) << 32
+}
+
 #[target_feature(enable = "avx2")]
 pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extremes>) {
     extremes.reserve(blocks.len());

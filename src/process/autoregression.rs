@@ -1,7 +1,9 @@
 //! Gaussian autoregressions of order one (`ar1`) and of order k (`ar`).
 
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, vectorized, write_in_time_order};
+use crate::kernel::{
+    Row, SEGMENTS, STEPS, Scratch, TILE, Tile, recur, recur_in_time_order, vectorized,
+};
 use crate::parameters::{POSITIVE, REAL};
 use crate::random::Lanes;
 use crate::stats::{normal_cdf, normal_quantile};
@@ -128,29 +130,8 @@ struct Path {
     past: Vec<f64>,
 }
 
-type Row = [f64; SEGMENTS];
-
-/// Runs every segment's recursion into `rows`, after as many rows of earlier values as there are
-/// `coefficients`.
-#[inline(always)]
-fn recur(coefficients: &[f64], noise: &Tile, rows: &mut [Row]) {
-    let order = coefficients.len();
-    let mut row = rows[order - 1];
-    for (step, noise) in noise.rows().iter().enumerate() {
-        for s in 0..SEGMENTS {
-            row[s] = noise[s] + coefficients[0] * row[s];
-        }
-        for (a, earlier) in coefficients[1..].iter().zip(rows[step..][..order - 1].iter().rev()) {
-            for s in 0..SEGMENTS {
-                row[s] += a * earlier[s];
-            }
-        }
-        rows[order + step] = row;
-    }
-}
-
-/// Leaves the next deviations in `rows` as [`recur`] does, and advances `past`. The recursion is linear, so a run
-/// from zero gives each segment's start for the real run.
+/// Puts the deviations before each segment in the first `rows`, and advances `past`. The recursion
+/// is linear, so a run from zero gives them.
 #[inline(always)]
 fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
     let order = past.len();
@@ -169,7 +150,6 @@ fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
         }
         past.copy_from_slice(&next[..order]);
     }
-    recur(coefficients, tile, rows);
 }
 
 /// The same for an order that the compiler knows, so that `past` stays in registers.
@@ -199,6 +179,6 @@ impl Tiled for Path {
                 _ => advance(model, past, tile, rows),
             },
         );
-        write_in_time_order(&rows[past.len()..], model.mean, out);
+        recur_in_time_order(&model.coefficients, tile, rows, model.mean, out);
     }
 }

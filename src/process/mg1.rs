@@ -3,7 +3,9 @@
 use super::mg1_marginal::Marginal;
 use super::rates::{read_arrival_rate, refuse_unstable};
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::kernel::{BLOCK, Bracket, Scratch, TILE, Tile, classify, lindley, spread, vectorized};
+use crate::kernel::{
+    BLOCK, SEGMENTS, Scratch, TILE, Tile, below, larger, lindley_starts, spread, vectorized,
+};
 use crate::random::{Gamma, Lanes};
 use crate::{Parameters, Stop, Stream, Value};
 use std::sync::{Arc, OnceLock};
@@ -123,17 +125,26 @@ impl Path {
         for (index, &Component { weight, location, shape, scale }) in
             self.queue.mixture.iter().enumerate()
         {
-            let high = if index == last { 1.0 } else { low + weight };
-            let mut unserved: [u64; TILE / BLOCK] = std::array::from_fn(|i| {
-                classify(&choices[BLOCK * i..][..BLOCK], Bracket { low, high }).1
-            });
-            while let missing @ 1.. = unserved.iter().map(|mask| mask.count_ones() as usize).sum() {
-                let gammas = Gamma { shape }.draw(&mut self.lanes, missing, spare);
-                vectorized(
-                    #[inline(always)]
-                    || gammas.iter_mut().for_each(|x| *x = location + scale * *x),
-                );
+            let high: f64 = low + weight;
+            let (mut unserved, mut missing) = ([u64::MAX; TILE / BLOCK], 0);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (mask, block) in unserved.iter_mut().zip(choices.as_chunks().0) {
+                        if index > 0 {
+                            *mask &= !below(block, low);
+                        }
+                        if index < last {
+                            *mask &= below(block, high.next_up());
+                        }
+                        missing += mask.count_ones() as usize;
+                    }
+                },
+            );
+            while missing > 0 {
+                let gammas = Gamma { location, shape, scale }.draw(&mut self.lanes, missing, spare);
                 spread(gammas, &mut unserved, out.as_chunks_mut().0);
+                missing = missing.saturating_sub(gammas.len());
             }
             low = high;
         }
@@ -148,12 +159,12 @@ impl Tiled for Path {
         vectorized(
             #[inline(always)]
             || {
-                for i in 0..TILE {
-                    tile[i] = services[i] - tile[i];
-                }
-                lindley(&mut self.wait, tile, |_| 0.0);
-                for i in 0..TILE {
-                    tile[i] += services[i];
+                let mut waits = lindley_starts(&mut self.wait, |i| (services[i] - tile[i], 0.0));
+                for (gaps, services) in tile.rows_mut().iter_mut().zip(services.rows()) {
+                    for s in 0..SEGMENTS {
+                        let next = larger(waits[s] + (services[s] - gaps[s]), 0.0);
+                        (gaps[s], waits[s]) = (waits[s] + services[s], next);
+                    }
                 }
             },
         );

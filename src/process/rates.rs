@@ -37,17 +37,17 @@ impl Rates {
         let total = self.arrival + self.service;
         let arrival_wins = is_below(self.arrival / total);
         let (stretch_low, stretch_high) = (total / self.arrival, total / self.service);
+        // Choosing by bits keeps the compiler from loading each value's scale on its own.
+        let flip = arrival.to_bits() ^ service.to_bits();
         lanes.fill_bits(out);
         map_ln(
             out,
             #[inline(always)]
             move |draw| {
                 let u = uniform(draw.to_bits());
-                smaller(u * stretch_low, (1.0 - u) * stretch_high)
-            },
-            #[inline(always)]
-            move |draw, logarithm| {
-                logarithm * if arrival_wins(draw.to_bits()) { arrival } else { service }
+                let flip = if arrival_wins(draw.to_bits()) { flip } else { 0 };
+                let stretched = smaller(u * stretch_low, (1.0 - u) * stretch_high);
+                (stretched, f64::from_bits(service.to_bits() ^ flip))
             },
         );
     }

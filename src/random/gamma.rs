@@ -1,12 +1,14 @@
 //! Gamma variates by Marsaglia and Tsang's (2000) rejection method, a tile at a time.
 
 use super::{Lanes, uniform};
-use crate::kernel::{BLOCK, Bracket, TILE, Tile, classify, exp, larger, ln, smaller, vectorized};
+use crate::kernel::{BLOCK, TILE, Tile, below, exp, larger, ln, smaller, vectorized};
 
-/// The gamma distribution with scale 1.
+/// The gamma distribution, shifted by `location`.
 #[derive(Clone, Copy)]
 pub(crate) struct Gamma {
+    pub location: f64,
     pub shape: f64,
+    pub scale: f64,
 }
 
 /// The method's constants: a normal x is the candidate d (1 + cx)³.
@@ -60,7 +62,7 @@ impl Proposal {
             for i in 0..BLOCK {
                 slacks[i] = self.slack(xs[i], uniform(draws[i].to_bits()));
             }
-            *mask = classify(&slacks, Bracket { low: 0.0, high: 0.0 }).0;
+            *mask = below(&slacks, 0.0);
         }
         let mut listed = 0;
         for (block, mut bits) in doubtful.into_iter().enumerate() {
@@ -69,12 +71,18 @@ impl Proposal {
                 (listed, bits) = (listed + 1, bits & (bits - 1));
             }
         }
+        // Some systems hold back a load until the places of earlier stores are known, so the slow
+        // tests all come before the list is packed.
+        const FAILED: u16 = TILE as u16;
+        for place in &mut places[..listed] {
+            let (x, u) = pair(usize::from(*place));
+            *place += FAILED * u16::from(!self.accepts(x, u) & (usize::from(*place) < count));
+        }
         let mut rejected = 0;
         for index in 0..listed {
-            let place = usize::from(places[index]);
-            let (x, u) = pair(place);
-            places[rejected] = place as u16;
-            rejected += usize::from(!self.accepts(x, u) & (place < count));
+            let marked = places[index];
+            places[rejected] = marked % FAILED;
+            rejected += usize::from(marked / FAILED);
         }
         rejected
     }
@@ -102,22 +110,26 @@ impl Gamma {
         let mut places = [0; TILE];
         let rejected = vectorized(
             #[inline(always)]
-            || {
-                let rejected = proposal.rejections(candidates, uniforms, count, &mut places);
-                candidates[..count].iter_mut().for_each(|x| *x = proposal.d * proposal.cube(*x));
-                rejected
-            },
+            || proposal.rejections(candidates, uniforms, count, &mut places),
         );
+        let standard = move |normal| proposal.d * proposal.cube(normal);
+        let shifted = move |x| self.location + self.scale * x;
+        let normals = candidates[..count].iter_mut();
         if boosted {
             // Gamma(a) is Gamma(a + 1) times U^(1/a).
             lanes.exponentials(&mut uniforms[..count], 1.0);
             vectorized(
                 #[inline(always)]
-                || {
-                    for (x, e) in candidates[..count].iter_mut().zip(uniforms.iter()) {
-                        *x *= exp(-e / self.shape);
+                move || {
+                    for (x, e) in normals.zip(uniforms.iter()) {
+                        *x = shifted(standard(*x) * exp(-e / self.shape));
                     }
                 },
+            );
+        } else {
+            vectorized(
+                #[inline(always)]
+                move || normals.for_each(|x| *x = shifted(standard(*x))),
             );
         }
         let (mut kept, mut from) = (0, 0);
@@ -149,7 +161,8 @@ mod tests {
                         normals.iter().zip(uniforms).filter(|(x, u)| proposal.accepts(**x, *u));
                     let expected: Vec<f64> =
                         passed.map(|(x, _)| proposal.d * proposal.cube(*x)).collect();
-                    assert_eq!(Gamma { shape }.draw(&mut lanes, wanted, &mut tiles), expected);
+                    let gamma = Gamma { location: 0.0, shape, scale: 1.0 };
+                    assert_eq!(gamma.draw(&mut lanes, wanted, &mut tiles), expected);
                 }
             });
         }

@@ -1,12 +1,12 @@
 //! Eight xoshiro256++ generators, a jump apart, stepped together.
 
 use super::Stream;
-use crate::kernel::{map_ln, map_turn, vectorized};
+use crate::kernel::{box_muller, map_ln, vectorized};
 
 const LANES: usize = 8;
 
 /// Draw `i` comes from lane `i mod 8`, whatever the CPU's vector width. Every slice to fill must
-/// have a multiple of eight places.
+/// have a multiple of 32 places.
 #[derive(Clone)]
 pub(crate) struct Lanes {
     state: [[u64; LANES]; 4],
@@ -56,30 +56,18 @@ impl Lanes {
 
     pub fn exponentials(&mut self, out: &mut [f64], rate: f64) {
         self.fill_bits(out);
-        scaled_logarithms(out, -1.0 / rate);
+        let scale = -1.0 / rate;
+        map_ln(out, move |draw| (uniform(draw.to_bits()), scale));
     }
 
     /// Standard normals by the Box-Muller transform.
     pub fn normals(&mut self, out: &mut [f64]) {
         self.fill_bits(out);
         let (first, second) = out.split_at_mut(out.len() / 2);
-        scaled_logarithms(first, -2.0);
-        map_turn(
-            first,
-            second,
-            #[inline(always)]
-            |square, draw| {
-                // A bit that `uniform` does not use picks the half of the circle.
-                let side = draw.to_bits() >> 11 << 63;
-                (f64::from_bits(square.sqrt().to_bits() ^ side), uniform(draw.to_bits()))
-            },
-        );
+        // A bit that `uniform` does not use picks the half of the circle.
+        let sign = |draw: f64| draw.to_bits() >> 11 << 63;
+        box_muller(first, second, |draw| uniform(draw.to_bits()), sign);
     }
-}
-
-/// Turns each raw draw into `scale` times the logarithm of its uniform.
-fn scaled_logarithms(draws: &mut [f64], scale: f64) {
-    map_ln(draws, |x| uniform(x.to_bits()), move |_, logarithm| scale * logarithm);
 }
 
 #[cfg(test)]
