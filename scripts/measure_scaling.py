@@ -7,6 +7,8 @@ from pathlib import Path
 from commands import ROOT, Cost, measure, rows
 
 TABLE = ROOT / "experiments/mm1_rho09.toml"
+# A tenth of the study. With far fewer, starting up and the last replication dominate.
+TABLE_REPLICATIONS = 100
 ONE_QUANTILE = """
 quantiles = [0.9]
 precision = {{ relative = {precision} }}
@@ -32,9 +34,14 @@ def compare(what: str, before: Cost, after: Cost) -> None:
 
 
 def the_table(scratch: Path) -> None:
-    one, two = (run(TABLE, scratch / f"t{n}", 24, "--threads", n) for n in (1, 2))
+    def table(name: str, *options: object) -> Cost:
+        return run(TABLE, scratch / name, TABLE_REPLICATIONS, *options)
+
+    one, two = (table(f"t{n}", "--threads", n) for n in (1, 2))
     print(f"two threads: {one.seconds / two.seconds:.2f} times as fast as one")
-    compare("--memory 1GB", two, run(TABLE, scratch / "m", 24, "--threads", 2, "--memory", "1GB"))
+    idle = 2 * two.seconds - two.processor_seconds
+    print(f"two threads: cores idle for {idle:.1f} s in all, in a run of {two.seconds:.0f} s")
+    compare("--memory 1GB", two, table("m", "--threads", 2, "--memory", "1GB"))
     stored = {(scratch / name / "replications.parquet").read_bytes() for name in ("t1", "t2", "m")}
     if len(stored) > 1:
         raise SystemExit("the three runs differ")
