@@ -46,10 +46,6 @@ def span(values: Iterable[float], form: str) -> str:
     return ends[0] if ends[0] == ends[-1] else f"{ends[0]} to {ends[-1]}"
 
 
-def shortened(number: str) -> str:
-    return f"{float(number):.3f}".rstrip("0").rstrip(".")
-
-
 def share(row: Row, column: str) -> float:
     return 100 * int(row[column]) / int(row["replications"])
 
@@ -118,7 +114,7 @@ def readings(study: str, *swept: str) -> Table:
             if len({c[name] for c in summary(study) if c["procedure"] == label}) > 1
         ]
         settings = [
-            f"`{name} = {shortened(value)}`"
+            f"`{name} = {value}`"
             for name, value in zip(swept, values, strict=True)
             if name in varied
         ]
