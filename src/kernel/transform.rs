@@ -23,9 +23,9 @@ impl Handover {
         Self([[MaybeUninit::uninit(); PIECE]; 2])
     }
 
-    /// Stores the two numbers that `pass` makes of each of the `inputs`, and lends them.
+    /// Stores the two numbers that `pass` makes of each input of a piece, and lends them.
     #[inline(always)]
-    fn fill<I: ExactSizeIterator>(
+    fn fill<I: Iterator>(
         &mut self,
         inputs: I,
         pass: impl Fn(I::Item) -> (f64, f64),
