@@ -54,6 +54,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     );
     let mut data = Data::empty(Limits {
         bytes: Resources::new(Some(1), arguments.memory).bytes_per_thread(),
+        lean: true,
         interrupt: None,
     });
     data.set_max_samples(design.max_samples);

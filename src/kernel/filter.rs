@@ -18,39 +18,10 @@ impl Bracket {
     }
 }
 
-/// Counts the values below a bracket and keeps those inside it, in order.
-#[derive(Default)]
-pub(crate) struct Collector {
-    pub below: usize,
-    kept: usize,
-    buffer: Vec<f64>,
-}
-
-impl Collector {
-    pub fn clear(&mut self) {
-        (self.below, self.kept) = (0, 0);
-    }
-
-    pub fn inside(&mut self) -> &mut [f64] {
-        &mut self.buffer[..self.kept]
-    }
-
-    #[inline]
-    pub fn take(&mut self, values: &[f64], bracket: Bracket) {
-        // In pieces, so that the buffer grows with what is kept and not with what is seen.
-        for piece in values.chunks(4096) {
-            if self.buffer.len() < self.kept + piece.len() {
-                self.buffer.resize(self.kept + piece.len(), 0.0);
-            }
-            let (below, kept) = compress(piece, bracket, &mut self.buffer[self.kept..]);
-            self.below += below;
-            self.kept += kept;
-        }
-    }
-}
-
+/// Copies the values inside `bracket` to `out`, which has room for all `values`, and returns the
+/// counts below and inside.
 #[inline]
-fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
+pub(crate) fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
     match InstructionSet::current() {
         // SAFETY: `current` returns only levels that the CPU has.
         #[cfg(target_arch = "x86_64")]
@@ -62,7 +33,6 @@ fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize)
     }
 }
 
-/// Copies the values inside `bracket` to `out`, and returns the counts below and inside.
 #[inline(always)]
 pub(super) fn compress_portable(
     values: &[f64],

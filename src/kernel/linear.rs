@@ -1,6 +1,6 @@
 //! Linear recursions over a tile: a value is its noise plus multiples of the values before it.
 
-use super::{SEGMENTS, STEPS, TILE, Tile, vectorized, write_in_time_order};
+use super::{SEGMENTS, TILE, Tile, vectorized, write_in_time_order};
 
 /// One step of every segment.
 pub(crate) type Row = [f64; SEGMENTS];
@@ -65,6 +65,7 @@ fn avx2<const ORDER: usize>(
     offset: f64,
     out: &mut [f64; TILE],
 ) {
+    use super::STEPS;
     use std::arch::x86_64::*;
     use std::array::from_fn;
     for half in 0..2 {

@@ -20,7 +20,7 @@ mod transform;
 mod x86;
 mod xoshiro;
 
-pub(crate) use filter::{Bracket, Collector, below, classify, spread};
+pub(crate) use filter::{Bracket, below, classify, compress, spread};
 pub use level::InstructionSet;
 pub(crate) use level::vectorized;
 pub(crate) use linear::{Row, recur, recur_in_time_order};
@@ -57,4 +57,21 @@ pub(crate) fn prefer_huge_pages(values: &Vec<f64>) {
         unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_HUGEPAGE) };
     }
     let _ = values.capacity();
+}
+
+/// Has the C allocator hand freed memory back at once, and from now on any freed block of `bytes`
+/// or more. Left alone, glibc keeps blocks of up to 32 MiB. It does nothing with another allocator.
+#[cfg(feature = "cli")]
+pub(crate) fn return_freed_memory(bytes: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        let bytes = bytes.clamp(256 << 10, 32 << 20) as libc::c_int;
+        // SAFETY: these touch no memory that is in use, and failure is harmless.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, bytes);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * bytes);
+            libc::malloc_trim(0);
+        }
+    }
+    let _ = bytes;
 }

@@ -16,14 +16,14 @@ proptest! {
     #![proptest_config(crate::test_support::seeded(200))]
 
     #[test]
-    fn a_collector_counts_below_and_keeps_inside(values in tied(0..300), low in -4..4, width in 0..3) {
+    fn compressing_counts_below_and_keeps_inside(values in tied(0..300), low in -4..4, width in 0..3) {
         let bracket = Bracket { low: f64::from(low), high: f64::from(low + width) };
         let inside: Vec<f64> = values.iter().copied().filter(|x| (bracket.low..=bracket.high).contains(x)).collect();
         InstructionSet::on_each(|| {
-            let mut collector = Collector::default();
-            collector.take(&values, bracket);
-            assert_eq!(collector.below, values.iter().filter(|&&x| x < bracket.low).count());
-            assert_eq!(collector.inside(), inside);
+            let mut out = vec![0.0; values.len()];
+            let (lower, kept) = compress(&values, bracket, &mut out);
+            assert_eq!(lower, values.iter().filter(|&&x| x < bracket.low).count());
+            assert_eq!(out[..kept], inside);
             let block = &values[..values.len().min(64)];
             let masks = classify(block, bracket);
             assert!(block.try_into().ok().is_none_or(|block| below(block, bracket.low) == masks.0));

@@ -7,7 +7,7 @@
 
 use super::band::Batch;
 use super::order::Statistic;
-use super::walk::{Walk, Walker, band_ranks};
+use super::walk::{Walk, band_ranks};
 use super::{Batches, QuantileRule, Series};
 use crate::{Probability, Stop};
 use std::f64::consts::{PI, TAU};
@@ -55,7 +55,8 @@ impl Series<'_> {
         if u32::try_from(batches.size).is_err() {
             return Err(Stop::OutOfMemory);
         }
-        self.will_allocate(Walker::bytes_for(batches.size))?;
+        let ledger = self.store.ledger().clone();
+        self.order.walker.claim_masks(batches.size, &ledger)?;
         let size = batches.size as f64;
         let mut running_weights = Vec::new();
         let mut reach = None;
@@ -74,11 +75,18 @@ impl Series<'_> {
             }
             let (values, extremes) = series.store.contiguous(range.clone())?;
             let batch = Batch { values, extremes, start: range.start };
-            let walk = Walk::new(&mut series.order.walker, batch, p, quantiles[index], known_reach);
+            let walk = Walk::new(
+                &mut series.order.walker,
+                &ledger,
+                batch,
+                p,
+                quantiles[index],
+                known_reach,
+            )?;
             reach = Some(walk.reach);
             let sum = match weight {
-                Weight::Constant => 3f64.sqrt() * walk.sum(|k| (k * (k + 1)) as i64 as f64),
-                _ => walk.sum(|k| running_weights[k]),
+                Weight::Constant => 3f64.sqrt() * walk.sum(|k| (k * (k + 1)) as i64 as f64)?,
+                _ => walk.sum(|k| running_weights[k])?,
             };
             Ok(sum / (size * size.sqrt()))
         })

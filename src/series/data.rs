@@ -1,6 +1,8 @@
 //! The input of a procedure: one series, or several independent ones.
 
-use super::store::{Ledger, Store};
+use super::ledger::Ledger;
+use super::order::Workspace;
+use super::store::Store;
 use super::{Batches, Series};
 use crate::process::{Generator, Process};
 use crate::{Invalid, Stop, Stream};
@@ -15,12 +17,14 @@ pub(crate) const DEFAULT_MAX_SAMPLES: usize = 2_000_000_000;
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub bytes: usize,
+    /// Whether to keep few values, which leaves room for a longer path.
+    pub lean: bool,
     pub interrupt: Option<&'static AtomicBool>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { bytes: usize::MAX, interrupt: None }
+        Self { bytes: usize::MAX, lean: false, interrupt: None }
     }
 }
 
@@ -124,7 +128,7 @@ impl<'a> Data<'a> {
         if self.started == self.all.len() {
             self.all.push(Series {
                 store: Store::new(self.ledger.clone()),
-                order: Default::default(),
+                order: Workspace::new(self.ledger.clone()),
                 trace: None,
                 max_samples: self.max_samples,
                 share: 1,
@@ -146,6 +150,7 @@ impl<'a> Data<'a> {
                 store.attach(source.map(|generator| generator as Box<dyn Generator + 'a>), false);
             }
         }
+        self.ledger.forget_procedure();
         for series in &mut self.all[..count] {
             (series.share, series.projection, series.furthest) = (count, 0, 0);
             (series.max_samples, series.trace) = (self.max_samples, self.trace.clone());

@@ -31,7 +31,7 @@ impl Series<'_> {
                 series.order.selector.guess(series.store.sample(groups.batch(index)), p.value());
             let guess =
                 if sign > 0.0 { Bracket { low, high } } else { Bracket { low: -high, high: -low } };
-            Ok(series.select_among_maxima(layout, sign, position, guess))
+            series.select_among_maxima(layout, sign, position, guess)
         })?;
         Ok(quantiles.into_iter().map(|quantile| sign * quantile + 0.0).collect())
     }
@@ -42,7 +42,7 @@ impl Series<'_> {
         sign: f64,
         at: Position,
         guess: Bracket,
-    ) -> f64 {
+    ) -> Result<f64, Stop> {
         let (store, maxima) = (&mut self.store, &mut self.order.maxima);
         maxima.resize(COLUMNS, f64::NEG_INFINITY);
         self.order.selector.select(at, guess, |bracket, collector| {
@@ -74,7 +74,7 @@ impl Series<'_> {
                 }
                 for (block, lifted) in maxima[..width].chunks_mut(BLOCK).zip(lifted) {
                     if lifted {
-                        collector.take(block, bracket);
+                        collector.take(block, bracket, store.ledger());
                         block.fill(f64::NEG_INFINITY);
                     } else {
                         collector.below += block.len();

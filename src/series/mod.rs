@@ -2,9 +2,11 @@
 
 mod area;
 mod band;
+mod collector;
 mod data;
 mod few;
 mod integral;
+mod ledger;
 mod maxima;
 mod order;
 mod prefix;
@@ -137,7 +139,7 @@ impl Series<'_> {
 
     /// Declares that a procedure is about to allocate `bytes` beside the series.
     pub fn will_allocate(&self, bytes: usize) -> Result<(), Stop> {
-        self.store.will_allocate(bytes)
+        self.store.ledger().declare(bytes)
     }
 
     /// The mean of the values at `range`.

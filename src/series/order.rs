@@ -1,5 +1,6 @@
 //! Quantiles of batches, and the memory of earlier answers that makes them cheap.
 
+use super::ledger::Ledger;
 use super::prefix::Prefix;
 use super::select::{Position, Selector};
 use super::{Batches, Series, Weight};
@@ -7,6 +8,7 @@ use crate::kernel::Bracket;
 use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// Which number is called the p-quantile of k values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,6 +50,10 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
+    pub fn new(ledger: Rc<Ledger>) -> Self {
+        Self { selector: Selector::new(ledger), ..Self::default() }
+    }
+
     pub fn forget_results(&mut self) {
         self.results.clear();
         self.prefix.forget();
@@ -85,7 +91,7 @@ impl<'a> Series<'a> {
         let position = rule.position(p, batches.size.max(1));
         if batches.count == 1 {
             return self.remembered(Statistic::Quantile(rule), p, batches, |series, _| {
-                Ok(series.select_in_prefix(batches.batch(0), p, position))
+                series.select_in_prefix(batches.batch(0), p, position)
             });
         }
         self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
@@ -93,9 +99,9 @@ impl<'a> Series<'a> {
                 (&mut series.store, &mut series.order.selector, batches.batch(index));
             let guess = selector
                 .guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
-            Ok(selector.select(position, guess, |bracket, collector| {
+            selector.select(position, guess, |bracket, collector| {
                 store.collect(range.clone(), bracket, collector)
-            }))
+            })
         })
     }
 
@@ -135,15 +141,20 @@ impl<'a> Series<'a> {
             }
         });
         sections[0].order.selector = selector;
-        Ok(value)
+        value
     }
 
-    fn select_in_prefix(&mut self, range: Range<usize>, p: Probability, position: Position) -> f64 {
+    fn select_in_prefix(
+        &mut self,
+        range: Range<usize>,
+        p: Probability,
+        position: Position,
+    ) -> Result<f64, Stop> {
         let (store, Workspace { selector, prefix, .. }) = (&mut self.store, &mut self.order);
         if prefix.extend(store, range.clone())
             && let Some(value) = selector.select_in(position, &mut prefix.collector)
         {
-            return value;
+            return Ok(value);
         }
         let guess = selector.guess(store.sample(range.clone()), p.value());
         let room = 2.0 * (guess.high - guess.low);
@@ -152,10 +163,11 @@ impl<'a> Series<'a> {
             range.clone(),
             Bracket { low: guess.low - room, high: guess.high + room },
         );
-        selector.select_in(position, &mut prefix.collector).unwrap_or_else(|| {
-            selector.select(position, guess, |bracket, collector| {
+        match selector.select_in(position, &mut prefix.collector) {
+            Some(value) => Ok(value),
+            None => selector.select(position, guess, |bracket, collector| {
                 store.collect(range.clone(), bracket, collector)
-            })
-        })
+            }),
+        }
     }
 }

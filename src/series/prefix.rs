@@ -3,8 +3,9 @@
 //! A sequential procedure takes its point estimate from ever more values with the same start.
 //! The estimate moves little, so each time only the new values need reading.
 
+use super::collector::Collector;
 use super::store::Store;
-use crate::kernel::{Bracket, Collector};
+use crate::kernel::Bracket;
 use std::ops::Range;
 
 #[derive(Default)]
@@ -19,10 +20,17 @@ impl Prefix {
         self.read = None;
     }
 
-    /// Reads on to the end of `range`; false if what has been read is not its start.
+    /// Reads on to the end of `range`; false if what has been read is not its start, or if the
+    /// bracket is too wide to keep for so many values.
     pub fn extend(&mut self, store: &mut Store, range: Range<usize>) -> bool {
+        let most = store.ledger().limits.bytes / 32 / size_of::<f64>();
+        let kept = self.collector.inside().len();
         match &mut self.read {
-            Some((read, bracket)) if read.start == range.start && read.end <= range.end => {
+            Some((read, bracket))
+                if read.start == range.start
+                    && read.end <= range.end
+                    && kept.saturating_mul(range.len()) / read.len() <= most =>
+            {
                 store.collect(read.end..range.end, *bracket, &mut self.collector);
                 read.end = range.end;
                 true

@@ -3,8 +3,12 @@
 //! A scan counts the values below a bracket and keeps those inside it. If the rank wanted is not
 //! among those kept, the bracket moves and the scan repeats. The guess affects only the time.
 
+use super::collector::Collector;
 use super::few::{self, FEW};
-use crate::kernel::{BLOCK, Bracket, Collector};
+use super::ledger::Ledger;
+use crate::Stop;
+use crate::kernel::{BLOCK, Bracket};
+use std::rc::Rc;
 
 /// A point between two neighbouring order statistics.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,32 +59,38 @@ pub(super) struct Selector {
     kept: Collector,
     spare: Collector,
     sample: Vec<f64>,
+    ledger: Rc<Ledger>,
 }
 
 impl Selector {
+    pub fn new(ledger: Rc<Ledger>) -> Self {
+        Self { ledger, kept: Collector::default(), spare: Collector::default(), sample: Vec::new() }
+    }
+
     /// The value at `position` among all that `scan` shows to its collector.
     pub fn select(
         &mut self,
         position: Position,
         guess: Bracket,
         scan: impl FnMut(Bracket, &mut Collector),
-    ) -> f64 {
-        let ranks = enclose(position.ranks(), guess, &mut self.kept, scan);
+    ) -> Result<f64, Stop> {
+        let ranks = enclose(position.ranks(), guess, &mut self.kept, scan)?;
         self.interpolate(ranks, position.fraction)
     }
 
     /// The value at `position` among all that `seen` was shown, if it kept that value.
     pub fn select_in(&mut self, position: Position, seen: &mut Collector) -> Option<f64> {
+        seen.check().ok()?;
         let ranks = position.ranks().within(seen)?;
-        let ranks = narrow(seen.inside(), ranks, &mut self.kept, &mut self.sample);
-        Some(self.interpolate(ranks, position.fraction))
+        let ranks = narrow(seen.inside(), ranks, &mut self.kept, &mut self.sample, &self.ledger);
+        self.interpolate(ranks.ok()?, position.fraction).ok()
     }
 
-    fn interpolate(&mut self, ranks: Ranks, fraction: f64) -> f64 {
-        let Bracket { low, high } = self.among_kept(ranks);
+    fn interpolate(&mut self, ranks: Ranks, fraction: f64) -> Result<f64, Stop> {
+        let Bracket { low, high } = self.among_kept(ranks)?;
         let value = if fraction > 0.0 { low + fraction * (high - low) } else { low };
         // Adding zero turns −0 into 0, so the sign does not depend on which tie was found.
-        value + 0.0
+        Ok(value + 0.0)
     }
 
     /// A bracket that probably holds the `p`-quantile of the values from which `sample` came.
@@ -89,23 +99,24 @@ impl Selector {
             return Bracket::ALL;
         }
         probable_bracket(p, p, sample.len(), |ranks| {
-            let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample);
-            self.among_kept(ranks)
+            let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample, &self.ledger);
+            ranks.and_then(|ranks| self.among_kept(ranks)).unwrap_or(Bracket::ALL)
         })
     }
 
     /// The values at `ranks` among those kept.
-    fn among_kept(&mut self, mut ranks: Ranks) -> Bracket {
+    fn among_kept(&mut self, mut ranks: Ranks) -> Result<Bracket, Stop> {
         while self.kept.inside().len() > FEW.max(3 * (ranks.last - ranks.first)) {
             let count = self.kept.inside().len();
-            ranks = narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample);
+            ranks =
+                narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample, &self.ledger)?;
             std::mem::swap(&mut self.kept, &mut self.spare);
             if self.kept.inside().len() > count / 4 * 3 {
                 break; // Ties, which no bracket separates.
             }
         }
         if self.kept.inside().len() <= FEW {
-            return few::two_ranks(self.kept.inside(), ranks.first, ranks.last);
+            return Ok(few::two_ranks(self.kept.inside(), ranks.first, ranks.last));
         }
         let (_, &mut low, above) =
             self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
@@ -113,7 +124,7 @@ impl Selector {
             0 => low,
             gap => *above.select_nth_unstable_by(gap - 1, f64::total_cmp).1,
         };
-        Bracket { low, high }
+        Ok(Bracket { low, high })
     }
 }
 
@@ -147,7 +158,13 @@ fn probable_bracket(
 }
 
 /// Puts a part of `values` that holds `ranks` in `collector`, and returns the ranks in that part.
-fn narrow(values: &[f64], ranks: Ranks, collector: &mut Collector, sample: &mut Vec<f64>) -> Ranks {
+fn narrow(
+    values: &[f64],
+    ranks: Ranks,
+    collector: &mut Collector,
+    sample: &mut Vec<f64>,
+    ledger: &Ledger,
+) -> Result<Ranks, Stop> {
     let mut guess = Bracket::ALL;
     if values.len() > FEW {
         sample.clear();
@@ -160,7 +177,7 @@ fn narrow(values: &[f64], ranks: Ranks, collector: &mut Collector, sample: &mut 
             few::two_ranks(sample, ranks.first, ranks.last)
         });
     }
-    enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket))
+    enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket, ledger))
 }
 
 /// Scans until `collector` holds `ranks`, and returns the ranks among the values held.
@@ -169,11 +186,12 @@ fn enclose(
     mut bracket: Bracket,
     collector: &mut Collector,
     mut scan: impl FnMut(Bracket, &mut Collector),
-) -> Ranks {
+) -> Result<Ranks, Stop> {
     let mut stride = bracket.high - bracket.low;
     for attempt in 1.. {
         collector.clear();
         scan(bracket, collector);
+        collector.check()?;
         let held = collector.below..collector.below + collector.inside().len();
         if held.contains(&ranks.first) && held.contains(&ranks.last) {
             break;
@@ -192,5 +210,5 @@ fn enclose(
         }
         stride *= 3.0;
     }
-    ranks.without(collector.below)
+    Ok(ranks.without(collector.below))
 }

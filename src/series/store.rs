@@ -4,11 +4,12 @@
 //! of each block and a checkpoint of the generator for each chunk are kept, and a chunk is made
 //! again when it is read. Procedures scan from the start, so a resident prefix beats any cache.
 
-use super::{Limits, runs};
+use super::collector::Collector;
+use super::ledger::Ledger;
+use super::runs;
 use crate::Stop;
-use crate::kernel::{BLOCK, Bracket, Collector, Extremes, block_extremes, prefer_huge_pages};
+use crate::kernel::{BLOCK, Bracket, Extremes, block_extremes, prefer_huge_pages};
 use crate::process::Generator;
-use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -21,23 +22,11 @@ const REPLAYS_KEPT: usize = 32;
 const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * (size_of::<Extremes>() + size_of::<f64>());
 const CHECKPOINT_BYTES: usize = 448;
 
-/// Memory use, shared by the series of one worker.
-#[derive(Default)]
-pub(super) struct Ledger {
-    pub limits: Limits,
-    resident: Cell<usize>,
-    overhead: Cell<usize>,
-}
-
-impl Ledger {
-    pub fn new(limits: Limits) -> Rc<Self> {
-        Rc::new(Self { limits, ..Self::default() })
-    }
-
-    fn fits(&self, more: usize) -> bool {
-        (self.resident.get() + self.overhead.get()).saturating_add(more) <= self.limits.bytes
-    }
-}
+/// The length from which a series asks for huge pages, of which the last is partly empty.
+const HUGE_PAGES_FROM: usize = 1 << 20;
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+/// How many values are scanned at once, which bounds the list of their runs.
+const SLAB: usize = 1 << 22;
 
 pub(super) struct Store<'a> {
     source: Option<Box<dyn Generator + 'a>>,
@@ -96,7 +85,7 @@ impl<'a> Store<'a> {
         self.sample.clear();
         self.checkpoints.clear();
         self.replays.iter_mut().for_each(|(chunk, _)| *chunk = usize::MAX);
-        self.ledger.overhead.set(0);
+        self.ledger.forget_paths();
     }
 
     pub fn attach(&mut self, source: Result<Box<dyn Generator + 'a>, Stop>, frugal: bool) {
@@ -152,14 +141,10 @@ impl<'a> Store<'a> {
             if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
         let new_bytes =
             (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
-        // Half of the memory is left for extremes, checkpoints and procedures.
-        let over_share =
-            new_bytes > 0 && ledger.resident.get() + new_bytes > ledger.limits.bytes / 2;
-        let forget = wanted == CHUNK && (over_share || !self.checkpoints.is_empty());
+        let forget =
+            wanted == CHUNK && !(ledger.may_keep(new_bytes) && self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
-        if !ledger.fits(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes }) {
-            return Err(Stop::OutOfMemory);
-        }
+        ledger.check(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes })?;
 
         self.buffer.resize(CHUNK, 0.0);
         let count = source.fill(&mut self.buffer[..wanted])?.min(wanted);
@@ -174,8 +159,10 @@ impl<'a> Store<'a> {
             overhead += CHECKPOINT_BYTES;
         } else {
             if self.resident.capacity() < self.length + count {
+                let was_small = self.resident.capacity() < HUGE_PAGES_FROM;
                 self.resident.reserve(count);
-                if self.resident.capacity() >= 1 << 20 {
+                if self.resident.capacity() >= HUGE_PAGES_FROM {
+                    ledger.add_working(if was_small { HUGE_PAGE_BYTES } else { 0 });
                     prefer_huge_pages(&self.resident);
                 }
             }
@@ -185,9 +172,9 @@ impl<'a> Store<'a> {
             }
             let growth = self.resident.len().saturating_sub(self.resident_peak);
             self.resident_peak += growth;
-            ledger.resident.set(ledger.resident.get() + growth * size_of::<f64>());
+            ledger.add_resident(growth * size_of::<f64>());
         }
-        ledger.overhead.set(ledger.overhead.get() + overhead);
+        ledger.add_overhead(overhead);
         self.extremes.truncate(first_block);
         if !block_extremes(values, &mut self.extremes) {
             return Err(not_finite(values, first_block * BLOCK));
@@ -206,8 +193,8 @@ impl<'a> Store<'a> {
         Ok(())
     }
 
-    pub fn will_allocate(&self, bytes: usize) -> Result<(), Stop> {
-        if self.ledger.fits(bytes) { Ok(()) } else { Err(Stop::OutOfMemory) }
+    pub fn ledger(&self) -> &Rc<Ledger> {
+        &self.ledger
     }
 
     pub fn extremes(&self) -> &[Extremes] {
@@ -233,6 +220,7 @@ impl<'a> Store<'a> {
     fn promote(&mut self, chunk: usize) -> bool {
         let found = self.replays.iter().position(|(kept, _)| *kept == chunk);
         if found.is_none() && self.replays.len() < REPLAYS_KEPT {
+            self.ledger.add_working(CHUNK * size_of::<f64>());
             self.replays.push((usize::MAX, vec![0.0; CHUNK]));
         }
         let slot = found.unwrap_or(self.replays.len() - 1);
@@ -255,7 +243,7 @@ impl<'a> Store<'a> {
         if range.end <= self.resident.len() {
             return Ok((self.resident.get(range).unwrap_or_default(), &self.extremes));
         }
-        self.will_allocate(range.len() * size_of::<f64>())?;
+        self.ledger.claim(range.len().saturating_sub(self.copy.capacity()) * size_of::<f64>())?;
         let mut copy = std::mem::take(&mut self.copy);
         copy.clear();
         copy.reserve_exact(range.len());
@@ -275,11 +263,14 @@ impl<'a> Store<'a> {
         bracket: Bracket,
         mut visit: impl FnMut(usize, &[f64]),
     ) -> usize {
-        let mut runs = std::mem::take(&mut self.runs);
-        let below = runs::find(&self.extremes, range, bracket, &mut runs);
-        for (index, run) in runs.iter().enumerate() {
-            runs::look_ahead(&self.resident, 0, &runs, index);
-            visit(run.start, self.piece(run.clone()));
+        let (mut runs, mut below) = (std::mem::take(&mut self.runs), 0);
+        for start in range.clone().step_by(SLAB) {
+            below +=
+                runs::find(&self.extremes, start..range.end.min(start + SLAB), bracket, &mut runs);
+            for (index, run) in runs.iter().enumerate() {
+                runs::look_ahead(&self.resident, 0, &runs, index);
+                visit(run.start, self.piece(run.clone()));
+            }
         }
         self.runs = runs;
         below
@@ -287,7 +278,9 @@ impl<'a> Store<'a> {
 
     /// Shows `collector` the values at `range`.
     pub fn collect(&mut self, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
-        collector.below += self.scan(range, bracket, |_, values| collector.take(values, bracket));
+        let ledger = self.ledger.clone();
+        collector.below +=
+            self.scan(range, bracket, |_, values| collector.take(values, bracket, &ledger));
     }
 }
 

@@ -116,8 +116,8 @@ fn an_area_has_the_bits_of_the_sum_over_every_step() {
 fn replayed_values_give_the_same_bits_as_resident_ones() {
     let (process, p) = (built_in("mm1"), Probability::new(0.9).unwrap());
     let batches = Batches { start: 77, size: 9000, count: 100 };
-    let [roomy, cramped] = [usize::MAX, 1_500_000].map(|bytes| {
-        let mut data = Data::empty(Limits { bytes, interrupt: None });
+    let [roomy, cramped] = [usize::MAX, 4_000_000].map(|bytes| {
+        let mut data = Data::empty(Limits { bytes, ..Limits::default() });
         [1, 2].map(|replication| {
             data.restart(&*process, Stream::new(5, replication));
             let series = data.series();
@@ -148,4 +148,37 @@ fn an_iterator_is_read_no_further_than_needed() {
     let mut values = (0..).map(f64::from);
     assert_eq!(Data::from_iterator(values.by_ref()).series().mean(0..5), Ok(2.0));
     assert_eq!(values.next(), Some(5.0));
+}
+
+#[test]
+fn tied_values_that_do_not_fit_are_refused() {
+    let (process, length) = (built_in("mm1"), 2_000_000);
+    // A tenth of the waits are 0, and selecting among them takes 1.6 MB for each copy.
+    let [roomy, cramped] = [usize::MAX, 2_500_000].map(|bytes| {
+        let mut data = Data::empty(Limits { bytes, lean: true, interrupt: None });
+        data.restart(&*process, Stream::new(5, 0));
+        assert!(data.series().order_statistic(0..length, length / 2).unwrap() > 0.0);
+        data.series().order_statistic(0..length, length / 20)
+    });
+    assert_eq!([roomy, cramped], [Ok(0.0), Err(Stop::OutOfMemory)]);
+}
+
+#[test]
+fn a_growing_quantile_keeps_few_values() {
+    let (process, p) = (built_in("mm1"), Probability::new(0.5).unwrap());
+    let [roomy, cramped] = [usize::MAX, 7_000_000].map(|bytes| {
+        let mut data = Data::empty(Limits { bytes, lean: true, interrupt: None });
+        data.restart(&*process, Stream::new(5, 0));
+        [1_000, 40_000, 5_000_000]
+            .map(|end| data.series().quantile(0..end, p, QuantileRule::OrderStatistic).unwrap())
+    });
+    assert_eq!(roomy, cramped);
+}
+
+#[test]
+fn a_batch_may_be_longer_than_one_scan() {
+    let mut values = path(&*built_in("mm1"), 3, 4_500_000);
+    let mut data = Data::from_values(values.clone()).unwrap();
+    let ours = data.series().order_statistic(77..values.len(), 4_000_000);
+    assert_eq!(ours, Ok(*values[77..].select_nth_unstable_by(3_999_999, f64::total_cmp).1));
 }

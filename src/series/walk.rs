@@ -4,10 +4,12 @@
 //! values in a band around it. Bit masks say at which steps it can move; the rest cost nothing.
 
 use super::band::{Band, Batch, Sides};
+use super::ledger::Ledger;
 use super::ranking::Ranking;
-use crate::Probability;
 use crate::kernel::{BLOCK, Bracket, vectorized};
+use crate::{Probability, Stop};
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 /// How many ranks a band should hold on each side: about as far as the quantile will wander.
 pub(super) fn band_ranks(length: usize, p: Probability) -> usize {
@@ -53,20 +55,37 @@ pub(super) struct Walker {
     /// For each rank in the band, the remaining ranks above and below it. One more closes the ring.
     links: Vec<[u32; 2]>,
     falls: Falls,
+    /// The longest batch and the fullest band that the ledger knows of.
+    longest: usize,
+    fullest: usize,
 }
 
 const UP: usize = 0;
 const DOWN: usize = 1;
 
 impl Walker {
-    /// The bytes of masks that a batch of `length` takes.
-    pub fn bytes_for(length: usize) -> usize {
-        length / BLOCK * (size_of::<Sides>() + size_of::<u64>())
+    /// Claims the memory for the masks of a batch of `length`.
+    pub fn claim_masks(&mut self, length: usize, ledger: &Ledger) -> Result<(), Stop> {
+        let blocks = (length / BLOCK).saturating_sub(self.longest / BLOCK);
+        ledger
+            .claim(blocks * (size_of::<Sides>() + size_of::<u64>() + size_of::<Range<usize>>()))?;
+        self.longest = self.longest.max(length);
+        Ok(())
+    }
+
+    /// Claims the memory for sorting and linking the band, which ties can make as long as a batch.
+    fn claim_band(&mut self, ledger: &Ledger) -> Result<(), Stop> {
+        const BYTES_EACH: usize = 44;
+        let count = self.band.values.len();
+        ledger.claim(count.saturating_sub(self.fullest) * BYTES_EACH)?;
+        self.fullest = self.fullest.max(count);
+        Ok(())
     }
 }
 
 pub(super) struct Walk<'a> {
     walker: &'a mut Walker,
+    ledger: &'a Ledger,
     batch: Batch<'a>,
     p: Probability,
     /// k, the number of values that remain.
@@ -82,37 +101,39 @@ pub(super) struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(
         walker: &'a mut Walker,
+        ledger: &'a Ledger,
         batch: Batch<'a>,
         p: Probability,
         quantile: f64,
         reach: f64,
-    ) -> Self {
+    ) -> Result<Self, Stop> {
         let length = batch.values.len();
         walker.falls.cover(length, p);
-        let mut walk = Self { walker, batch, p, length, rank: 0, quantile, total: 0.0, reach };
-        walk.rebuild_band();
-        walk
+        let mut walk =
+            Self { walker, ledger, batch, p, length, rank: 0, quantile, total: 0.0, reach };
+        walk.rebuild_band()?;
+        Ok(walk)
     }
 
     /// Σ `running_weight`(k) (q(k + 1) − q(k)), from the greatest k down to 1.
-    pub fn sum(mut self, running_weight: impl Fn(usize) -> f64 + Copy) -> f64 {
+    pub fn sum(mut self, running_weight: impl Fn(usize) -> f64 + Copy) -> Result<f64, Stop> {
         while vectorized(
             #[inline(always)]
             || self.leaves_band(running_weight),
         ) {
-            self.rebuild_band();
+            self.rebuild_band()?;
             let quantile = self.walker.ranking.sorted[self.rank];
             self.total += running_weight(self.length) * (self.quantile - quantile);
             self.quantile = quantile;
         }
-        self.total
+        Ok(self.total)
     }
 
     /// Removes values until one remains, or until a step takes the quantile out of the band.
     /// That step is not yet in the total.
     #[inline(always)]
     fn leaves_band(&mut self, running_weight: impl Fn(usize) -> f64) -> bool {
-        let Walker { band, ranking, links, falls } = &mut *self.walker;
+        let Walker { band, ranking, links, falls, .. } = &mut *self.walker;
         let (sorted, mut removals) = (&ranking.sorted[..], ranking.ranks.iter().rev());
         let links = &mut links[..=sorted.len()];
         let (mut rank, mut quantile, mut total) = (self.rank, self.quantile, self.total);
@@ -154,8 +175,8 @@ impl<'a> Walk<'a> {
         false
     }
 
-    fn rebuild_band(&mut self) {
-        let Walker { band, ranking, links, .. } = &mut *self.walker;
+    fn rebuild_band(&mut self) -> Result<(), Stop> {
+        let band = &mut self.walker.band;
         let (target, wanted) = (self.p.rank(self.length) - 1, 2 * band_ranks(self.length, self.p));
         let mut reach = if self.length <= 2 * wanted { f64::INFINITY } else { self.reach };
         for attempt in 0.. {
@@ -165,6 +186,8 @@ impl<'a> Walk<'a> {
             }
             reach = if attempt < 4 && reach > 0.0 { 4.0 * reach } else { f64::INFINITY };
         }
+        self.walker.claim_band(self.ledger)?;
+        let Walker { band, ranking, links, .. } = &mut *self.walker;
         ranking.rank(&band.values, Bracket::around(self.quantile, reach));
         let (sorted, count) = (&ranking.sorted, band.values.len());
         links.clear();
@@ -177,5 +200,6 @@ impl<'a> Walk<'a> {
         } else {
             reach * (wanted as f64 / count as f64).min(2.0)
         };
+        Ok(())
     }
 }

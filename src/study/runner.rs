@@ -2,6 +2,7 @@
 
 use super::Record;
 use crate::failure::{Failure, Result};
+use crate::kernel::return_freed_memory;
 use crate::series::Limits;
 use crate::spec::{Cell, Study};
 use crate::system::interrupt;
@@ -16,6 +17,8 @@ use std::time::{Duration, Instant};
 
 /// How often results are handed over. Waking for each would cost more than a cheap replication.
 const HANDOVER: Duration = Duration::from_millis(100);
+/// A freed block is kept for reuse only if this many of it would fit in a worker's memory.
+const FREED_SHARE: usize = 256;
 
 /// One replication of some cells of one process.
 #[derive(Clone)]
@@ -96,13 +99,13 @@ pub(crate) fn execute(
     resources: Resources,
     mut receive: impl FnMut(Vec<Finished>) -> Result<()>,
 ) -> Result<()> {
-    let mut too_large = run_pool(study, jobs, resources, &mut receive)?;
-    // With fewer at once, each has more memory.
-    let mut resources =
-        Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
-    while !too_large.is_empty() && resources.threads > 1 {
-        resources.threads /= 2;
-        too_large = run_pool(study, &too_large, resources, &mut receive)?;
+    let mut too_large = run_pool(study, jobs, resources, false, &mut receive)?;
+    // A lean worker has more room for a long path, and with fewer at once each has more memory.
+    let mut threads = resources.threads.min(jobs.len());
+    while !too_large.is_empty() && threads > 0 {
+        let resources = Resources { threads, ..resources };
+        threads = threads.min(too_large.len()) / 2;
+        too_large = run_pool(study, &too_large, resources, true, &mut receive)?;
     }
     too_large.first().map_or(Ok(()), |job| {
         Err(Failure::system(format!(
@@ -119,6 +122,7 @@ fn run_pool(
     study: &Study,
     jobs: &[Job],
     resources: Resources,
+    lean: bool,
     receive: &mut impl FnMut(Vec<Finished>) -> Result<()>,
 ) -> Result<Vec<Job>> {
     let resources = Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
@@ -130,7 +134,8 @@ fn run_pool(
         ))
     })?;
     let halt: &'static AtomicBool = Box::leak(Box::default());
-    let limits = Limits { bytes: resources.bytes_per_thread(), interrupt: Some(halt) };
+    let limits = Limits { bytes: resources.bytes_per_thread(), lean, interrupt: Some(halt) };
+    return_freed_memory(limits.bytes / FREED_SHARE);
     let (next, working, collector) =
         (AtomicUsize::new(0), AtomicUsize::new(resources.threads), thread::current());
     let (sender, reports) = mpsc::channel();
@@ -194,8 +199,10 @@ fn work<'j>(
             Ok(Err(_)) => return,
             Err(_) => Report::Panicked(job.clone()),
         };
-        if !matches!(report, Report::Finished(_)) {
+        // A lean job must not fail for what an earlier one left behind.
+        if limits.lean || !matches!(report, Report::Finished(_)) {
             data = Data::empty(limits);
+            return_freed_memory(limits.bytes / FREED_SHARE);
         }
         let _ = sender.send(report);
     }

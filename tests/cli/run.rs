@@ -26,6 +26,39 @@ fn the_bytes_do_not_depend_on_threads_instructions_or_memory() {
     }
 }
 
+/// The exit code of a command, and the most memory that it was seen to hold.
+#[cfg(target_os = "linux")]
+fn watched(mut command: std::process::Command) -> (Option<i32>, usize) {
+    let null = std::process::Stdio::null;
+    let (mut child, mut peak) = (command.stdout(null()).stderr(null()).spawn().unwrap(), 0);
+    loop {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        if let Some(line) = status.lines().find(|line| line.starts_with("VmHWM")) {
+            peak = 1024 * line.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap();
+        }
+        if let Some(exit) = child.try_wait().unwrap() {
+            return (exit.code(), peak);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_holds() {
+    // The first fits only when few values are kept. The second has four million ties to sort.
+    for (p, samples, code) in [(0.5, "9e7", 0), (0.05, "4e7", 4)] {
+        let sandbox = Sandbox::with(&format!(
+            "replications = 2\nquantiles = {p}\n\
+             process = {{ kind = \"mm1\", arrival_rate = 0.9, service_rate = 1 }}\n\
+             procedure = {{ kind = \"order_statistics\", samples = {samples} }}"
+        ));
+        let (exit, peak) = watched(sandbox.command("run s.toml --threads 2 --memory 100MB"));
+        assert_eq!(exit, Some(code));
+        assert!((30_000_000..=100_000_000).contains(&peak), "{peak} bytes at p = {p}");
+    }
+}
+
 #[test]
 fn an_exact_interval_covers_at_its_nominal_rate() {
     let sandbox = Sandbox::with(

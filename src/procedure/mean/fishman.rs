@@ -17,7 +17,8 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
         fixed(p, move |series, range, goal| {
             at_least(&range, least)?;
             let mut batches = Batches { start: range.start, size: 1, count: range.len() };
-            series.will_allocate(range.len() * size_of::<f64>())?;
+            // A copy of the values, and their means in pairs.
+            series.will_allocate(range.len() * 3 / 2 * size_of::<f64>())?;
             let mut means = series.values(range.clone())?.to_vec();
             while Test::PositiveCorrelation.rejects(&means, level, series, "randomness", batches) {
                 means = means.chunks_exact(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();

@@ -1,0 +1,48 @@
+//! Keeping the values of a scan that lie inside a bracket.
+
+use super::ledger::Ledger;
+use crate::Stop;
+use crate::kernel::{Bracket, compress};
+
+/// Counts the values below a bracket and keeps those inside it, in order.
+#[derive(Default)]
+pub(super) struct Collector {
+    pub below: usize,
+    kept: usize,
+    buffer: Vec<f64>,
+    /// Whether some values were passed over for want of memory.
+    overflowed: bool,
+}
+
+impl Collector {
+    pub fn clear(&mut self) {
+        (self.below, self.kept, self.overflowed) = (0, 0, false);
+    }
+
+    /// Fails if the counts are incomplete.
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.overflowed { Err(Stop::OutOfMemory) } else { Ok(()) }
+    }
+
+    pub fn inside(&mut self) -> &mut [f64] {
+        &mut self.buffer[..self.kept]
+    }
+
+    #[inline]
+    pub fn take(&mut self, values: &[f64], bracket: Bracket, ledger: &Ledger) {
+        // In pieces, so that the buffer grows with what is kept and not with what is seen.
+        for piece in values.chunks(4096) {
+            if self.buffer.len() < self.kept + piece.len() {
+                let more = self.kept + piece.len() - self.buffer.len();
+                if ledger.claim(more * size_of::<f64>()).is_err() {
+                    self.overflowed = true;
+                    return;
+                }
+                self.buffer.resize(self.kept + piece.len(), 0.0);
+            }
+            let (below, kept) = compress(piece, bracket, &mut self.buffer[self.kept..]);
+            self.below += below;
+            self.kept += kept;
+        }
+    }
+}
