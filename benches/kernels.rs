@@ -1,31 +1,13 @@
-//! Each generator and each statistic of a series, beside its plain twin.
+//! Each statistic of a series, beside its plain twin.
 
 #[allow(dead_code)]
 mod plain;
 
 use divan::{Bencher, counter::ItemsCount};
-use plain::generators::{CASES, built_in};
-use steady_harness::{Batches, Data, Probability, QuantileRule, Stream, Weight};
+use steady_harness::{Batches, Data, Probability, QuantileRule, Weight};
 
 fn main() {
     divan::main();
-}
-
-const LENGTH: usize = 16_384;
-
-#[divan::bench(args = CASES, counter = LENGTH, sample_count = 500)]
-fn generate(bencher: Bencher, case: &str) {
-    let (mut generator, mut out) =
-        (built_in(case).start(Stream::new(1, 0)).unwrap(), vec![0.0; LENGTH]);
-    bencher.bench_local(|| generator.fill(divan::black_box(&mut out)));
-}
-
-#[divan::bench(args = CASES, counter = LENGTH, sample_count = 500)]
-fn generate_plain(bencher: Bencher, case: &str) {
-    let (mut seeds, mut out) = (0.., vec![0.0; LENGTH]);
-    bencher.bench_local(|| {
-        plain::generators::fill(case, seeds.next().unwrap(), divan::black_box(&mut out))
-    });
 }
 
 const BATCHES: Batches = Batches { start: 0, size: 30_000, count: 64 };

@@ -34,6 +34,16 @@ def comparison(study: str) -> list[Row]:
     return rows(REFERENCE / study / "comparison.csv")
 
 
+def without_precision(study: str) -> list[Row]:
+    return [row for row in summary(study) if row["precision"] == "none"]
+
+
+def published_figures(study: str) -> Callable[[Row, str], float]:
+    """Looks up the published figure for a row of the summary and a measure."""
+    figures = {(row["cell"], row["measure"]): row["published"] for row in comparison(study)}
+    return lambda cell, measure: float(figures[cell["cell"], measure])
+
+
 def grouped(found: Iterable[Row], *columns: str) -> dict[tuple[str, ...], list[Row]]:
     groups = defaultdict(list)
     for row in found:
@@ -91,13 +101,9 @@ def differences(*studies: str) -> Table:
 
 def readings(study: str, *swept: str) -> Table:
     """Coverage and sample size of each reading, below the published figures."""
-    figures = {(row["cell"], row["measure"]): row for row in comparison(study)}
-    unbounded = [row for row in summary(study) if row["precision"] == "none"]
-    variants = grouped(unbounded, "procedure", *swept)
+    published = published_figures(study)
+    variants = grouped(without_precision(study), "procedure", *swept)
     first = next(iter(variants.values()))
-
-    def published(cell: Row, measure: str) -> float:
-        return float(figures[cell["cell"], measure]["published"])
 
     def ours(cell: Row) -> str:
         size = 100 * (float(cell["sample_size"]) / published(cell, "sample_size") - 1)
@@ -124,24 +130,17 @@ def readings(study: str, *swept: str) -> Table:
 
 def warmups(*studies: str) -> Table:
     """Sequest's mean warm-up in each study, below the one that the published sizes imply."""
-    table: Table = []
-    for study in studies:
-        theirs = {(row["cell"], row["measure"]): row["published"] for row in comparison(study)}
-        cells = [
-            row
-            for row in summary(study)
-            if row["precision"] == "none" and row["procedure"].startswith("sequest")
-        ]
-        if not table:
-            implied = (
-                float(theirs[c["cell"], "sample_size"])
-                - 32 * float(theirs[c["cell"], "batch_size"])
-                for c in cells
-            )
-            table.append(["Warm-up at p", *(f">{cell['p']}" for cell in cells)])
-            table.append(["published", *(f"{warmup:,.0f}" for warmup in implied)])
-        table.append([cells[0]["procedure"], *(f"{float(c['warmup']):,.0f}" for c in cells)])
-    return table
+    runs = [
+        [row for row in without_precision(study) if row["procedure"].startswith("sequest")]
+        for study in studies
+    ]
+    published = published_figures(studies[0])
+    implied = (published(c, "sample_size") - 32 * published(c, "batch_size") for c in runs[0])
+    return [
+        ["Warm-up at p", *(f">{cell['p']}" for cell in runs[0])],
+        ["published", *(f"{warmup:,.0f}" for warmup in implied)],
+        *([run[0]["procedure"], *(f"{float(c['warmup']):,.0f}" for c in run)] for run in runs),
+    ]
 
 
 def coverages(study: str, precision: str) -> Table:

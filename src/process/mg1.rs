@@ -159,6 +159,7 @@ impl Tiled for Path {
         vectorized(
             #[inline(always)]
             || {
+                // `lindley` would need a pass before it and another after.
                 let mut waits = lindley_starts(&mut self.wait, |i| (services[i] - tile[i], 0.0));
                 for (gaps, services) in tile.rows_mut().iter_mut().zip(services.rows()) {
                     for s in 0..SEGMENTS {

@@ -95,12 +95,7 @@ fn candidates_for(wanted: usize) -> usize {
 
 impl Gamma {
     /// Makes about `wanted` variates in `tiles`.
-    pub fn draw<'t>(
-        self,
-        lanes: &mut Lanes,
-        wanted: usize,
-        tiles: &'t mut [Tile; 2],
-    ) -> &'t mut [f64] {
+    pub fn draw<'t>(self, lanes: &mut Lanes, wanted: usize, tiles: &'t mut [Tile; 2]) -> &'t [f64] {
         let boosted = self.shape < 1.0;
         let proposal = Proposal::new(self.shape + f64::from(u8::from(boosted)));
         let count = candidates_for(wanted);
@@ -137,7 +132,7 @@ impl Gamma {
             candidates.copy_within(from..to, kept);
             (kept, from) = (kept + to - from, to + 1);
         }
-        &mut candidates[..kept]
+        &candidates[..kept]
     }
 }
 
