@@ -57,13 +57,16 @@ impl Cost {
 
 /// The cost of `cells`, and that of only generating each replication's longest path.
 fn product(cells: &[Cell], replications: u64) -> (Cost, Cost) {
-    let (process, registry) = (plain::generators::built_in("mm1"), Registry::builtin());
+    let process = plain::generators::built_in("mm1");
+    let registry = Registry::builtin();
     let threads = rayon::current_num_threads();
     let per_thread = rayon::broadcast(|thread| {
         let mut data = Data::from_process(&*process, Stream::new(2022, 0));
-        let (mut cost, mut floor) = (Cost::default(), Cost::default());
+        let mut cost = Cost::default();
+        let mut floor = Cost::default();
         for replication in (thread.index() as u64..replications).step_by(threads) {
-            let (stream, mut sizes) = (Stream::new(2022, replication), Vec::new());
+            let stream = Stream::new(2022, replication);
+            let mut sizes = Vec::new();
             cost = cost.plus(Cost::of(|| {
                 data.restart(&*process, stream);
                 for &(name, p, relative) in cells {
@@ -82,7 +85,8 @@ fn product(cells: &[Cell], replications: u64) -> (Cost, Cost) {
                 sizes.iter().sum()
             }));
             floor = floor.plus(Cost::of(|| {
-                let (mut generator, mut buffer) = (process.start(stream).unwrap(), [0.0; 2048]);
+                let mut generator = process.start(stream).unwrap();
+                let mut buffer = [0.0; 2048];
                 for _ in 0..sizes.iter().max().unwrap() / buffer.len() {
                     generator.fill(std::hint::black_box(&mut buffer)).unwrap();
                 }
@@ -107,8 +111,8 @@ fn plainly(procedure: &'static str, replications: u64) -> Cost {
 
 fn main() {
     let counts: Vec<u64> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
-    let (replications, plain_replications) =
-        (*counts.first().unwrap_or(&16), *counts.get(1).unwrap_or(&2));
+    let replications = *counts.first().unwrap_or(&16);
+    let plain_replications = *counts.get(1).unwrap_or(&2);
     // The instruction set is chosen once in a process, so each is measured in a child.
     if std::env::var_os("HARNESS_SIMD").is_some() {
         for procedures in PROCEDURES.chunks(1).chain([&PROCEDURES[..]]) {

@@ -26,12 +26,14 @@ fn build(p: &mut Parameters) -> Box<dyn Procedure> {
 
 impl Procedure for Doubling {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
-        let (series, mut size) = (data.series(), 64);
+        let series = data.series();
+        let mut size = 64;
         loop {
             // The first batch is the warm-up. `?` passes on a file's end or a study's limit.
             let batches = Batches { start: size, size, count: self.batches };
             let means = series.batch_means(batches)?;
-            let (statistic, count) = (von_neumann(&means), self.batches as f64);
+            let statistic = von_neumann(&means);
+            let count = self.batches as f64;
             series.note("randomness", batches, || format!("statistic {statistic:.2}"));
             let error = standard_deviation(&means) / count.sqrt();
             let interval = Interval::student(mean(&means), error, count - 1.0, goal.confidence)

@@ -1,4 +1,4 @@
-//! `harness` with procedures that can be broken on purpose, for `scripts/measure_check.py`.
+//! `harness` with procedures that can be broken on purpose, for `scripts/measure/check_power.py`.
 
 use std::process::ExitCode;
 use steady_harness::{
@@ -39,8 +39,8 @@ impl Procedure for Faulty {
             if goal.target.p().is_some() { &self.for_quantiles } else { &self.for_mean }
                 .run(data, goal)?;
         let half_length = self.half_length_factor * interval.half_length();
-        (interval.lower, interval.upper) =
-            (interval.estimate - half_length, interval.estimate + half_length);
+        interval.lower = interval.estimate - half_length;
+        interval.upper = interval.estimate + half_length;
         Ok(interval)
     }
 }

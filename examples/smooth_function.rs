@@ -13,7 +13,8 @@ fn main() -> Result<(), Stop> {
         [x, x * x]
     };
     let variance = |[mean, mean_square]: [f64; 2]| mean_square - mean * mean;
-    let (precision, confidence) = (Precision::relative(0.002)?, Confidence::default());
+    let precision = Precision::relative(0.002)?;
+    let confidence = Confidence::default();
     let interval = Sectioning::new(SECTIONS)?.function_of_means(
         draw,
         variance,

@@ -72,7 +72,8 @@ pub fn waits(seed: u64) -> impl Iterator<Item = f64> {
 /// Fills `out` with the start of a path of a case.
 pub fn fill(case: &str, seed: u64, out: &mut [f64]) {
     let rng = &mut Rng::seed_from_u64(seed);
-    let (mut first, mut second) = (0.0, 0.0);
+    let mut first = 0.0;
+    let mut second = 0.0;
     match case {
         "mm1" => out.iter_mut().zip(waits(seed)).for_each(|(slot, wait)| *slot = wait),
         "tandem_mm1" => out.fill_with(|| {
@@ -85,7 +86,8 @@ pub fn fill(case: &str, seed: u64, out: &mut [f64]) {
             first_wait + second_wait
         }),
         "mg1" => {
-            let (short, long) = (Gamma::new(2.0, 2.0).unwrap(), Gamma::new(4.0, 1.0).unwrap());
+            let short = Gamma::new(2.0, 2.0).unwrap();
+            let long = Gamma::new(4.0, 1.0).unwrap();
             out.fill_with(|| {
                 let service = if rng.random_bool(0.8) {
                     2.0 + short.sample(rng)
@@ -111,11 +113,14 @@ pub fn fill(case: &str, seed: u64, out: &mut [f64]) {
             out.fill_with(|| pareto.sample(rng));
         }
         _ => {
-            let (mut present, mut until_event) = (0.0, exponential(rng) / 0.8);
+            let mut present = 0.0;
+            let mut until_event = exponential(rng) / 0.8;
             out.fill_with(|| {
-                let (mut area, mut left) = (0.0, 1.0);
+                let mut area = 0.0;
+                let mut left = 1.0;
                 while until_event < left {
-                    (area, left) = (area + present * until_event, left - until_event);
+                    area = area + present * until_event;
+                    left = left - until_event;
                     present +=
                         if present == 0.0 || rng.random::<f64>() < 0.8 / 1.8 { 1.0 } else { -1.0 };
                     until_event =

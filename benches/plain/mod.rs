@@ -65,10 +65,15 @@ pub fn of_maxima(group: &[f64], rows: usize, p: f64) -> f64 {
 /// The signed area as the paper defines it, with the running quantile from two heaps.
 pub fn signed_area(batch: &[f64], p: f64, weight: impl Fn(f64) -> f64) -> f64 {
     let flip = |bits: i64| bits ^ (bits >> 63 & i64::MAX);
-    let (mut lower, mut upper) = (BinaryHeap::new(), BinaryHeap::new());
-    let (m, mut weighted, mut weights, mut quantile) = (batch.len() as f64, 0.0, 0.0, 0.0);
+    let mut lower = BinaryHeap::new();
+    let mut upper = BinaryHeap::new();
+    let m = batch.len() as f64;
+    let mut weighted = 0.0;
+    let mut weights = 0.0;
+    let mut quantile = 0.0;
     for (index, x) in batch.iter().enumerate() {
-        let (key, wanted) = (flip(x.to_bits() as i64), rank(index + 1, p));
+        let key = flip(x.to_bits() as i64);
+        let wanted = rank(index + 1, p);
         if lower.peek().is_some_and(|&top| key < top) {
             lower.push(key);
         } else {
@@ -131,7 +136,9 @@ pub fn sqsts(path: &mut Path<impl Iterator<Item = f64>>, p: f64, relative: Optio
             current = areas(path.slice(0, 64 * m), m);
         }
     }
-    let (warmup, mut b, mut m) = (m, 16, 4 * m);
+    let warmup = m;
+    let mut b = 16;
+    let mut m = 4 * m;
     loop {
         let values = path.slice(warmup, b * m);
         let estimate = order_statistic(values, p);
@@ -192,14 +199,16 @@ pub fn sequest(
         }
         m = scaled(m, (ratio * ratio).clamp(1.05, 2f64.sqrt().sqrt()));
     }
-    (m, b) = (m * b / 32, 32);
+    m = m * b / 32;
+    b = 32;
     loop {
         let values = path.slice(warmup, b * rows * m);
-        let (estimate, estimates) =
-            (estimate_of(values), values.chunks(rows * m).map(estimate_of).collect::<Vec<_>>());
+        let estimate = estimate_of(values);
+        let estimates = values.chunks(rows * m).map(estimate_of).collect::<Vec<_>>();
         let (d, squares) = deviations(&estimates);
         let correlation = d.windows(2).map(|w| w[0] * w[1]).sum::<f64>() / squares;
-        let (beta, t) = (skewness(&estimates) / (6.0 * 32f64.sqrt()), t_quantile(0.975, 31.0));
+        let beta = skewness(&estimates) / (6.0 * 32f64.sqrt());
+        let t = t_quantile(0.975, 31.0);
         let g = |u: f64| {
             if beta.abs() <= 1e-3 {
                 u

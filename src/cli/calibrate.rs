@@ -1,21 +1,21 @@
 //! `harness calibrate`.
 
+use super::console;
 use super::options::{count, fraction, seed};
-use crate::Confidence;
+use crate::base::Confidence;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::{distinct, distinct_numbers, suggestion};
 use crate::evaluate::comparison::{LEVEL, Verdict, z_score};
 use crate::evaluate::published::printed;
 use crate::evaluate::significance::holm;
-use crate::failure::{Failure, Result};
-use crate::frame::{Table, Values, to_csv};
 use crate::procedure::stopping::sts_rule::Statistic;
 use crate::report::plot::limiting_densities;
 use crate::report::sheet::{Sheet, Text};
 use crate::stats::normal_cdf;
 use crate::study::calibration::Calibration;
-use crate::study::progress::Progress;
+use crate::system::files;
 use crate::system::resources::Resources;
-use crate::system::{console, files};
-use crate::text::{distinct, suggestion};
+use crate::table::{Table, Values, to_csv};
 use std::path::PathBuf;
 
 const PAPER: &str = include_str!("../../experiments/published/dong-glynn-sts-tables1to2.csv");
@@ -178,7 +178,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         (arguments.statistic.clone(), arguments.batches.clone(), arguments.confidence.clone())
     };
     let levels =
-        distinct(levels).into_iter().map(Confidence::new).collect::<Result<Vec<_>, _>>()?;
+        distinct_numbers(levels).into_iter().map(Confidence::new).collect::<Result<Vec<_>, _>>()?;
     let rules = distinct(
         statistics
             .iter()
@@ -204,20 +204,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let pool = pool.map_err(|error| {
         Failure::system(format!("cannot start the threads ({error}); lower --threads"))
     })?;
-    let mut progress = Progress::new(rules.len() * arguments.samples, arguments.quiet);
+    let control = super::progress::control(arguments.quiet);
+    let mut done = 0;
     let simulate = |&(statistic, batches): &_| {
         pool.install(|| {
-            Calibration::simulate(
-                statistic,
-                batches,
-                arguments.samples,
-                arguments.seed,
-                &mut progress,
-            )
+            Calibration::simulate(statistic, batches, arguments.samples, arguments.seed, |count| {
+                done += count;
+                control.advance(done, rules.len() * arguments.samples);
+            })
         })
     };
     let calibrations = rules.iter().map(simulate).collect::<Result<Vec<_>>>()?;
-    drop(progress);
+    drop(control);
 
     let row = |calibration: &Calibration, confidence| {
         let (value, se) = calibration.critical_value(confidence);
@@ -233,8 +231,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         .iter()
         .flat_map(|calibration| levels.iter().map(move |&level| row(calibration, level)))
         .collect();
-    let (compared, csv) =
-        (compare(&rows), to_csv(table(&rows, ["critical_value", "standard_error"])));
+    let compared = compare(&rows);
+    let csv = to_csv(table(&rows, ["critical_value", "standard_error"]));
     if let Some(folder) = &arguments.out {
         files::write(&folder.join("critical_values.csv"), &csv)?;
         files::write(&folder.join("comparison.csv"), to_csv(comparison_table(&compared)))?;

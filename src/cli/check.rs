@@ -1,19 +1,14 @@
 //! `harness check`.
 
+use super::exit::Exit;
 use super::options::fraction;
-use super::run;
-use crate::Registry;
-use crate::evaluate::regression::{Check, Tolerances, Verdict, counterpart};
-use crate::failure::{Exit, Failure, Result};
-use crate::report::check::{CheckReport, SUMMARY};
-use crate::study::folder::{Folder, Run};
-use crate::study::{Results, resume};
-use crate::system::{console, files, interrupt};
-use crate::text::counted;
+use super::{console, progress, run, signals};
+use crate::base::failure::Result;
+use crate::base::text::counted;
+use crate::experiment::{self, Spec, Tolerances};
+use crate::registry::Registry;
+use crate::study::Records;
 use std::path::PathBuf;
-
-/// Stands in the summary's place until the check ends.
-const UNFINISHED: &str = "This check has not finished. The same command goes on with it.\n";
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |out| out.help("The folder for the rerun [default: results/ and the spec's name with .check]")))]
@@ -43,89 +38,32 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
-    let (options, baseline) = (&arguments.run.study, Run::load(&arguments.baseline)?);
-    let (baseline_name, held) = (arguments.baseline.display(), baseline.results.end());
-    let mut study = options.load(Some((baseline.design.seed, held.max(1))), registry)?;
-    if study.design.replications > held && held > 0 {
-        console::notify(&format!(
-            "note: the baseline has only {}, so only those are compared",
-            counted(held, "replication")
-        ));
-        study.design.replications = held;
+    let study = &arguments.run.study;
+    let spec = Spec::from_path(&study.spec, registry)?;
+    let options = study.for_library(arguments.run.shard);
+    let control = progress::control(study.quiet);
+    if study.dry_run {
+        let (plan, _) = experiment::check::plan(&spec, &arguments.baseline, &options, &control)?;
+        return run::dry_run(&plan, &Records::default()).map(|()| Exit::Done);
     }
-    let mut scope = arguments.run.scope(&study)?;
-    scope.shard = scope.shard.or(baseline.shard);
-    let no_match = || {
-        Failure::input(format!(
-            "{baseline_name} has no results for any of these cells; cells are matched by process, procedure label, target and precision"
-        ))
+    let tolerances = Tolerances {
+        coverage_drop: arguments.coverage_drop,
+        more_samples: arguments.more_samples,
+        longer_intervals: arguments.longer_intervals,
+        more_failures: arguments.more_failures,
     };
-    if !scope
-        .cells
-        .iter()
-        .any(|&index| counterpart(&baseline, &study.design, &study.design.cells[index]).is_some())
-    {
-        return Err(no_match());
-    }
-    if options.dry_run {
-        return run::dry_run(&study, &scope, &Results::default()).map(|()| Exit::Done);
-    }
-    let path = options.folder(&format!("{}.check", study.design.name))?;
-    if files::same_place(&path, &arguments.baseline) {
-        return Err(Failure::input(format!(
-            "the rerun would overwrite the baseline {baseline_name}; choose another --out"
-        )));
-    }
-
-    interrupt::catch();
-    let folder = run::claim(&path, options.fresh)?;
-    let results = unfinished_check(&folder, &study, &scope)?;
-    files::write(&path.join(SUMMARY), UNFINISHED)?;
-    let (run, outcome) = resume::advance(&folder, &study, &scope, results)?;
-    run::write_report(&folder, &run, registry)?;
-    outcome.map_err(run::explain_interruption)?;
-
-    let tolerances = Tolerances([
-        arguments.coverage_drop,
-        arguments.more_samples,
-        arguments.longer_intervals,
-        arguments.more_failures,
-    ]);
-    let check = Check::new(&baseline, &run, &scope.cells, tolerances);
-    if check.findings.is_empty() {
-        return Err(no_match());
-    }
-    let report = CheckReport { check: &check, design: &run.design, baseline: &baseline.design };
-    report.write(&path)?;
-    console::say(&report.to_text(&path))?;
-    let changed =
-        check.findings.iter().filter(|finding| finding.verdict != Verdict::Identical).count();
+    let checked = experiment::check(
+        &spec,
+        &arguments.baseline,
+        tolerances,
+        &options,
+        &control.with_cancel(signals::catch()),
+    )?;
+    console::say(&checked.to_text())?;
+    let changed = checked.rows.iter().filter(|row| row.changed > 0).count();
     if arguments.exact && changed > 0 {
         console::say(&format!("Not exact: the bits changed in {}.", counted(changed, "cell")))?;
         return Ok(Exit::Regression);
     }
-    Ok(if check.count(Verdict::Worse.rank()) > 0 { Exit::Regression } else { Exit::Done })
-}
-
-/// The results of a check that was cut short. Those of a finished one are stale, since the point
-/// is to run today's code, and those of a `run` are not ours to replace.
-fn unfinished_check(
-    folder: &Folder,
-    study: &crate::spec::Study,
-    scope: &resume::Scope,
-) -> Result<Results> {
-    let summary = std::fs::read_to_string(folder.path.join(SUMMARY)).ok();
-    if summary.is_none() && Run::exists(&folder.path) {
-        return Err(Failure::input(format!(
-            "{} holds a run that is not a check; choose another --out, or pass --fresh to replace it",
-            folder.path.display()
-        )));
-    }
-    if summary.as_deref() == Some(UNFINISHED)
-        && let Ok(results) = resume::carry_over(folder, study, scope)?
-    {
-        return Ok(results);
-    }
-    crate::report::remove(&folder.path)?;
-    folder.clear().map(|()| Results::default())
+    Ok(if checked.is_worse() { Exit::Regression } else { Exit::Done })
 }

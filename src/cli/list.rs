@@ -1,11 +1,12 @@
 //! `harness list`, and the reference page that it generates.
 
-use crate::failure::{Failure, Result};
-use crate::parameters::Declared;
-use crate::procedure::Source;
-use crate::system::console::{self, wrapped};
-use crate::text::suggestion;
-use crate::{ProcedureKind, Registry, Sampling, Targets};
+use super::console;
+use crate::base::failure::{Failure, Result};
+use crate::base::parameters::Parameter;
+use crate::base::text::suggestion;
+use crate::base::text::wrapped;
+use crate::procedure::{Sampling, Targets};
+use crate::registry::{Kind, Registry, Role};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -16,78 +17,51 @@ pub(super) struct Arguments {
     markdown: bool,
 }
 
-/// A process or a procedure, as it is shown.
-struct Entry {
-    group: &'static str,
-    name: &'static str,
-    summary: &'static str,
-    /// One word on how closely it follows its authors.
-    basis: &'static str,
-    facts: Vec<String>,
-    parameters: Vec<Declared>,
+fn group(kind: &Kind) -> &'static str {
+    match kind.role {
+        Role::Process => "Processes",
+        Role::Procedure(Targets::Quantiles, _) => "Procedures for quantiles",
+        Role::Procedure(Targets::Mean, _) => "Procedures for the mean",
+        Role::Procedure(Targets::Both, _) => "Procedures for the mean and quantiles",
+    }
 }
 
-fn procedure_entry(kind: &ProcedureKind) -> Entry {
-    let group = match kind.targets {
-        Targets::Quantiles => "Procedures for quantiles",
-        Targets::Mean => "Procedures for the mean",
-        Targets::Both => "Procedures for the mean and quantiles",
-    };
-    let sampling = match kind.sampling {
+/// One word on how closely it follows its authors.
+fn basis(kind: &Kind) -> &'static str {
+    match kind.source {
+        Some(_) if kind.is_reconstruction => "rebuilt",
+        Some(_) => "paper",
+        None => "",
+    }
+}
+
+fn facts(kind: &Kind) -> Vec<String> {
+    let Role::Procedure(_, sampling) = kind.role else { return Vec::new() };
+    let sampling = match sampling {
         Sampling::Fixed => "Fixed sample: it takes `samples` and no precision.",
         Sampling::Sequential => "Sequential, with or without a precision.",
         Sampling::ToPrecision => "Sequential: it needs a precision.",
         Sampling::Either => "It takes either `samples` or a precision.",
     };
-    let (basis, source) = match kind.source {
-        Source::Paper(paper) => ("paper", Some(format!("Follows a paper that we hold: {paper}."))),
-        Source::Reconstruction(work) => (
-            "rebuilt",
-            Some(format!("A reconstruction, from second-hand descriptions, of {work}.")),
-        ),
-        Source::Own => ("", None),
-    };
-    let ours = (!kind.ours.is_empty()).then(|| format!("Our own choices: {}.", kind.ours));
-    let facts = [Some(sampling.into()), source, ours].into_iter().flatten().collect();
-    Entry {
-        group,
-        name: kind.name,
-        summary: kind.summary,
-        basis,
-        facts,
-        parameters: kind.declared(),
-    }
+    let source = kind.source.map(|work| match kind.is_reconstruction {
+        true => format!("A reconstruction, from second-hand descriptions, of {work}."),
+        false => format!("Follows a paper that we hold: {work}."),
+    });
+    let ours =
+        (!kind.own_choices.is_empty()).then(|| format!("Our own choices: {}.", kind.own_choices));
+    [Some(sampling.into()), source, ours].into_iter().flatten().collect()
 }
 
-fn entries(registry: &Registry) -> Vec<Entry> {
-    let process = |kind: &crate::ProcessKind| Entry {
-        group: "Processes",
-        name: kind.name,
-        summary: kind.summary,
-        basis: "",
-        facts: Vec::new(),
-        parameters: kind.declared(),
-    };
-    let mut procedures: Vec<_> = registry.procedures.iter().collect();
-    procedures.sort_by_key(|kind| kind.targets as usize);
-    registry
-        .processes
-        .iter()
-        .map(process)
-        .chain(procedures.into_iter().map(procedure_entry))
-        .collect()
-}
-
-fn default_of(parameter: &Declared) -> Option<String> {
+fn default_of(parameter: &Parameter) -> Option<String> {
     parameter.default.as_ref().map(ToString::to_string)
 }
 
-fn overview(entries: &[Entry]) -> String {
+fn overview(entries: &[Kind]) -> String {
     let mut lines = Vec::new();
-    for group in entries.chunk_by(|a, b| a.group == b.group) {
-        lines.push(group[0].group.into());
-        lines.extend(group.iter().map(|entry| {
-            wrapped(&format!("  {:27} {:7} {}", entry.name, entry.basis, entry.summary), 38)
+    for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
+        lines.push(group(&alike[0]).into());
+        lines.extend(alike.iter().map(|entry| {
+            wrapped(&format!("  {:27} {:7} {}", entry.name, basis(entry), entry.summary), 38)
         }));
         lines.push(String::new());
     }
@@ -103,10 +77,10 @@ fn overview(entries: &[Entry]) -> String {
     lines.join("\n")
 }
 
-fn details(entry: &Entry) -> String {
-    let role = if entry.group == "Processes" { "process" } else { "procedure" };
+fn details(entry: &Kind) -> String {
+    let role = if entry.role == Role::Process { "process" } else { "procedure" };
     let mut lines = vec![wrapped(&format!("{} ({role}): {}.", entry.name, entry.summary), 2)];
-    lines.extend(entry.facts.iter().map(|fact| wrapped(fact, 2)));
+    lines.extend(facts(entry).iter().map(|fact| wrapped(fact, 2)));
     lines.push(String::new());
     for parameter in &entry.parameters {
         lines.push(format!(
@@ -122,18 +96,18 @@ fn details(entry: &Entry) -> String {
     lines.join("\n")
 }
 
-fn reference(entries: &[Entry]) -> String {
+fn reference(entries: &[Kind]) -> String {
     let mut page = String::from(
         "# Processes and procedures\n\nThis page is the output of `harness list --markdown`. Every procedure also takes `guarded`\n\
          (false in a study), which applies the checks of [`harness analyze`](analyze.md).\n",
     );
-    for group in entries.chunk_by(|a, b| a.group == b.group) {
-        page += &format!("\n## {}\n", group[0].group);
-        for entry in group {
+    for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
+        page += &format!("\n## {}\n", group(&alike[0]));
+        for entry in alike {
             page += &format!(
                 "\n### `{}`\n\n{}\n\n",
                 entry.name,
-                wrapped(format!("{}. {}", entry.summary, entry.facts.join(" ")).trim_end(), 0)
+                wrapped(format!("{}. {}", entry.summary, facts(entry).join(" ")).trim_end(), 0)
             );
             page += "| Parameter | Default | Meaning | Allowed |\n|---|---|---|---|\n";
             for parameter in entry.parameters.iter().filter(|parameter| parameter.name != "guarded")
@@ -150,7 +124,7 @@ fn reference(entries: &[Entry]) -> String {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let entries = entries(registry);
+    let entries = registry.kinds();
     let Some(kind) = &arguments.kind else {
         return console::say(&if arguments.markdown {
             reference(&entries)

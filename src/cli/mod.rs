@@ -1,24 +1,33 @@
-//! The command line: a file for each command.
+//! The command line: a file for each command, which parses, calls the library and prints.
+//!
+//! All that belongs to the whole process is here: signals, the terminal, the allocator and the
+//! panic hook.
 
+mod allocator;
 mod analyze;
 mod bundled;
 mod calibrate;
 mod check;
+mod console;
+mod exit;
 mod list;
 mod merge;
 mod new;
 mod options;
+mod progress;
 mod replay;
 mod report;
 mod run;
+mod signals;
 mod simulate;
 mod submit;
 mod warmup;
 
-use crate::failure::{Exit, Failure, Result};
-use crate::system::console;
-use crate::{InstructionSet, Registry};
+use crate::base::failure::{Failure, Result};
+use crate::kernel::InstructionSet;
+use crate::registry::Registry;
 use clap::{CommandFactory, Parser};
+use exit::Exit;
 use std::process::ExitCode;
 
 /// Confidence intervals for steady-state simulation output, and a test bed for their coverage.
@@ -89,6 +98,16 @@ fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
     done.map(|()| Exit::Done)
 }
 
+/// A damaged table makes polars panic, and the user is told of the file instead.
+fn silence_expected_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::table::is_expecting_panic() {
+            usual(panic);
+        }
+    }));
+}
+
 /// The whole `harness` program, with the kinds in `registry`. It reads the process's arguments.
 ///
 /// ```no_run
@@ -97,10 +116,12 @@ fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
 /// }
 /// ```
 pub fn run_cli(registry: Registry) -> ExitCode {
+    silence_expected_panics();
     let exit = dispatch(Command::parse(), &registry).unwrap_or_else(|failure| {
-        let heading = if failure.exit == Exit::Interrupted { "" } else { "error: " };
-        console::notify(&format!("{heading}{}", failure.message));
-        failure.exit
+        let exit = Exit::from(failure.cause());
+        let heading = if exit == Exit::Interrupted { "" } else { "error: " };
+        console::notify(&format!("{heading}{failure}"));
+        exit
     });
     ExitCode::from(exit as u8)
 }

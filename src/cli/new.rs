@@ -1,10 +1,10 @@
 //! `harness new`.
 
 use super::bundled::{self, Bundle};
-use crate::failure::{Failure, Result};
-use crate::system::console::{self, shell_quoted};
+use super::console::{self, shell_quoted};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::suggestion;
 use crate::system::files;
-use crate::text::suggestion;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

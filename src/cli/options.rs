@@ -1,13 +1,13 @@
 //! Options that several commands share, and the parsers of their values.
 
-use crate::failure::{Failure, Result};
+use crate::base::Value;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::grouped;
+use crate::experiment::{Options, Shard};
 use crate::input::ReadOptions;
-use crate::spec::{self, MAX_REPLICATIONS, MAX_ROWS, MAX_SEED, Study};
-use crate::study::folder::MANIFEST;
+use crate::spec::{self, MAX_REPLICATIONS, MAX_SEED};
+use crate::system::files;
 use crate::system::resources::parse_memory;
-use crate::system::{console, files};
-use crate::text::grouped;
-use crate::{Registry, Value};
 use std::path::PathBuf;
 
 pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -92,43 +92,17 @@ pub(super) struct StudyOptions {
 }
 
 impl StudyOptions {
-    /// The spec with the options applied. `defaults` are a seed and a count to use before its own.
-    pub fn load(&self, defaults: Option<(u64, usize)>, registry: &Registry) -> Result<Study> {
-        let mut study = spec::load(&self.spec, registry)?;
-        let design = &mut study.design;
-        let (seed, replications) = defaults.unwrap_or((design.seed, design.replications));
-        design.set_seed(self.seed.unwrap_or(seed));
-        design.replications = self.replications.unwrap_or(replications);
-        if design.replications * design.cells.len() > MAX_ROWS {
-            let (cells, most) = (design.cells.len(), MAX_ROWS / design.cells.len());
-            return Err(Failure::input(format!(
-                "with {cells} cells a study can hold {} replications; lower the count or split the study",
-                grouped(most)
-            )));
+    pub fn for_library(&self, shard: Option<Shard>) -> Options {
+        Options {
+            replications: self.replications,
+            seed: self.seed,
+            out: self.out.clone(),
+            only: self.only.clone(),
+            shard,
+            threads: self.threads,
+            memory: self.memory,
+            fresh: self.fresh,
         }
-        crate::evaluate::published::read(design)?;
-        announce_commands(design);
-        Ok(study)
-    }
-
-    pub fn folder(&self, name: &str) -> Result<PathBuf> {
-        let folder = self.out.clone().unwrap_or_else(|| PathBuf::from("results").join(name));
-        if files::same_place(&self.spec, &folder.join(MANIFEST)) {
-            return Err(Failure::input(format!(
-                "the results' own {MANIFEST} would replace the spec; rename the spec, or choose another --out"
-            )));
-        }
-        Ok(folder)
-    }
-}
-
-/// Said even under `--quiet`: such a spec is code.
-pub(super) fn announce_commands(design: &spec::Design) {
-    let elsewhere =
-        design.folder.as_ref().filter(|folder| !files::same_place(folder, ".".as_ref()));
-    for command in design.commands() {
-        let place = elsewhere.map(|folder| format!(" in {}", folder.display())).unwrap_or_default();
-        console::notify(&format!("note: this study runs the command {command:?}{place}"));
     }
 }
 

@@ -1,20 +1,24 @@
 //! `harness replay`.
 
-use super::options::{announce_commands, svg_path};
-use crate::failure::{Exit, Failure, Result};
+use super::console;
+use super::exit::Exit;
+use super::options::svg_path;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::wrapped;
+use crate::base::text::{counted, grouped, shortest};
+use crate::base::{Interval, Stop};
+use crate::experiment::plan::announce_commands;
+use crate::registry::Registry;
 use crate::report::numbers::to_within;
 use crate::report::plot::series::{self, ANSWER, DATA};
 use crate::report::plot::{Figure, Ink, Key};
-use crate::series::{Limits, Step};
+use crate::series::{Data, Limits, Step};
 use crate::spec::Cell;
 use crate::study::Record;
-use crate::study::folder::Run;
-use crate::study::runner::run_cell;
-use crate::system::console::{self, wrapped};
+use crate::study::Run;
+use crate::study::runner::{run_cell, start_path};
 use crate::system::files;
 use crate::system::resources::{Resources, parse_memory};
-use crate::text::{counted, grouped, shortest};
-use crate::{Data, Interval, Registry, Stop, Stream};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -37,8 +41,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
-    let (run, replication) = (Run::load(&arguments.folder)?, arguments.replication);
-    let (design, cell) = (&run.design, super::report::find_cell(&run.design, arguments.cell)?);
+    let run = Run::load(&arguments.folder)?;
+    let replication = arguments.replication;
+    let design = &run.design;
+    let cell = design.cell(arguments.cell)?;
     let records = run.results.of(cell.key);
     let stored = records.get(&replication).ok_or_else(|| {
         let held = records.keys().next().zip(records.keys().next_back());
@@ -47,18 +53,15 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
         });
         Failure::input(format!("cell {} has no replication {replication}; {held}", arguments.cell))
     })?;
-    announce_commands(design);
-    let (process, procedure) = (
-        design.build_process(design.process_of(cell), registry)?,
-        design.build_procedure(design.procedure_of(cell), registry)?,
-    );
+    announce_commands(design, &super::progress::control(false));
+    let process = design.build_process(design.process_of(cell), registry)?;
+    let procedure = design.build_procedure(design.procedure_of(cell), registry)?;
     let mut data = Data::empty(Limits {
         bytes: Resources::new(Some(1), arguments.memory).bytes_per_thread(),
         lean: true,
-        interrupt: None,
+        ..Limits::default()
     });
-    data.set_max_samples(design.max_samples);
-    data.restart(&*process, Stream::new(design.seed, replication as u64));
+    start_path(&mut data, design, &*process, replication);
     let (outcome, steps) = data.traced(|data| run_cell(cell, &procedure, data));
     if outcome == Err(Stop::OutOfMemory) {
         return Err(Failure::system(

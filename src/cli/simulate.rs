@@ -1,11 +1,14 @@
 //! `harness simulate`.
 
+use super::console;
 use super::options::{count, seed, setting};
-use crate::failure::Result;
-use crate::parameters::MAX_COUNT;
-use crate::system::console;
-use crate::text::shortest;
-use crate::{Parameters, Process, Registry, Stream, Value};
+use crate::base::failure::Result;
+use crate::base::parameters::MAX_COUNT;
+use crate::base::text::shortest;
+use crate::base::{Parameters, Value};
+use crate::process::Process;
+use crate::random::Stream;
+use crate::registry::Registry;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -36,7 +39,7 @@ pub(super) fn build(
     registry.process_kind(kind)?;
     let built = registry.build_process(kind, Parameters::new(settings.to_vec(), ".".as_ref()));
     Ok(built.map_err(|invalid| {
-        crate::Invalid(format!(
+        crate::base::Invalid(format!(
             "{invalid}\nGive each parameter as --set key=value; `harness list {kind}` shows them."
         ))
     })?)
@@ -45,8 +48,9 @@ pub(super) fn build(
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let mut generator = build(&arguments.kind, &arguments.settings, registry)?
         .start(Stream::new(arguments.seed, arguments.replication))?;
-    let (mut left, mut values, mut bytes) =
-        (arguments.samples.unwrap_or(usize::MAX), [0.0; 4096], Vec::new());
+    let mut left = arguments.samples.unwrap_or(usize::MAX);
+    let mut values = [0.0; 4096];
+    let mut bytes = Vec::new();
     while left > 0 {
         let wanted = left.min(values.len());
         let count = generator.fill(&mut values[..wanted])?.min(wanted);

@@ -1,14 +1,16 @@
 //! `harness submit`: a Slurm array of shards, and a merge that waits for it.
 
+use super::console::{self, shell_quoted};
 use super::options::{StudyOptions, count};
-use crate::Registry;
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::counted;
+use crate::experiment::claim::{claim, refusal};
+use crate::experiment::{self, Spec};
+use crate::registry::Registry;
 use crate::spec::Study;
-use crate::study::folder::Run;
+use crate::study::Run;
 use crate::study::{Shard, resume};
-use crate::system::console::{self, shell_quoted};
 use crate::system::files;
-use crate::text::counted;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -49,9 +51,10 @@ impl Plan<'_> {
         if self.arguments.study.fresh || !Run::exists(folder) {
             return Ok(false);
         }
-        let (run, design) = (Run::load(folder)?, &self.study.design);
+        let run = Run::load(folder)?;
+        let design = &self.study.design;
         if let Some(conflict) = resume::conflict(&run, design) {
-            return Err(super::run::refusal(folder, &conflict));
+            return Err(refusal(folder, &conflict));
         }
         let wanted =
             || (0..design.replications).filter(|&r| shard.is_none_or(|shard| shard.holds(r)));
@@ -61,8 +64,9 @@ impl Plan<'_> {
     }
 
     fn shard_script(&self) -> Result<String> {
-        let (options, design, count) =
-            (&self.arguments.study, &self.study.design, self.shards.len());
+        let options = &self.arguments.study;
+        let design = &self.study.design;
+        let count = self.shards.len();
         let mut words =
             vec![format!("--replications {} --seed {}", design.replications, design.seed)];
         words.extend(
@@ -149,8 +153,12 @@ fn refused(job: &str, output: &Output) -> Failure {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let (options, study) = (&arguments.study, arguments.study.load(None, registry)?);
-    let (cells, design) = (study.design.select(&options.only)?, &study.design);
+    let options = &arguments.study;
+    let spec = Spec::from_path(&options.spec, registry)?;
+    let control = super::progress::control(options.quiet);
+    let whole = experiment::plan::Plan::new(&spec, &options.for_library(None), &control)?;
+    let design = &whole.study.design;
+    let cells = whole.scope.cells;
     let count = NonZeroUsize::new(arguments.tasks)
         .filter(|count| count.get() <= design.replications)
         .ok_or_else(|| {
@@ -165,12 +173,13 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let shards = (0..count.get()).map(|index| Shard { index, count }).collect();
     let plan = Plan {
         arguments,
-        study: &study,
-        out: files::absolute(&options.folder(&design.name)?)?,
+        study: &whole.study,
+        out: files::absolute(&whole.folder)?,
         shards,
         program: shell_quoted(program),
     };
-    let (out, logs) = (&plan.out, plan.workplace().join("logs"));
+    let out = &plan.out;
+    let logs = plan.workplace().join("logs");
     if out.to_string_lossy().contains('\\') || out.to_str().is_none() {
         return Err(Failure::input(
             "Slurm cannot write logs under a path with a backslash, or one that is not UTF-8; choose another --out",
@@ -199,14 +208,14 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
                 return Err(refused("shard", &trial));
             }
         }
-        drop(super::run::claim(out, options.fresh)?);
+        drop(claim(out, options.fresh, &control)?);
         for folder in plan
             .shards
             .iter()
             .map(|shard| shard.folder(out))
             .filter(|folder| options.fresh && folder.exists())
         {
-            super::run::claim(&folder, true)?;
+            claim(&folder, true, &control)?;
         }
         files::create_folder(&logs)?;
     }

@@ -1,14 +1,18 @@
 //! `harness warmup`.
 
-use super::analyze::source::Stored;
+use super::console;
 use super::options::{FileOptions, count, seed, setting, svg_path};
-use crate::failure::{Failure, Result};
+use crate::analysis::{Request, read_whole};
+use crate::base::Value;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::{counted, grouped};
 use crate::procedure::shared::warmup::Warmup;
+use crate::random::Stream;
+use crate::registry::Registry;
 use crate::report::plot::series::{DATA, ensemble_average, welch};
 use crate::report::plot::{Figure, Ink, Key};
-use crate::system::{console, files};
-use crate::text::{counted, grouped};
-use crate::{Data, Registry, Stream, Target, Value};
+use crate::series::Data;
+use crate::system::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -44,18 +48,19 @@ pub(super) struct Arguments {
 /// The mean over replications at each time, and how many there were.
 fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usize)> {
     let Some(kind) = &arguments.process else {
-        let stored =
-            Stored::read(&arguments.files, &arguments.reading.for_reader(), 0, arguments.samples)?;
-        stored.about.print_notes();
-        let (count, length) = (stored.about.series, stored.about.length);
+        let request = Request { max_samples: arguments.samples, ..Request::default() };
+        let stored = read_whole(&arguments.files, &arguments.reading.for_reader(), &request)?;
+        console::remark_on(&stored.about);
+        let count = stored.about.series;
+        let length = stored.about.length;
         return Ok((
-            ensemble_average(stored.into_data(&[Target::Mean])?[0].sections(count)?, length)?,
+            ensemble_average(stored.into_data(false)?[0].sections(count)?, length)?,
             count,
         ));
     };
     let process = super::simulate::build(kind, &arguments.settings, registry)?;
-    let (mut average, count) =
-        (vec![0.0; arguments.samples.unwrap_or(10_000)], arguments.replications);
+    let mut average = vec![0.0; arguments.samples.unwrap_or(10_000)];
+    let count = arguments.replications;
     for replication in 0..count {
         let mut data =
             Data::from_process(&*process, Stream::new(arguments.seed, replication as u64));
@@ -68,7 +73,8 @@ fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usiz
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     super::options::refuse_overwriting(&arguments.files, arguments.plot.as_ref())?;
     let (average, count) = average(arguments, registry)?;
-    let (length, window) = (average.len(), arguments.window.unwrap_or(average.len() / 100));
+    let length = average.len();
+    let window = arguments.window.unwrap_or(average.len() / 100);
     if length < 20 || window > length / 4 {
         return Err(Failure::input(format!(
             "each replication has {}; it needs at least 20, and four times --window",

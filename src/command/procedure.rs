@@ -1,11 +1,10 @@
 //! A procedure that is the user's program, which asks for the series over a pipe.
 
 use super::program::{Invocation, Program, lock};
-use crate::parameters::MAX_COUNT;
-use crate::{
-    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
-    Targets,
-};
+use crate::base::parameters::MAX_COUNT;
+use crate::base::{Batches, Goal, Interval, Parameters, Stop};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, Series};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Mutex;
@@ -15,9 +14,10 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "Your own program, in Python, R or anything else",
     Targets::Both,
     Sampling::Sequential,
-    |p| Box::new(External::new(p)),
+    |parameters| Box::new(External::new(parameters)),
 )
-.with_series("series");
+.with_series("series")
+.adaptable();
 
 const EXPECTED: &str = "`need`, `t`, `note`, `interval` or `fail` with their fields";
 /// Values written at once: what a pipe holds.
@@ -112,20 +112,25 @@ fn send_values(
 }
 
 impl External {
-    fn new(p: &mut Parameters) -> Self {
+    fn new(parameters: &mut Parameters) -> Self {
         Self {
             invocation: Invocation::read(
-                p,
+                parameters,
                 "A shell command, run in the spec's folder",
                 "Seconds allowed for one interval",
             ),
-            samples: p.count_or(
+            samples: parameters.count_or(
                 "samples",
                 "sequential",
                 1..=MAX_COUNT,
                 "Passed on, for a fixed-sample procedure",
             ),
-            series: p.count("series", 1, 1..=5000, "How many independent series it may ask for"),
+            series: parameters.count(
+                "series",
+                1,
+                1..=5000,
+                "How many independent series it may ask for",
+            ),
             idle: Mutex::default(),
         }
     }
@@ -138,9 +143,11 @@ impl External {
         goal: &Goal,
     ) -> Result<Result<Interval, Stop>, Stop> {
         let optional = |value: Option<f64>| value.map_or("-".into(), |value| value.to_string());
-        let (p, bound, samples) =
-            (goal.target.p(), goal.precision.value(), self.samples.map(|n| n as f64));
-        let (level, precision) = (goal.confidence.level(), goal.precision.name());
+        let p = goal.target.p();
+        let bound = goal.precision.value();
+        let samples = self.samples.map(|n| n as f64);
+        let level = goal.confidence.level();
+        let precision = goal.precision.name();
         let opening = format!(
             "goal {} {level} {precision} {} {} {}\n",
             optional(p),
@@ -150,7 +157,8 @@ impl External {
         );
         // A program that has already gone may have said why on its output, which is read next.
         let _ = program.input.as_mut().map(|input| input.write_all(opening.as_bytes()));
-        let (mut sent, mut line) = (vec![0; self.series], Vec::new());
+        let mut sent = vec![0; self.series];
+        let mut line = Vec::new();
         while program.read_line(&mut line) {
             match Request::parse(&line, self.series)
                 .ok_or_else(|| program.nonsense(&line, EXPECTED))?
@@ -182,11 +190,16 @@ impl External {
 
 impl Procedure for External {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        let cancel = data.cancel().clone();
         let sections = data.sections(self.series)?;
         let idle = lock(&self.idle).pop();
         let mut program = idle.map_or_else(|| self.invocation.start(&[]), Ok)?;
+        program.heed(&cancel);
         let outcome = program.timed(|program| self.converse(program, sections, goal))?;
-        lock(&self.idle).push(program);
+        // A request to stop may have killed the program just after its answer.
+        if !cancel.is_requested() {
+            lock(&self.idle).push(program);
+        }
         outcome
     }
 }

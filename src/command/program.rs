@@ -1,7 +1,6 @@
 //! A child program that cannot hang the study or outlive it.
 
-use crate::system::interrupt;
-use crate::{Parameters, Stop};
+use crate::base::{Cancel, Parameters, Stop};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
@@ -25,13 +24,18 @@ pub(super) struct Invocation {
 }
 
 impl Invocation {
-    pub fn read(p: &mut Parameters, run_help: &'static str, timeout_help: &'static str) -> Self {
-        let run = p.text("run", run_help);
+    pub fn read(
+        parameters: &mut Parameters,
+        run_help: &'static str,
+        timeout_help: &'static str,
+    ) -> Self {
+        let run = parameters.text("run", run_help);
         if run.trim().is_empty() {
-            p.refuse("run", "`run` is empty; give the command that starts your program");
+            parameters.refuse("run", "`run` is empty; give the command that starts your program");
         }
-        let timeout = Duration::from_secs_f64(p.number("timeout", 300.0, 0.01..=1e7, timeout_help));
-        Self { run, folder: p.folder().into(), timeout }
+        let timeout =
+            Duration::from_secs_f64(parameters.number("timeout", 300.0, 0.01..=1e7, timeout_help));
+        Self { run, folder: parameters.folder().into(), timeout }
     }
 
     pub fn start(&self, variables: &[(&str, String)]) -> Result<Program, Stop> {
@@ -55,9 +59,15 @@ impl Invocation {
         else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
-        let state = Arc::new(Mutex::new(State { family, deadline: None, timed_out: false }));
+        let state = Arc::new(Mutex::new(State {
+            family,
+            deadline: None,
+            timed_out: false,
+            cancel: Cancel::default(),
+        }));
         let stderr = Arc::new(Mutex::new(VecDeque::new()));
-        let (watched, kept) = (Arc::downgrade(&state), stderr.clone());
+        let watched = Arc::downgrade(&state);
+        let kept = stderr.clone();
         thread::Builder::new().spawn(move || {
             while let Some(state) = watched.upgrade() {
                 lock(&state).enforce_deadline();
@@ -144,13 +154,14 @@ struct State {
     family: Family,
     deadline: Option<Instant>,
     timed_out: bool,
+    cancel: Cancel,
 }
 
 impl State {
     /// Killing the program ends any read or write that waits on it.
     fn enforce_deadline(&mut self) {
         self.timed_out |= self.deadline.is_some_and(|deadline| Instant::now() > deadline);
-        if self.timed_out || interrupt::signalled() {
+        if self.timed_out || self.deadline.is_some() && self.cancel.is_requested() {
             self.family.kill();
         }
     }
@@ -173,6 +184,15 @@ fn wait_until(patience: Duration, mut done: impl FnMut() -> bool) {
 }
 
 impl Program {
+    /// From now on a request on `cancel` ends any wait for the program.
+    pub fn heed(&mut self, cancel: &Cancel) {
+        lock(&self.state).cancel = cancel.clone();
+    }
+
+    fn is_cancelled(&self) -> bool {
+        lock(&self.state).cancel.is_requested()
+    }
+
     /// Runs `work`, and kills the program if that takes longer than the timeout.
     pub fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         lock(&self.state).deadline = Some(Instant::now() + self.invocation.timeout);
@@ -204,7 +224,7 @@ impl Program {
             Some(status) => {
                 if status.code().is_none_or(|code| code > 128) {
                     // A cluster signals every process of a job, and ours may come a moment later.
-                    wait_until(4 * POLL, interrupt::signalled);
+                    wait_until(4 * POLL, || self.is_cancelled());
                 }
                 self.fault(&format!("ended {when} ({status})"))
             }
@@ -221,7 +241,7 @@ impl Program {
     /// Kills the program and says what it did, with the end of its standard error.
     pub fn fault(&mut self, what: &str) -> Stop {
         lock(&self.state).family.kill();
-        if interrupt::signalled() {
+        if self.is_cancelled() {
             return Stop::Interrupted;
         }
         wait_until(GRACE, || self.listener.is_finished());

@@ -1,15 +1,17 @@
 //! A process whose values come from the user's simulator.
 
 use super::program::{Invocation, Program};
-use crate::parameters::REAL;
-use crate::text::grouped;
-use crate::{Generator, Parameters, Process, ProcessKind, Stop, Stream, Value};
+use crate::base::parameters::REAL;
+use crate::base::text::grouped;
+use crate::base::{Cancel, Parameters, Stop, Value};
+use crate::process::{Generator, Process, ProcessKind};
+use crate::random::Stream;
 use std::io::Read;
 
 pub(crate) const KIND: ProcessKind = ProcessKind::new(
     super::NAME,
     "Your own simulator, which prints values until its output is closed",
-    |p| Box::new(Simulator::new(p)),
+    |parameters| Box::new(Simulator::new(parameters)),
 );
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,26 +47,30 @@ fn true_quantiles(value: &Value) -> Option<Vec<(f64, f64)>> {
 }
 
 impl Simulator {
-    fn new(p: &mut Parameters) -> Self {
+    fn new(parameters: &mut Parameters) -> Self {
         let run_help =
             "A shell command, run in the spec's folder. `{seed}` and `$HARNESS_SEED` hold the seed";
         let formats = [("text", Format::Text), ("raw", Format::Raw)];
-        let (none, expects) =
-            (Some(Value::Table(Vec::new())), "a table such as { \"0.9\" = 21.97 }");
+        let none = Some(Value::Table(Vec::new()));
+        let expects = "a table such as { \"0.9\" = 21.97 }";
         Self {
             invocation: Invocation::read(
-                p,
+                parameters,
                 run_help,
                 "Seconds that it may go without printing a value",
             ),
-            format: p.choice("format", &formats, "One number a line, or little-endian doubles"),
-            mean: p.number_or(
+            format: parameters.choice(
+                "format",
+                &formats,
+                "One number a line, or little-endian doubles",
+            ),
+            mean: parameters.number_or(
                 "true_mean",
                 "unknown",
                 REAL,
                 "The exact mean, for coverage and error",
             ),
-            quantiles: p
+            quantiles: parameters
                 .custom(
                     "true_quantiles",
                     none,
@@ -73,7 +79,7 @@ impl Simulator {
                     true_quantiles,
                 )
                 .unwrap_or_default(),
-            regenerates: p.flag(
+            regenerates: parameters.flag(
                 "regenerates_at_zero",
                 false,
                 "Whether the path starts afresh at each value of 0",
@@ -84,7 +90,8 @@ impl Simulator {
 
 impl Process for Simulator {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
-        let (seed, mut invocation) = (stream.external_seed().to_string(), self.invocation.clone());
+        let seed = stream.external_seed().to_string();
+        let mut invocation = self.invocation.clone();
         invocation.run = invocation.run.replace("{seed}", &seed);
         let mut program = invocation.start(&[("HARNESS_SEED", seed)])?;
         program.input = None;
@@ -149,6 +156,10 @@ fn next_value(
 }
 
 impl Generator for Output {
+    fn heed(&mut self, cancel: &Cancel) {
+        self.program.heed(cancel);
+    }
+
     fn fill(&mut self, out: &mut [f64]) -> Result<usize, Stop> {
         let Self { program, format, line, count, end } = self;
         let mut filled = 0;

@@ -45,7 +45,8 @@ pub(crate) fn z_score(ours: f64, published: f64, errors: [f64; 2], unit: f64) ->
 
 /// The z-score and the p-value.
 fn test(ours: Measured, summary: &Summary, figure: &Figure) -> Option<(f64, f64)> {
-    let (count, theirs) = (summary.intervals() as f64, figure.replications as f64);
+    let count = summary.intervals() as f64;
+    let theirs = figure.replications as f64;
     if figure.measure == Measure::Coverage {
         // Our own standard error is zero when every interval covers, so pool the two samples.
         let pooled = (ours.value * count + figure.value * theirs) / (count + theirs);
@@ -78,9 +79,11 @@ fn test(ours: Measured, summary: &Summary, figure: &Figure) -> Option<(f64, f64)
 
 impl Comparison {
     pub fn new(table: &Table, summaries: &[Summary]) -> Self {
-        let (mut rows, mut p_values) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut p_values = Vec::new();
         for (cell, figure) in &table.figures {
-            let (summary, ours) = (&summaries[*cell], summaries[*cell].get(figure.measure));
+            let summary = &summaries[*cell];
+            let ours = summaries[*cell].get(figure.measure);
             let (z, p_value) = match ours.and_then(|ours| test(ours, summary, figure)) {
                 Some((z, p_value)) if summary.replications > 0 => (Some(z), p_value),
                 None if summary.failed > 0 && summary.intervals() == 0 => (None, 0.0),

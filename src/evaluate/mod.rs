@@ -8,24 +8,24 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use summary::{Measure, Measured, Summary};
+pub use summary::Measured;
+pub(crate) use summary::{Measure, Summary};
 
-use crate::failure::Result;
+use crate::base::failure::Result;
 use crate::spec::{Cell, Design};
-use crate::study::folder::Run;
+use crate::study::Run;
 use comparison::Comparison;
 
 /// A run with all that is derived from it.
-pub(crate) struct Evaluation<'a> {
-    pub run: &'a Run,
-    pub design: &'a Design,
+pub(crate) struct Evaluation {
+    pub run: Run,
     /// One for each cell.
     pub summaries: Vec<Summary>,
     pub comparison: Option<Comparison>,
 }
 
-impl<'a> Evaluation<'a> {
-    pub fn new(run: &'a Run) -> Result<Self> {
+impl Evaluation {
+    pub fn new(run: Run) -> Result<Self> {
         let design = &run.design;
         let summaries: Vec<_> = design
             .cells
@@ -33,22 +33,28 @@ impl<'a> Evaluation<'a> {
             .map(|cell| Summary::new(run.results.of(cell.key).values(), cell.truth))
             .collect();
         let comparison = published::read(design)?.map(|table| Comparison::new(&table, &summaries));
-        Ok(Self { run, design, summaries, comparison })
+        Ok(Self { run, summaries, comparison })
+    }
+
+    pub fn design(&self) -> &Design {
+        &self.run.design
     }
 
     /// The cells that have replications, with their numbers.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, &'a Cell, &Summary)> + Clone {
-        let all = self.design.cells.iter().zip(&self.summaries).enumerate();
+    pub fn cells(&self) -> impl Iterator<Item = (usize, &Cell, &Summary)> + Clone {
+        let all = self.design().cells.iter().zip(&self.summaries).enumerate();
         all.map(|(index, (cell, summary))| (index, cell, summary))
             .filter(|(_, _, summary)| summary.replications > 0)
     }
 
     pub fn published(&self, cell: usize, measure: Measure) -> Option<&comparison::Row> {
-        self.comparison
-            .as_ref()?
-            .rows
+        let rows = &self.comparison.as_ref()?.rows;
+        // The rows are in the order of their cells.
+        let from = rows.partition_point(|row| row.cell < cell);
+        rows[from..]
             .iter()
-            .find(|row| row.cell == cell && row.figure.measure == measure)
+            .take_while(|row| row.cell == cell)
+            .find(|row| row.figure.measure == measure)
     }
 
     /// The cell whose coverage is furthest below, or least above, its nominal level.

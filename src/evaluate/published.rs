@@ -1,9 +1,10 @@
 //! Reading a published table. `docs/specs.md` gives the format.
 
 use super::Measure;
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::suggestion;
 use crate::spec::Design;
-use crate::text::suggestion;
+use std::collections::HashMap;
 
 /// What the papers use, unless a column `replications` says otherwise.
 const USUAL_REPLICATIONS: usize = 1000;
@@ -63,6 +64,38 @@ fn note_on(note: &str, measure: Measure) -> &str {
     if applies { note } else { "" }
 }
 
+/// The cells that a row could match, found without trying every cell on every row.
+struct Candidates(HashMap<Vec<String>, Vec<usize>>);
+
+impl Candidates {
+    fn new(design: &Design, key_names: Vec<&str>) -> Self {
+        let mut cells: HashMap<_, Vec<usize>> = HashMap::new();
+        for (index, cell) in design.cells.iter().enumerate() {
+            let procedure = design.procedure_of(cell);
+            // A row may name a procedure by its label or by its kind.
+            for alias in [&procedure.label, &procedure.kind] {
+                let text = |&name: &&str| match design.column_value(cell, name) {
+                    _ if name == "procedure" => Self::canonical(alias),
+                    value => Self::canonical(&value.map(|value| value.plain()).unwrap_or_default()),
+                };
+                let alike = cells.entry(key_names.iter().map(text).collect()).or_default();
+                alike.extend((alike.last() != Some(&index)).then_some(index));
+            }
+        }
+        Self(cells)
+    }
+
+    /// One spelling for each number.
+    fn canonical(text: &str) -> String {
+        text.parse().map_or_else(|_| text.into(), |number: f64| (number + 0.0).to_string())
+    }
+
+    fn of<'t>(&self, keys: impl Iterator<Item = (&'t str, &'t str)>) -> &[usize] {
+        let texts: Vec<String> = keys.map(|(_, text)| Self::canonical(text)).collect();
+        self.0.get(&texts).map_or(&[], Vec::as_slice)
+    }
+}
+
 pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
     let Some(published) = &design.published else { return Ok(None) };
     let refuse =
@@ -113,6 +146,13 @@ pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
         ));
     }
 
+    let key_names: Vec<&str> = names
+        .iter()
+        .zip(&columns)
+        .filter(|(_, column)| **column == Column::Key)
+        .map(|(name, _)| name)
+        .collect();
+    let candidates = Candidates::new(design, key_names);
     let mut table = Table { figures: Vec::new(), unmatched: Vec::new() };
     for row in reader.records() {
         let row = row.map_err(malformed)?;
@@ -147,7 +187,7 @@ pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
                     ));
                 }
                 let se = number(&format!("{name}_ci"), percent)?
-                    .map(|(reach, _)| reach / crate::Confidence::default().z());
+                    .map(|(reach, _)| reach / crate::base::Confidence::default().z());
                 let note = note_on(field("note").unwrap_or_default(), measure).into();
                 figures.push(Figure { measure, value, unit, se, replications, note });
             }
@@ -166,8 +206,12 @@ pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
                     || name == "procedure" && design.procedure_of(cell).kind == text
             })
         };
-        let cells: Vec<usize> =
-            (0..design.cells.len()).filter(|&index| fits(&design.cells[index])).collect();
+        let cells: Vec<usize> = candidates
+            .of(keys())
+            .iter()
+            .copied()
+            .filter(|&index| fits(&design.cells[index]))
+            .collect();
         table.unmatched.extend((cells.is_empty() && !figures.is_empty()).then_some(line));
         table.figures.extend(
             cells

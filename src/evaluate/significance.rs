@@ -26,7 +26,8 @@ pub(crate) fn binomial_tail(successes: usize, trials: usize, chance: f64) -> f64
 /// Fisher's exact test that two samples, each as successes and trials, have one rate. The p-value
 /// is twice the smaller tail.
 pub(crate) fn fisher(first: (usize, usize), second: (usize, usize)) -> f64 {
-    let (successes, trials) = (first.0 + second.0, first.1 + second.1);
+    let successes = first.0 + second.0;
+    let trials = first.1 + second.1;
     let ways = |of: usize, chosen: usize| ln_binomial(of as u64, chosen as u64);
     let chance = |k: usize| {
         libm::exp(ways(first.1, k) + ways(second.1, successes - k) - ways(trials, successes))

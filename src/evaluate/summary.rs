@@ -1,7 +1,8 @@
 //! The measures of one cell, each with its Monte Carlo standard error.
 
+use crate::base::Interval;
 use crate::stats::{mean, root_sum_of_squares, standard_deviation};
-use crate::study::{Estimate, Record};
+use crate::study::Record;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Measure {
@@ -44,10 +45,13 @@ impl Measure {
     }
 }
 
+/// A figure from the replications of one cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Measured {
+#[non_exhaustive]
+pub struct Measured {
+    /// The figure.
     pub value: f64,
-    /// `None` from a single replication.
+    /// Its Monte Carlo standard error; `None` from a single replication.
     pub se: Option<f64>,
 }
 
@@ -61,7 +65,7 @@ impl Measured {
         value.is_finite().then_some(Self { value, se })
     }
 
-    pub fn mean_of(values: &[f64]) -> Option<Self> {
+    pub(crate) fn mean_of(values: &[f64]) -> Option<Self> {
         Self::linearised(mean(values), 1.0, values)
     }
 
@@ -76,7 +80,8 @@ impl Measured {
 
     /// The standard deviation or, if `relative`, the coefficient of variation.
     fn spread_of(values: &[f64], relative: bool) -> Option<Self> {
-        let (centre, sd) = (mean(values), (values.len() > 1).then(|| standard_deviation(values))?);
+        let centre = mean(values);
+        let sd = (values.len() > 1).then(|| standard_deviation(values))?;
         let (value, pull) = if relative { (sd / centre, sd / centre) } else { (sd, 0.0) };
         Self::linearised(
             value,
@@ -103,18 +108,18 @@ pub(crate) struct Summary {
 impl Summary {
     pub fn new<'r>(records: impl ExactSizeIterator<Item = &'r Record>, truth: Option<f64>) -> Self {
         let replications = records.len();
-        let intervals: Vec<&Estimate> = records.filter_map(Record::estimate).collect();
+        let intervals: Vec<&Interval> = records.filter_map(Record::interval).collect();
         let covered =
             intervals.iter().filter(|e| truth.is_some_and(|truth| e.covers(truth))).count();
         let each =
-            |get: &dyn Fn(&Estimate) -> f64| intervals.iter().map(|e| get(e)).collect::<Vec<f64>>();
+            |get: &dyn Fn(&Interval) -> f64| intervals.iter().map(|e| get(e)).collect::<Vec<f64>>();
         let errors = || truth.map(|truth| each(&|e| e.estimate - truth));
         let measure = |(measure, _)| match measure {
             Measure::Truth => truth.map(|value| Measured { value, se: Some(0.0) }),
             _ if intervals.is_empty() => None,
             Measure::Coverage => {
-                let (value, count) =
-                    (covered as f64 / intervals.len() as f64, intervals.len() as f64);
+                let value = covered as f64 / intervals.len() as f64;
+                let count = intervals.len() as f64;
                 truth.map(|_| Measured { value, se: Some((value * (1.0 - value) / count).sqrt()) })
             }
             Measure::MeanEstimate => Measured::mean_of(&each(&|e| e.estimate)),
@@ -123,8 +128,8 @@ impl Summary {
                 Measured::mean_of(&errors()?.into_iter().map(f64::abs).collect::<Vec<_>>())
             }
             Measure::Rmse => Measured::root_mean_square(&errors()?),
-            Measure::HalfLength => Measured::mean_of(&each(&Estimate::half_length)),
-            Measure::HalfLengthCv => Measured::spread_of(&each(&Estimate::half_length), true),
+            Measure::HalfLength => Measured::mean_of(&each(&Interval::half_length)),
+            Measure::HalfLengthCv => Measured::spread_of(&each(&Interval::half_length), true),
             Measure::RelativeHalfLength => {
                 Measured::mean_of(&each(&|e| e.half_length() / e.estimate.abs()))
             }
@@ -158,11 +163,9 @@ impl Summary {
 
     /// Wilson's 95% interval for the coverage.
     pub fn coverage_limits(&self) -> Option<(f64, f64)> {
-        let (share, count, z) = (
-            self.value(Measure::Coverage)?,
-            self.intervals() as f64,
-            crate::Confidence::default().z(),
-        );
+        let share = self.value(Measure::Coverage)?;
+        let count = self.intervals() as f64;
+        let z = crate::base::Confidence::default().z();
         let reach = z * (share * (1.0 - share) / count + z * z / (4.0 * count * count)).sqrt();
         let limit = |reach: f64| {
             ((share + z * z / (2.0 * count) + reach) / (1.0 + z * z / count)).clamp(0.0, 1.0)

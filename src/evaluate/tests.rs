@@ -2,9 +2,9 @@ use super::comparison::Verdict;
 use super::regression::{self, Aspect, Check, Tolerances};
 use super::significance::{binomial_tail, fisher, holm};
 use super::*;
+use crate::base::{Goal, Interval, Stop};
 use crate::spec::{Part, Published};
 use crate::study::Record;
-use crate::{Goal, Interval, Stop};
 
 fn record(estimate: f64, half_length: f64, sample_size: usize) -> Record {
     Ok(Interval::symmetric(estimate, half_length).on_sample(0, sample_size)).into()
@@ -90,7 +90,7 @@ fn the_exact_tests_and_holms_steps_are_right_by_hand() {
 fn compared(table: &str) -> Result<Vec<(f64, Verdict)>> {
     let mut run = run_of((0..1000).map(|r| record(10.0, if r % 2 == 0 { 1.0 } else { 3.0 }, 100)));
     run.design.published = Some(Published { name: "t.csv".into(), text: table.into() });
-    Ok(Evaluation::new(&run)?
+    Ok(Evaluation::new(run)?
         .comparison
         .unwrap()
         .rows
@@ -154,9 +154,7 @@ fn variant(count: usize, misses: usize, half_length: f64, samples: f64) -> Run {
 fn worse_needs_both_significance_and_size() {
     use regression::Verdict::*;
     let judge = |before: &Run, after: Run| {
-        let finding = Check::new(before, &after, &[0], Tolerances([0.01, 0.05, 0.05, 0.01]))
-            .findings
-            .remove(0);
+        let finding = Check::new(before, &after, &[0], Tolerances::default()).findings.remove(0);
         (finding.verdict, finding.causes)
     };
     let nominal = variant(1000, 50, 1.0, 1.0);

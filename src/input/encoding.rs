@@ -3,10 +3,9 @@
 //! Numbers are the same in UTF-8 and in every Windows code page, so unmarked text is left alone
 //! and only names and labels are decoded.
 
-use std::borrow::Cow;
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{Buffer, Problem};
 
@@ -29,14 +28,6 @@ pub fn decode(mut bytes: Buffer, label: Option<&str>) -> Result<Buffer, Problem>
     let transcoder =
         Transcoder { bytes, decoder: encoding.new_decoder_without_bom_handling(), ended: false };
     Ok(Buffer::new(Box::new(transcoder), Problem::Io))
-}
-
-/// Reads a name or label as UTF-8 or, failing that, as the commonest code page.
-pub fn to_text(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    }
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding, Problem> {

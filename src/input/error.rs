@@ -1,5 +1,6 @@
 //! Why a file could not be read: the place, the cause and the remedy.
 
+use crate::base::failure::Failure;
 use std::{fmt, io};
 
 /// A [`Problem`], with the file and the place in it.
@@ -169,23 +170,8 @@ fn suggest(closest: &Option<String>) -> String {
     }
 }
 
-/// The start of some text from a file, safe to print on a terminal.
-pub(super) fn excerpt(bytes: &[u8]) -> String {
-    const LONGEST: usize = 60;
-    let text = super::encoding::to_text(bytes.trim_ascii());
-    let printable = |c: char| if c.is_control() { ' ' } else { c };
-    let mut shown: String = text.chars().take(LONGEST).map(printable).collect();
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push_str("...");
-    }
-    shown
-}
-
-/// Joins items for a message, counting those that would make it too long.
-pub(super) fn list(mut items: impl Iterator<Item = String>) -> String {
-    let shown = items.by_ref().take(30).collect::<Vec<_>>().join(", ");
-    match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        if error.is_io() { Self::system(error.to_string()) } else { Self::input(error.to_string()) }
     }
 }

@@ -6,7 +6,7 @@
 
 mod buffer;
 // Only Parquet files are held as columns, and only the command line can read them.
-#[cfg(any(feature = "cli", test))]
+#[cfg(any(feature = "study", test))]
 mod columns;
 mod encoding;
 mod error;
@@ -22,6 +22,7 @@ mod schema;
 mod tests;
 mod text;
 mod unpack;
+mod wording;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -145,6 +146,11 @@ impl Reader {
         Ok(())
     }
 
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Whether each value holds from its time to the next one.
     pub fn is_timed(&self) -> bool {
         self.picker.is_timed()
@@ -188,9 +194,9 @@ fn detect(stream: Box<dyn Read>, path: Option<&Path>, options: &ReadOptions) -> 
     text::open(text, options)
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "study")]
 fn open_parquet(path: &Path, options: &ReadOptions) -> Result<Opened> {
-    use crate::frame::{Values, read_parquet};
+    use crate::table::{Values, read_parquet};
     let convert = |(name, values)| match values {
         Values::Numbers(numbers) => (name, columns::Column::Numbers(numbers)),
         Values::Counts(counts) => (
@@ -205,7 +211,7 @@ fn open_parquet(path: &Path, options: &ReadOptions) -> Result<Opened> {
     columns::open(table.into_iter().map(convert).collect(), options)
 }
 
-#[cfg(not(feature = "cli"))]
+#[cfg(not(feature = "study"))]
 fn open_parquet(_: &Path, _: &ReadOptions) -> Result<Opened> {
-    Err(Problem::Unsupported { what: "Parquet", remedy: "build with the `cli` feature" }.into())
+    Err(Problem::Unsupported { what: "Parquet", remedy: "build with the `study` feature" }.into())
 }

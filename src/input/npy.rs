@@ -172,7 +172,8 @@ impl Source for Array {
             picker.offer(|column| Cell::Number(columns[column][row]), place, values)?;
             return Ok(true);
         }
-        let (element, length) = (self.element, self.width * self.element.size);
+        let element = self.element;
+        let length = self.width * self.element.size;
         self.require(length).map_err(|problem| problem.at(place))?;
         let bytes = self.bytes.unread();
         let cell = |column: usize| Cell::Number(element.decode(&bytes[column * element.size..]));

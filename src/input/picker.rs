@@ -1,9 +1,8 @@
 //! Takes the value, and perhaps its time, from each row of any format.
 
-use super::encoding::to_text;
-use super::error::{excerpt, list};
 use super::note::Tally;
 use super::schema::Schema;
+use super::wording::{excerpt, list, to_text};
 use super::{Note, Place, Problem, ReadOptions, Result, limits, number};
 
 #[derive(Clone, Copy)]

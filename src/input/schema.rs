@@ -1,7 +1,7 @@
 //! The columns of a table, and which of them an option means.
 
 use super::Problem;
-use super::error::{excerpt, list};
+use super::wording::{excerpt, list};
 
 pub struct Schema {
     /// Empty for a column without a name.

@@ -1,22 +1,7 @@
 //! Sorting values into below, inside and above a bracket, and moving them by bit masks.
 
+use super::bracket::{Bracket, compress_portable};
 use super::{BLOCK, InstructionSet};
-
-/// A closed range of values.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Bracket {
-    pub low: f64,
-    pub high: f64,
-}
-
-impl Bracket {
-    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
-
-    pub fn around(centre: f64, reach: f64) -> Self {
-        let (low, high) = (centre - reach, centre + reach);
-        if low <= high { Self { low, high } } else { Self::ALL }
-    }
-}
 
 /// Copies the values inside `bracket` to `out`, which has room for all `values`, and returns the
 /// counts below and inside.
@@ -31,21 +16,6 @@ pub(crate) fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (us
         InstructionSet::Avx2 => unsafe { super::x86::compress_avx2(values, bracket, out) },
         _ => compress_portable(values, bracket, out),
     }
-}
-
-#[inline(always)]
-pub(super) fn compress_portable(
-    values: &[f64],
-    bracket: Bracket,
-    out: &mut [f64],
-) -> (usize, usize) {
-    let (mut below, mut kept) = (0, 0);
-    for &x in values {
-        out[kept] = x;
-        below += usize::from(x < bracket.low);
-        kept += usize::from((x >= bracket.low) & (x <= bracket.high));
-    }
-    (below, kept)
 }
 
 /// For up to 64 values, the bit masks of those below `bracket` and of those inside it.
@@ -63,7 +33,8 @@ pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
             _ => {}
         }
     }
-    let (mut below, mut within) = (0, 0);
+    let mut below = 0;
+    let mut within = 0;
     for (bit, &x) in values.iter().enumerate() {
         below |= u64::from(x < bracket.low) << bit;
         within |= u64::from(x <= bracket.high) << bit;
@@ -91,7 +62,8 @@ pub(crate) fn spread(mut values: &[f64], masks: &mut [u64], blocks: &mut [[f64; 
             // SAFETY: both levels have these instructions.
             && let Some(used) = unsafe { super::x86::spread(values, *mask, block) }
         {
-            (*mask, values) = (0, &values[used..]);
+            *mask = 0;
+            values = &values[used..];
             continue;
         }
         let (now, later) = values.split_at(values.len().min(mask.count_ones() as usize));
@@ -100,6 +72,7 @@ pub(crate) fn spread(mut values: &[f64], masks: &mut [u64], blocks: &mut [[f64; 
             block[bits.trailing_zeros() as usize % BLOCK] = value;
             bits &= bits - 1;
         }
-        (*mask, values) = (bits, later);
+        *mask = bits;
+        values = later;
     }
 }

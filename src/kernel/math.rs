@@ -64,7 +64,9 @@ pub(super) fn twice_atanh<T: Numbers>(s: T) -> T {
 /// 1/k! for k = first, first + stride, …, with signs alternating if `sign` is −1.
 pub(super) const fn taylor<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
     let mut terms = [0.0; N];
-    let (mut term, mut k, mut i) = (1.0, 0, 0);
+    let mut term = 1.0;
+    let mut k = 0;
+    let mut i = 0;
     while i < N {
         while k < first + i * stride {
             k += 1;

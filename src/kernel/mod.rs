@@ -3,10 +3,12 @@
 //! Most kernels are plain loops that [`vectorized`] compiles once per instruction set. They use
 //! only IEEE operations in a fixed order, and no fused multiply-add. The few that a compiler
 //! cannot vectorise well have intrinsics, most of them in `x86`, beside a portable twin. This is
-//! the only module with `unsafe`.
+//! the only `unsafe` in the library.
 #![allow(unsafe_code)]
 
+mod bracket;
 mod filter;
+mod layout;
 mod level;
 mod linear;
 mod lockstep;
@@ -20,16 +22,15 @@ mod transform;
 mod x86;
 mod xoshiro;
 
-pub(crate) use filter::{Bracket, below, classify, compress, spread};
+pub(crate) use bracket::Bracket;
+pub(crate) use filter::{below, classify, compress, spread};
+pub(crate) use layout::{BLOCK, Extremes, SEGMENTS, STEPS, TILE};
 pub use level::InstructionSet;
 pub(crate) use level::vectorized;
 pub(crate) use linear::{Row, recur, recur_in_time_order};
 pub(crate) use math::{exp, larger, ln, smaller};
-pub(crate) use reduce::{BLOCK, Extremes, block_extremes, dot, flatten, sum_from};
-pub(crate) use tile::{
-    SEGMENTS, STEPS, Scratch, TILE, Tile, lindley, lindley_starts, with_scratch,
-    write_in_time_order,
-};
+pub(crate) use reduce::{block_extremes, dot, flatten, sum_from};
+pub(crate) use tile::{Scratch, Tile, lindley, lindley_starts, with_scratch, write_in_time_order};
 pub(crate) use transform::{box_muller, map_ln};
 pub(crate) use xoshiro::xoshiro;
 
@@ -57,21 +58,4 @@ pub(crate) fn prefer_huge_pages(values: &Vec<f64>) {
         unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_HUGEPAGE) };
     }
     let _ = values.capacity();
-}
-
-/// Has the C allocator hand freed memory back at once, and from now on any freed block of `bytes`
-/// or more. Left alone, glibc keeps blocks of up to 32 MiB. It does nothing with another allocator.
-#[cfg(feature = "cli")]
-pub(crate) fn return_freed_memory(bytes: usize) {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        let bytes = bytes.clamp(256 << 10, 32 << 20) as libc::c_int;
-        // SAFETY: these touch no memory that is in use, and failure is harmless.
-        unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, bytes);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * bytes);
-            libc::malloc_trim(0);
-        }
-    }
-    let _ = bytes;
 }

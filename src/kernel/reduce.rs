@@ -1,17 +1,6 @@
 //! Sums and extremes, in an order that no instruction set changes.
 
-use super::{larger, smaller, vectorized};
-
-/// How many values one [`Extremes`] describes.
-pub(crate) const BLOCK: usize = 64;
-
-/// The least and greatest value of a block.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(C)]
-pub(crate) struct Extremes {
-    pub min: f64,
-    pub max: f64,
-}
+use super::{BLOCK, Extremes, larger, smaller, vectorized};
 
 impl Extremes {
     pub const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY };

@@ -59,7 +59,9 @@ proptest! {
     #[test]
     fn a_tile_follows_lindleys_recursion(steps in tied(TILE..TILE + 1), start in 0..50) {
         InstructionSet::on_each(|| {
-            let (mut tile, mut state, mut ours) = (Tile::new(), f64::from(start), [0.0; TILE]);
+            let mut tile = Tile::new();
+            let mut state = f64::from(start);
+            let mut ours = [0.0; TILE];
             for (time, step) in steps.iter().enumerate() {
                 tile[time % STEPS * SEGMENTS + time / STEPS] = *step;
             }
@@ -111,7 +113,8 @@ proptest! {
         noise in prop::collection::vec(-3.0..3.0f64, TILE),
         offset in -9.0..9.0f64,
     ) {
-        let (order, mut tile) = (coefficients.len(), Tile::new());
+        let order = coefficients.len();
+        let mut tile = Tile::new();
         tile.copy_from_slice(&noise);
         let start = |row: usize, segment: usize| noise[segment] + row as f64;
         let mut expected = Vec::new();
@@ -135,7 +138,9 @@ proptest! {
     #[test]
     fn values_are_spread_to_the_set_bits_in_turn(masks: [u64; 3], count in 0..130) {
         let values: Vec<f64> = (0..count).map(f64::from).collect();
-        let (mut expected, mut left, mut unused) = ([-1.0; 3 * BLOCK], masks, values.iter());
+        let mut expected = [-1.0; 3 * BLOCK];
+        let mut left = masks;
+        let mut unused = values.iter();
         for place in (0..3 * BLOCK).filter(|place| masks[place / BLOCK] >> (place % BLOCK) & 1 == 1) {
             if let Some(&value) = unused.next() {
                 expected[place] = value;
@@ -143,7 +148,8 @@ proptest! {
             }
         }
         InstructionSet::on_each(|| {
-            let (mut masks, mut blocks) = (masks, [[-1.0; BLOCK]; 3]);
+            let mut masks = masks;
+            let mut blocks = [[-1.0; BLOCK]; 3];
             spread(&values, &mut masks, &mut blocks);
             assert_eq!((blocks.as_flattened(), masks), (&expected[..], left));
         });

@@ -3,13 +3,9 @@
 //! A recursion cannot be vectorised along time. A tile cuts 1,024 steps into 32 segments and
 //! stores step `i` of segment `s` at `32 i + s`, so that each lane runs its own segment.
 
-use super::larger;
+use super::{SEGMENTS, STEPS, TILE, larger};
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
-
-pub(crate) const SEGMENTS: usize = 32;
-pub(crate) const STEPS: usize = 32;
-pub(crate) const TILE: usize = SEGMENTS * STEPS;
 
 #[derive(Clone)]
 #[repr(C, align(64))]
@@ -114,7 +110,8 @@ pub(crate) fn lindley_starts(
     state: &mut f64,
     step: impl Fn(usize) -> (f64, f64),
 ) -> [f64; SEGMENTS] {
-    let (mut total, mut least) = ([0.0; SEGMENTS], [f64::NEG_INFINITY; SEGMENTS]);
+    let mut total = [0.0; SEGMENTS];
+    let mut least = [f64::NEG_INFINITY; SEGMENTS];
     for row in 0..STEPS {
         for s in 0..SEGMENTS {
             let (increment, floor) = step(row * SEGMENTS + s);

@@ -38,7 +38,8 @@ impl Handover {
                 let mut written = 0;
                 for ((input, first), second) in places {
                     let pair = pass(input);
-                    (*first, *second) = (MaybeUninit::new(pair.0), MaybeUninit::new(pair.1));
+                    *first = MaybeUninit::new(pair.0);
+                    *second = MaybeUninit::new(pair.1);
                     written += 1;
                 }
                 written
@@ -106,7 +107,8 @@ pub(crate) fn box_muller(
             },
         );
         in_lockstep(SquaredRadii { wholes: xs, rests });
-        let (sines, cosines) = (halves, rests);
+        let sines = halves;
+        let cosines = rests;
         in_lockstep(HalfAngles { radii: xs, sines, cosines });
         let places = xs.iter_mut().zip(ys).zip(&*sines).zip(&*cosines);
         vectorized(
@@ -154,7 +156,8 @@ impl Pass for HalfAngles<'_> {
         /// A step of Horner's rule in both series.
         #[inline(always)]
         fn step<T: Numbers>((sine, cosine): (T, T), square: T, term: usize) -> (T, T) {
-            let (sine, cosine) = (sine * square, cosine * square);
+            let sine = sine * square;
+            let cosine = cosine * square;
             (sine + T::splat(SINE[term]), cosine + T::splat(COSINE[term]))
         }
 

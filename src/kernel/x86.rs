@@ -1,7 +1,7 @@
 //! AVX2 and AVX-512 intrinsics for the kernels that do not vectorise by themselves.
 
-use super::filter::compress_portable;
-use super::xoshiro::States;
+use super::bracket::compress_portable;
+use super::layout::States;
 use super::{BLOCK, Bracket, Extremes, SEGMENTS, STEPS, TILE};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -43,7 +43,8 @@ fn masks8(x: __m512d, bracket: Bracket) -> (u8, u8) {
 pub(super) fn compress_avx512(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
     assert!(out.len() >= values.len());
     let (rows, rest) = values.as_chunks::<8>();
-    let (mut below, mut kept) = (0, 0);
+    let mut below = 0;
+    let mut kept = 0;
     for row in rows {
         let x = load8(row);
         let (low, inside) = masks8(x, bracket);
@@ -63,7 +64,8 @@ static PACK: [[u32; 8]; 16] = {
     let mut table = [[0; 8]; 16];
     let mut mask = 0;
     while mask < 16 {
-        let (mut lane, mut slot) = (0, 0);
+        let mut lane = 0;
+        let mut slot = 0;
         while lane < 4 {
             if mask >> lane & 1 == 1 {
                 table[mask][slot] = 2 * lane;
@@ -82,7 +84,8 @@ static PACK: [[u32; 8]; 16] = {
 #[target_feature(enable = "avx2,popcnt,bmi1")]
 pub(super) fn compress_avx2(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (usize, usize) {
     let (blocks, rest) = values.as_chunks::<BLOCK>();
-    let (mut below, mut kept) = (0, 0);
+    let mut below = 0;
+    let mut kept = 0;
     for block in blocks {
         let (low, inside) = classify_avx2(block, bracket);
         below += low.count_ones() as usize;
@@ -91,7 +94,8 @@ pub(super) fn compress_avx2(values: &[f64], bracket: Bracket, out: &mut [f64]) -
     if let Some(last) = values.last_chunk()
         && !rest.is_empty()
     {
-        let ((low, inside), seen) = (classify_avx2(last, bracket), BLOCK - rest.len());
+        let (low, inside) = classify_avx2(last, bracket);
+        let seen = BLOCK - rest.len();
         return (
             below + (low >> seen).count_ones() as usize,
             kept + pick(rest, inside >> seen, &mut out[kept..]),
@@ -141,7 +145,8 @@ static UNPACK: [[u32; 8]; 16] = {
     let mut table = [[0; 8]; 16];
     let mut entry = 0;
     while entry < 16 * 8 {
-        let (mask, half) = (entry / 8, entry % 8);
+        let mask = entry / 8;
+        let half = entry % 8;
         let earlier = (mask & ((1 << (half / 2)) - 1)) as u32;
         let wanted = (mask >> (half / 2) & 1) as u32;
         table[mask][half] = (2 * earlier.count_ones() + half as u32 % 2) | wanted << 31;
@@ -158,7 +163,8 @@ pub(super) fn spread(values: &[f64], mut bits: u64, block: &mut [f64; BLOCK]) ->
         return None;
     }
     // Seeing a row stored where it was read, the compiler would use a masked store, slow on AMD.
-    let (from, mut used) = (block.as_mut_ptr().cast::<f32>(), 0);
+    let from = block.as_mut_ptr().cast::<f32>();
+    let mut used = 0;
     let to = std::hint::black_box(from);
     for row in (0..2 * BLOCK).step_by(8) {
         // SAFETY: a table entry and a row are 32 bytes, and `used` is at most the count of bits.
@@ -181,7 +187,8 @@ pub(super) fn spread(values: &[f64], mut bits: u64, block: &mut [f64; BLOCK]) ->
 
 #[target_feature(enable = "avx512f,avx512dq")]
 pub(super) fn classify_avx512(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
-    let (mut below, mut inside) = (0, 0);
+    let mut below = 0;
+    let mut inside = 0;
     for (index, row) in block.as_chunks::<8>().0.iter().enumerate() {
         let masks = masks8(load8(row), bracket);
         below |= u64::from(masks.0) << (8 * index);
@@ -210,7 +217,8 @@ fn compare32<const HOW: i32>(rows: &[[f64; 4]; 8], limit: f64) -> u64 {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn classify_avx2(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64) {
-    let (mut below, mut within) = (0, 0);
+    let mut below = 0;
+    let mut within = 0;
     for (half, rows) in block.as_chunks::<4>().0.as_chunks::<8>().0.iter().enumerate() {
         below |= compare32::<_CMP_LT_OQ>(rows, bracket.low) << (32 * half);
         within |= compare32::<_CMP_LE_OQ>(rows, bracket.high) << (32 * half);
@@ -230,7 +238,8 @@ pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extreme
     extremes.reserve(blocks.len());
     for block in blocks {
         let rows = block.as_chunks::<4>().0;
-        let (mut min, mut max) = (load4(&rows[0]), load4(&rows[0]));
+        let mut min = load4(&rows[0]);
+        let mut max = load4(&rows[0]);
         for row in &rows[1..] {
             min = _mm256_min_pd(min, load4(row));
             max = _mm256_max_pd(max, load4(row));
@@ -246,7 +255,8 @@ pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extreme
 
 #[target_feature(enable = "avx2")]
 pub(super) fn transpose(rows: &[[f64; SEGMENTS]; STEPS], offset: f64, out: &mut [f64; TILE]) {
-    let (tile, offset) = (rows.as_flattened(), _mm256_set1_pd(offset));
+    let tile = rows.as_flattened();
+    let offset = _mm256_set1_pd(offset);
     for segment in (0..SEGMENTS).step_by(2) {
         for step in (0..STEPS).step_by(4) {
             // SAFETY: steps up to `step + 3` and segments up to `segment + 1` are in the tile.
@@ -272,9 +282,12 @@ pub(super) fn xoshiro_avx512(states: &mut States, rows: &mut [[f64; 8]]) {
     for row in rows {
         let draw = _mm512_add_epi64(_mm512_rol_epi64::<23>(_mm512_add_epi64(a, d)), a);
         *row = unsafe { transmute::<__m512i, [f64; 8]>(draw) };
-        let (ca, db) = (_mm512_xor_si512(c, a), _mm512_xor_si512(d, b));
+        let ca = _mm512_xor_si512(c, a);
+        let db = _mm512_xor_si512(d, b);
         c = _mm512_xor_si512(ca, _mm512_slli_epi64::<17>(b));
-        (a, b, d) = (_mm512_xor_si512(a, db), _mm512_xor_si512(b, ca), _mm512_rol_epi64::<45>(db));
+        a = _mm512_xor_si512(a, db);
+        b = _mm512_xor_si512(b, ca);
+        d = _mm512_rol_epi64::<45>(db);
     }
     *states = unsafe { transmute::<[__m512i; 4], States>([a, b, c, d]) };
 }
@@ -289,7 +302,8 @@ pub(super) fn xoshiro_avx2(states: &mut States, rows: &mut [[f64; 8]]) {
             let turned =
                 _mm256_or_si256(_mm256_slli_epi64::<23>(sum), _mm256_srli_epi64::<41>(sum));
             *half = unsafe { transmute::<__m256i, [f64; 4]>(_mm256_add_epi64(turned, a[h])) };
-            let (ca, db) = (_mm256_xor_si256(c[h], a[h]), _mm256_xor_si256(d[h], b[h]));
+            let ca = _mm256_xor_si256(c[h], a[h]);
+            let db = _mm256_xor_si256(d[h], b[h]);
             c[h] = _mm256_xor_si256(ca, _mm256_slli_epi64::<17>(b[h]));
             (a[h], b[h]) = (_mm256_xor_si256(a[h], db), _mm256_xor_si256(b[h], ca));
             d[h] = _mm256_or_si256(_mm256_slli_epi64::<45>(db), _mm256_srli_epi64::<19>(db));

@@ -1,9 +1,7 @@
 //! The xoshiro256++ step of Blackman and Vigna, on eight states at once.
 
 use super::InstructionSet;
-
-/// Word `w` of lane `l` is at `[w][l]`.
-pub(super) type States = [[u64; 8]; 4];
+use super::layout::States;
 
 /// Fills `out` with draws, as the bits of doubles. Draw `i` comes from lane `i mod 8`.
 pub(crate) fn xoshiro(states: &mut States, out: &mut [f64]) {
@@ -20,7 +18,8 @@ pub(crate) fn xoshiro(states: &mut States, out: &mut [f64]) {
                 let [mut a, mut b, mut c, mut d] = states.map(|word| word[lane]);
                 for row in rows.iter_mut() {
                     row[lane] = f64::from_bits(a.wrapping_add(d).rotate_left(23).wrapping_add(a));
-                    let (ca, db) = (c ^ a, d ^ b);
+                    let ca = c ^ a;
+                    let db = d ^ b;
                     (a, b, c, d) = (a ^ db, b ^ ca, ca ^ b << 17, db.rotate_left(45));
                 }
                 for (word, value) in states.iter_mut().zip([a, b, c, d]) {

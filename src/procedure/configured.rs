@@ -1,11 +1,12 @@
 //! A procedure with its settings, and the checks that every run of one goes through.
 
 use super::{Procedure, ProcedureKind, guard};
-use crate::parameters::Refusal;
-use crate::{Data, Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
+use crate::base::parameters::Refusal;
+use crate::base::{Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
+use crate::series::Data;
 use std::sync::Arc;
 
-/// A procedure ready to run, from [`Registry::procedure`](crate::Registry::procedure).
+/// A procedure ready to run, from [`Registry::procedure`](crate::registry::Registry::procedure).
 #[derive(Clone)]
 pub struct ConfiguredProcedure {
     pub(crate) kind: ProcedureKind,
@@ -18,13 +19,12 @@ pub struct ConfiguredProcedure {
 impl ProcedureKind {
     /// Builds the procedure and reads the parameter that all kinds share.
     pub(crate) fn read(&self, parameters: &mut Parameters) -> (Box<dyn Procedure>, bool) {
-        let procedure = (self.build)(parameters);
+        let procedure = self.builder.build(parameters);
         let help = "Also apply the checks of `harness analyze`, which may refuse or warn";
         (procedure, parameters.flag("guarded", false, help))
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn declared(&self) -> Vec<crate::parameters::Declared> {
+    pub(crate) fn declared(&self) -> Vec<crate::base::parameters::Parameter> {
         let mut parameters = Parameters::default();
         self.read(&mut parameters);
         parameters.declared

@@ -1,7 +1,8 @@
 //! What the registry knows of a procedure before it is built.
 
 use super::Procedure;
-use crate::{Goal, Parameters, Precision, Target};
+use crate::base::parameters::Builder;
+use crate::base::{Goal, Parameters, Precision, Target};
 
 /// Which targets a procedure serves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +48,6 @@ impl Sampling {
 
 /// How closely a procedure follows its authors.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Source {
     /// Written from this paper, which we have read.
     Paper(&'static str),
@@ -59,7 +59,6 @@ pub(crate) enum Source {
 
 /// A kind of procedure, as a spec names it.
 #[derive(Clone)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct ProcedureKind {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
@@ -71,7 +70,9 @@ pub struct ProcedureKind {
     /// The parameter that holds the number of independent series, if it uses several.
     pub(crate) series_parameter: Option<&'static str>,
     pub(crate) needs_regeneration: bool,
-    pub(crate) build: fn(&mut Parameters) -> Box<dyn Procedure>,
+    /// Whether it takes one series or several, and `samples` or none, as a user's program may.
+    pub(crate) is_adaptable: bool,
+    pub(crate) builder: Builder<dyn Procedure>,
 }
 
 impl ProcedureKind {
@@ -83,6 +84,33 @@ impl ProcedureKind {
         sampling: Sampling,
         build: fn(&mut Parameters) -> Box<dyn Procedure>,
     ) -> Self {
+        Self::built_by(name, summary, targets, sampling, Builder::Function(build))
+    }
+
+    /// The same with a closure, which may hold data of its own.
+    pub fn from_closure(
+        name: &'static str,
+        summary: &'static str,
+        targets: Targets,
+        sampling: Sampling,
+        build: impl Fn(&mut Parameters) -> Box<dyn Procedure> + Send + Sync + 'static,
+    ) -> Self {
+        Self::built_by(
+            name,
+            summary,
+            targets,
+            sampling,
+            Builder::Closure(std::sync::Arc::new(build)),
+        )
+    }
+
+    const fn built_by(
+        name: &'static str,
+        summary: &'static str,
+        targets: Targets,
+        sampling: Sampling,
+        builder: Builder<dyn Procedure>,
+    ) -> Self {
         Self {
             name,
             summary,
@@ -92,29 +120,41 @@ impl ProcedureKind {
             ours: "",
             series_parameter: None,
             needs_regeneration: false,
-            build,
+            is_adaptable: false,
+            builder,
         }
     }
 
     /// Declares that the procedure reads as many independent series as `parameter` says.
     #[must_use]
-    pub const fn with_series(self, parameter: &'static str) -> Self {
-        Self { series_parameter: Some(parameter), ..self }
+    pub const fn with_series(mut self, parameter: &'static str) -> Self {
+        self.series_parameter = Some(parameter);
+        self
     }
 
     pub(crate) fn serves(&self, goal: &Goal) -> bool {
         self.targets.include(goal.target) && self.sampling.accepts(goal.precision)
     }
 
-    pub(crate) const fn following(self, paper: &'static str, ours: &'static str) -> Self {
-        Self { source: Source::Paper(paper), ours, ..self }
+    pub(crate) const fn following(mut self, paper: &'static str, ours: &'static str) -> Self {
+        self.source = Source::Paper(paper);
+        self.ours = ours;
+        self
     }
 
-    pub(crate) const fn reconstructing(self, work: &'static str, ours: &'static str) -> Self {
-        Self { source: Source::Reconstruction(work), ours, ..self }
+    pub(crate) const fn reconstructing(mut self, work: &'static str, ours: &'static str) -> Self {
+        self.source = Source::Reconstruction(work);
+        self.ours = ours;
+        self
     }
 
-    pub(crate) const fn regenerative(self) -> Self {
-        Self { needs_regeneration: true, ..self }
+    pub(crate) const fn adaptable(mut self) -> Self {
+        self.is_adaptable = true;
+        self
+    }
+
+    pub(crate) const fn regenerative(mut self) -> Self {
+        self.needs_regeneration = true;
+        self
     }
 }

@@ -11,11 +11,11 @@ pub(crate) mod stopping;
 mod tests;
 
 pub use configured::ConfiguredProcedure;
-#[cfg(feature = "cli")]
 pub(crate) use kind::Source;
 pub use kind::{ProcedureKind, Sampling, Targets};
 
-use crate::{Data, Goal, Interval, Stop};
+use crate::base::{Goal, Interval, Stop};
+use crate::series::Data;
 
 /// A way to get a confidence interval from series that grow on demand.
 ///

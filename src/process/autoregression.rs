@@ -1,31 +1,40 @@
 //! Gaussian autoregressions of order one (`ar1`) and of order k (`ar`).
+//!
+//! ```text
+//! Xᵢ − μ = Σ φⱼ (Xᵢ₋ⱼ − μ) + s Zᵢ.
+//! ```
+//!
+//! The steady state is normal, with variance s² / Π (1 − πⱼ²), where π are the partial
+//! autocorrelations. A stationary start draws each of the first k values given those before it.
 
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::parameters::{POSITIVE, REAL};
+use crate::base::{Parameters, Stop, Value};
 use crate::kernel::{
     Row, SEGMENTS, STEPS, Scratch, TILE, Tile, recur, recur_in_time_order, vectorized,
 };
-use crate::parameters::{POSITIVE, REAL};
-use crate::random::Lanes;
+use crate::random::{Lanes, Stream};
 use crate::stats::{normal_cdf, normal_quantile};
-use crate::{Parameters, Stop, Stream, Value};
 use std::sync::Arc;
 
 pub(crate) const AR1: ProcessKind =
-    ProcessKind::new("ar1", "X = mean + phi (previous X − mean) + normal noise", |p| {
-        let phi = p.number("phi", None, REAL, "The lag-one correlation, between −1 and 1");
-        Box::new(Autoregression::new(p, "phi", vec![phi]))
+    ProcessKind::new("ar1", "X = mean + phi (previous X − mean) + normal noise", |parameters| {
+        let phi = parameters.number("phi", None, REAL, "The lag-one correlation, between −1 and 1");
+        Box::new(Autoregression::new(parameters, "phi", vec![phi]))
     });
 
-pub(crate) const AR: ProcessKind = ProcessKind::new("ar", "An autoregression of order k", |p| {
-    let read = |model: &Value| {
-        let [list] = model.fields(["coefficients"])?;
-        let list = list.as_list().filter(|list| (1..=STEPS).contains(&list.len()))?;
-        list.iter().map(Value::as_number).collect()
-    };
-    let expects = "{ coefficients = [0.5, 0.3] }, with 1 to 32 numbers";
-    let coefficients = p.custom("model", None, expects, "The coefficients, lag one first", read);
-    Box::new(Autoregression::new(p, "model", coefficients.unwrap_or(vec![0.0])))
-});
+pub(crate) const AR: ProcessKind =
+    ProcessKind::new("ar", "An autoregression of order k", |parameters| {
+        let read = |model: &Value| {
+            let [list] = model.fields(["coefficients"])?;
+            let list = list.as_list().filter(|list| (1..=STEPS).contains(&list.len()))?;
+            list.iter().map(Value::as_number).collect()
+        };
+        let expects = "{ coefficients = [0.5, 0.3] }, with 1 to 32 numbers";
+        let coefficients =
+            parameters.custom("model", None, expects, "The coefficients, lag one first", read);
+        Box::new(Autoregression::new(parameters, "model", coefficients.unwrap_or(vec![0.0])))
+    });
 
 /// The best linear prediction from the last few values, and its error's standard deviation.
 struct Predictor {
@@ -66,14 +75,16 @@ fn predict(coefficients: &[f64], newest_first: &[f64]) -> f64 {
 }
 
 impl Autoregression {
-    fn new(p: &mut Parameters, key: &str, coefficients: Vec<f64>) -> Self {
-        let mean = p.number("mean", 0.0, REAL, "The steady-state mean");
-        let noise_sd = p.number("noise_sd", 1.0, POSITIVE, "The noise's standard deviation");
-        let initial = p.number_or("initial", "stationary", REAL, "The values before the first");
+    fn new(parameters: &mut Parameters, key: &str, coefficients: Vec<f64>) -> Self {
+        let mean = parameters.number("mean", 0.0, REAL, "The steady-state mean");
+        let noise_sd =
+            parameters.number("noise_sd", 1.0, POSITIVE, "The noise's standard deviation");
+        let initial =
+            parameters.number_or("initial", "stationary", REAL, "The values before the first");
         let predictors = predictors(coefficients.clone(), noise_sd).unwrap_or_else(|| {
             let reason = "this autoregression is not stationary, so it has no steady state; its \
                           characteristic roots must be inside the unit circle (|phi| < 1)";
-            p.refuse(key, reason);
+            parameters.refuse(key, reason);
             Vec::new()
         });
         let order = coefficients.len();
@@ -95,7 +106,8 @@ impl Autoregression {
 
 impl Process for Autoregression {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
-        let (mut lanes, order) = (Lanes::new(stream), self.model.coefficients.len());
+        let mut lanes = Lanes::new(stream);
+        let order = self.model.coefficients.len();
         let mut past = Vec::new();
         if let Some(initial) = self.initial {
             past.resize(order, initial - self.model.mean);
@@ -135,7 +147,8 @@ struct Path {
 #[inline(always)]
 fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
     let order = past.len();
-    let (coefficients, carry) = (&model.coefficients[..order], &model.carry[..order * order]);
+    let coefficients = &model.coefficients[..order];
+    let carry = &model.carry[..order * order];
     if model.noise_sd != 1.0 {
         tile.iter_mut().for_each(|z| *z *= model.noise_sd);
     }
@@ -167,7 +180,9 @@ fn advance_in_order<const ORDER: usize>(
 
 impl Tiled for Path {
     fn next_tile(&mut self, [tile, rest @ ..]: &mut Scratch, out: &mut [f64; TILE]) {
-        let (model, past, rows) = (&*self.model, &mut self.past, Tile::rows_of(rest));
+        let model = &*self.model;
+        let past = &mut self.past;
+        let rows = Tile::rows_of(rest);
         self.lanes.normals(&mut tile[..]);
         vectorized(
             #[inline(always)]

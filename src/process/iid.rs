@@ -1,14 +1,17 @@
 //! Independent draws from the exponential, normal or Pareto distribution.
+//!
+//! The Pareto distribution has P(X > x) = (scale/x)^shape from x = scale on. Its mean,
+//! scale · shape/(shape − 1), exists only for a shape above 1.
 
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::parameters::{POSITIVE, REAL};
+use crate::base::{Parameters, Stop, Target};
 use crate::kernel::{Scratch, TILE, exp, vectorized};
-use crate::parameters::{POSITIVE, REAL};
-use crate::random::Lanes;
+use crate::random::{Lanes, Stream};
 use crate::stats::{normal_cdf, normal_quantile};
-use crate::{Parameters, Stop, Stream, Target};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("iid", "Independent draws", |p| Box::new(Iid::new(p)));
+    ProcessKind::new("iid", "Independent draws", |parameters| Box::new(Iid::new(parameters)));
 
 #[derive(Clone, Copy)]
 enum Iid {
@@ -18,27 +21,30 @@ enum Iid {
 }
 
 impl Iid {
-    fn new(p: &mut Parameters) -> Self {
+    fn new(parameters: &mut Parameters) -> Self {
         const OWN: [&[&str]; 3] = [&["rate"], &["mean", "sd"], &["scale", "shape"]];
         let names = [("exponential", 0), ("normal", 1), ("pareto", 2)];
-        let chosen = p.choice("distribution", &names, "The distribution of each draw");
+        let chosen = parameters.choice("distribution", &names, "The distribution of each draw");
         let all = [
-            Self::Exponential { rate: p.number("rate", 1.0, POSITIVE, "Exponential: the rate") },
+            Self::Exponential {
+                rate: parameters.number("rate", 1.0, POSITIVE, "Exponential: the rate"),
+            },
             Self::Normal {
-                mean: p.number("mean", 0.0, REAL, "Normal: the mean"),
-                sd: p.number("sd", 1.0, POSITIVE, "Normal: the standard deviation"),
+                mean: parameters.number("mean", 0.0, REAL, "Normal: the mean"),
+                sd: parameters.number("sd", 1.0, POSITIVE, "Normal: the standard deviation"),
             },
             Self::Pareto {
-                scale: p.number("scale", 1.0, POSITIVE, "Pareto: the least value"),
-                shape: p.number("shape", 3.0, 0.1..=1e6, "Pareto: the tail's exponent"),
+                scale: parameters.number("scale", 1.0, POSITIVE, "Pareto: the least value"),
+                shape: parameters.number("shape", 3.0, 0.1..=1e6, "Pareto: the tail's exponent"),
             },
         ];
         for (name, index) in names.into_iter().filter(|(_, index)| *index != chosen) {
             for key in OWN[index] {
-                if p.is_given(key) {
-                    p.refuse(key, format!("`{key}` belongs to `distribution = \"{name}\"`"));
+                if parameters.is_given(key) {
+                    parameters
+                        .refuse(key, format!("`{key}` belongs to `distribution = \"{name}\"`"));
                 }
-                p.leave_out(key);
+                parameters.leave_out(key);
             }
         }
         all[chosen]

@@ -1,64 +1,28 @@
 //! Times in system in an M/G/1 queue with a mixture of shifted gammas as service, started empty.
+//!
+//! The wait follows Lindley's recursion, W′ = max(0, W + S − gap), and the output is W + S. Its mean is
+//!
+//! ```text
+//! E S + λ E S² / (2 (1 − ρ))
+//! ```
+//!
+//! by Pollaczek and Khinchine. `mg1_marginal` computes its distribution.
 
 use super::mg1_marginal::Marginal;
+use super::mg1_queue::{Component, Queue};
 use super::rates::{read_arrival_rate, refuse_unstable};
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::{Parameters, Stop, Value};
 use crate::kernel::{
     BLOCK, SEGMENTS, Scratch, TILE, Tile, below, larger, lindley_starts, spread, vectorized,
 };
-use crate::random::{Gamma, Lanes};
-use crate::{Parameters, Stop, Stream, Value};
+use crate::random::{Gamma, Lanes, Stream};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("mg1", "Time in system in an M/G/1 queue", |p| Box::new(Mg1::new(p)));
-
-/// With probability `weight`, a service takes `location` + `scale` × Gamma(`shape`).
-#[derive(Clone, Copy)]
-pub(super) struct Component {
-    pub weight: f64,
-    pub location: f64,
-    pub shape: f64,
-    pub scale: f64,
-}
-
-impl Component {
-    fn read(value: &Value) -> Option<Self> {
-        let fields = value.fields(["weight", "location", "shape", "scale"])?;
-        let [weight, location, shape, scale] = fields.map(Value::as_number);
-        let part = Self { weight: weight?, location: location?, shape: shape?, scale: scale? };
-        let valid = part.weight > 0.0
-            && (0.0..1e100).contains(&part.location)
-            && (0.01..=1e4).contains(&part.shape)
-            && (1e-100..1e100).contains(&part.scale);
-        valid.then_some(part)
-    }
-
-    pub fn mean(&self) -> f64 {
-        self.location + self.shape * self.scale
-    }
-}
-
-pub(super) struct Queue {
-    pub arrival_rate: f64,
-    pub mixture: Vec<Component>,
-}
-
-impl Queue {
-    pub fn average(&self, of: impl Fn(&Component) -> f64) -> f64 {
-        self.mixture.iter().map(|part| part.weight * of(part)).sum()
-    }
-
-    pub fn load(&self) -> f64 {
-        self.arrival_rate * self.average(Component::mean)
-    }
-
-    /// The Pollaczek-Khinchine formula.
-    pub fn mean(&self) -> f64 {
-        let square = self.average(|c| c.mean() * c.mean() + c.shape * c.scale * c.scale);
-        self.average(Component::mean) + self.arrival_rate * square / (2.0 * (1.0 - self.load()))
-    }
-}
+    ProcessKind::new("mg1", "Time in system in an M/G/1 queue", |parameters| {
+        Box::new(Mg1::new(parameters))
+    });
 
 struct Mg1 {
     queue: Arc<Queue>,
@@ -66,25 +30,26 @@ struct Mg1 {
 }
 
 impl Mg1 {
-    fn new(p: &mut Parameters) -> Self {
-        let arrival_rate = read_arrival_rate(p);
+    fn new(parameters: &mut Parameters) -> Self {
+        let arrival_rate = read_arrival_rate(parameters);
         let read = |service: &Value| {
             let parts = service.fields(["mixture"])?[0].as_list()?;
             parts.iter().map(Component::read).collect()
         };
         let expects = "{ mixture = [{ weight = 1, location = 0, shape = 2, scale = 1 }, …] }, with \
                        weight and scale above 0, location from 0 and shape from 0.01 to 10000";
-        let mixture = p.custom("service", None, expects, "A mixture of shifted gammas", read);
+        let mixture =
+            parameters.custom("service", None, expects, "A mixture of shifted gammas", read);
         let queue = Queue { arrival_rate, mixture: mixture.unwrap_or_default() };
         let total = queue.average(|_| 1.0);
         if (total - 1.0).abs() > 1e-9 {
-            let total = crate::text::shortest((total * 1e10).round() / 1e10 + 0.0);
-            p.refuse(
+            let total = crate::base::text::shortest((total * 1e10).round() / 1e10 + 0.0);
+            parameters.refuse(
                 "service",
                 format!("the mixture's weights sum to {total}; make them sum to 1"),
             );
         }
-        refuse_unstable(p, queue.load());
+        refuse_unstable(parameters, queue.load());
         Self { queue: Arc::new(queue), marginal: OnceLock::new() }
     }
 
@@ -121,12 +86,14 @@ struct Path {
 impl Path {
     fn services(&mut self, out: &mut Tile, choices: &mut Tile, spare: &mut [Tile; 2]) {
         self.lanes.uniforms(&mut choices[..]);
-        let (mut low, last) = (0.0, self.queue.mixture.len() - 1);
+        let mut low = 0.0;
+        let last = self.queue.mixture.len() - 1;
         for (index, &Component { weight, location, shape, scale }) in
             self.queue.mixture.iter().enumerate()
         {
             let high: f64 = low + weight;
-            let (mut unserved, mut missing) = ([u64::MAX; TILE / BLOCK], 0);
+            let mut unserved = [u64::MAX; TILE / BLOCK];
+            let mut missing = 0;
             vectorized(
                 #[inline(always)]
                 || {

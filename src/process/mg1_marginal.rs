@@ -4,7 +4,7 @@
 //! mass is shared between its two nearest lattice points so that its mean is kept, which makes
 //! the error second order in the spacing.
 
-use super::mg1::{Component, Queue};
+use super::mg1_queue::{Component, Queue};
 use crate::stats::convolve;
 use libm::{exp, lgamma, log};
 
@@ -97,7 +97,8 @@ fn masses(excess: &[f64], spacing: f64) -> Vec<f64> {
 
 /// E(S − x)₊ and E(S − x)₊² for one component.
 fn excess_moments(part: &Component, x: f64) -> [f64; 2] {
-    let (a, y) = (part.shape, (x - part.location) / part.scale);
+    let a = part.shape;
+    let y = (x - part.location) / part.scale;
     let (tail, edge) = if y > 0.0 { gamma_tail(a, y) } else { (1.0, 0.0) };
     let first = (a - y) * tail + edge;
     let second = ((a - y) * (a - y) + a) * tail + (a + 1.0 - y) * edge;
@@ -111,7 +112,9 @@ fn gamma_tail(a: f64, y: f64) -> (f64, f64) {
         return (f64::from(y < a), 0.0);
     }
     if y < a + 1.0 {
-        let (mut term, mut sum, mut k) = (1.0 / a, 1.0 / a, a);
+        let mut term = 1.0 / a;
+        let mut sum = 1.0 / a;
+        let mut k = a;
         while term > 1e-17 * sum {
             k += 1.0;
             term *= y / k;

@@ -1,13 +1,21 @@
 //! Waits before service in the M/M/1 queue.
+//!
+//! Lindley's recursion gives W′ = max(0, W + service − gap). With ρ = λ/μ, in the steady state
+//!
+//! ```text
+//! P(W > x) = ρ exp(−(μ − λ) x),    E W = ρ/(μ − λ).
+//! ```
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::{Parameters, Stop};
 use crate::kernel::{Scratch, TILE, Tile, lindley, vectorized};
-use crate::random::Lanes;
-use crate::{Parameters, Stop, Stream};
+use crate::random::{Lanes, Stream};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("mm1", "Wait before service in an M/M/1 queue", |p| Box::new(Mm1::new(p)));
+    ProcessKind::new("mm1", "Wait before service in an M/M/1 queue", |parameters| {
+        Box::new(Mm1::new(parameters))
+    });
 
 struct Mm1 {
     rates: Rates,
@@ -30,7 +38,9 @@ impl Mm1 {
 
 impl Process for Mm1 {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
-        let (mut lanes, mut services, mut wait) = (Lanes::new(stream), Tile::new(), 0.0);
+        let mut lanes = Lanes::new(stream);
+        let mut services = Tile::new();
+        let mut wait = 0.0;
         for done in (0..self.initial_customers).step_by(TILE) {
             lanes.exponentials(&mut services[..], self.rates.service);
             wait += services.iter().take(self.initial_customers - done).sum::<f64>();

@@ -4,6 +4,7 @@ pub(crate) mod autoregression;
 pub(crate) mod iid;
 pub(crate) mod mg1;
 mod mg1_marginal;
+mod mg1_queue;
 pub(crate) mod mm1;
 pub(crate) mod number_in_system;
 mod rates;
@@ -11,8 +12,10 @@ pub(crate) mod tandem;
 #[cfg(test)]
 mod tests;
 
+use crate::base::parameters::Builder;
+use crate::base::{Cancel, Parameters, Stop, Target};
 use crate::kernel::{Scratch, TILE, with_scratch};
-use crate::{Parameters, Stop, Stream, Target};
+use crate::random::Stream;
 
 /// A stochastic process with, where known, its steady-state mean and quantiles.
 ///
@@ -57,15 +60,18 @@ pub trait Generator {
     fn checkpoint(&self) -> Option<Box<dyn Generator>> {
         None
     }
+
+    /// Called once, before `fill`. A generator that may wait for long should keep `cancel`, and
+    /// give up with [`Stop::Interrupted`] when it is requested.
+    fn heed(&mut self, _cancel: &Cancel) {}
 }
 
 /// A kind of process, as a spec names it.
 #[derive(Clone)]
 pub struct ProcessKind {
     pub(crate) name: &'static str,
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) summary: &'static str,
-    pub(crate) build: fn(&mut Parameters) -> Box<dyn Process>,
+    pub(crate) builder: Builder<dyn Process>,
 }
 
 impl ProcessKind {
@@ -75,13 +81,21 @@ impl ProcessKind {
         summary: &'static str,
         build: fn(&mut Parameters) -> Box<dyn Process>,
     ) -> Self {
-        Self { name, summary, build }
+        Self { name, summary, builder: Builder::Function(build) }
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn declared(&self) -> Vec<crate::parameters::Declared> {
+    /// The same with a closure, which may hold data of its own.
+    pub fn from_closure(
+        name: &'static str,
+        summary: &'static str,
+        build: impl Fn(&mut Parameters) -> Box<dyn Process> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name, summary, builder: Builder::Closure(std::sync::Arc::new(build)) }
+    }
+
+    pub(crate) fn declared(&self) -> Vec<crate::base::parameters::Parameter> {
         let mut parameters = Parameters::default();
-        (self.build)(&mut parameters);
+        self.builder.build(&mut parameters);
         parameters.declared
     }
 }

@@ -1,18 +1,20 @@
 //! Customers present in an M/M/1 queue, in continuous time, started empty.
 //!
+//! The count rises at rate λ and falls at rate μ. Its steady-state mean is λ/(μ − λ).
+//!
 //! Value `i` of the series is the integral of the path over the `i`-th unit of time, so sums of
 //! values are the path's running integral, and sample sizes are lengths of time.
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::{Parameters, Stop, Target};
 use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, lindley, vectorized};
-use crate::random::Lanes;
-use crate::{Parameters, Stop, Stream, Target};
+use crate::random::{Lanes, Stream};
 
 pub(crate) const KIND: ProcessKind = ProcessKind::new(
     "mm1_number_in_system",
     "Customers in an M/M/1 system, in continuous time, averaged over each unit of time",
-    |p| Box::new(NumberInSystem::new(p)),
+    |parameters| Box::new(NumberInSystem::new(parameters)),
 );
 
 /// Time runs in whole ticks of 2⁻³² units, so that areas add exactly and never drift.
@@ -35,7 +37,8 @@ impl NumberInSystem {
 
 impl Process for NumberInSystem {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
-        let (rates, lanes) = (self.0, Lanes::new(stream));
+        let rates = self.0;
+        let lanes = Lanes::new(stream);
         let events = Events { lanes, present: 0.0, now: 0 };
         Path { rates, events, rewound: None, delivered: 0, level: 0, changes: Vec::new() }.boxed()
     }
@@ -99,7 +102,8 @@ impl Events {
             #[inline(always)]
             || {
                 for (state, time) in states.iter_mut().zip(times.iter_mut()) {
-                    (*time, *state) = (nearest_whole(state.abs()), 1f64.copysign(*state));
+                    *time = nearest_whole(state.abs());
+                    *state = 1f64.copysign(*state);
                 }
                 lindley(&mut self.present, states, |_| 0.0);
                 let mut clocks = [0; SEGMENTS];
@@ -117,13 +121,13 @@ impl Events {
                 ends[..SEGMENTS - 1].copy_from_slice(&states.rows()[0][1..]);
                 for step in 0..STEPS {
                     let after = if step + 1 < STEPS { states.rows()[step + 1] } else { ends };
-                    let (before, times) =
-                        (&mut states.rows_mut()[step], &mut times.rows_mut()[step]);
+                    let before = &mut states.rows_mut()[step];
+                    let times = &mut times.rows_mut()[step];
                     for s in 0..SEGMENTS {
                         let time = clocks[s] + times[s];
                         let size = time & (TICKS - 1) | 1 << COUNT_BITS;
-                        let (up, down) =
-                            (-i64::from(after[s] > before[s]), -i64::from(after[s] < before[s]));
+                        let up = -i64::from(after[s] > before[s]);
+                        let down = -i64::from(after[s] < before[s]);
                         // Both tiles are reused, to stay within the first-level cache.
                         before[s] = f64::from_bits(((size & up) - (size & down)) as u64);
                         times[s] = (time as u64 >> TICK_BITS) as i64;
@@ -154,7 +158,8 @@ impl Tiled for Path {
             level += count;
             *x = (level * TICKS - (packed - (count << COUNT_BITS))) as f64 / TICKS as f64;
         }
-        (self.level, self.delivered) = (level, self.delivered + TILE);
+        self.level = level;
+        self.delivered = self.delivered + TILE;
     }
 
     /// Earlier tiles of events lie wholly in the units delivered, so the last alone is redrawn.

@@ -1,8 +1,8 @@
 //! The arrival and service rates of a stable Markovian queue.
 
-use crate::Parameters;
+use crate::base::Parameters;
+use crate::base::parameters::POSITIVE;
 use crate::kernel::{map_ln, smaller};
-use crate::parameters::POSITIVE;
 use crate::random::{Lanes, is_below, uniform};
 
 #[derive(Clone, Copy)]
@@ -36,7 +36,8 @@ impl Rates {
     pub fn races(self, lanes: &mut Lanes, out: &mut [f64], [arrival, service]: [f64; 2]) {
         let total = self.arrival + self.service;
         let arrival_wins = is_below(self.arrival / total);
-        let (stretch_low, stretch_high) = (total / self.arrival, total / self.service);
+        let stretch_low = total / self.arrival;
+        let stretch_high = total / self.service;
         // Choosing by bits keeps the compiler from loading each value's scale on its own.
         let flip = arrival.to_bits() ^ service.to_bits();
         lanes.fill_bits(out);
@@ -59,7 +60,7 @@ pub(super) fn read_arrival_rate(parameters: &mut Parameters) -> f64 {
 
 pub(super) fn refuse_unstable(parameters: &mut Parameters, load: f64) {
     if load >= 1.0 {
-        let load = crate::text::significant(load, 3);
+        let load = crate::base::text::significant(load, 3);
         let reason = format!(
             "the load is {load}, so the queue has no steady state; lower `arrival_rate` or \
              shorten the services until it is below 1"

@@ -1,15 +1,22 @@
 //! Total waits at two M/M/1 stations in a row, started empty.
+//!
+//! Each station follows Lindley's recursion, and the first one's departures arrive at the second.
+//! With ρ = λ/μ and s = (μ − λ) x, by Karpelevitch and Kreinen (1992),
+//!
+//! ```text
+//! P(W > x) = ρ (3 − 2ρ + s) exp(−s) / (2 − ρ),    E W = 2ρ/(μ − λ).
+//! ```
 
 use super::rates::Rates;
 use super::{Generator, Process, ProcessKind, Tiled};
+use crate::base::Stop;
 use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, larger, lindley_starts, vectorized};
-use crate::random::Lanes;
+use crate::random::{Lanes, Stream};
 use crate::stats::invert_increasing;
-use crate::{Stop, Stream};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("tandem_mm1", "Total wait at two M/M/1 stations in a row", |p| {
-        Box::new(Tandem(Rates::read(p)))
+    ProcessKind::new("tandem_mm1", "Total wait at two M/M/1 stations in a row", |parameters| {
+        Box::new(Tandem(Rates::read(parameters)))
     });
 
 struct Tandem(Rates);
@@ -17,7 +24,8 @@ struct Tandem(Rates);
 impl Tandem {
     /// Karpelevitch and Kreinen's (1992) tail, which Alexopoulos et al. (2018) misprint.
     fn tail(&self, x: f64) -> f64 {
-        let (load, scaled) = (self.0.load(), self.0.decay() * x);
+        let load = self.0.load();
+        let scaled = self.0.decay() * x;
         load * (3.0 - 2.0 * load + scaled) * libm::exp(-scaled) / (2.0 - load)
     }
 }
@@ -64,8 +72,10 @@ fn serve(
     for step in 0..STEPS {
         for (s, previous) in previous.iter_mut().enumerate() {
             let i = step * SEGMENTS + s;
-            let (gap, service) = (gaps[i], services[i]);
-            let (wait, idle) = (larger(*previous - gap, 0.0), larger(gap - *previous, 0.0));
+            let gap = gaps[i];
+            let service = services[i];
+            let wait = larger(*previous - gap, 0.0);
+            let idle = larger(gap - *previous, 0.0);
             gaps[i] = leave(i, wait, idle + service);
             *previous = larger(*previous + (service - gap), service);
         }

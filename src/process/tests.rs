@@ -1,21 +1,23 @@
 //! Each generator against its exact law and its plain twin. Stored runs depend on the pinned bits.
 
-use crate::kernel::{SEGMENTS, STEPS, TILE};
+use crate::base::Value;
+use crate::kernel::{InstructionSet, SEGMENTS, STEPS, TILE};
 use crate::plain::generators::{self, CASES, built_in};
+use crate::random::Stream;
+use crate::registry::Registry;
 use crate::stats::{lag_one_correlation, mean, standard_deviation};
 use crate::test_support::{assert_mean_is, path, queue};
-use crate::{InstructionSet, Registry, Stream, Value};
 
 /// A statistic of 100 independent paths, each past its warm-up.
 fn over_paths(paths: &[Vec<f64>], statistic: impl Fn(&[f64]) -> f64) -> Vec<f64> {
     paths.iter().map(|values| statistic(&values[4000..])).collect()
 }
 
-fn paths(process: &dyn crate::Process) -> Vec<Vec<f64>> {
+fn paths(process: &dyn crate::process::Process) -> Vec<Vec<f64>> {
     (0..100).map(|seed| path(process, seed, 60_000)).collect()
 }
 
-fn assert_exact_marginal(process: &dyn crate::Process, name: &str) {
+fn assert_exact_marginal(process: &dyn crate::process::Process, name: &str) {
     let paths = paths(process);
     assert_mean_is(&over_paths(&paths, mean), process.mean().unwrap(), name);
     for p in [0.2, 0.5, 0.9, 0.99] {
@@ -35,7 +37,7 @@ fn paths_have_the_exact_mean_and_quantiles() {
     }
 }
 
-fn mg1(arrival_rate: f64, [location, shape, scale]: [f64; 3]) -> Box<dyn crate::Process> {
+fn mg1(arrival_rate: f64, [location, shape, scale]: [f64; 3]) -> Box<dyn crate::process::Process> {
     let fields = [("weight", 1.0), ("location", location), ("shape", shape), ("scale", scale)];
     let part = Value::Table(fields.map(|(key, x)| (key.into(), x.into())).into());
     let service = Value::Table(vec![("mixture".into(), Value::List(vec![part]))]);
@@ -50,8 +52,8 @@ fn any_gamma_service_has_its_exact_law() {
     assert_exact_marginal(&*mg1(0.5, [1.0, 50.0, 0.004]), "a nearly constant service");
     // With exponential service the time in system is exponential at rate μ − λ.
     for p in [0.05, 0.5, 0.999999] {
-        let (ours, exact) =
-            (mg1(0.9, [0.0, 1.0, 1.0]).quantile(p).unwrap(), -libm::log(1.0 - p) / 0.1);
+        let ours = mg1(0.9, [0.0, 1.0, 1.0]).quantile(p).unwrap();
+        let exact = -libm::log(1.0 - p) / 0.1;
         assert!((ours / exact - 1.0).abs() < 1e-5, "{ours} is not {exact}");
     }
 }
@@ -83,7 +85,8 @@ fn variogram(values: &[f64], lag: usize) -> f64 {
 fn dependence_equals_that_of_the_plain_loop_within_and_across_tiles() {
     // Pareto(3) has no fourth moment, so this statistic has no standard error.
     for case in CASES.into_iter().filter(|case| *case != "pareto") {
-        let (ours, mut plain) = (paths(&*built_in(case)), vec![vec![0.0; 60_000]; 100]);
+        let ours = paths(&*built_in(case));
+        let mut plain = vec![vec![0.0; 60_000]; 100];
         plain.iter_mut().zip(0..).for_each(|(out, seed)| generators::fill(case, seed, out));
         for lag in [1, 16, 32, 1024] {
             let of = |paths| over_paths(paths, |values| variogram(values, lag));
@@ -130,7 +133,8 @@ fn paths_start_in_the_stated_state() {
 #[test]
 fn values_do_not_depend_on_how_they_are_asked_for() {
     for case in CASES {
-        let (process, mut values) = (built_in(case), vec![0.0; 5000]);
+        let process = built_in(case);
+        let mut values = vec![0.0; 5000];
         let mut generator = process.start(Stream::new(3, 0)).unwrap();
         for piece in values.chunks_mut(333) {
             generator = generator.checkpoint().unwrap();

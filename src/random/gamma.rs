@@ -56,7 +56,8 @@ impl Proposal {
         places: &mut [u16; TILE],
     ) -> usize {
         let pair = |i: usize| (normals[i % TILE], uniform(draws[i % TILE].to_bits()));
-        let (mut slacks, mut doubtful) = ([0.0; BLOCK], [0; TILE / BLOCK]);
+        let mut slacks = [0.0; BLOCK];
+        let mut doubtful = [0; TILE / BLOCK];
         let blocks = normals.as_chunks::<BLOCK>().0.iter().zip(draws.as_chunks::<BLOCK>().0);
         for ((xs, draws), mask) in blocks.zip(&mut doubtful).take(count.div_ceil(BLOCK)) {
             for i in 0..BLOCK {
@@ -68,7 +69,8 @@ impl Proposal {
         for (block, mut bits) in doubtful.into_iter().enumerate() {
             while bits != 0 {
                 places[listed] = (block * BLOCK) as u16 + bits.trailing_zeros() as u16;
-                (listed, bits) = (listed + 1, bits & (bits - 1));
+                listed = listed + 1;
+                bits = bits & (bits - 1);
             }
         }
         // Some systems hold back a load until the places of earlier stores are known, so the slow
@@ -127,10 +129,12 @@ impl Gamma {
                 move || normals.for_each(|x| *x = shifted(standard(*x))),
             );
         }
-        let (mut kept, mut from) = (0, 0);
+        let mut kept = 0;
+        let mut from = 0;
         for to in places[..rejected].iter().map(|&place| usize::from(place)).chain([count]) {
             candidates.copy_within(from..to, kept);
-            (kept, from) = (kept + to - from, to + 1);
+            kept = kept + to - from;
+            from = to + 1;
         }
         &candidates[..kept]
     }
@@ -139,17 +143,21 @@ impl Gamma {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{InstructionSet, Stream};
+    use crate::kernel::InstructionSet;
+    use crate::random::Stream;
 
     #[test]
     fn the_shortcut_keeps_exactly_the_candidates_that_the_full_test_does() {
         for (shape, wanted) in [(1.0, 1024), (1.0, 1), (2.0, 700), (37.5, 90), (1e4, 1024)] {
-            let (proposal, count) = (Proposal::new(shape), candidates_for(wanted));
+            let proposal = Proposal::new(shape);
+            let count = candidates_for(wanted);
             InstructionSet::on_each(|| {
                 let mut lanes = Lanes::new(Stream::new(1, 0));
-                let (mut twin, mut tiles) = (lanes.clone(), [Tile::new(), Tile::new()]);
+                let mut twin = lanes.clone();
+                let mut tiles = [Tile::new(), Tile::new()];
                 for _ in 0..200 {
-                    let (mut normals, mut uniforms) = (vec![0.0; count], vec![0.0; count]);
+                    let mut normals = vec![0.0; count];
+                    let mut uniforms = vec![0.0; count];
                     twin.normals(&mut normals);
                     twin.uniforms(&mut uniforms);
                     let passed =

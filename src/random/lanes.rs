@@ -80,7 +80,9 @@ mod tests {
     fn each_lane_is_the_reference_generator_after_its_jumps() {
         InstructionSet::on_each(|| {
             let stream = Stream::new(7, 3).substream(2);
-            let (mut lanes, mut tile, mut draws) = (Lanes::new(stream), [0.0; 64], Vec::new());
+            let mut lanes = Lanes::new(stream);
+            let mut tile = [0.0; 64];
+            let mut draws = Vec::new();
             for _ in 0..2 {
                 lanes.fill_bits(&mut tile);
                 draws.extend(tile.iter().map(|x| x.to_bits()));

@@ -4,13 +4,13 @@ use super::numbers::percent;
 use super::plot;
 use super::sheet::{Sheet, Style, Text, markdown};
 use super::tables::{precision, target};
+use crate::base::failure::Result;
+use crate::base::text::wrapped;
+use crate::base::text::{counted, grouped, listed};
 use crate::evaluate::regression::{Aspect, Check, Finding, Shift, Verdict};
-use crate::failure::Result;
-use crate::frame::{Table, Values};
 use crate::spec::Design;
-use crate::system::console::wrapped;
 use crate::system::files;
-use crate::text::{counted, grouped, listed};
+use crate::table::{Table, Values};
 use std::path::Path;
 
 pub(crate) const SUMMARY: &str = "check.md";

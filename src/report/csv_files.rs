@@ -1,9 +1,9 @@
 //! `summary.csv` and `comparison.csv`.
 
-use crate::Value;
+use crate::base::Value;
 use crate::evaluate::{Evaluation, Measure};
-use crate::frame::{Table, Values, to_csv};
 use crate::spec::Design;
+use crate::table::{Table, Values, to_csv};
 
 /// The key columns of `cells`, followed by `rest`.
 pub(super) fn keyed(design: &Design, cells: &[usize], rest: Table) -> Vec<u8> {
@@ -61,7 +61,7 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         "coverage_upper".into(),
         Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.1)),
     ));
-    keyed(evaluation.design, &(0..summaries.len()).collect::<Vec<_>>(), table)
+    keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 
 pub(super) fn comparison(evaluation: &Evaluation) -> Option<Vec<u8>> {
@@ -75,5 +75,5 @@ pub(super) fn comparison(evaluation: &Evaluation) -> Option<Vec<u8>> {
         ("verdict".into(), Values::text(rows, |row| row.verdict.name())),
         ("note".into(), Values::text(rows, |row| row.figure.note.clone())),
     ];
-    Some(keyed(evaluation.design, &rows.iter().map(|row| row.cell).collect::<Vec<_>>(), table))
+    Some(keyed(evaluation.design(), &rows.iter().map(|row| row.cell).collect::<Vec<_>>(), table))
 }

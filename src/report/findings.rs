@@ -2,11 +2,12 @@
 
 use super::numbers::{level, percent};
 use super::sheet::{Sheet, Text};
+use crate::base::Interval;
+use crate::base::text::{counted, distinct, grouped, shortened};
 use crate::evaluate::comparison::{self, Verdict};
 use crate::evaluate::significance::{binomial_tail, holm};
 use crate::evaluate::{Evaluation, Measure};
-use crate::study::{Estimate, Record};
-use crate::text::{counted, distinct, grouped, shortened};
+use crate::study::Record;
 
 /// Of each sort of replication, and of reasons for failure.
 const NAMED: usize = 5;
@@ -21,7 +22,8 @@ pub(super) fn verdict(evaluation: &Evaluation) -> Vec<String> {
 }
 
 fn completeness(evaluation: &Evaluation) -> Option<String> {
-    let (run, wanted) = (evaluation.run, evaluation.design.replications);
+    let run = &evaluation.run;
+    let wanted = evaluation.design().replications;
     let (least, most) = run.done();
     let done = if least == most {
         grouped(most)
@@ -48,7 +50,8 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
         })
         .collect();
     let short = holm(&p_values, comparison::LEVEL).into_iter().filter(|&short| short).count();
-    let (cell, summary) = (&evaluation.design.cells[weakest], &evaluation.summaries[weakest]);
+    let cell = &evaluation.design().cells[weakest];
+    let summary = &evaluation.summaries[weakest];
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
         "Coverage: of {}, {} clearly below nominal. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
@@ -58,7 +61,7 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
             1 => "1 is".into(),
             _ => format!("{} are", grouped(short)),
         },
-        evaluation.design.describe(cell),
+        evaluation.design().describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),
         percent(upper),
@@ -67,8 +70,8 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
 }
 
 fn published(evaluation: &Evaluation) -> Option<String> {
-    let (comparison, name) =
-        (evaluation.comparison.as_ref()?, &evaluation.design.published.as_ref()?.name);
+    let comparison = evaluation.comparison.as_ref()?;
+    let name = &evaluation.design().published.as_ref()?.name;
     let [agree, differ, misprints] = [Verdict::Agrees, Verdict::Differs, Verdict::Misprint]
         .map(|verdict| comparison.count(verdict));
     let mut text = format!(
@@ -98,12 +101,13 @@ fn failures(evaluation: &Evaluation) -> Vec<String> {
     };
     let statuses = distinct(
         records()
-            .filter(|(_, record)| record.estimate().is_none())
+            .filter(|(_, record)| record.interval().is_none())
             .map(|(_, record)| record.status()),
     );
     let sentence = |status: &str| {
         let failed: Vec<_> = records().filter(|(_, record)| record.status() == status).collect();
-        let (cell, reason) = (failed[0].0, failed[0].1.reason().lines().next().unwrap_or_default());
+        let cell = failed[0].0;
+        let reason = failed[0].1.reason().lines().next().unwrap_or_default();
         format!(
             "Failed ({status}): {} with no interval. The first is in cell {cell}: {}.",
             counted(failed.len(), "replication"),
@@ -134,7 +138,7 @@ pub(super) fn notable(evaluation: &Evaluation) -> Sheet {
         let mut found: Vec<_> = evaluation.cells().filter_map(best).collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, what, index, replication) in found.into_iter().take(NAMED) {
-            let setting = evaluation.design.describe(&evaluation.design.cells[index]);
+            let setting = evaluation.design().describe(&evaluation.design().cells[index]);
             rows.push(
                 [why.into(), setting, what, format!("--cell {index} --replication {replication}")]
                     .map(Text::from)
@@ -143,10 +147,10 @@ pub(super) fn notable(evaluation: &Evaluation) -> Sheet {
         }
     };
     add("Failure", &|_, record| {
-        record.estimate().is_none().then(|| (0.0, shortened(record.reason(), 160)))
+        record.interval().is_none().then(|| (0.0, shortened(record.reason(), 160)))
     });
     add("Worst miss", &|truth, record| {
-        let arms = Some(record.estimate()?.error_in_arms(truth?)).filter(|arms| *arms > 1.0)?;
+        let arms = Some(record.interval()?.error_in_arms(truth?)).filter(|arms| *arms > 1.0)?;
         Some((
             arms,
             if arms < 1e6 {
@@ -156,7 +160,7 @@ pub(super) fn notable(evaluation: &Evaluation) -> Sheet {
             },
         ))
     });
-    let longest: Vec<usize> = evaluation
+    let longest: std::collections::HashSet<usize> = evaluation
         .cells()
         .filter_map(|(_, cell, _)| {
             evaluation
@@ -164,14 +168,14 @@ pub(super) fn notable(evaluation: &Evaluation) -> Sheet {
                 .results
                 .of(cell.key)
                 .values()
-                .filter_map(Record::estimate)
+                .filter_map(Record::interval)
                 .map(|e| e.sample_size)
                 .max()
         })
         .collect();
     add("Longest run", &|_, record| {
-        let Estimate { sample_size, .. } =
-            record.estimate().filter(|e| longest.contains(&e.sample_size))?;
+        let Interval { sample_size, .. } =
+            record.interval().filter(|e| longest.contains(&e.sample_size))?;
         Some((*sample_size as f64, counted(*sample_size, "value")))
     });
     Sheet::new("", &["Why", "Setting", "What happened", "Options for replay"], rows)

@@ -3,10 +3,10 @@
 use super::plot::Plot;
 use super::sheet::{Sheet, Text};
 use super::{findings, tables};
+use crate::base::text::counted;
 use crate::evaluate::Evaluation;
 use crate::evaluate::comparison::Verdict;
 use crate::spec::Part;
-use crate::text::counted;
 use minijinja::{Environment, context};
 
 fn settings(parts: &[Part], heading: &str) -> Sheet {
@@ -19,7 +19,7 @@ fn settings(parts: &[Part], heading: &str) -> Sheet {
 }
 
 pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[Option<Plot>]) -> String {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let plots: Vec<_> = plots.iter().flatten().collect();
     let values = context! {
         title => design.title,

@@ -1,5 +1,6 @@
 //! Tables, plots and the page that holds them.
 
+mod answers;
 pub(crate) mod check;
 mod csv_files;
 mod findings;
@@ -10,9 +11,9 @@ pub(crate) mod sheet;
 mod tables;
 pub(crate) mod terminal;
 
-use crate::Registry;
+use crate::base::failure::Result;
 use crate::evaluate::Evaluation;
-use crate::failure::Result;
+use crate::registry::Registry;
 use crate::system::files;
 use sheet::Sheet;
 use std::path::Path;
@@ -51,7 +52,8 @@ pub(crate) fn write(
     zipped: Option<usize>,
     registry: &Registry,
 ) -> Result<()> {
-    let (results, comparison) = (tables::results(evaluation), tables::comparison(evaluation));
+    let results = tables::results(evaluation);
+    let comparison = tables::comparison(evaluation);
     let plots = plot::of_study(evaluation, zipped.or(evaluation.weakest_cell()), registry);
     let joined = |sheets: &[Sheet], render: fn(&Sheet) -> String| {
         (!sheets.is_empty())

@@ -1,7 +1,7 @@
 //! How many digits a figure deserves.
 
+use crate::base::text::{grouped, magnitude, significant};
 use crate::evaluate::{Measure, Measured};
-use crate::text::{grouped, magnitude, significant};
 
 pub(crate) fn percent(share: f64) -> String {
     format!("{:.1}", 100.0 * share)
@@ -19,7 +19,7 @@ pub(crate) fn level(level: f64) -> String {
 /// `x` down to the digit `places` after the first of `error`.
 pub(crate) fn to_within(x: f64, error: f64, places: i32) -> String {
     if error == 0.0 || !error.is_finite() {
-        return crate::text::shortest(x);
+        return crate::base::text::shortest(x);
     }
     let size = if x == 0.0 { magnitude(error) } else { magnitude(x) };
     let digits = (size - magnitude(error) + 1 + places).clamp(1, 17) as usize;

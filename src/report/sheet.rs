@@ -1,7 +1,7 @@
 //! A table of text, and its forms for the terminal, Markdown and LaTeX.
 
-use crate::system::console::WIDTH;
-use crate::text::shortened;
+use crate::base::text::WIDTH;
+use crate::base::text::shortened;
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -90,7 +90,8 @@ impl Sheet {
         }
         let line = |row: &Vec<Text>| {
             let field = |column: usize| {
-                let (text, width) = (shortened(&row[column].text, widths[column]), widths[column]);
+                let text = shortened(&row[column].text, widths[column]);
+                let width = widths[column];
                 if self.headings[column].numeric {
                     format!("{text:>width$}")
                 } else {

@@ -2,10 +2,10 @@
 
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{Sheet, Style, Text};
+use crate::base::text::{counted, gathered, grouped};
 use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::Cell;
-use crate::text::{counted, distinct, grouped};
 
 const SHOWN: [(Measure, &str); 8] = [
     (Measure::Truth, ">Truth"),
@@ -42,13 +42,15 @@ fn ours(summary: &Summary, measure: Measure) -> String {
 
 /// A published figure with the digits that were printed.
 pub(super) fn as_printed(row: &Row) -> String {
-    let (measure, value, unit) = (row.figure.measure, row.figure.value, row.figure.unit);
+    let measure = row.figure.measure;
+    let value = row.figure.value;
+    let unit = row.figure.unit;
     let scale = if [Measure::Coverage, Measure::RelativeHalfLength].contains(&measure) {
         100.0
     } else {
         1.0
     };
-    match -crate::text::magnitude(1.5 * unit * scale) {
+    match -crate::base::text::magnitude(1.5 * unit * scale) {
         decimals @ 1..=12 => format!("{:.*}", decimals as usize, value * scale),
         _ => figure(measure, value),
     }
@@ -56,13 +58,11 @@ pub(super) fn as_printed(row: &Row) -> String {
 
 /// A sheet for each process and precision, with a row for each cell and its published row below.
 pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let (_, most) = evaluation.run.done();
-    let sheet = |(process, precision): (usize, crate::Precision)| {
-        let mut cells: Vec<_> = evaluation
-            .cells()
-            .filter(|(_, cell, _)| (cell.process, cell.goal.precision) == (process, precision))
-            .collect();
+    let sheet = |mut cells: Vec<(usize, &Cell, &Summary)>| {
+        let process = cells[0].1.process;
+        let precision = cells[0].1.goal.precision;
         cells.sort_by(|a, b| {
             a.1.goal.target.p().unwrap_or(0.0).total_cmp(&b.1.goal.target.p().unwrap_or(0.0))
         });
@@ -112,7 +112,7 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
             rows,
         )
     };
-    distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.goal.precision)))
+    gathered(evaluation.cells(), |(_, cell, _)| (cell.process, cell.goal.precision))
         .into_iter()
         .map(sheet)
         .collect()
@@ -120,9 +120,10 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
 
 /// The published figures with one of `verdicts`.
 pub(super) fn compared(evaluation: &Evaluation, title: &str, verdicts: &[Verdict]) -> Sheet {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let line = |row: &Row| {
-        let (measure, published) = (row.figure.measure, row.figure.value);
+        let measure = row.figure.measure;
+        let published = row.figure.value;
         let difference = row.ours.map(|ours| match measure {
             Measure::Coverage => format!("{:+.1} points", 100.0 * (ours.value - published)),
             _ if published == 0.0 => String::new(),

@@ -3,11 +3,11 @@
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{Sheet, Text};
 use super::tables::{as_printed, precision, target, unless_zero};
+use crate::base::text::wrapped;
+use crate::base::text::{counted, gathered, shortened, significant};
 use crate::evaluate::comparison::Verdict;
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::{Cell, Design};
-use crate::system::console::wrapped;
-use crate::text::{counted, distinct, shortened, significant};
 use std::path::Path;
 
 /// A sample size in three digits.
@@ -21,7 +21,8 @@ fn brief(size: f64) -> String {
 }
 
 pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
-    let (design, (_, most)) = (evaluation.design, evaluation.run.done());
+    let design = evaluation.design();
+    let (_, most) = evaluation.run.done();
     let line = |(index, cell, summary): (usize, &Cell, &Summary)| {
         let ours = |measure| summary.value(measure).map(|value| figure(measure, value));
         let paper = |measure, show: fn(f64) -> String| {
@@ -56,13 +57,10 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
     };
     let mut blocks =
         vec![format!("{} ({})", shortened(&design.title, 75), counted(most, "replication"))];
-    for (process, has_truth) in
-        distinct(evaluation.cells().map(|(_, cell, _)| (cell.process, cell.truth.is_some())))
-    {
-        let rows = evaluation
-            .cells()
-            .filter(|(_, cell, _)| (cell.process, cell.truth.is_some()) == (process, has_truth))
-            .map(line);
+    for cells in gathered(evaluation.cells(), |(_, cell, _)| (cell.process, cell.truth.is_some())) {
+        let process = cells[0].1.process;
+        let has_truth = cells[0].1.truth.is_some();
+        let rows = cells.into_iter().map(line);
         let error = if has_truth { ">abs.error" } else { ">estimate" };
         let headings = [
             ">cell",

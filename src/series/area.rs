@@ -8,42 +8,36 @@
 use super::band::Batch;
 use super::order::Statistic;
 use super::walk::{Walk, band_ranks};
-use super::{Batches, QuantileRule, Series};
-use crate::{Probability, Stop};
-use std::f64::consts::{PI, TAU};
+use super::{QuantileRule, Series, Weight};
+use crate::base::{Batches, Probability, Stop};
 use std::ops::Range;
 
-/// The weight function of an area estimator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Weight {
-    /// √12.
-    Constant,
-    /// √840 (3t² − 3t + ½).
-    Quadratic,
-    /// √8 πj cos(2πjt).
-    Cosine(u8),
-}
-
-impl Weight {
-    pub(crate) const NAMES: [(&'static str, Self); 4] = [
-        ("constant", Self::Constant),
-        ("quadratic", Self::Quadratic),
-        ("cosine1", Self::Cosine(1)),
-        ("cosine2", Self::Cosine(2)),
-    ];
-
-    /// The weight at `t` in [0, 1].
-    pub fn at(self, t: f64) -> f64 {
-        match self {
-            Self::Constant => 12f64.sqrt(),
-            Self::Quadratic => 840f64.sqrt() * (3.0 * t * (t - 1.0) + 0.5),
-            Self::Cosine(j) => 8f64.sqrt() * PI * f64::from(j) * libm::cos(TAU * f64::from(j) * t),
-        }
-    }
-}
-
 impl Series<'_> {
+    /// The signed areas, or `None` as soon as `suffices` says that those so far decide the matter.
+    /// It sees them an eighth at a time, from none on, with zeros in place of the rest.
+    pub(crate) fn signed_areas_unless(
+        &mut self,
+        batches: Batches,
+        p: Probability,
+        weight: Weight,
+        mut suffices: impl FnMut(&mut Self, &[f64]) -> Result<bool, Stop>,
+    ) -> Result<Option<Vec<f64>>, Stop> {
+        let mut areas = vec![0.0; batches.count];
+        let mut known = 0;
+        while known < batches.count {
+            if suffices(self, &areas)? {
+                self.note("precision", batches, || {
+                    format!("too long with only {known} of the areas: go on")
+                });
+                return Ok(None);
+            }
+            known = batches.count.min(known + batches.count.div_ceil(8));
+            let first = Batches { count: known, ..batches };
+            areas[..known].copy_from_slice(&self.signed_areas(first, p, weight)?);
+        }
+        Ok(Some(areas))
+    }
+
     /// The signed area of each batch, for the `p`-quantile. Each has variance about σ².
     pub fn signed_areas(
         &mut self,
@@ -94,7 +88,8 @@ impl Series<'_> {
 
     /// How far in value the first band should reach on each side of the quantile.
     fn first_reach(&mut self, range: Range<usize>, p: Probability) -> Result<f64, Stop> {
-        let (rank, ranks) = (p.rank(range.len()), band_ranks(range.len(), p));
+        let rank = p.rank(range.len());
+        let ranks = band_ranks(range.len(), p);
         let low = self.order_statistic(range.clone(), rank.saturating_sub(ranks))?;
         Ok(0.5 * (self.order_statistic(range, rank + ranks)? - low))
     }

@@ -34,7 +34,8 @@ pub(super) struct Band {
 impl Band {
     /// Sets the first `length` values of `batch` against `bracket`.
     pub fn gather(&mut self, batch: Batch, length: usize, bracket: Bracket) {
-        let (range, first_block) = (batch.start..batch.start + length, batch.start / BLOCK);
+        let range = batch.start..batch.start + length;
+        let first_block = batch.start / BLOCK;
         let blocks = &batch.extremes[first_block..range.end.div_ceil(BLOCK)];
         self.below = runs::find(batch.extremes, range, bracket, &mut self.runs);
         self.values.clear();
@@ -50,8 +51,8 @@ impl Band {
                 for (index, run) in self.runs.iter().enumerate() {
                     runs::look_ahead(batch.values, batch.start, &self.runs, index);
                     for block in run.start / BLOCK..run.end.div_ceil(BLOCK) {
-                        let (from, to) =
-                            (run.start.max(block * BLOCK), run.end.min((block + 1) * BLOCK));
+                        let from = run.start.max(block * BLOCK);
+                        let to = run.end.min((block + 1) * BLOCK);
                         let values = &batch.values[from - batch.start..to - batch.start];
                         let (below, mut inside) = classify(values, bracket);
                         self.sides[block - first_block] = Sides {

@@ -1,7 +1,7 @@
 //! Keeping the values of a scan that lie inside a bracket.
 
 use super::ledger::Ledger;
-use crate::Stop;
+use crate::base::Stop;
 use crate::kernel::{Bracket, compress};
 
 /// Counts the values below a bracket and keeps those inside it, in order.
@@ -16,7 +16,9 @@ pub(super) struct Collector {
 
 impl Collector {
     pub fn clear(&mut self) {
-        (self.below, self.kept, self.overflowed) = (0, 0, false);
+        self.below = 0;
+        self.kept = 0;
+        self.overflowed = false;
     }
 
     /// Fails if the counts are incomplete.

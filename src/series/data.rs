@@ -1,36 +1,20 @@
 //! The input of a procedure: one series, or several independent ones.
 
-use super::ledger::Ledger;
+use super::Series;
+use super::ledger::{Ledger, Limits};
 use super::order::Workspace;
 use super::store::Store;
-use super::{Batches, Series};
+use crate::base::{Batches, Cancel, Invalid, Stop};
 use crate::process::{Generator, Process};
-use crate::{Invalid, Stop, Stream};
+use crate::random::Stream;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::atomic::AtomicBool;
 
 /// The default limit on the values that one run of a procedure may use.
 pub(crate) const DEFAULT_MAX_SAMPLES: usize = 2_000_000_000;
 
-/// What one worker may use, and how it is told to give up.
-#[derive(Clone, Copy)]
-pub(crate) struct Limits {
-    pub bytes: usize,
-    /// Whether to keep few values, which leaves room for a longer path.
-    pub lean: bool,
-    pub interrupt: Option<&'static AtomicBool>,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { bytes: usize::MAX, lean: false, interrupt: None }
-    }
-}
-
 /// One decision of a procedure.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Step {
     pub step: &'static str,
     pub batches: Batches,
@@ -121,7 +105,8 @@ impl<'a> Data<'a> {
             series.store.clear();
             series.order.forget_results();
         }
-        (self.started, self.process) = (0, Some((process, stream)));
+        self.started = 0;
+        self.process = Some((process, stream));
     }
 
     fn next_store(&mut self) -> &mut Store<'a> {
@@ -152,8 +137,11 @@ impl<'a> Data<'a> {
         }
         self.ledger.forget_procedure();
         for series in &mut self.all[..count] {
-            (series.share, series.projection, series.furthest) = (count, 0, 0);
-            (series.max_samples, series.trace) = (self.max_samples, self.trace.clone());
+            series.share = count;
+            series.projection = 0;
+            series.furthest = 0;
+            series.max_samples = self.max_samples;
+            series.trace = self.trace.clone();
         }
         &mut self.all[..count]
     }
@@ -174,13 +162,17 @@ impl<'a> Data<'a> {
         Ok(self.prepare(count))
     }
 
+    /// The request on which a procedure that waits for something else should give up.
+    pub fn cancel(&self) -> &Cancel {
+        &self.ledger.limits.cancel
+    }
+
     /// How much of the first series the last procedure read.
     pub(crate) fn length_used(&self) -> usize {
         self.all.first().map_or(0, |series| series.furthest)
     }
 
     /// Runs `work` and returns the steps that procedures noted meanwhile.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn traced<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Vec<Step>) {
         self.trace = Some(Rc::default());
         let result = work(self);

@@ -22,7 +22,9 @@ fn in_blocks<const N: usize>(values: &[f64], first: usize, last: usize) -> Brack
         #[inline(always)]
         || {
             // The candidates for each rank. Until a pivot parts them, both ranks narrow together.
-            let (ranks, mut candidates, mut found) = ([first, last], [[!0u64; N]; 2], [None; 2]);
+            let ranks = [first, last];
+            let mut candidates = [[!0u64; N]; 2];
+            let mut found = [None; 2];
             let mut turn = 0u32;
             loop {
                 let open = match found {
@@ -34,7 +36,9 @@ fn in_blocks<const N: usize>(values: &[f64], first: usize, last: usize) -> Brack
                 let block = (0..N).max_by_key(|&block| open[block].count_ones()).unwrap_or(0);
                 let bit = open[block].rotate_right(turn).trailing_zeros().wrapping_add(turn);
                 let pivot = blocks[block][bit as usize % BLOCK];
-                let (mut sides, mut below, mut equal) = ([(0, 0); N], 0, 0);
+                let mut sides = [(0, 0); N];
+                let mut below = 0;
+                let mut equal = 0;
                 for (side, block) in sides.iter_mut().zip(&blocks) {
                     *side = classify(block, Bracket { low: pivot, high: pivot });
                     below += side.0.count_ones() as usize;

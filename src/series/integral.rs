@@ -1,7 +1,7 @@
 //! The running integral of a series, read as a path that is constant over each unit of time.
 
 use super::Series;
-use crate::Stop;
+use crate::base::Stop;
 use crate::kernel::{BLOCK, Extremes, sum_from};
 
 /// Y(t), the integral up to `t` of the series less its first value, and the integral of Y.
@@ -63,7 +63,8 @@ impl RunningIntegral {
 
     /// The block of `time`, its whole values before `time`, and the part of the next value.
     fn locate<'s>(&self, series: &'s mut Series, time: f64) -> (usize, &'s [f64], f64, f64) {
-        let (whole, fraction) = (time as usize, time.fract());
+        let whole = time as usize;
+        let fraction = time.fract();
         let block = whole / BLOCK;
         let values = series.store.piece(block * BLOCK..whole + usize::from(fraction > 0.0));
         let (before, next) = values.split_at(whole % BLOCK);
@@ -92,7 +93,8 @@ impl RunningIntegral {
     pub fn roughly_at(&self, time: f64) -> Option<f64> {
         let blocks = time / BLOCK as f64;
         let index = blocks as usize;
-        let (from, to) = (self.first.get(index)?, self.first.get(index + 1)?);
+        let from = self.first.get(index)?;
+        let to = self.first.get(index + 1)?;
         Some(from + (to - from) * (blocks - index as f64))
     }
 

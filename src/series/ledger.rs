@@ -1,9 +1,23 @@
 //! What the series of one worker take of its memory.
 
-use super::Limits;
-use crate::Stop;
+use crate::base::{Cancel, Stop};
 use std::cell::Cell;
 use std::rc::Rc;
+
+/// What one worker may use, and how it is told to give up.
+#[derive(Clone)]
+pub(crate) struct Limits {
+    pub bytes: usize,
+    /// Whether to keep few values, which leaves room for a longer path.
+    pub lean: bool,
+    pub cancel: Cancel,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { bytes: usize::MAX, lean: false, cancel: Cancel::default() }
+    }
+}
 
 /// Buffers are kept from one path to the next, so each counts at the most that it has held.
 #[derive(Default)]

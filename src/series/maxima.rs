@@ -1,10 +1,10 @@
 //! The maximum transformation of Heidelberger and Lewis (1984).
 
+use super::Series;
 use super::order::Statistic;
 use super::select::Position;
-use super::{Batches, Series};
+use crate::base::{Batches, Probability, Stop};
 use crate::kernel::{BLOCK, Bracket, vectorized};
-use crate::{Probability, Stop};
 
 /// Columns handled at once, few enough for their maxima to stay in the cache.
 const COLUMNS: usize = 16_384;
@@ -43,7 +43,8 @@ impl Series<'_> {
         at: Position,
         guess: Bracket,
     ) -> Result<f64, Stop> {
-        let (store, maxima) = (&mut self.store, &mut self.order.maxima);
+        let store = &mut self.store;
+        let maxima = &mut self.order.maxima;
         maxima.resize(COLUMNS, f64::NEG_INFINITY);
         self.order.selector.select(at, guess, |bracket, collector| {
             // A block wholly below the bracket cannot lift a maximum into it.
@@ -58,7 +59,8 @@ impl Series<'_> {
                 for row in 0..rows.count {
                     let start = rows.batch(row).start + column;
                     store.scan(start..start + width, reaching, |index, values| {
-                        let (from, to) = (index - start, index - start + values.len());
+                        let from = index - start;
+                        let to = index - start + values.len();
                         lifted[from / BLOCK..to.div_ceil(BLOCK)].fill(true);
                         let maxima = &mut maxima[from..to];
                         vectorized(

@@ -17,67 +17,22 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod walk;
+mod weight;
 
-pub use area::Weight;
-#[cfg(feature = "cli")]
 pub(crate) use data::DEFAULT_MAX_SAMPLES;
 pub use data::Data;
-pub(crate) use data::{Limits, Step};
+pub(crate) use data::Step;
 pub(crate) use integral::RunningIntegral;
+pub(crate) use ledger::Limits;
 pub use order::QuantileRule;
+pub use weight::Weight;
 
+use crate::base::text::significant;
+use crate::base::{Batches, Goal, Interval, Stop};
 use crate::kernel::sum_from;
-use crate::text::significant;
-use crate::{Goal, Interval, Stop};
 use data::Trace;
 use std::ops::Range;
 use store::Store;
-
-/// Consecutive batches of equal size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Batches {
-    /// The index of the first value; all before it is warm-up.
-    pub start: usize,
-    /// Values in each batch, m.
-    pub size: usize,
-    /// The number of batches, b.
-    pub count: usize,
-}
-
-impl Batches {
-    /// As much of the end of `range` as `count` equal batches can hold.
-    pub fn ending(range: Range<usize>, count: usize) -> Self {
-        let size = range.len() / count.max(1);
-        Self { start: range.end - size * count, size, count }
-    }
-
-    /// The number of values in all batches, n = bm.
-    pub fn values(self) -> usize {
-        self.size.saturating_mul(self.count)
-    }
-
-    /// One past the index of the last value.
-    pub fn end(self) -> usize {
-        self.start.saturating_add(self.values())
-    }
-
-    /// The indices of batch `index`, counted from 0.
-    pub fn batch(self, index: usize) -> Range<usize> {
-        self.start + index * self.size..self.start + (index + 1) * self.size
-    }
-
-    /// The same values as one batch.
-    #[must_use]
-    pub fn joined(self) -> Self {
-        Self { size: self.values(), count: 1, ..self }
-    }
-
-    /// The same batches with their size multiplied by `factor` and rounded up.
-    #[must_use]
-    pub fn grown(self, factor: f64) -> Self {
-        Self { size: (self.size as f64 * factor).ceil() as usize, ..self }
-    }
-}
 
 /// A series of values that a procedure reads from the start, as far as it likes.
 ///
@@ -152,7 +107,9 @@ impl Series<'_> {
         self.require_batches(batches)?;
         let mut means = Vec::with_capacity(batches.count);
         // Sums are taken from a nearby value, so that a large offset costs no digits.
-        let (mut origin, mut sum, mut missing) = (0.0, 0.0, batches.size);
+        let mut origin = 0.0;
+        let mut sum = 0.0;
+        let mut missing = batches.size;
         self.for_each_piece(batches.start..batches.end(), |mut piece| {
             while let Some(&first) = piece.first() {
                 if missing == batches.size {
@@ -160,10 +117,12 @@ impl Series<'_> {
                 }
                 let (part, rest) = piece.split_at(missing.min(piece.len()));
                 sum += sum_from(origin, part);
-                (missing, piece) = (missing - part.len(), rest);
+                missing = missing - part.len();
+                piece = rest;
                 if missing == 0 {
                     means.push(origin + sum / batches.size as f64);
-                    (sum, missing) = (0.0, batches.size);
+                    sum = 0.0;
+                    missing = batches.size;
                 }
             }
         })?;
@@ -198,7 +157,8 @@ impl Series<'_> {
         if allowed == 0.0 {
             return Err(Stop::RelativeToZero);
         }
-        let (ratio, total) = (half_length / allowed, length as f64 * self.share as f64);
+        let ratio = half_length / allowed;
+        let total = length as f64 * self.share as f64;
         self.projection = (total * ratio * ratio).min(1e18) as usize;
         let hopeful =
             half_length / goal.precision.allowed_half_length(estimate.abs() + half_length);

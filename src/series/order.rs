@@ -3,9 +3,9 @@
 use super::ledger::Ledger;
 use super::prefix::Prefix;
 use super::select::{Position, Selector};
-use super::{Batches, Series, Weight};
+use super::{Series, Weight};
+use crate::base::{Batches, Probability, Stop};
 use crate::kernel::Bracket;
-use crate::{Probability, Stop};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
@@ -95,8 +95,9 @@ impl<'a> Series<'a> {
             });
         }
         self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
-            let (store, selector, range) =
-                (&mut series.store, &mut series.order.selector, batches.batch(index));
+            let store = &mut series.store;
+            let selector = &mut series.order.selector;
+            let range = batches.batch(index);
             let guess = selector
                 .guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
             selector.select(position, guess, |bracket, collector| {
@@ -150,7 +151,8 @@ impl<'a> Series<'a> {
         p: Probability,
         position: Position,
     ) -> Result<f64, Stop> {
-        let (store, Workspace { selector, prefix, .. }) = (&mut self.store, &mut self.order);
+        let store = &mut self.store;
+        let Workspace { selector, prefix, .. } = &mut self.order;
         if prefix.extend(store, range.clone())
             && let Some(value) = selector.select_in(position, &mut prefix.collector)
         {

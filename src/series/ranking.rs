@@ -33,14 +33,15 @@ impl Ranking {
         self.spare.resize(count, Entry::default());
         self.sorted.resize(count, 0.0);
         self.ranks.resize(count, 0);
-        let (entries, spare) = (&mut self.entries[..], &mut self.spare[..]);
+        let entries = &mut self.entries[..];
+        let spare = &mut self.spare[..];
         vectorized(
             #[inline(always)]
             || set_keys(values, bracket, 2 * bits, entries),
         );
 
-        let (low_digit, high_digit) =
-            (|key: u32| (key & ((1 << bits) - 1)) as usize, |key: u32| (key >> bits) as usize);
+        let low_digit = |key: u32| (key & ((1 << bits) - 1)) as usize;
+        let high_digit = |key: u32| (key >> bits) as usize;
         self.counts.clear();
         self.counts.resize(2 << bits, 0);
         let (low, high) = self.counts.split_at_mut(1 << bits);
@@ -70,7 +71,8 @@ impl Ranking {
         for (slot, entry) in self.sorted.iter_mut().zip(&*entries) {
             *slot = value(entry);
         }
-        let (ranks, mut rank) = (&mut self.ranks[..], 0);
+        let ranks = &mut self.ranks[..];
+        let mut rank = 0;
         in_groups(
             entries,
             #[inline(always)]
@@ -116,7 +118,8 @@ fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl 
             let mut slots = [0; GROUP];
             for (slot, entry) in slots.iter_mut().zip(group) {
                 let next = &mut counts[digit(entry.key)];
-                (*slot, *next) = (*next, *next + 1);
+                *slot = *next;
+                *next = *next + 1;
             }
             for (slot, entry) in slots.into_iter().zip(group) {
                 to[slot as usize] = *entry;

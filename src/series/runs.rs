@@ -22,7 +22,8 @@ pub(super) fn find(
     if range.is_empty() {
         return 0;
     }
-    let (first, last) = (range.start / BLOCK, (range.end - 1) / BLOCK);
+    let first = range.start / BLOCK;
+    let last = (range.end - 1) / BLOCK;
     let mut count = 0;
     for base in (first / GROUP * GROUP..=last).step_by(GROUP) {
         let (below, inside) =

@@ -6,7 +6,7 @@
 use super::collector::Collector;
 use super::few::{self, FEW};
 use super::ledger::Ledger;
-use crate::Stop;
+use crate::base::Stop;
 use crate::kernel::{BLOCK, Bracket};
 use std::rc::Rc;
 
@@ -138,7 +138,8 @@ fn probable_bracket(
 ) -> Bracket {
     let count = size as f64;
     let margin = |p: f64| 1.3 * (count * p * (1.0 - p)).sqrt() + 0.5;
-    let (low, high) = (from * count - margin(from), to * count + margin(to));
+    let low = from * count - margin(from);
+    let high = to * count + margin(to);
     let ranks =
         Ranks { first: (low as usize).min(size - 2), last: (high as usize).clamp(1, size - 1) };
     let found = values_at(ranks);
@@ -172,7 +173,8 @@ fn narrow(
             values.iter().step_by(values.len().div_ceil(values.len().isqrt().clamp(BLOCK, FEW))),
         );
         let share = |rank: usize| rank as f64 / values.len() as f64;
-        let (from, to) = (share(ranks.first), share(ranks.last));
+        let from = share(ranks.first);
+        let to = share(ranks.last);
         guess = probable_bracket(from, to, sample.len(), |ranks| {
             few::two_ranks(sample, ranks.first, ranks.last)
         });

@@ -7,12 +7,11 @@
 use super::collector::Collector;
 use super::ledger::Ledger;
 use super::runs;
-use crate::Stop;
+use crate::base::Stop;
 use crate::kernel::{BLOCK, Bracket, Extremes, block_extremes, prefer_huge_pages};
 use crate::process::Generator;
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
 
 /// How many values are generated, checkpointed and replayed at once.
 pub(super) const CHUNK: usize = 2048;
@@ -79,7 +78,9 @@ impl<'a> Store<'a> {
 
     /// Forgets the path but keeps its memory: fresh pages cost as much as generating.
     pub fn clear(&mut self) {
-        (self.source, self.failure, self.length) = (None, None, 0);
+        self.source = None;
+        self.failure = None;
+        self.length = 0;
         self.resident.clear();
         self.extremes.clear();
         self.sample.clear();
@@ -91,7 +92,10 @@ impl<'a> Store<'a> {
     pub fn attach(&mut self, source: Result<Box<dyn Generator + 'a>, Stop>, frugal: bool) {
         self.frugal = frugal;
         match source {
-            Ok(source) => self.source = Some(source),
+            Ok(mut source) => {
+                source.heed(&self.ledger.limits.cancel);
+                self.source = Some(source);
+            }
             Err(stop) => self.failure = Some(stop),
         }
     }
@@ -102,7 +106,8 @@ impl<'a> Store<'a> {
             return Err(not_finite(&values, 0));
         }
         self.sample.extend(values.iter().step_by(BLOCK));
-        (self.length, self.resident) = (values.len(), values);
+        self.length = values.len();
+        self.resident = values;
         Ok(())
     }
 
@@ -126,8 +131,7 @@ impl<'a> Store<'a> {
     }
 
     pub fn check_interrupt(&self) -> Result<(), Stop> {
-        let flag = self.ledger.limits.interrupt;
-        if flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self.ledger.limits.cancel.is_requested() {
             return Err(Stop::Interrupted);
         }
         Ok(())
@@ -263,7 +267,8 @@ impl<'a> Store<'a> {
         bracket: Bracket,
         mut visit: impl FnMut(usize, &[f64]),
     ) -> usize {
-        let (mut runs, mut below) = (std::mem::take(&mut self.runs), 0);
+        let mut runs = std::mem::take(&mut self.runs);
+        let mut below = 0;
         for start in range.clone().step_by(SLAB) {
             below +=
                 runs::find(&self.extremes, start..range.end.min(start + SLAB), bracket, &mut runs);
@@ -286,6 +291,6 @@ impl<'a> Store<'a> {
 
 fn not_finite(values: &[f64], offset: usize) -> Stop {
     let index = values.iter().position(|x| !x.is_finite()).unwrap_or(0);
-    let place = crate::text::grouped(offset + index + 1);
+    let place = crate::base::text::grouped(offset + index + 1);
     Stop::BadData(format!("value {place} is {}; every value must be finite", values[index]))
 }

@@ -1,9 +1,11 @@
 //! The statistics of a series against their plain twins, with ties and with little memory.
 
 use super::*;
+use crate::base::Probability;
+use crate::kernel::InstructionSet;
 use crate::plain::{self, generators::built_in};
+use crate::random::Stream;
 use crate::test_support::{path, seeded};
-use crate::{InstructionSet, Probability, Stream};
 use proptest::prelude::*;
 
 /// A correlated path, rounded so that `grain` decides how many values are tied.
@@ -28,7 +30,8 @@ proptest! {
         size in prop_oneof![1..70usize, 70..3000usize, 16_000..22_000usize],
         weight in prop::sample::select(&Weight::NAMES[..]),
     ) {
-        let (batches, order) = (Batches { start, size, count: 6 }, Probability::new(p).unwrap());
+        let batches = Batches { start, size, count: 6 };
+        let order = Probability::new(p).unwrap();
         let values = rounded(case, seed, batches.end() + 5, grain);
         let groups = Batches { size: 3 * size, count: 2, ..batches };
         let results = InstructionSet::on_each(|| {
@@ -92,11 +95,13 @@ fn growing_batches_equal_brute_force() {
 fn an_area_has_the_bits_of_the_sum_over_every_step() {
     let cases = [(0.3, 1e-12), (0.5, 1.0), (0.9, 1e-12), (0.995, 0.01), (0.02, 1e-12)];
     for (seed, (p, grain)) in (0..).zip(cases) {
-        let (batches, p) =
-            (Batches { start: 63, size: 6401, count: 4 }, Probability::new(p).unwrap());
+        let batches = Batches { start: 63, size: 6401, count: 4 };
+        let p = Probability::new(p).unwrap();
         let values = rounded("mm1", seed, batches.end(), grain);
         let expected = each(&values, batches, |batch| {
-            let (mut sorted, mut sum, size) = (batch.to_vec(), 0.0, batch.len() as f64);
+            let mut sorted = batch.to_vec();
+            let mut sum = 0.0;
+            let size = batch.len() as f64;
             sorted.sort_by(f64::total_cmp);
             for k in (1..batch.len()).rev() {
                 let before = sorted[p.rank(k + 1) - 1];
@@ -114,7 +119,8 @@ fn an_area_has_the_bits_of_the_sum_over_every_step() {
 
 #[test]
 fn replayed_values_give_the_same_bits_as_resident_ones() {
-    let (process, p) = (built_in("mm1"), Probability::new(0.9).unwrap());
+    let process = built_in("mm1");
+    let p = Probability::new(0.9).unwrap();
     let batches = Batches { start: 77, size: 9000, count: 100 };
     let [roomy, cramped] = [usize::MAX, 4_000_000].map(|bytes| {
         let mut data = Data::empty(Limits { bytes, ..Limits::default() });
@@ -152,10 +158,11 @@ fn an_iterator_is_read_no_further_than_needed() {
 
 #[test]
 fn tied_values_that_do_not_fit_are_refused() {
-    let (process, length) = (built_in("mm1"), 2_000_000);
+    let process = built_in("mm1");
+    let length = 2_000_000;
     // A tenth of the waits are 0, and selecting among them takes 1.6 MB for each copy.
     let [roomy, cramped] = [usize::MAX, 2_500_000].map(|bytes| {
-        let mut data = Data::empty(Limits { bytes, lean: true, interrupt: None });
+        let mut data = Data::empty(Limits { bytes, lean: true, ..Limits::default() });
         data.restart(&*process, Stream::new(5, 0));
         assert!(data.series().order_statistic(0..length, length / 2).unwrap() > 0.0);
         data.series().order_statistic(0..length, length / 20)
@@ -165,9 +172,10 @@ fn tied_values_that_do_not_fit_are_refused() {
 
 #[test]
 fn a_growing_quantile_keeps_few_values() {
-    let (process, p) = (built_in("mm1"), Probability::new(0.5).unwrap());
+    let process = built_in("mm1");
+    let p = Probability::new(0.5).unwrap();
     let [roomy, cramped] = [usize::MAX, 7_000_000].map(|bytes| {
-        let mut data = Data::empty(Limits { bytes, lean: true, interrupt: None });
+        let mut data = Data::empty(Limits { bytes, lean: true, ..Limits::default() });
         data.restart(&*process, Stream::new(5, 0));
         [1_000, 40_000, 5_000_000]
             .map(|end| data.series().quantile(0..end, p, QuantileRule::OrderStatistic).unwrap())

@@ -6,8 +6,8 @@
 use super::band::{Band, Batch, Sides};
 use super::ledger::Ledger;
 use super::ranking::Ranking;
+use crate::base::{Probability, Stop};
 use crate::kernel::{BLOCK, Bracket, vectorized};
-use crate::{Probability, Stop};
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -134,9 +134,12 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn leaves_band(&mut self, running_weight: impl Fn(usize) -> f64) -> bool {
         let Walker { band, ranking, links, falls, .. } = &mut *self.walker;
-        let (sorted, mut removals) = (&ranking.sorted[..], ranking.ranks.iter().rev());
+        let sorted = &ranking.sorted[..];
+        let mut removals = ranking.ranks.iter().rev();
         let links = &mut links[..=sorted.len()];
-        let (mut rank, mut quantile, mut total) = (self.rank, self.quantile, self.total);
+        let mut rank = self.rank;
+        let mut quantile = self.quantile;
+        let mut total = self.total;
         let lead = self.batch.start % BLOCK;
         let mut remaining = !0 >> (band.sides.len() * BLOCK - lead - self.length);
         for (block, &Sides { below, inside }) in band.sides.iter().enumerate().rev() {
@@ -151,12 +154,14 @@ impl<'a> Walk<'a> {
             while steps != 0 {
                 let bit = BLOCK - 1 - steps.trailing_zeros() as usize;
                 steps &= steps - 1;
-                let (k, fall) = (block * BLOCK + bit - lead, falls >> bit & 1 == 1);
+                let k = block * BLOCK + bit - lead;
+                let fall = falls >> bit & 1 == 1;
                 let direction = if fall { DOWN } else { UP };
                 if inside >> bit & 1 == 0 {
                     rank = links[rank][direction] as usize;
                 } else if let Some(&removed) = removals.next() {
-                    let (removed, neighbour) = (removed as usize, links[rank][direction] as usize);
+                    let removed = removed as usize;
+                    let neighbour = links[rank][direction] as usize;
                     let [up, down] = links[removed];
                     links[up as usize][DOWN] = down;
                     links[down as usize][UP] = up;
@@ -164,7 +169,9 @@ impl<'a> Walk<'a> {
                     rank = select_unpredictable(moves, neighbour, rank);
                 }
                 let Some(&next) = sorted.get(rank) else {
-                    (self.length, self.quantile, self.total) = (k, quantile, total);
+                    self.length = k;
+                    self.quantile = quantile;
+                    self.total = total;
                     return true;
                 };
                 total += running_weight(k) * (quantile - next);
@@ -177,7 +184,8 @@ impl<'a> Walk<'a> {
 
     fn rebuild_band(&mut self) -> Result<(), Stop> {
         let band = &mut self.walker.band;
-        let (target, wanted) = (self.p.rank(self.length) - 1, 2 * band_ranks(self.length, self.p));
+        let target = self.p.rank(self.length) - 1;
+        let wanted = 2 * band_ranks(self.length, self.p);
         let mut reach = if self.length <= 2 * wanted { f64::INFINITY } else { self.reach };
         for attempt in 0.. {
             band.gather(self.batch, self.length, Bracket::around(self.quantile, reach));
@@ -189,7 +197,8 @@ impl<'a> Walk<'a> {
         self.walker.claim_band(self.ledger)?;
         let Walker { band, ranking, links, .. } = &mut *self.walker;
         ranking.rank(&band.values, Bracket::around(self.quantile, reach));
-        let (sorted, count) = (&ranking.sorted, band.values.len());
+        let sorted = &ranking.sorted;
+        let count = band.values.len();
         links.clear();
         links.extend((0..count + 1).map(|rank| [(rank + 1) as u32, rank.wrapping_sub(1) as u32]));
         (links[0][DOWN], links[count][UP]) = (count as u32, 0);

@@ -1,9 +1,13 @@
 //! A study with every default filled in.
 
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::{grouped, shortest, suggestion};
+use crate::base::{Goal, Parameters, Value};
+use crate::procedure::ConfiguredProcedure;
+use crate::process::Process;
+use crate::random::STREAM_VERSION;
+use crate::registry::Registry;
 use crate::system::files::fingerprint;
-use crate::text::{grouped, shortest, suggestion};
-use crate::{ConfiguredProcedure, Goal, Parameters, Process, Registry, STREAM_VERSION, Value};
 use std::path::PathBuf;
 
 /// Parameters that kinds gained after a release, each with the value that does as that release did.
@@ -91,20 +95,30 @@ pub(crate) struct Design {
     pub processes: Vec<Part>,
     pub procedures: Vec<Part>,
     pub cells: Vec<Cell>,
+    /// Whether the cells differ in their confidence level; `set_cells` keeps it true to them.
+    pub has_several_levels: bool,
 }
 
 const GOAL_COLUMNS: [&str; 5] = ["target", "p", "precision", "precision_value", "confidence"];
 
 impl Design {
+    pub fn set_cells(&mut self, cells: Vec<Cell>) {
+        self.has_several_levels =
+            cells.iter().any(|cell| cell.goal.confidence != cells[0].goal.confidence);
+        self.cells = cells;
+    }
+
     pub fn set_seed(&mut self, seed: u64) {
         self.seed = seed;
         let identities = |parts: &[Part]| parts.iter().map(Part::identity).collect::<Vec<_>>();
-        let (processes, procedures) = (identities(&self.processes), identities(&self.procedures));
+        let processes = identities(&self.processes);
+        let procedures = identities(&self.procedures);
         for cell in &mut self.cells {
             let Goal { target, confidence, precision } = cell.goal;
             let numbers = [target.p(), precision.value(), Some(confidence.level())]
                 .map(|x| x.map(shortest).unwrap_or_default());
-            let (process, procedure) = (&processes[cell.process], &procedures[cell.procedure]);
+            let process = &processes[cell.process];
+            let procedure = &procedures[cell.procedure];
             let identity = format!(
                 "{STREAM_VERSION} {seed} {} {process} {procedure} {} {}",
                 self.max_samples,
@@ -113,6 +127,15 @@ impl Design {
             );
             cell.key = fingerprint(identity.as_bytes());
         }
+    }
+
+    pub fn cell(&self, index: usize) -> Result<&Cell> {
+        let last = self.cells.len() - 1;
+        self.cells.get(index).ok_or_else(|| {
+            Failure::input(format!(
+                "there is no cell {index}; they are numbered 0 to {last}, as in summary.csv"
+            ))
+        })
     }
 
     pub fn process_of(&self, cell: &Cell) -> &Part {
@@ -126,13 +149,13 @@ impl Design {
     /// The shell commands that running the study starts.
     pub fn commands(&self) -> Vec<String> {
         let parts = self.processes.iter().chain(&self.procedures).filter(|part| part.is_command());
-        crate::text::distinct(parts.filter_map(|part| part.setting("run")).map(Value::plain))
+        crate::base::text::distinct(parts.filter_map(|part| part.setting("run")).map(Value::plain))
     }
 
     /// A cell's procedure, with its confidence level if the study has several.
     pub fn procedure_name(&self, cell: &Cell) -> String {
         let name = self.procedure_of(cell).name();
-        if self.cells.iter().all(|other| other.goal.confidence == cell.goal.confidence) {
+        if !self.has_several_levels {
             return name;
         }
         format!("{name} confidence={}", cell.goal.confidence.level())
@@ -162,7 +185,7 @@ impl Design {
             ("procedure", &self.procedures, &self.processes),
         ] {
             columns.push(side.into());
-            for name in crate::text::distinct(own.iter().flat_map(|part| &part.swept)) {
+            for name in crate::base::text::distinct(own.iter().flat_map(|part| &part.swept)) {
                 let clashes = GOAL_COLUMNS.iter().chain(taken).any(|column| column == name)
                     || other.iter().any(|part| part.setting(name).is_some());
                 columns.push(if clashes { format!("{side}_{name}") } else { name.clone() });
@@ -174,8 +197,9 @@ impl Design {
 
     /// A cell's value in a key column, or for any parameter.
     pub fn column_value(&self, cell: &Cell, column: &str) -> Option<Value> {
-        let (process, procedure, goal) =
-            (self.process_of(cell), self.procedure_of(cell), cell.goal);
+        let process = self.process_of(cell);
+        let procedure = self.procedure_of(cell);
+        let goal = cell.goal;
         match column {
             "process" => Some(process.label.as_str().into()),
             "procedure" => Some(procedure.label.as_str().into()),
@@ -225,7 +249,7 @@ impl Design {
                 )));
             }
             if !(0..self.cells.len()).any(|index| passes(index, column, text)) {
-                let values = crate::text::distinct(
+                let values = crate::base::text::distinct(
                     self.cells
                         .iter()
                         .filter_map(|cell| self.column_value(cell, column))
@@ -268,8 +292,9 @@ impl Design {
 }
 
 /// A design with its processes and procedures built, in the same order as its parts.
+#[derive(Clone)]
 pub(crate) struct Study {
     pub design: Design,
-    pub processes: Vec<Box<dyn Process>>,
+    pub processes: Vec<std::sync::Arc<dyn Process>>,
     pub procedures: Vec<ConfiguredProcedure>,
 }

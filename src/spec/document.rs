@@ -1,7 +1,7 @@
 //! TOML with the place of every value, and faults that show their line.
 
-use crate::Value;
-use crate::text::{grouped, suggestion};
+use crate::base::Value;
+use crate::base::text::{grouped, suggestion};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;

@@ -2,9 +2,9 @@
 
 use super::Part;
 use super::document::{Fault, Field, Node};
-use crate::parameters::Refusal;
-use crate::text::suggestion;
-use crate::{Parameters, Value};
+use crate::base::parameters::Refusal;
+use crate::base::text::suggestion;
+use crate::base::{Parameters, Value};
 use std::path::Path;
 
 pub(super) struct Entry<'a> {

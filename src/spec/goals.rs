@@ -1,7 +1,7 @@
 //! The targets, precisions and confidence levels of a spec, and a procedure's overrides of them.
 
 use super::document::{Fault, Node};
-use crate::{Confidence, Goal, Invalid, Precision, Probability, Target, Value};
+use crate::base::{Confidence, Goal, Invalid, Precision, Probability, Target, Value};
 
 #[derive(Clone)]
 pub(super) struct Goals {

@@ -11,11 +11,14 @@ mod tests;
 pub(crate) use design::{Cell, Design, Part, Published, Study};
 pub(crate) use document::parse_value;
 
-use crate::failure::{Failure, Result};
+use crate::base::Goal;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::grouped;
+use crate::procedure::ConfiguredProcedure;
+use crate::process::Process;
+use crate::registry::Registry;
 use crate::series::DEFAULT_MAX_SAMPLES;
 use crate::system::files;
-use crate::text::grouped;
-use crate::{ConfiguredProcedure, Goal, Process, Registry};
 use document::{Fault, Node};
 use entries::Entry;
 use goals::Goals;
@@ -43,8 +46,12 @@ const KEYS: [&str; 11] = [
 
 /// Reads the spec at `path`, refusing it at the first fault with the line shown.
 pub(crate) fn load(path: &Path, registry: &Registry) -> Result<Study> {
-    let text = files::read_text(path)?;
-    parse(&text, path, registry).map_err(|fault| Failure::input(fault.render(&text, path)))
+    from_text(&files::read_text(path)?, path, registry)
+}
+
+/// The same for `text`, as if it were the file at `path`.
+pub(crate) fn from_text(text: &str, path: &Path, registry: &Registry) -> Result<Study> {
+    parse(text, path, registry).map_err(|fault| Failure::input(fault.render(text, path)))
 }
 
 fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
@@ -63,7 +70,7 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
         max_samples: count(
             "max_samples",
             DEFAULT_MAX_SAMPLES as u64,
-            1..=crate::parameters::MAX_COUNT as u64,
+            1..=crate::base::parameters::MAX_COUNT as u64,
         )? as usize,
         ..Design::default()
     };
@@ -81,7 +88,7 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
         let kind =
             registry.process_kind(&entry.kind).map_err(|invalid| entry.fault("kind", invalid.0))?;
         for mut parameters in entry.variants(folder) {
-            study.processes.push((kind.build)(&mut parameters));
+            study.processes.push(kind.builder.build(&mut parameters).into());
             study.design.processes.push(
                 entry.part(parameters.finish(kind.name).map_err(|refusal| entry.refused(refusal))?),
             );
@@ -135,7 +142,8 @@ fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec
     {
         return Err(too_many(entry));
     }
-    let (mut plans, mut cells) = (Vec::new(), 0usize);
+    let mut plans = Vec::new();
+    let mut cells = 0usize;
     for entry in procedures {
         let goals = shared.overridden_by(entry.node)?;
         let chosen = entry.chosen(processes)?;
@@ -172,6 +180,7 @@ fn add_cells(
     registry: &Registry,
 ) -> Result<(), Fault> {
     let design = &mut study.design;
+    let mut cells = Vec::new();
     for (process_index, process) in study.processes.iter().enumerate() {
         let label = &design.processes[process_index].label;
         for (procedure_index, (procedure, (entry, plan))) in
@@ -191,7 +200,7 @@ fn add_cells(
                     return Err(entry.fault("kind", objection));
                 }
                 let truth = goal.target.p().map_or_else(|| process.mean(), |p| process.quantile(p));
-                design.cells.push(Cell {
+                cells.push(Cell {
                     process: process_index,
                     procedure: procedure_index,
                     goal: *goal,
@@ -201,6 +210,7 @@ fn add_cells(
             }
         }
     }
+    design.set_cells(cells);
     design.set_seed(design.seed);
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! A JSON Schema for specs, made from the registry.
 
 use super::{MAX_REPLICATIONS, MAX_SEED};
-use crate::parameters::{Declared, MAX_COUNT};
-use crate::{Registry, Value};
+use crate::base::Value;
+use crate::base::parameters::{MAX_COUNT, Parameter};
+use crate::registry::Registry;
 use serde_json::{Map, Value as Json, json};
 
 /// One value, or a list to sweep.
@@ -10,7 +11,7 @@ fn one_or_many(one: Json, description: &str) -> Json {
     json!({ "description": description, "anyOf": [one, { "type": "array", "items": one }] })
 }
 
-fn parameter(declared: &Declared) -> Json {
+fn parameter(declared: &Parameter) -> Json {
     let words = json!({ "enum": declared.choices });
     let one = match (declared.types, declared.choices.is_empty()) {
         ([], _) => json!({}),
@@ -52,7 +53,7 @@ fn goal_keys() -> Map<String, Json> {
 }
 
 /// The schema of one `[[process]]` or `[[procedure]]` table.
-fn entry(kinds: Vec<(&str, &str, Vec<Declared>)>, own_keys: &Map<String, Json>) -> Json {
+fn entry(kinds: Vec<(&str, &str, Vec<Parameter>)>, own_keys: &Map<String, Json>) -> Json {
     let names: Vec<_> = kinds.iter().map(|(name, ..)| *name).collect();
     let cases = kinds.iter().map(|(name, summary, declared)| {
         let mut properties = own_keys.clone();

@@ -1,5 +1,5 @@
 use super::*;
-use crate::Value;
+use crate::base::Value;
 use proptest::prelude::*;
 
 const QUEUE: &str = "[[process]]\nkind = \"mm1\"\narrival_rate = 0.5\nservice_rate = 1\n";

@@ -97,7 +97,9 @@ pub(crate) fn beta_cdf(x: f64, a: f64, b: f64) -> f64 {
 
 fn beta_fraction(x: f64, a: f64, b: f64) -> f64 {
     let nonzero = |v: f64| if v == 0.0 { 1e-300 } else { v };
-    let (mut value, mut upper, mut lower) = (1.0, 1.0, 0.0);
+    let mut value = 1.0;
+    let mut upper = 1.0;
+    let mut lower = 0.0;
     for index in 1..200_000_u32 {
         let m = f64::from(index / 2);
         let term = if index % 2 == 0 {

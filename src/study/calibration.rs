@@ -4,12 +4,14 @@
 //! rule that studies use is run on a Gaussian random walk, so the two cannot disagree. Z is
 //! independent of T, so it is integrated out: P(|Z|/√T ≤ u) = E[2Φ(u√T) − 1].
 
-use super::progress::Progress;
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
+use crate::base::{Confidence, Goal, Precision, Stop};
 use crate::procedure::stopping::schedule::Schedule;
 use crate::procedure::stopping::sts_rule::{Rule, Statistic};
+use crate::random::Stream;
+use crate::registry::Registry;
+use crate::series::Data;
 use crate::stats::{invert_increasing, mean, normal_cdf, standard_deviation};
-use crate::{Confidence, Data, Goal, Precision, Registry, Stop, Stream};
 use rayon::prelude::*;
 
 /// Steps of the walk in one unit of time, as in Dong and Glynn's tables.
@@ -32,7 +34,7 @@ impl Calibration {
         batches: usize,
         samples: usize,
         seed: u64,
-        progress: &mut Progress,
+        mut advance: impl FnMut(usize),
     ) -> Result<Self> {
         let noise = Registry::builtin().process("iid", &[("distribution", "normal".into())])?;
         let goal = Goal::mean().with_precision(Precision::absolute(STEPS.sqrt().recip())?);
@@ -53,7 +55,7 @@ impl Calibration {
                 },
             );
             roots.extend(drawn.collect::<Result<Vec<f64>, Stop>>().map_err(Failure::from)?);
-            progress.advance(roots.len() - start);
+            advance(roots.len() - start);
         }
         Ok(Self { statistic, batches, roots })
     }

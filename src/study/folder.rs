@@ -1,13 +1,13 @@
 //! A result folder: reading it, locking it, and changing it so that a crash loses nothing.
 
 use super::journal::{self, Journal};
-use super::manifest::{self, FORMAT_VERSION, Unreadable, Versions};
-use super::{Results, Shard, rows};
-use crate::failure::{Failure, Result};
-use crate::frame;
-use crate::spec::Design;
-use crate::system::{console, files};
-use std::collections::{BTreeMap, HashSet};
+use super::manifest::{self, FORMAT_VERSION, Unreadable};
+use super::{Records, Run, rows};
+use crate::base::failure::{Failure, Result};
+use crate::base::{Control, Notice};
+use crate::system::files;
+use crate::table;
+use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
@@ -17,29 +17,7 @@ const JOURNAL: &str = "journal.bin";
 const PUBLISHED: &str = "published.csv";
 const LOCK: &str = ".lock";
 
-/// A design with the results that it has so far.
-#[derive(Clone, Debug)]
-pub(crate) struct Run {
-    pub design: Design,
-    pub results: Results,
-    pub versions: Versions,
-    pub shard: Option<Shard>,
-    /// In a shard, each cell's fingerprint of replication 0, by which a merge can tell that all
-    /// shards ran the same code.
-    pub witnesses: BTreeMap<u64, u64>,
-}
-
 impl Run {
-    pub fn new(design: Design) -> Self {
-        Self {
-            design,
-            results: Results::default(),
-            versions: Versions::current(),
-            shard: None,
-            witnesses: BTreeMap::new(),
-        }
-    }
-
     pub fn exists(folder: &Path) -> bool {
         [MANIFEST, ROWS, JOURNAL].iter().any(|name| folder.join(name).exists())
     }
@@ -70,10 +48,10 @@ impl Run {
             published.text = files::read_text(&folder.join(PUBLISHED))?;
         }
         // The journal first: a run that ends meanwhile has then already moved it into the table.
-        let mut recent = Results::default();
+        let mut recent = Records::default();
         journal::read(&folder.join(JOURNAL), &mut recent)?;
         if folder.join(ROWS).exists() {
-            let table = frame::read_parquet(&folder.join(ROWS));
+            let table = table::read_parquet(&folder.join(ROWS));
             run.results = table
                 .and_then(|table| rows::from_table(&table))
                 .map_err(|cause| damaged(ROWS, &cause))?;
@@ -96,12 +74,6 @@ impl Run {
         }
         Ok(run)
     }
-
-    /// How many replications the cell with fewest has, and the cell with most.
-    pub fn done(&self) -> (usize, usize) {
-        let counts = || self.design.cells.iter().map(|cell| self.results.of(cell.key).len());
-        (counts().min().unwrap_or(0), counts().max().unwrap_or(0))
-    }
 }
 
 /// The right to change a folder. The system drops the lock when the program ends, however it ends.
@@ -111,12 +83,14 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    pub fn lock(path: &Path) -> Result<Self> {
+    pub fn lock(path: &Path, control: &Control) -> Result<Self> {
         files::create_folder(path)?;
         let name = path.join(LOCK);
+        // Windows cannot lock a file that is open only for appending.
         let file = File::options()
             .create(true)
-            .append(true)
+            .truncate(false)
+            .write(true)
             .open(&name)
             .map_err(|error| Failure::writing(&name, &error))?;
         match file.try_lock() {
@@ -128,10 +102,10 @@ impl Folder {
                 )));
             }
             Err(TryLockError::Error(error)) => {
-                console::notify(&format!(
-                    "warning: cannot lock {} ({error}); start no other run in it",
+                control.tell(Notice::Warning(format!(
+                    "cannot lock {} ({error}); start no other run in it",
                     path.display()
-                ));
+                )));
             }
         }
         Ok(Self { path: path.into(), _lock: file })
@@ -171,7 +145,10 @@ impl Folder {
     /// Stores results that are in no journal. The design goes first, so that no row is without one.
     pub fn save_new(&self, run: &Run) -> Result<()> {
         if !Run::exists(&self.path) {
-            self.save_design(&Run::new(run.design.clone()))?;
+            self.save_design(&Run {
+                witnesses: run.witnesses.clone(),
+                ..Run::new(run.design.clone())
+            })?;
         }
         self.save(run)
     }
@@ -185,7 +162,7 @@ impl Folder {
     fn save_rows(&self, run: &Run) -> Result<()> {
         files::write(
             &self.path.join(ROWS),
-            frame::to_parquet(rows::to_table(&run.design, &run.results)),
+            table::to_parquet(rows::to_table(&run.design, &run.results)),
         )
     }
 }

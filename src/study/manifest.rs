@@ -1,27 +1,17 @@
 //! `run.toml`: the design of a stored study, and how far it has got.
 
+use super::Run;
 use super::Shard;
-use super::folder::Run;
+use super::record::Fingerprint;
+use super::run::Versions;
+use crate::base::{Confidence, Goal, Precision, Value};
 use crate::spec::{Cell, Design, MAX_REPLICATIONS, Part, Published};
-use crate::{Confidence, Goal, Precision, Value};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Raise it when a folder's layout changes, and keep reading the older ones.
 pub(crate) const FORMAT_VERSION: i64 = 1;
-
-/// What wrote a folder.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Versions {
-    pub program: String,
-    pub stream: u32,
-}
-
-impl Versions {
-    pub fn current() -> Self {
-        Self { program: env!("CARGO_PKG_VERSION").into(), stream: crate::STREAM_VERSION }
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -64,8 +54,21 @@ struct StoredCell {
     absolute: Option<f64>,
     confidence: f64,
     truth: Option<f64>,
+    /// Of replication 0, without its degrees of freedom. It is read, but no longer written.
     witness: Option<String>,
     done: usize,
+    /// By replication.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    witnesses: BTreeMap<String, String>,
+}
+
+fn fingerprint_text(Fingerprint { result, degrees }: Fingerprint) -> String {
+    degrees.map_or(format!("{result:016x}"), |degrees| format!("{result:016x}-{degrees:016x}"))
+}
+
+fn parse_fingerprint(text: &str) -> Option<Fingerprint> {
+    let mut words = text.split('-').map(|word| u64::from_str_radix(word, 16));
+    Some(Fingerprint { result: words.next()?.ok()?, degrees: words.next().transpose().ok()? })
 }
 
 fn to_toml(value: &Value) -> toml::Value {
@@ -120,7 +123,12 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
         absolute: goal.precision.value().filter(|_| !goal.precision.is_relative()),
         confidence: goal.confidence.level(),
         truth,
-        witness: run.witnesses.get(&key).map(|witness| format!("{witness:016x}")),
+        witness: None,
+        witnesses: run
+            .witnesses
+            .of(key)
+            .map(|(r, print)| (r.to_string(), fingerprint_text(print)))
+            .collect(),
         done: run.results.of(key).len(),
     };
     let manifest = Manifest {
@@ -184,8 +192,9 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
         published: manifest.published.map(|name| Published { name, text: String::new() }),
         processes: manifest.process.into_iter().map(part).collect(),
         procedures: manifest.procedure.into_iter().map(part).collect(),
-        cells: Vec::new(),
+        ..Design::default()
     });
+    let mut cells = Vec::new();
     run.versions = Versions { program: manifest.program_version, stream: manifest.stream_version };
     run.shard = manifest.shard;
     for stored in &manifest.cell {
@@ -199,7 +208,7 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
             .processes
             .get(stored.process)
             .and(run.design.procedures.get(stored.procedure))?;
-        run.design.cells.push(Cell {
+        cells.push(Cell {
             process: stored.process,
             procedure: stored.procedure,
             goal,
@@ -207,9 +216,13 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
             key,
         });
         if let Some(witness) = &stored.witness {
-            run.witnesses.insert(key, u64::from_str_radix(witness, 16).ok()?);
+            run.witnesses.insert(key, 0, parse_fingerprint(witness)?);
+        }
+        for (replication, witness) in &stored.witnesses {
+            run.witnesses.insert(key, replication.parse().ok()?, parse_fingerprint(witness)?);
         }
     }
+    run.design.set_cells(cells);
     (manifest.cells > 0 && manifest.cells == manifest.cell.len())
         .then(|| (run, manifest.cell.iter().map(|cell| cell.done).collect()))
 }

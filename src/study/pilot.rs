@@ -2,7 +2,7 @@
 
 use super::resume::Scope;
 use super::runner::{self, Job};
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
 use crate::spec::Study;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -23,23 +23,26 @@ pub(crate) struct Forecast {
 pub(crate) fn forecast(study: &Study, jobs: &[Job], scope: &Scope) -> Result<Forecast> {
     let mut times: BTreeMap<usize, Vec<f64>> =
         jobs.iter().map(|job| (job.process, Vec::new())).collect();
-    let (start, mut longest, mut timed_out) = (Instant::now(), 0, false);
+    let start = Instant::now();
+    let mut longest = 0;
+    let mut timed_out = false;
     let outcome = runner::execute(
         study,
         &jobs[..jobs.len().min(MOST_JOBS.max(times.len()))],
         scope.resources,
+        &scope.control,
         |finished| {
             for job in finished {
                 times.entry(job.job.process).or_default().push(job.time.as_secs_f64());
                 longest = job
                     .records
                     .iter()
-                    .filter_map(|record| Some(record.estimate()?.sample_size))
+                    .filter_map(|record| Some(record.interval()?.sample_size))
                     .fold(longest, usize::max);
             }
             timed_out =
                 start.elapsed() > if times.values().any(Vec::is_empty) { LONGEST } else { USUAL };
-            if timed_out { Err(Failure::interrupted()) } else { Ok(()) }
+            if timed_out { Err(Failure::cancelled()) } else { Ok(()) }
         },
     );
     outcome.or_else(|failure| if timed_out { Ok(()) } else { Err(failure) })?;

@@ -1,91 +1,57 @@
 //! What is kept of each replication of each cell.
 
-use crate::{Interval, Stop};
+use crate::base::{Interval, Stop, Warning};
 use std::collections::BTreeMap;
 
 const COMMAND_FAILED: &str = "command_failed";
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Estimate {
-    pub estimate: f64,
-    pub lower: f64,
-    pub upper: f64,
-    pub batch_size: usize,
-    pub batches: usize,
-    pub warmup: usize,
-    pub sample_size: usize,
-    pub degrees_of_freedom: Option<f64>,
-    /// Codes separated by spaces.
-    pub warnings: String,
+/// An interval's warnings as they are stored: codes separated by spaces.
+pub(super) fn warning_codes(interval: &Interval) -> String {
+    interval.warnings.iter().map(|warning| warning.code()).collect::<Vec<_>>().join(" ")
 }
 
-impl Estimate {
-    pub fn half_length(&self) -> f64 {
-        0.5 * self.upper - 0.5 * self.lower
-    }
+pub(super) fn parse_warnings(codes: &str) -> Result<Vec<Warning>, String> {
+    let unknown =
+        |code| format!("it has the warning `{code}`, which is from a later release of harness");
+    codes
+        .split_whitespace()
+        .map(|code| Warning::from_code(code).ok_or_else(|| unknown(code)))
+        .collect()
+}
 
-    pub fn covers(&self, truth: f64) -> bool {
-        (self.lower..=self.upper).contains(&truth)
-    }
+/// Every bit of a result, but not the wording of a failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fingerprint {
+    /// Of all but the degrees of freedom.
+    pub(super) result: u64,
+    /// Their bits. `None` is from a folder whose release did not record them.
+    pub(super) degrees: Option<u64>,
+}
 
-    /// The error as a multiple of the interval's arm on that side; above 1 for a miss.
-    pub fn error_in_arms(&self, truth: f64) -> f64 {
-        let arm = if truth > self.estimate {
-            self.upper - self.estimate
-        } else {
-            self.estimate - self.lower
-        };
-        if truth == self.estimate { 0.0 } else { (truth - self.estimate).abs() / arm.max(0.0) }
-    }
-
-    /// Whether it has a warning that asks the user to act.
-    pub fn is_warned(&self) -> bool {
-        self.warnings.split_whitespace().any(|code| code != crate::Warning::CautiousInterval.code())
+impl Fingerprint {
+    pub fn agrees_with(self, other: Self) -> bool {
+        self.result == other.result && self.degrees.zip(other.degrees).is_none_or(|(a, b)| a == b)
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Record {
-    Ok(Estimate),
+    Ok(Interval),
     Failed { status: String, reason: String },
 }
 
 impl From<Result<Interval, Stop>> for Record {
     fn from(outcome: Result<Interval, Stop>) -> Self {
         match outcome {
-            Ok(Interval {
-                estimate,
-                lower,
-                upper,
-                batch_size,
-                batches,
-                warmup,
-                sample_size,
-                degrees_of_freedom,
-                warnings,
-            }) => {
-                let warnings =
-                    warnings.iter().map(|warning| warning.code()).collect::<Vec<_>>().join(" ");
-                Self::Ok(Estimate {
-                    estimate,
-                    lower,
-                    upper,
-                    batch_size,
-                    batches,
-                    warmup,
-                    sample_size,
-                    degrees_of_freedom,
-                    warnings,
-                })
-            }
+            Ok(interval) => Self::Ok(interval),
             Err(stop) => Self::Failed { status: stop.code().into(), reason: stop.to_string() },
         }
     }
 }
 
 impl Record {
-    pub fn estimate(&self) -> Option<&Estimate> {
-        if let Self::Ok(estimate) = self { Some(estimate) } else { None }
+    pub fn interval(&self) -> Option<&Interval> {
+        if let Self::Ok(interval) = self { Some(interval) } else { None }
     }
 
     pub fn status(&self) -> &str {
@@ -101,17 +67,20 @@ impl Record {
         self.status() == COMMAND_FAILED
     }
 
-    /// Every bit of the result, but not the wording of a failure.
-    pub fn fingerprint(&self) -> u64 {
+    pub fn fingerprint(&self) -> Fingerprint {
         let mut bytes = self.status().as_bytes().to_vec();
         if let Self::Ok(e) = self {
             let numbers = [e.estimate, e.lower, e.upper].map(f64::to_bits);
             let counts =
                 [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
             bytes.extend(numbers.into_iter().chain(counts).flat_map(u64::to_le_bytes));
-            bytes.extend(e.warnings.as_bytes());
+            bytes.extend(warning_codes(e).as_bytes());
         }
-        crate::system::files::fingerprint(&bytes)
+        let degrees = self.interval().and_then(|interval| interval.degrees_of_freedom);
+        Fingerprint {
+            result: crate::system::files::fingerprint(&bytes),
+            degrees: Some(degrees.filter(|degrees| !degrees.is_nan()).map_or(0, f64::to_bits)),
+        }
     }
 
     pub fn same_as(&self, other: &Self) -> bool {
@@ -121,9 +90,9 @@ impl Record {
 
 /// Records by cell key and replication.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Results(BTreeMap<u64, BTreeMap<usize, Record>>);
+pub(crate) struct Records(BTreeMap<u64, BTreeMap<usize, Record>>);
 
-impl Results {
+impl Records {
     pub fn of(&self, key: u64) -> &BTreeMap<usize, Record> {
         static NONE: BTreeMap<usize, Record> = BTreeMap::new();
         self.0.get(&key).unwrap_or(&NONE)
@@ -153,7 +122,15 @@ impl Results {
     /// Whether a replication needs no more work. A command that failed gets another try, on the
     /// same stream.
     pub fn is_settled(&self, key: u64, replication: usize) -> bool {
-        self.of(key).get(&replication).is_some_and(|record| !record.is_command_failure())
+        self.settled(key, replication).is_some()
+    }
+
+    pub fn settled(&self, key: u64, replication: usize) -> Option<&Record> {
+        self.of(key).get(&replication).filter(|record| !record.is_command_failure())
+    }
+
+    pub fn has_settled(&self, key: u64) -> bool {
+        self.of(key).values().any(|record| !record.is_command_failure())
     }
 
     /// Whether a cell has at least `count` t intervals, and no two differ.
@@ -162,7 +139,7 @@ impl Results {
         let first = records
             .values()
             .next()
-            .filter(|first| first.estimate().is_some_and(|e| e.degrees_of_freedom.is_some()));
+            .filter(|first| first.interval().is_some_and(|e| e.degrees_of_freedom.is_some()));
         records.len() >= count.max(3)
             && first.is_some_and(|first| records.values().all(|record| record == first))
     }

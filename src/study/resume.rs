@@ -1,14 +1,14 @@
 //! Taking up a study where its folder left off, without ever mixing two designs.
 
-use super::folder::{Folder, Run};
-use super::progress::Progress;
+use super::folder::Folder;
 use super::runner::{self, Finished};
-use super::{Results, Shard};
-use crate::failure::{Failure, Result};
+use super::witness::MOST_WITNESSES;
+use super::{Records, Run, Shard};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::counted;
+use crate::base::{Control, Notice};
 use crate::spec::{Cell, Design, Study};
-use crate::system::console;
 use crate::system::resources::Resources;
-use crate::text::counted;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// Stored replications of each cell that are computed again, to notice changed code.
@@ -21,7 +21,7 @@ pub(crate) struct Scope {
     pub cells: Vec<usize>,
     pub shard: Option<Shard>,
     pub resources: Resources,
-    pub quiet: bool,
+    pub control: Control,
 }
 
 impl Scope {
@@ -29,16 +29,14 @@ impl Scope {
         (0..design.replications).filter(|&r| self.shard.is_none_or(|shard| shard.holds(r)))
     }
 
-    pub fn missing(&self, study: &Study, results: &Results) -> Vec<runner::Job> {
+    pub fn missing(&self, study: &Study, results: &Records) -> Vec<runner::Job> {
         runner::jobs(study, &self.cells, self.replications(&study.design), |cell, r| {
             !results.is_settled(cell.key, r)
         })
     }
 
     fn tell(&self, text: &str) {
-        if !self.quiet {
-            console::notify(text);
-        }
+        self.control.tell(Notice::Status(text.into()));
     }
 }
 
@@ -61,11 +59,11 @@ pub(crate) fn conflict(stored: &Run, design: &Design) -> Option<String> {
             .find(|(name, value)| namesake.setting(name).is_some_and(|now| now != value))?;
         Some(format!("`{}` had {name} = {value}, not {}", before.label, namesake.setting(name)?))
     };
-    Some(if stored.versions.stream != crate::STREAM_VERSION {
+    Some(if stored.versions.stream != crate::random::STREAM_VERSION {
         format!(
             "its random streams are of version {}, not {}",
             stored.versions.stream,
-            crate::STREAM_VERSION
+            crate::random::STREAM_VERSION
         )
     } else if old.seed != design.seed {
         format!("its seed is {}, not {}", old.seed, design.seed)
@@ -81,7 +79,7 @@ pub(crate) fn conflict(stored: &Run, design: &Design) -> Option<String> {
 }
 
 /// The first stored result, of a few spread over each cell, that today's code does not repeat.
-fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Option<String>> {
+fn changed_result(study: &Study, results: &Records, scope: &Scope) -> Result<Option<String>> {
     let sample = |cell: &Cell| {
         let repeatable: Vec<usize> = results
             .of(cell.key)
@@ -109,7 +107,7 @@ fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Opt
         samples[&cell.key].contains(&r)
     });
     let mut changed = None;
-    let outcome = runner::execute(study, &jobs, scope.resources, |finished| {
+    let outcome = runner::execute(study, &jobs, scope.resources, &scope.control, |finished| {
         for job in &finished {
             let r = job.job.replication;
             if let Some((cell, now)) =
@@ -125,7 +123,7 @@ fn changed_result(study: &Study, results: &Results, scope: &Scope) -> Result<Opt
                     "replication {r} of {} now gives another result, so the code has changed or is not repeatable",
                     study.design.describe(cell)
                 ));
-                return Err(Failure::interrupted());
+                return Err(Failure::cancelled());
             }
         }
         Ok(())
@@ -138,8 +136,8 @@ pub(crate) fn carry_over(
     folder: &Folder,
     study: &Study,
     scope: &Scope,
-) -> Result<Result<Results, String>> {
-    let Some(mut stored) = folder.load()? else { return Ok(Ok(Results::default())) };
+) -> Result<Result<Run, String>> {
+    let Some(mut stored) = folder.load()? else { return Ok(Ok(Run::new(study.design.clone()))) };
     // A command that never worked has no results to keep, and has probably been mended since.
     let broken: Vec<u64> =
         stored.results.keys().filter(|&key| stored.results.always_fails(key, 1)).collect();
@@ -151,78 +149,95 @@ pub(crate) fn carry_over(
     if conflict.is_none() && !broken.is_empty() {
         folder.save_fewer(&stored)?;
     }
-    Ok(conflict.map_or(Ok(stored.results), Err))
+    Ok(conflict.map_or(Ok(stored), Err))
 }
 
-/// Runs what `results` lack and saves the folder. The inner error says why it stopped early.
+/// Runs what `stored` lacks and saves the folder. The inner error says why it stopped early.
 pub(crate) fn advance(
     folder: &Folder,
     study: &Study,
     scope: &Scope,
-    results: Results,
+    stored: Run,
 ) -> Result<(Run, Result<()>)> {
-    let mut run = Run { results, ..Run::new(study.design.clone()) };
+    let Run { results, witnesses, .. } = stored;
+    let mut run = Run { results, witnesses, shard: scope.shard, ..Run::new(study.design.clone()) };
     run.design.replications = run.design.replications.max(run.results.end());
-    run.shard = scope.shard;
-    folder.save_design(&run)?;
-    let mut jobs = scope.missing(study, &run.results);
-    let (_, stored) = run.done();
+    run.witnesses.prune(&run.results);
+    let (_, kept) = run.done();
     scope.tell(&format!(
         "{}: {}, {}{} on {}",
         study.design.name,
         counted(scope.cells.len(), "cell"),
         counted(scope.replications(&study.design).count(), "replication"),
-        if stored > 0 { format!(" ({stored} stored and kept)") } else { String::new() },
+        if kept > 0 { format!(" ({kept} stored and kept)") } else { String::new() },
         counted(scope.resources.threads, "thread"),
     ));
-    let borrows_witness = scope.shard.is_some_and(|shard| !shard.holds(0));
-    if borrows_witness {
-        jobs.splice(..0, runner::jobs(study, &scope.cells, 0..1, |_, _| true));
-    }
-
-    let (mut journal, mut progress) = (folder.journal()?, Progress::new(jobs.len(), scope.quiet));
-    let (mut first, enough) =
-        (Results::default(), HOPELESS_FAILURES.min(scope.replications(&study.design).count()));
-    let outcome = runner::execute(study, &jobs, scope.resources, |finished| {
-        progress.advance(finished.len());
-        for job in &finished {
-            let replication = job.job.replication;
-            for (cell, record) in job.cells(study) {
-                if replication == 0 && borrows_witness {
-                    first.insert(cell.key, 0, record.clone());
-                } else {
-                    journal.add(cell.key, replication, record);
-                    run.results.insert(cell.key, replication, record.clone());
-                }
-            }
-        }
-        journal.flush()?;
-        stop_if_hopeless(study, &finished, &run.results, enough)
-    });
-    drop((journal, progress));
+    let witnessed = call_witnesses(study, scope, &mut run);
+    // The witnesses reach the disk before any result does, so that a kill cannot part them.
+    folder.save_design(&run)?;
+    let outcome = witnessed.and_then(|()| run_missing(folder, study, scope, &mut run.results));
 
     let is_whole = |cell: &Cell| run.results.of(cell.key).len() == run.design.replications;
     run.shard = run.shard.filter(|_| !run.design.cells.iter().all(is_whole));
-    let first = if borrows_witness { &first } else { &run.results };
-    let witness = |key| {
-        Some((
-            key,
-            first.of(key).get(&0).filter(|record| !record.is_command_failure())?.fingerprint(),
-        ))
-    };
-    run.witnesses = first.keys().filter(|_| run.shard.is_some()).filter_map(witness).collect();
+    run.witnesses.prune(&run.results);
     folder.save(&run)?;
     Ok((run, outcome))
+}
+
+/// In a shard, computes replication 0 of each cell, and the next few while they give no interval.
+fn call_witnesses(study: &Study, scope: &Scope, run: &mut Run) -> Result<()> {
+    let mut cells = if scope.shard.is_some() { scope.cells.clone() } else { Vec::new() };
+    for replication in 0..MOST_WITNESSES {
+        let is_unknown =
+            |cell: &Cell, r| run.witnesses.testimony(&run.results, cell.key, r).is_none();
+        let jobs = runner::jobs(study, &cells, replication..replication + 1, is_unknown);
+        if jobs.is_empty() {
+            break;
+        }
+        cells.clear();
+        runner::execute(study, &jobs, scope.resources, &scope.control, |finished| {
+            for job in &finished {
+                for (&index, (cell, record)) in job.job.cells.iter().zip(job.cells(study)) {
+                    if !record.is_command_failure() {
+                        run.witnesses.insert(cell.key, replication, record.fingerprint());
+                    }
+                    cells.extend(record.interval().is_none().then_some(index));
+                }
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
+fn run_missing(folder: &Folder, study: &Study, scope: &Scope, results: &mut Records) -> Result<()> {
+    let jobs = scope.missing(study, results);
+    let enough = HOPELESS_FAILURES.min(scope.replications(&study.design).count());
+    let mut journal = folder.journal()?;
+    let mut done = 0;
+    runner::execute(study, &jobs, scope.resources, &scope.control, |finished| {
+        for job in &finished {
+            for (cell, record) in job.cells(study) {
+                journal.add(cell.key, job.job.replication, record);
+                results.insert(cell.key, job.job.replication, record.clone());
+            }
+        }
+        journal.flush()?;
+        done += finished.len();
+        scope.control.advance(done, jobs.len());
+        stop_if_hopeless(study, &finished, results, enough)
+    })
 }
 
 fn stop_if_hopeless(
     study: &Study,
     finished: &[Finished],
-    results: &Results,
+    results: &Records,
     enough: usize,
 ) -> Result<()> {
     for (cell, record) in finished.iter().flat_map(|job| job.cells(study)) {
-        let (design, key) = (&study.design, cell.key);
+        let design = &study.design;
+        let key = cell.key;
         if record.is_command_failure() && results.always_fails(key, enough) {
             return Err(Failure::system(format!(
                 "the study stopped because a command failed in every replication of {}. Mend it and run again.\n{}",

@@ -1,16 +1,17 @@
 //! Runs replications on a pool of threads. A path is generated once for all the cells that use it.
 
 use super::Record;
-use crate::failure::{Failure, Result};
-use crate::kernel::return_freed_memory;
-use crate::series::Limits;
-use crate::spec::{Cell, Study};
-use crate::system::interrupt;
+use crate::base::failure::{Failure, Result};
+use crate::base::{Control, Interval, Stop};
+use crate::procedure::ConfiguredProcedure;
+use crate::process::Process;
+use crate::random::Stream;
+use crate::series::{Data, Limits};
+use crate::spec::{Cell, Design, Study};
 use crate::system::resources::{Resources, describe_memory};
-use crate::{ConfiguredProcedure, Data, Interval, Stop, Stream};
 use std::collections::{BTreeMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -48,7 +49,8 @@ pub(crate) fn jobs(
     replications: impl Iterator<Item = usize>,
     wanted: impl Fn(&Cell, usize) -> bool,
 ) -> Vec<Job> {
-    let (mut by_process, mut keys) = (BTreeMap::<usize, Vec<usize>>::new(), HashSet::new());
+    let mut by_process = BTreeMap::<usize, Vec<usize>>::new();
+    let mut keys = HashSet::new();
     for &index in cells.iter().filter(|&&index| keys.insert(study.design.cells[index].key)) {
         by_process.entry(study.design.cells[index].process).or_default().push(index);
     }
@@ -73,6 +75,17 @@ pub(crate) fn jobs(
     jobs
 }
 
+/// Points `data` at the paths that all cells of `process` see in `replication`.
+pub(crate) fn start_path<'p>(
+    data: &mut Data<'p>,
+    design: &Design,
+    process: &'p dyn Process,
+    replication: usize,
+) {
+    data.set_max_samples(design.max_samples);
+    data.restart(process, Stream::new(design.seed, replication as u64));
+}
+
 /// One replication of one cell.
 pub(crate) fn run_cell(
     cell: &Cell,
@@ -89,23 +102,26 @@ enum Report {
     Finished(Finished),
     OutOfMemory(Job),
     Panicked(Job),
+    /// A user's procedure or process asked to stop the study.
+    Interrupted,
 }
 
 /// Runs `jobs`, and calls `receive` on this thread about ten times a second with those that have
-/// finished. An error from it, or a signal, stops the work; what had finished is still delivered.
+/// finished. An error from it, or a request to cancel, stops the work; what had finished is still delivered.
 pub(crate) fn execute(
     study: &Study,
     jobs: &[Job],
     resources: Resources,
+    control: &Control,
     mut receive: impl FnMut(Vec<Finished>) -> Result<()>,
 ) -> Result<()> {
-    let mut too_large = run_pool(study, jobs, resources, false, &mut receive)?;
+    let mut too_large = run_pool(study, jobs, resources, false, control, &mut receive)?;
     // A lean worker has more room for a long path, and with fewer at once each has more memory.
     let mut threads = resources.threads.min(jobs.len());
     while !too_large.is_empty() && threads > 0 {
         let resources = Resources { threads, ..resources };
         threads = threads.min(too_large.len()) / 2;
-        too_large = run_pool(study, &too_large, resources, true, &mut receive)?;
+        too_large = run_pool(study, &too_large, resources, true, control, &mut receive)?;
     }
     too_large.first().map_or(Ok(()), |job| {
         Err(Failure::system(format!(
@@ -123,6 +139,7 @@ fn run_pool(
     jobs: &[Job],
     resources: Resources,
     lean: bool,
+    control: &Control,
     receive: &mut impl FnMut(Vec<Finished>) -> Result<()>,
 ) -> Result<Vec<Job>> {
     let resources = Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
@@ -133,21 +150,24 @@ fn run_pool(
             resources.threads
         ))
     })?;
-    let halt: &'static AtomicBool = Box::leak(Box::default());
-    let limits = Limits { bytes: resources.bytes_per_thread(), lean, interrupt: Some(halt) };
-    return_freed_memory(limits.bytes / FREED_SHARE);
-    let (next, working, collector) =
-        (AtomicUsize::new(0), AtomicUsize::new(resources.threads), thread::current());
+    let halt = control.cancel.child();
+    let limits = Limits { bytes: resources.bytes_per_thread(), lean, cancel: halt.clone() };
+    release_memory(control, &limits);
+    let next = AtomicUsize::new(0);
+    let working = AtomicUsize::new(resources.threads);
+    let collector = thread::current();
     let (sender, reports) = mpsc::channel();
-    let (mut outcome, mut too_large) = (Ok(()), Vec::new());
+    let mut outcome = Ok(());
+    let mut too_large = Vec::new();
     pool.in_place_scope(|scope| {
         scope.spawn_broadcast(|_, _| {
             work(
                 study,
                 std::iter::from_fn(|| {
-                    jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !halt.load(Relaxed))
+                    jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !halt.is_requested())
                 }),
-                limits,
+                &limits,
+                control,
                 &sender,
             );
             working.fetch_sub(1, std::sync::atomic::Ordering::Release);
@@ -156,12 +176,13 @@ fn run_pool(
         loop {
             thread::park_timeout(HANDOVER);
             let last = working.load(std::sync::atomic::Ordering::Acquire) == 0;
-            let (mut finished, mut trouble) =
-                (Vec::new(), interrupt::signalled().then(Failure::interrupted));
+            let mut finished = Vec::new();
+            let mut trouble = control.check().err();
             for report in reports.try_iter() {
                 match report {
                     Report::Finished(job) => finished.push(job),
                     Report::OutOfMemory(job) => too_large.push(job),
+                    Report::Interrupted => trouble = Some(Failure::cancelled()),
                     Report::Panicked(job) => {
                         trouble = Some(Failure::system(format!(
                             "replication {} panicked; the message above gives the place",
@@ -171,7 +192,7 @@ fn run_pool(
                 }
             }
             if let Some(failure) = receive(finished).err().or(trouble).filter(|_| outcome.is_ok()) {
-                halt.store(true, Relaxed);
+                halt.request();
                 outcome = Err(failure);
             }
             if last {
@@ -182,13 +203,20 @@ fn run_pool(
     outcome.map(|()| too_large)
 }
 
+fn release_memory(control: &Control, limits: &Limits) {
+    if let Some(release) = control.release_memory {
+        release(limits.bytes / FREED_SHARE);
+    }
+}
+
 fn work<'j>(
     study: &Study,
     jobs: impl Iterator<Item = &'j Job>,
-    limits: Limits,
+    limits: &Limits,
+    control: &Control,
     sender: &mpsc::Sender<Report>,
 ) {
-    let mut data = Data::empty(limits);
+    let mut data = Data::empty(limits.clone());
     for job in jobs {
         let start = Instant::now();
         let report = match catch_unwind(AssertUnwindSafe(|| run_job(study, job, &mut data))) {
@@ -196,24 +224,21 @@ fn work<'j>(
                 Report::Finished(Finished { job: job.clone(), records, time: start.elapsed() })
             }
             Ok(Err(Stop::OutOfMemory)) => Report::OutOfMemory(job.clone()),
-            Ok(Err(_)) => return,
+            Ok(Err(_)) if limits.cancel.is_requested() => return,
+            Ok(Err(_)) => Report::Interrupted,
             Err(_) => Report::Panicked(job.clone()),
         };
         // A lean job must not fail for what an earlier one left behind.
         if limits.lean || !matches!(report, Report::Finished(_)) {
-            data = Data::empty(limits);
-            return_freed_memory(limits.bytes / FREED_SHARE);
+            data = Data::empty(limits.clone());
+            release_memory(control, limits);
         }
         let _ = sender.send(report);
     }
 }
 
 fn run_job<'s>(study: &'s Study, job: &Job, data: &mut Data<'s>) -> Result<Vec<Record>, Stop> {
-    data.set_max_samples(study.design.max_samples);
-    data.restart(
-        &*study.processes[job.process],
-        Stream::new(study.design.seed, job.replication as u64),
-    );
+    start_path(data, &study.design, &*study.processes[job.process], job.replication);
     let record = |&index: &usize| {
         let cell = &study.design.cells[index];
         match run_cell(cell, &study.procedures[cell.procedure], data) {

@@ -1,6 +1,6 @@
 //! Reading text as people save it, and writing files whole or not at all.
 
-use crate::failure::{Failure, Result};
+use crate::base::failure::{Failure, Result};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -24,7 +24,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     let (text, encoding, malformed) = unmarked.decode(&bytes);
     if malformed {
         let line = 1 + text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count();
-        let (path, encoding) = (path.display(), encoding.name());
+        let path = path.display();
+        let encoding = encoding.name();
         return Err(Failure::input(format!(
             "{path}:{line}: not valid {encoding}; save the file as UTF-8"
         )));

@@ -1,6 +1,5 @@
-//! The machine: files, the terminal, signals, and how much of it may be used.
+//! The machine: its files, and how much of it may be used.
 
-pub(crate) mod console;
 pub(crate) mod files;
-pub(crate) mod interrupt;
+#[cfg(feature = "study")]
 pub(crate) mod resources;

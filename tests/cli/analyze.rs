@@ -33,7 +33,7 @@ fn assert_close_to(answer: &Value, truth: f64) {
 }
 
 #[test]
-fn one_file_needs_only_a_target() {
+fn one_file_needs_no_option() {
     let sandbox = Sandbox::new();
     queue(&sandbox, "a", 200_000, 0);
     let answers = sandbox.ok("analyze a --mean --quantile 0.9 --json").json();
@@ -60,7 +60,7 @@ fn one_file_needs_only_a_target() {
         number(&together[0], "confidence") == 0.975
             && number(&together[0], "half_length") > number(&answers[0], "half_length")
     );
-    sandbox.harness("analyze a").exits(2).says("--mean");
+    sandbox.ok("analyze a").says("The mean").says("The 0.5-quantile").says("The 0.95-quantile");
 }
 
 #[test]

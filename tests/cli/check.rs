@@ -11,8 +11,8 @@ fn with_baseline() -> Sandbox {
 #[test]
 fn a_changed_constant_is_judged_cell_by_cell() {
     let sandbox = with_baseline();
-    let (before, verdicts) =
-        (sandbox.files("base"), || sandbox.column("results/s.check/check.csv", "verdict"));
+    let before = sandbox.files("base");
+    let verdicts = || sandbox.column("results/s.check/check.csv", "verdict");
     sandbox.ok("check s.toml --baseline base --exact");
     assert_eq!(verdicts(), ["identical"; 4]);
     sandbox.write("s.toml", SMALL.replace("5000", "10000"));
@@ -41,10 +41,8 @@ fn a_changed_constant_is_judged_cell_by_cell() {
 fn a_baseline_that_cannot_be_read_is_named_and_left_alone() {
     let sandbox = with_baseline();
     sandbox.harness("check s.toml --baseline nowhere").exits(2).says("run.toml does not exist");
-    let (rows, manifest) = (
-        std::fs::read(sandbox.path("base/replications.parquet")).unwrap(),
-        sandbox.read("base/run.toml"),
-    );
+    let rows = std::fs::read(sandbox.path("base/replications.parquet")).unwrap();
+    let manifest = sandbox.read("base/run.toml");
     let faults = [
         (
             "replications.parquet",

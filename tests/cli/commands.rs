@@ -25,10 +25,8 @@ fn procedure(script: &str, settings: &str) -> Sandbox {
 #[test]
 fn a_simulator_gets_its_own_seed_and_may_print_text_or_doubles() {
     let run = format!("'{HARNESS}' simulate iid --seed {{seed}}");
-    let (text, raw) = (
-        simulator(&format!("run = \"{run}\"")),
-        simulator(&format!("run = \"{run} --raw\"\nformat = \"raw\"\ntrue_mean = 1")),
-    );
+    let text = simulator(&format!("run = \"{run}\""));
+    let raw = simulator(&format!("run = \"{run} --raw\"\nformat = \"raw\"\ntrue_mean = 1"));
     text.ok("run s.toml --out out --quiet")
         .says("this study runs the command")
         .says("true values are not known");

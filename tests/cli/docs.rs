@@ -22,7 +22,8 @@ fn generated_files_are_current() {
 /// in its output, in order; `…` stands for lines left out.
 #[cfg(unix)]
 fn assert_transcripts_hold(page: &str) {
-    let (sandbox, text) = (Sandbox::new(), read(page));
+    let sandbox = Sandbox::new();
+    let text = read(page);
     let blocks: Vec<_> =
         text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(!blocks.is_empty());
@@ -58,7 +59,8 @@ fn the_python_walkthrough_is_real() {
 
 #[test]
 fn the_readmes_first_command_gives_a_report() {
-    let (sandbox, readme) = (Sandbox::new(), read("README.md"));
+    let sandbox = Sandbox::new();
+    let readme = read("README.md");
     sandbox.copy_in("experiments", "experiments");
     let line =
         readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();

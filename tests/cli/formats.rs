@@ -19,7 +19,8 @@ fn a_version_1_folder_opens_whole() {
     ];
     let columns =
         |folder: &str| names.map(|name| sandbox.column(&format!("{folder}/summary.csv"), name));
-    let (stored, verdicts) = (columns("whole"), sandbox.column("whole/comparison.csv", "verdict"));
+    let stored = columns("whole");
+    let verdicts = sandbox.column("whole/comparison.csv", "verdict");
     sandbox.ok("report whole");
     assert_eq!(
         (columns("whole"), sandbox.column("whole/comparison.csv", "verdict")),

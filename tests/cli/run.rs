@@ -30,7 +30,8 @@ fn the_bytes_do_not_depend_on_threads_instructions_or_memory() {
 #[cfg(target_os = "linux")]
 fn watched(mut command: std::process::Command) -> (Option<i32>, usize) {
     let null = std::process::Stdio::null;
-    let (mut child, mut peak) = (command.stdout(null()).stderr(null()).spawn().unwrap(), 0);
+    let mut child = command.stdout(null()).stderr(null()).spawn().unwrap();
+    let mut peak = 0;
     loop {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         if let Some(line) = status.lines().find(|line| line.starts_with("VmHWM")) {

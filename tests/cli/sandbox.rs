@@ -137,14 +137,16 @@ impl Sandbox {
     }
 
     pub fn files(&self, folder: impl AsRef<Path>) -> BTreeMap<PathBuf, Vec<u8>> {
-        let (root, mut found) = (self.path(folder), BTreeMap::new());
+        let root = self.path(folder);
+        let mut found = BTreeMap::new();
         files_under(&root, &root, &mut found);
         found
     }
 
     #[track_caller]
     pub fn assert_same_bytes(&self, one: &str, other: &str) {
-        let (one, other) = (self.files(one), self.files(other));
+        let one = self.files(one);
+        let other = self.files(other);
         assert_eq!(one.keys().collect::<Vec<_>>(), other.keys().collect::<Vec<_>>());
         one.iter()
             .for_each(|(name, bytes)| assert!(*bytes == other[name], "{} differs", name.display()));

@@ -5,8 +5,8 @@ use steady_harness::{Data, Registry, Stream};
 
 #[test]
 fn simulate_prints_a_studys_path_exactly() {
-    let (sandbox, process) =
-        (Sandbox::new(), Registry::builtin().process("ar1", &[("phi", 0.5.into())]).unwrap());
+    let sandbox = Sandbox::new();
+    let process = Registry::builtin().process("ar1", &[("phi", 0.5.into())]).unwrap();
     let printed =
         sandbox.ok("simulate ar1 --set phi=0.5 --samples 5000 --seed 3 --replication 2").out;
     let values: Vec<f64> = printed.lines().map(|line| line.parse().unwrap()).collect();

@@ -5,18 +5,51 @@ mod paired;
 pub(crate) use paired::{Aspect, Shift};
 
 use super::significance::holm;
-use crate::spec::{Cell, Design};
+use crate::spec::{Cell, Design, Part};
 use crate::stats::normal_quantile;
-use crate::study::folder::Run;
+use crate::study::Run;
+use std::collections::{HashMap, HashSet};
 
 /// The chance of any false `worse` in a study.
 pub(crate) const LEVEL: f64 = 0.05;
 /// The chance that the replications asked for will decide.
 const POWER: f64 = 0.8;
 
-/// The least harm that matters, in the order of [`Aspect`].
-#[derive(Clone, Copy)]
-pub(crate) struct Tolerances(pub [f64; 4]);
+/// The least harm that matters to a check, each as a share.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tolerances {
+    /// How much further below its nominal level coverage may fall.
+    pub coverage_drop: f64,
+    /// How much the mean sample size may grow.
+    pub more_samples: f64,
+    /// How much the mean half-length may grow.
+    pub longer_intervals: f64,
+    /// How much the share of failed replications may grow.
+    pub more_failures: f64,
+}
+
+impl Default for Tolerances {
+    fn default() -> Self {
+        Self {
+            coverage_drop: 0.01,
+            more_samples: 0.05,
+            longer_intervals: 0.05,
+            more_failures: 0.01,
+        }
+    }
+}
+
+impl Tolerances {
+    fn of(self, aspect: Aspect) -> f64 {
+        match aspect {
+            Aspect::Coverage => self.coverage_drop,
+            Aspect::SampleSize => self.more_samples,
+            Aspect::HalfLength => self.longer_intervals,
+            Aspect::Failures => self.more_failures,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -66,28 +99,50 @@ pub(crate) struct Check {
     pub missing: Vec<usize>,
 }
 
-/// The baseline's cell with the same process, procedure label, swept values and goal.
-pub(crate) fn counterpart(baseline: &Run, design: &Design, cell: &Cell) -> Option<usize> {
-    let (old, process, procedure) =
-        (&baseline.design, design.process_of(cell), design.procedure_of(cell));
-    let fits = |other: &Cell| {
-        let (old_process, old_procedure) = (old.process_of(other), old.procedure_of(other));
-        other.goal == cell.goal
-            && old_procedure.label == procedure.label
-            && old_procedure
-                .swept
-                .iter()
-                .all(|name| old_procedure.setting(name) == procedure.setting(name))
-            && old_process.identity() == process.identity()
-            && !baseline.results.of(other.key).is_empty()
+/// For each cell of `design`, the baseline's with the same process, procedure label, swept values
+/// and goal, if that has results.
+pub(crate) fn counterparts(baseline: &Run, design: &Design) -> Vec<Option<usize>> {
+    let old = &baseline.design;
+    let identities =
+        |design: &Design| design.processes.iter().map(Part::identity).collect::<Vec<_>>();
+    let old_processes = identities(old);
+    let new_processes = identities(design);
+    let swept_values = |part: &Part, names: &[String]| {
+        names.iter().map(|name| part.setting(name).map(ToString::to_string)).collect::<Vec<_>>()
     };
-    let candidates = (0..old.cells.len()).filter(|&index| fits(&old.cells[index]));
-    candidates.min_by_key(|&index| old.process_of(&old.cells[index]).label != process.label)
+    // All variants under one label sweep the same parameters.
+    let swept: HashMap<_, _> =
+        old.procedures.iter().map(|part| (&part.label, &part.swept)).collect();
+    let mut by_setting: HashMap<_, Vec<usize>> = HashMap::new();
+    for (index, cell) in old.cells.iter().enumerate() {
+        let procedure = old.procedure_of(cell);
+        let setting = (
+            &old_processes[cell.process],
+            &procedure.label,
+            swept_values(procedure, &procedure.swept),
+            cell.goal,
+        );
+        if !baseline.results.of(cell.key).is_empty() {
+            by_setting.entry(setting).or_default().push(index);
+        }
+    }
+    let counterpart = |cell: &Cell| {
+        let procedure = design.procedure_of(cell);
+        let values = swept_values(procedure, swept.get(&procedure.label)?);
+        let alike =
+            by_setting.get(&(&new_processes[cell.process], &procedure.label, values, cell.goal))?;
+        let is_renamed = |&index: &usize| {
+            old.process_of(&old.cells[index]).label != design.process_of(cell).label
+        };
+        alike.iter().copied().min_by_key(is_renamed)
+    };
+    design.cells.iter().map(counterpart).collect()
 }
 
 fn judge(shift: &Shift, tolerance: f64, (worse, better): (bool, bool), tests: usize) -> Verdict {
     let harmful_difference = tolerance + shift.slack.max(0.0);
-    let (sure, powered) = (normal_quantile(1.0 - LEVEL), normal_quantile(POWER));
+    let sure = normal_quantile(1.0 - LEVEL);
+    let powered = normal_quantile(POWER);
     if worse && shift.harm() > tolerance {
         Verdict::Worse
     } else if better && -shift.harm() > tolerance {
@@ -108,21 +163,20 @@ fn judge(shift: &Shift, tolerance: f64, (worse, better): (bool, bool), tests: us
 
 /// Up to two significant digits.
 fn round_up(count: f64) -> usize {
-    let step = 10usize.pow((crate::text::magnitude(count) - 1).max(0) as u32);
+    let step = 10usize.pow((crate::base::text::magnitude(count) - 1).max(0) as u32);
     (count.ceil() as usize).next_multiple_of(step)
 }
 
 impl Check {
     /// Compares the `cells` of `run` on the replications that both sides have.
     pub fn new(baseline: &Run, run: &Run, cells: &[usize], tolerances: Tolerances) -> Self {
-        let counterparts: Vec<_> =
-            run.design.cells.iter().map(|cell| counterpart(baseline, &run.design, cell)).collect();
-        let (mut findings, mut new) = (Vec::new(), Vec::new());
+        let counterparts = counterparts(baseline, &run.design);
+        let mut findings = Vec::new();
+        let mut new = Vec::new();
         for &index in cells {
-            let (cell, old) = (
-                &run.design.cells[index],
-                counterparts[index].map(|old| baseline.results.of(baseline.design.cells[old].key)),
-            );
+            let cell = &run.design.cells[index];
+            let old =
+                counterparts[index].map(|old| baseline.results.of(baseline.design.cells[old].key));
             let pairs: Vec<_> = run
                 .results
                 .of(cell.key)
@@ -145,8 +199,9 @@ impl Check {
             });
         }
         give_verdicts(&mut findings, tolerances);
+        let matched: HashSet<usize> = counterparts.into_iter().flatten().collect();
         let is_missing = |&old: &usize| {
-            !counterparts.contains(&Some(old))
+            !matched.contains(&old)
                 && !baseline.results.of(baseline.design.cells[old].key).is_empty()
         };
         Self {
@@ -177,10 +232,7 @@ fn give_verdicts(findings: &mut [Finding], tolerances: Tolerances) {
         let judged = finding.shifts.iter().zip(&mut significant);
         let verdicts: Vec<_> = judged
             .map(|(shift, significant)| {
-                (
-                    shift.aspect,
-                    judge(shift, tolerances.0[shift.aspect as usize], significant, tests),
-                )
+                (shift.aspect, judge(shift, tolerances.of(shift.aspect), significant, tests))
             })
             .collect();
         let gravity = |verdict: &Verdict| {

@@ -1,9 +1,10 @@
 //! Paired tests of one measure, before and after a change.
 
+use crate::base::Interval;
 use crate::evaluate::Measured;
 use crate::evaluate::significance::binomial_tail;
 use crate::stats::{mean, t_cdf};
-use crate::study::{Estimate, Record};
+use crate::study::Record;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aspect {
@@ -39,8 +40,9 @@ impl Shift {
     /// McNemar's exact test, on whether each pair went wrong before and after.
     fn of_events(aspect: Aspect, pairs: &[(bool, bool)]) -> Option<Self> {
         let count = |pattern| pairs.iter().filter(|&&pair| pair == pattern).count();
-        let (broken, mended, always) =
-            (count((false, true)), count((true, false)), count((true, true)));
+        let broken = count((false, true));
+        let mended = count((true, false));
+        let always = count((true, true));
         let total = pairs.len() as f64;
         (!pairs.is_empty()).then(|| Self {
             aspect,
@@ -59,12 +61,13 @@ impl Shift {
     /// The paired t test.
     fn of_sizes(
         aspect: Aspect,
-        pairs: &[(&Estimate, &Estimate)],
-        get: fn(&Estimate) -> f64,
+        pairs: &[(&Interval, &Interval)],
+        get: fn(&Interval) -> f64,
     ) -> Option<Self> {
         let (old, new): (Vec<f64>, Vec<f64>) =
             pairs.iter().map(|(old, new)| (get(old), get(new))).unzip();
-        let (before, after) = (Measured::mean_of(old.get(..1).and(Some(&old))?)?.value, mean(&new));
+        let before = Measured::mean_of(old.get(..1).and(Some(&old))?)?.value;
+        let after = mean(&new);
         let scale = if before > 0.0 { before } else { after.max(f64::MIN_POSITIVE) };
         let change = Measured::mean_of(
             &old.iter().zip(&new).map(|(old, new)| (new - old) / scale).collect::<Vec<_>>(),
@@ -87,7 +90,7 @@ impl Shift {
 
     pub fn all(pairs: &[(&Record, &Record)], truth: Option<f64>, nominal: f64) -> Vec<Self> {
         let intervals: Vec<_> =
-            pairs.iter().filter_map(|(old, new)| old.estimate().zip(new.estimate())).collect();
+            pairs.iter().filter_map(|(old, new)| old.interval().zip(new.interval())).collect();
         let coverage = truth.and_then(|truth| {
             let misses: Vec<_> = intervals
                 .iter()
@@ -103,12 +106,12 @@ impl Shift {
         });
         let failures: Vec<_> = pairs
             .iter()
-            .map(|(old, new)| (old.estimate().is_none(), new.estimate().is_none()))
+            .map(|(old, new)| (old.interval().is_none(), new.interval().is_none()))
             .collect();
         let shifts = [
             coverage,
             Self::of_sizes(Aspect::SampleSize, &intervals, |e| e.sample_size as f64),
-            Self::of_sizes(Aspect::HalfLength, &intervals, Estimate::half_length),
+            Self::of_sizes(Aspect::HalfLength, &intervals, Interval::half_length),
             Self::of_events(Aspect::Failures, &failures),
         ];
         shifts.into_iter().flatten().collect()

@@ -2,10 +2,9 @@
 
 mod scanner;
 
-use super::encoding::to_text;
-use super::error::excerpt;
 use super::picker::{Cell, Picker};
 use super::schema::Schema;
+use super::wording::{excerpt, to_text};
 use super::{Buffer, Note, Opened, Place, Problem, ReadOptions, Result, Source, number};
 use scanner::{Item, Kind, Scanner};
 
@@ -61,7 +60,8 @@ pub fn open(text: Buffer, options: &ReadOptions) -> Result<Opened> {
     if json.kind == Kind::Array && !members.clone().any(|member| json.holds_value(member)) {
         names = members.map(|m| to_text(json.item.value(m)).into()).collect();
         if let [name] = &names[..] {
-            let (line, text) = (json.scanner.line, excerpt(name.as_bytes()));
+            let line = json.scanner.line;
+            let text = excerpt(name.as_bytes());
             json.notes.push(Note::Header { line, text });
         }
         json.require_item()?;
@@ -132,7 +132,8 @@ impl Source for Json {
         if !std::mem::take(&mut self.is_pending) && !self.advance()? {
             return Ok(false);
         }
-        let (found, expected) = (self.item.width(), self.keys.len());
+        let found = self.item.width();
+        let expected = self.keys.len();
         if self.item.kind != self.kind {
             picker.reject(Problem::BadJson("an item like the first"), self.place())?;
         } else if self.kind == Kind::Array && found != expected {

@@ -52,7 +52,9 @@ fn an_index_column_is_not_a_candidate() {
 fn prose_with_numbers_is_passed_over_with_a_note() {
     let text = "Lines 1 to 6\n1 Response : y\n0 Predictors\n\nData: Y\n----\n 2.5\n 3.5\n";
     let notes = reads(text, "", &[2.5, 3.5]).notes();
-    let (count, line, text) = (4, 6, "----".into());
+    let count = 4;
+    let line = 6;
+    let text = "----".into();
     assert_eq!(notes[0], Note::Preamble { count, line, text });
     assert!(matches!(notes[1], Note::Header { line: 5, .. }));
 }
@@ -77,7 +79,8 @@ fn a_bad_value_is_never_a_title() {
 fn invalid_rows_are_counted_on_request() {
     let text = "a,b\n1,2\n2,NaN\n3,\n4\n5,6\n";
     let notes = reads(text, "--column b --skip-invalid", &[2.0, 6.0]).notes();
-    let (count, first) = (3, Place::Line(3));
+    let count = 3;
+    let first = Place::Line(3);
     assert_eq!(notes, [Note::Invalid { count, first }]);
     refuses("nan\nnan\n", "--skip-invalid", "all 2 rows");
 }

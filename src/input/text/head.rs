@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::fields::{self, SPACES};
 use super::{Lines, lammps, omnet};
-use crate::input::error::excerpt;
 use crate::input::limits::{self, Idle};
+use crate::input::wording::excerpt;
 use crate::input::{Problem, ReadOptions, Result, number};
 
 /// This many rows of one shape settle the layout, if they are close together.
@@ -43,11 +43,13 @@ pub struct Head {
 }
 
 pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
-    let (mut lines, mut comments) = (Vec::<Line>::new(), Vec::new());
+    let mut lines = Vec::<Line>::new();
+    let mut comments = Vec::new();
     let mut idle = Idle::default();
     let mut settled = None;
     while settled.is_none() && lines.len() < MOST_LINES && source.advance()? {
-        let (text, place) = (source.current(), source.place());
+        let text = source.current();
+        let place = source.place();
         idle.pass(text).map_err(|problem| problem.at(place))?;
         if text.contains(&0) {
             let what = "binary data of an unknown format";
@@ -97,7 +99,8 @@ fn take_quoted_row(
     let first = lines.iter().rposition(|line| is_unbalanced(&line.text))?;
     let parts: Vec<&[u8]> =
         lines[first..].iter().map(|line| &line.text[..]).chain([last]).collect();
-    let (row, breaks) = (parts.join(&b'\n'), parts.len() - 1);
+    let row = parts.join(&b'\n');
+    let breaks = parts.len() - 1;
     let holds_every_break = |delimiter| fields::quoted_line_breaks(&row, delimiter) == breaks;
     let is_row = match best_split(&row, options) {
         Some((delimiter, _)) => holds_every_break(delimiter),

@@ -2,11 +2,11 @@
 
 use super::Lines;
 use super::fields::{self, Fields, SPACES};
-use crate::input::encoding::to_text;
 use crate::input::limits::{self, Idle};
 use crate::input::note::Tally;
 use crate::input::picker::{Cell, Picker};
 use crate::input::schema::Schema;
+use crate::input::wording::to_text;
 use crate::input::{Note, Opened, Problem, ReadOptions, Result, Source};
 
 const NO_TABLE: Problem = Problem::Unsupported {
@@ -78,7 +78,8 @@ fn take_run(options: &mut ReadOptions) -> Result<Option<u64>, Problem> {
 impl Log {
     /// Moves to the header of the next run's table. False at the end.
     fn advance_to_header(&mut self) -> Result<bool> {
-        let (mut idle, mut other_rows) = (Idle::default(), 0);
+        let mut idle = Idle::default();
+        let mut other_rows = 0;
         let mut is_announced = false;
         while self.lines.advance()? {
             let line = self.lines.current().trim_ascii();
@@ -103,7 +104,8 @@ impl Log {
     fn advance_to_row(&mut self) -> Result<bool> {
         let mut idle = Idle::default();
         while self.lines.advance()? {
-            let (line, place) = (self.lines.current().trim_ascii(), self.lines.place());
+            let line = self.lines.current().trim_ascii();
+            let place = self.lines.place();
             if line.starts_with(b"Loop time") {
                 return Ok(false);
             } else if announces_table(line) || line.starts_with(b"Step ") {
@@ -128,9 +130,11 @@ impl Source for Log {
             }
             return Ok(false);
         }
-        let (line, place) = (self.lines.current(), self.lines.place());
+        let line = self.lines.current();
+        let place = self.lines.place();
         self.fields.split(line, SPACES);
-        let (found, expected) = (self.fields.len(), self.width);
+        let found = self.fields.len();
+        let expected = self.width;
         if found == expected {
             picker.offer(|at| Cell::Text(self.fields.get(line, at)), place, values)?;
         } else {

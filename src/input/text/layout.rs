@@ -4,11 +4,10 @@
 
 use super::fields::{self, SPACES};
 use super::head::{Head, Line};
-use crate::input::encoding::to_text;
-use crate::input::error::excerpt;
 use crate::input::number::{self, is_number, is_placeholder, resembles_value};
 use crate::input::picker::Decimal;
 use crate::input::schema::Schema;
+use crate::input::wording::{excerpt, to_text};
 use crate::input::{Note, Place, Problem, ReadOptions, Result};
 
 pub struct Layout {
@@ -50,11 +49,13 @@ pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
     let is_title = |line: &&Line| header.is_none_or(|header| header.number != line.number);
     if let Some(last) = above.iter().rfind(is_title) {
         let count = above.iter().filter(is_title).count();
-        let (line, text) = (last.number, excerpt(&last.text));
+        let line = last.number;
+        let text = excerpt(&last.text);
         notes.push(Note::Preamble { count, line, text });
     }
     if let Some(header) = header.filter(|_| filled_width == 1) {
-        let (line, text) = (header.number, excerpt(&header.text));
+        let line = header.number;
+        let text = excerpt(&header.text);
         notes.push(Note::Header { line, text });
     }
     if named.is_some_and(|line| str::from_utf8(&line.text).is_err()) {

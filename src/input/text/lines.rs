@@ -71,7 +71,8 @@ impl Lines {
 
     fn release(&mut self) {
         self.buffer.consume(self.span);
-        (self.length, self.span) = (0, 0);
+        self.length = 0;
+        self.span = 0;
     }
 
     fn pass_line_feed(&mut self) -> Result<(), Problem> {
@@ -98,7 +99,8 @@ impl Lines {
             limits::LINE_BYTES.check(searched as u64)?;
             if !self.buffer.fill()? {
                 let has_last_line = searched > self.span;
-                (self.length, self.span) = (searched, searched);
+                self.length = searched;
+                self.span = searched;
                 return Ok(has_last_line);
             }
         }

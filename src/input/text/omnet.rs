@@ -2,11 +2,10 @@
 
 use super::Lines;
 use super::fields::{Fields, SPACES};
-use crate::input::encoding::to_text;
-use crate::input::error::{excerpt, list};
 use crate::input::limits::{self, Idle};
 use crate::input::picker::{Cell, Picker};
 use crate::input::schema::Schema;
+use crate::input::wording::{excerpt, list, to_text};
 use crate::input::{Note, Opened, Problem, ReadOptions, Result, Source};
 
 pub fn is_signature(first: &[u8], second: &[u8]) -> bool {
@@ -104,7 +103,8 @@ impl Vectors {
 
     /// Moves to the chosen vector's next row. False at the end.
     fn advance_to_row(&mut self) -> Result<bool> {
-        let (mut idle, mut other_rows) = (Idle::default(), 0);
+        let mut idle = Idle::default();
+        let mut other_rows = 0;
         while self.lines.advance()? {
             self.fields.split(self.lines.current(), SPACES);
             let first = self.field(0);
@@ -178,7 +178,8 @@ impl Source for Vectors {
         }
         let place = self.lines.place();
         // The value is the last field, and the id comes before the picker's columns.
-        let (found, expected) = (self.fields.len(), picker.column + 2);
+        let found = self.fields.len();
+        let expected = picker.column + 2;
         if found == expected {
             picker.offer(|column| Cell::Text(self.field(column + 1)), place, values)?;
         } else {

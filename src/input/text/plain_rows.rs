@@ -14,7 +14,8 @@ pub struct PlainRows {
 impl PlainRows {
     /// Appends up to `most` values from whole lines, and returns the bytes and lines taken.
     pub fn take(self, text: &[u8], values: &mut Vec<f64>, most: usize) -> (usize, usize) {
-        let (mut rest, mut rows) = (text, 0);
+        let mut rest = text;
+        let mut rows = 0;
         while rows < most
             && let Some((value, after)) = self.row(rest)
         {

@@ -63,7 +63,8 @@ impl Table {
         let mut blanks = Tally::default();
         let mut set_has_ended = false;
         while self.lines.advance()? {
-            let (line, place) = (self.lines.current(), self.lines.place());
+            let line = self.lines.current();
+            let place = self.lines.place();
             if fields::is_blank(line) {
                 blanks.add(1, place);
             } else if fields::is_comment(line) {
@@ -88,7 +89,8 @@ impl Table {
 
     /// Splits the current row, joining further lines to it while a quote is open.
     fn split_row(&mut self, place: Place) -> Result<()> {
-        let (delimiter, first) = (self.plain_rows.delimiter, self.lines.number);
+        let delimiter = self.plain_rows.delimiter;
+        let first = self.lines.number;
         while !self.fields.split(self.lines.current(), delimiter) {
             if self.lines.number - first >= MOST_QUOTED_LINES || !self.lines.extend()? {
                 return Err(Problem::OpenQuote.at(place));
@@ -99,7 +101,8 @@ impl Table {
 
     /// In a row with too few or too many fields, the column may hold another column's value.
     fn check_width(&self) -> Result<(), Problem> {
-        let (found, expected) = (self.fields.len(), self.filled_width);
+        let found = self.fields.len();
+        let expected = self.filled_width;
         let is_empty = |at| self.fields.get(self.lines.current(), at).is_empty();
         if found >= expected && (self.plain_rows.width..found).all(is_empty) {
             return Ok(());
@@ -112,7 +115,8 @@ impl Source for Table {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool> {
         let is_watched = self.jmeter.is_some() || self.stan.as_ref().is_some_and(Stan::is_watching);
         if !is_watched && picker.takes_plain_numbers() {
-            let (rows, before) = (self.plain_rows, values.len());
+            let rows = self.plain_rows;
+            let before = values.len();
             self.lines.take_buffered(|text| rows.take(text, values, wanted - before));
             picker.saw(&values[before..]);
             if values.len() == wanted {

@@ -1,8 +1,8 @@
 //! GROMACS `.xvg`: `@` lines name the columns, and the first column is the x axis.
 
 use crate::input::Problem;
-use crate::input::encoding::to_text;
 use crate::input::schema::Schema;
+use crate::input::wording::to_text;
 
 pub const END_OF_SET: &[u8] = b"&";
 

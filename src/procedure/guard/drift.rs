@@ -1,7 +1,7 @@
 //! Telling a steady state from a trend or a random walk.
 
+use crate::base::{Stop, Warning};
 use crate::stats::{mean, standard_deviation, von_neumann};
-use crate::{Stop, Warning};
 
 /// Of 64 batch means, a random walk's have a lag-one correlation above this in nearly every run.
 const WANDERING: f64 = 0.6;
@@ -37,7 +37,9 @@ pub(super) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop
 
 /// The t statistic of the least-squares slope against time.
 fn slope_statistic(values: &[f64]) -> f64 {
-    let (n, centre, sd) = (values.len() as f64, mean(values), standard_deviation(values));
+    let n = values.len() as f64;
+    let centre = mean(values);
+    let sd = standard_deviation(values);
     if sd == 0.0 {
         return 0.0;
     }

@@ -8,9 +8,10 @@ mod tail;
 
 use super::Procedure;
 use super::shared::standard_error;
+use crate::base::text::{grouped, shortest};
+use crate::base::{Batches, Goal, Interval, Stop, Target, Warning};
 use crate::kernel::Extremes;
-use crate::text::{grouped, shortest};
-use crate::{Batches, Data, Goal, Interval, Series, Stop, Target, Warning};
+use crate::series::{Data, Series};
 use std::ops::Range;
 
 /// The part of one or more series on which an interval rests.
@@ -31,7 +32,8 @@ impl Window<'_, '_> {
         statistic: impl Fn(&mut Series, Batches) -> Result<Vec<f64>, Stop>,
     ) -> Result<Vec<f64>, Stop> {
         let batches = Batches::ending(self.range.clone(), count.min(self.range.len()));
-        let (mut average, share) = (vec![0.0; batches.count], 1.0 / self.sections.len() as f64);
+        let mut average = vec![0.0; batches.count];
+        let share = 1.0 / self.sections.len() as f64;
         for series in self.sections.iter_mut() {
             average
                 .iter_mut()
@@ -105,8 +107,8 @@ pub(super) fn run(
     warnings.extend((3 * start > end).then_some(Warning::WarmupUnsettled));
     let Extremes { min, max } = window.extremes()?;
     if interval.lower < min || interval.upper > max {
-        (interval.lower, interval.upper) =
-            (interval.lower.clamp(min, max), interval.upper.clamp(min, max));
+        interval.lower = interval.lower.clamp(min, max);
+        interval.upper = interval.upper.clamp(min, max);
         interval.degrees_of_freedom = None;
         warnings.push(Warning::OutsideData);
     }
@@ -118,8 +120,8 @@ fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Sto
     // Batch means of a periodic series can agree exactly, but one more value would move the mean.
     let resolution = (0.5 * max - 0.5 * min) / window.values() as f64;
     if interval.half_length() < resolution {
-        (interval.lower, interval.upper) =
-            (interval.estimate - resolution, interval.estimate + resolution);
+        interval.lower = interval.estimate - resolution;
+        interval.upper = interval.estimate + resolution;
         interval.degrees_of_freedom = None;
     }
     let means = window.profile(64, |series, batches| series.batch_means(batches))?;
@@ -134,16 +136,21 @@ fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Sto
 fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
     let mut stalled = false;
     for series in sections {
-        let (mut last, mut run, mut longest_before) = (f64::NAN, 0, 0);
+        let mut last = f64::NAN;
+        let mut run = 0;
+        let mut longest_before = 0;
         series.for_each_piece(0..length, |piece| {
             for &x in piece {
                 if x != last {
-                    (last, longest_before, run) = (x, longest_before.max(run), 0);
+                    last = x;
+                    longest_before = longest_before.max(run);
+                    run = 0;
                 }
                 run += 1;
             }
         })?;
-        let (unusual, last) = (run >= 30 && run > 10 * longest_before, shortest(last));
+        let unusual = run >= 30 && run > 10 * longest_before;
+        let last = shortest(last);
         if run == length {
             return Err(Stop::Degenerate(format!(
                 "the series is constant: all {} values are {last}, so there is no error to \

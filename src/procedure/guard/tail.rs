@@ -1,9 +1,10 @@
 //! Checks of a quantile on the scale of probability: how often, and when, it is exceeded.
 
 use super::{Window, drift};
+use crate::base::{Goal, Interval, Probability, Stop, Warning};
 use crate::procedure::shared::{batch_fractions, standard_error};
+use crate::series::Series;
 use crate::stats::mean;
-use crate::{Goal, Interval, Probability, Series, Stop, Warning};
 
 /// A tail worth fewer independent values than this gets a warning.
 const FEW_IN_TAIL: f64 = 10.0;
@@ -22,7 +23,8 @@ pub(super) fn for_quantile(
         window.profile(64, |series, batches| batch_fractions(series, batches, |x| x < quantile))?;
     let up_to = window
         .profile(64, |series, batches| batch_fractions(series, batches, |x| x <= quantile))?;
-    let (values, count) = (window.values() as f64, window.sections.len());
+    let values = window.values() as f64;
+    let count = window.sections.len();
 
     let in_tail = if p.value() > 0.5 {
         under.iter().filter(|&&share| share < 1.0 - 1e-12).count()
@@ -59,11 +61,11 @@ pub(super) fn for_quantile(
         let mut at = |rank: f64| {
             Series::pooled_order_statistic(window.sections, range.clone(), |_| rank as usize)
         };
-        let (lower, upper) =
-            (at(values * (p.value() - reach))?, at((values * (p.value() + reach)).ceil())?);
+        let lower = at(values * (p.value() - reach))?;
+        let upper = at((values * (p.value() + reach)).ceil())?;
         warnings.push(Warning::Ties);
         Interval::new(quantile, lower, upper)
-            .on_batches(crate::Batches::ending(range.clone(), 16))
+            .on_batches(crate::base::Batches::ending(range.clone(), 16))
             .on_sample(range.start * count, range.end * count)
     } else {
         result?

@@ -1,20 +1,30 @@
 //! Fishman's (1971) autoregressive method.
+//!
+//! Fit Σ aⱼ (Xᵢ₋ⱼ − X̄) = εᵢ, with a₀ = 1, by the Yule-Walker equations. With k the order,
+//!
+//! ```text
+//! σ² = Var ε / (Σ aⱼ)²,    degrees of freedom = n Σ aⱼ / (2 Σ (k − 2j) aⱼ),
+//! ```
+//!
+//! and the interval is X̄ ± t √(σ²/n).
+//!
+//! Source: Alexopoulos and Kelton (2017). Departure: k minimises AIC, where Fishman tests each order.
 
 use super::{Standardized, Uncertainty};
 use crate::kernel::dot;
 use crate::procedure::shared::HISTORY;
 use crate::procedure::shared::sample::{at_least, fixed};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
 use crate::stats::levinson;
-use crate::{ProcedureKind, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "autoregressive",
     "The variance implied by a fitted autoregression",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let max_order = p.count("max_order", 32, 0..=1000, "The highest order to try");
-        fixed(p, move |series, range, goal| {
+    |parameters| {
+        let max_order = parameters.count("max_order", 32, 0..=1000, "The highest order to try");
+        fixed(parameters, move |series, range, goal| {
             at_least(&range, 20)?;
             let sample = Standardized::of(series, range.clone())?;
             let (variance, degrees) = fit(&sample.values, max_order.min(range.len() / 10));

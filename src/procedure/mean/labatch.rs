@@ -1,10 +1,19 @@
 //! LBATCH and ABATCH (Fishman and Yarberry 1997).
+//!
+//! Each review doubles the sample, and tests its batch means with von Neumann's one-sided test.
+//!
+//! - After a rejection the batch size m doubles, and the count b stays.
+//! - After a pass both grow by about √2.
+//!
+//! LBATCH tests only until the first pass, and ABATCH at every review. The last review's batches
+//! give the interval of `batch_means`, around the mean of all values.
 
 use super::Uncertainty;
-use crate::parameters::LEVEL;
+use crate::base::parameters::LEVEL;
+use crate::base::{Batches, Parameters};
 use crate::procedure::shared::Test;
 use crate::procedure::shared::sample::{at_least, fixed};
-use crate::{Batches, Parameters, Procedure, ProcedureKind, Sampling, Targets};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
 use std::f64::consts::SQRT_2;
 
 const WORK: &str = "LABATCH.2, by Fishman and Yarberry (1997)";
@@ -15,7 +24,7 @@ pub(crate) const LBATCH: ProcedureKind = ProcedureKind::new(
     "Doubles the batch size until one test passes, then grows size and count together",
     Targets::Mean,
     Sampling::Fixed,
-    |p| build(p, false),
+    |parameters| build(parameters, false),
 )
 .reconstructing(WORK, OURS);
 
@@ -24,7 +33,7 @@ pub(crate) const ABATCH: ProcedureKind = ProcedureKind::new(
     "The same as lbatch, with a test at every review",
     Targets::Mean,
     Sampling::Fixed,
-    |p| build(p, true),
+    |parameters| build(parameters, true),
 )
 .reconstructing(WORK, OURS);
 
@@ -76,13 +85,18 @@ impl Review {
     }
 }
 
-fn build(p: &mut Parameters, always_tests: bool) -> Box<dyn Procedure> {
-    let level = p.number("level", 0.1, LEVEL, "The level of the one-sided test");
-    let max_count =
-        p.count("max_initial_batches", 30, 3..=100, "The most batches at the first review");
-    fixed(p, move |series, range, goal| {
+fn build(parameters: &mut Parameters, always_tests: bool) -> Box<dyn Procedure> {
+    let level = parameters.number("level", 0.1, LEVEL, "The level of the one-sided test");
+    let max_count = parameters.count(
+        "max_initial_batches",
+        30,
+        3..=100,
+        "The most batches at the first review",
+    );
+    fixed(parameters, move |series, range, goal| {
         at_least(&range, 20)?;
-        let (mut review, mut testing) = (Review::first(range.len(), max_count), true);
+        let mut review = Review::first(range.len(), max_count);
+        let mut testing = true;
         loop {
             let batches = Batches { start: range.start, size: review.size, count: review.count };
             let means = series.batch_means(batches)?;
@@ -92,7 +106,8 @@ fn build(p: &mut Parameters, always_tests: bool) -> Box<dyn Procedure> {
             }
             let rejected = testing
                 && Test::PositiveCorrelation.rejects(&means, level, series, "review", batches);
-            (review, testing) = (review.next(rejected), always_tests || rejected);
+            review = review.next(rejected);
+            testing = always_tests || rejected;
         }
     })
 }

@@ -1,17 +1,27 @@
 //! Lugsail batch means (Vats and Flegal 2022), which err on the side of a larger variance.
+//!
+//! With V(m) the batch means estimate of σ² from batches of m,
+//!
+//! ```text
+//! σ² = 2 V(m) − V(m/3).
+//! ```
+//!
+//! Departures: V(m) alone is used if that is not positive, or if m < 6; and t has (b − 1)/3 degrees
+//! of freedom.
 
 use super::Uncertainty;
+use crate::base::Batches;
 use crate::procedure::shared::sample::{fixed, read_batches, split};
-use crate::{Batches, ProcedureKind, Sampling, Targets};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "lugsail",
     "Twice the batch means variance, less that from batches a third as long",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let count = read_batches(p, 30);
-        fixed(p, move |series, range, goal| {
+    |parameters| {
+        let count = read_batches(parameters, 30);
+        fixed(parameters, move |series, range, goal| {
             let long = split(&range, count, 1)?;
             let mut plain = |batches: Batches| {
                 series

@@ -19,8 +19,9 @@ mod sts_estimators;
 #[cfg(test)]
 mod tests;
 
+use crate::base::{Batches, Goal, Interval, Stop};
+use crate::series::Series;
 use crate::stats::root_sum_of_squares;
-use crate::{Batches, Goal, Interval, Series, Stop};
 use std::ops::Range;
 
 /// A standard error of the mean, its degrees of freedom and the batches behind it.

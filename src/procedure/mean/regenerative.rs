@@ -1,26 +1,39 @@
 //! The regenerative method (Crane and Iglehart 1974; Fishman 1974; Iglehart 1975).
+//!
+//! Cycle j of k has the sum Yⱼ and the length τⱼ. The classical interval is
+//!
+//! ```text
+//! r ± z s / (τ̄ √k),    r = Ȳ/τ̄,    s² the sample variance of Yⱼ − r τⱼ.
+//! ```
+//!
+//! The jackknife puts the mean and spread of k r − (k − 1) r₋ⱼ in their place.
+//!
+//! Source: Alexopoulos and Kelton (2017). Departure: values outside whole cycles are left out.
 
+use crate::base::{Batches, Interval};
 use crate::procedure::shared::sample::fixed;
 use crate::procedure::shared::{HISTORY, cycle_starts, standard_error};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
 use crate::stats::mean;
-use crate::{Batches, Interval, ProcedureKind, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "regenerative",
     "A ratio estimate over independent cycles, which start at each zero",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let jackknife = p.choice(
+    |parameters| {
+        let jackknife = parameters.choice(
             "estimator",
             &[("classical", false), ("jackknife", true)],
             "The estimator of the ratio",
         );
-        fixed(p, move |series, range, goal| {
+        fixed(parameters, move |series, range, goal| {
             let starts = cycle_starts(series, range, 10)?;
-            let (first, count) = (starts[0], starts.len() - 1);
+            let first = starts[0];
+            let count = starts.len() - 1;
             let values = series.values(first..starts[count])?;
-            let (ratio, length) = (mean(values), values.len() as f64);
+            let ratio = mean(values);
+            let length = values.len() as f64;
             // A cycle's pseudo-value less the ratio is its residual, rescaled.
             let pseudo_value = |ends: &[usize]| {
                 let cycle = &values[ends[0] - first..ends[1] - first];

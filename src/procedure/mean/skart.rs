@@ -1,13 +1,29 @@
 //! Skart and N-Skart (Tafazzoli and others, 2011): batch means adjusted for skewness and correlation.
+//!
+//! 1. Take 1,280 batches, of 16 values if the data are very skewed and otherwise of one.
+//! 2. Allow 3 spacer batches if their means are skewed, and otherwise 10.
+//! 3. Widen the spacers until the batch means between them pass von Neumann's test.
+//! 4. If none does, multiply m by √2 and the count by 0.9, and go back.
+//! 5. Drop one spacer as the warm-up, and batch the rest with no spacers.
+//! 6. With S² the variance of the k batch means, and r₁ their lag-one correlation, the limits are
+//!
+//!    ```text
+//!    X̄ − G(±t) √(A S² / k),    A = (1 + r₁)/(1 − r₁),
+//!    ```
+//!
+//!    where G is Willink's adjustment, [`skew_adjusted`].
+//!
+//! For a precision, Skart adds batches up to 1,024, and then lengthens them.
+//!
+//! Both are reconstructions from second-hand descriptions, which disagree on step 6.
 
-use crate::parameters::{GROWTH, LEVEL};
+use crate::base::parameters::{GROWTH, LEVEL};
+use crate::base::{Batches, Goal, Interval, Parameters, Stop};
 use crate::procedure::shared::sample::{at_least, fixed};
 use crate::procedure::shared::{Test, correlation_factor, skew_adjusted, standard_error};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, Series};
 use crate::stats::{mean, mid, skewness};
-use crate::{
-    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
-    Targets,
-};
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
@@ -16,9 +32,9 @@ pub(crate) const N_SKART: ProcedureKind = ProcedureKind::new(
     "Skart within a given sample of at least 1,280 values",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let search = Search::read(p);
-        fixed(p, move |series, range, goal| search.within(series, range, goal))
+    |parameters| {
+        let search = Search::read(parameters);
+        fixed(parameters, move |series, range, goal| search.within(series, range, goal))
     },
 )
 .reconstructing(
@@ -31,16 +47,16 @@ pub(crate) const SKART: ProcedureKind = ProcedureKind::new(
     "Spaces batches until they pass as random, then adjusts for skewness and correlation",
     Targets::Mean,
     Sampling::Sequential,
-    |p| {
+    |parameters| {
         Box::new(Skart {
-            search: Search::read(p),
-            min_growth: p.number(
+            search: Search::read(parameters),
+            min_growth: parameters.number(
                 "min_growth",
                 1.05,
                 GROWTH,
                 "The least factor on m for a precision",
             ),
-            max_growth: p.number(
+            max_growth: parameters.number(
                 "max_growth",
                 2.0,
                 GROWTH,
@@ -76,17 +92,22 @@ fn last_four_fifths(values: &[f64]) -> &[f64] {
 }
 
 impl Search {
-    fn read(p: &mut Parameters) -> Self {
+    fn read(parameters: &mut Parameters) -> Self {
         Self {
-            batches: p.count("batches", 1280, 100..=100_000, "k at the start"),
-            max_batches: p.count(
+            batches: parameters.count("batches", 1280, 100..=100_000, "k at the start"),
+            max_batches: parameters.count(
                 "max_batches",
                 1024,
                 10..=100_000,
                 "The most batches in the interval",
             ),
-            level: p.number("level", 0.2, LEVEL, "The level of the randomness test"),
-            shrinkage: p.number("shrinkage", 0.9, 0.75..=1.0, "The factor on k when m grows by √2"),
+            level: parameters.number("level", 0.2, LEVEL, "The level of the randomness test"),
+            shrinkage: parameters.number(
+                "shrinkage",
+                0.9,
+                0.75..=1.0,
+                "The factor on k when m grows by √2",
+            ),
         }
     }
 
@@ -94,8 +115,8 @@ impl Search {
     fn space(&self, series: &mut Series, pilot: Range<usize>, end: usize) -> Result<Spaced, Stop> {
         let skewed = skewness(last_four_fifths(series.values(pilot.clone())?)).abs() > 4.0;
         let size = if skewed { 16.min((end - pilot.start) / self.batches) } else { 1 };
-        let (mut batches, mut shrunk) =
-            (Batches { start: pilot.start, size, count: self.batches }, 1.0);
+        let mut batches = Batches { start: pilot.start, size, count: self.batches };
+        let mut shrunk = 1.0;
         loop {
             at_least(&(pilot.start..end), batches.values())?;
             let means = series.batch_means(batches)?;
@@ -125,8 +146,8 @@ impl Search {
         at_least(&range, self.batches)?;
         let Spaced { batches, spacing, restored_count } =
             self.space(series, range.clone(), range.end)?;
-        let (usable, count) =
-            (range.len() - spacing * batches.size, restored_count.min(batches.count));
+        let usable = range.len() - spacing * batches.size;
+        let count = restored_count.min(batches.count);
         let stretch = (usable as f64 / (count * batches.size) as f64).sqrt();
         let count = ((stretch * count as f64) as usize).clamp(3, self.max_batches);
         let stretched = if count < self.max_batches {
@@ -164,7 +185,8 @@ struct Skart {
 
 impl Procedure for Skart {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
-        let (series, most) = (data.series(), self.search.max_batches);
+        let series = data.series();
+        let most = self.search.max_batches;
         let Spaced { batches, spacing, restored_count } =
             self.search.space(series, 0..self.search.batches, usize::MAX)?;
         let mut batches =

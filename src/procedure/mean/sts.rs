@@ -1,10 +1,17 @@
 //! Fixed-sample intervals from standardized time series: areas and Cramér-von Mises.
+//!
+//! σ² is the average of an [`Estimator`] over b batches, or over every window of a batch's length.
+//! The interval is X̄ ± t √(σ²/n), with degrees of freedom that match the estimator's variance.
+//!
+//! Source: Alexopoulos and Kelton (2017).
 
 use super::sts_estimators::Estimator;
 use super::{Standardized, Uncertainty};
+use crate::base::Parameters;
 use crate::procedure::shared::HISTORY;
 use crate::procedure::shared::sample::{fixed, read_batches, split};
-use crate::{Parameters, Procedure, ProcedureKind, Sampling, Targets, Weight};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::Weight;
 
 const OURS: &str = "20 batches; the degrees of freedom are recalled and were confirmed numerically";
 
@@ -13,9 +20,9 @@ pub(crate) const AREA: ProcedureKind = ProcedureKind::new(
     "Squared weighted areas under the batches' standardized time series",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let weight = p.choice("weight", &Weight::NAMES, "The weight function f");
-        build(p, Estimator::Area(weight))
+    |parameters| {
+        let weight = parameters.choice("weight", &Weight::NAMES, "The weight function f");
+        build(parameters, Estimator::Area(weight))
     },
 )
 .following(HISTORY, OURS);
@@ -25,21 +32,22 @@ pub(crate) const CRAMER_VON_MISES: ProcedureKind = ProcedureKind::new(
     "Weighted areas under the squares of the batches' standardized time series",
     Targets::Mean,
     Sampling::Fixed,
-    |p| {
-        let quadratic = p.choice(
+    |parameters| {
+        let quadratic = parameters.choice(
             "weight",
             &[("constant", false), ("quadratic", true)],
             "The weight function g",
         );
-        build(p, Estimator::CramerVonMises { quadratic })
+        build(parameters, Estimator::CramerVonMises { quadratic })
     },
 )
 .following(HISTORY, OURS);
 
-fn build(p: &mut Parameters, estimator: Estimator) -> Box<dyn Procedure> {
-    let count = read_batches(p, 20);
-    let overlapping = p.flag("overlapping", false, "Use every window of one batch's length");
-    fixed(p, move |series, range, goal| {
+fn build(parameters: &mut Parameters, estimator: Estimator) -> Box<dyn Procedure> {
+    let count = read_batches(parameters, 20);
+    let overlapping =
+        parameters.flag("overlapping", false, "Use every window of one batch's length");
+    fixed(parameters, move |series, range, goal| {
         let batches = split(&range, count, 4)?;
         let sample = Standardized::of(series, range.clone())?;
         let variance = if overlapping {

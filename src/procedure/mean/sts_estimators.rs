@@ -1,7 +1,7 @@
 //! Estimators of σ² from the bridge Dₖ = (k/m) S_m − Sₖ of a batch's partial sums, in O(n).
 
-use crate::Weight;
 use crate::kernel::dot;
+use crate::series::Weight;
 use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Copy)]
@@ -104,14 +104,16 @@ impl Estimator {
 
     /// The average over consecutive batches of `size`.
     pub fn batched(self, values: &[f64], size: usize) -> f64 {
-        let (m, batches) = (size as f64, values.chunks_exact(size));
+        let m = size as f64;
+        let batches = values.chunks_exact(size);
         let total: f64 = if let Self::Area(weight) = self {
             let filter = area_filter(weight, size);
             batches.map(|batch| dot(batch, &filter)).map(|area| area * area).sum()
         } else {
             let weights = self.weights(size);
             let squares = |batch: &[f64]| {
-                let (mean, mut bridge) = (batch.iter().sum::<f64>() / m, 0.0);
+                let mean = batch.iter().sum::<f64>() / m;
+                let mut bridge = 0.0;
                 batch.iter().zip(&weights).fold(0.0, |sum, (x, g)| {
                     bridge += mean - x;
                     sum + g * bridge * bridge
@@ -125,7 +127,9 @@ impl Estimator {
     /// The average over all windows of `size`. The sliding sums start afresh every `size`
     /// windows, so rounding errors do not build up.
     pub fn overlapping(self, values: &[f64], size: usize) -> f64 {
-        let (m, kernel, windows) = (size as f64, self.kernel(), values.len() - size + 1);
+        let m = size as f64;
+        let kernel = self.kernel();
+        let windows = values.len() - size + 1;
         let basis: Vec<_> = (0..2 * size).map(|k| kernel.basis(k as f64 / m)).collect();
         let [g0, g1, g2] = self.weights(size).iter().enumerate().fold([0.0; 3], |sums, (k, g)| {
             let t = (k + 1) as f64 / m;

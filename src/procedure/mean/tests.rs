@@ -2,8 +2,8 @@
 
 use super::overlapping::variance_parameter;
 use super::sts_estimators::Estimator;
-use crate::Weight;
 use crate::plain::generators::built_in;
+use crate::series::Weight;
 use crate::test_support::path;
 
 const ESTIMATORS: [Estimator; 6] = [

@@ -1,9 +1,14 @@
 //! The three fixed-sample intervals on which SQSTS is built.
+//!
+//! Each is ŷ ± t √(V/n), with ŷ the quantile of all n values. V is from the batch quantiles, the
+//! signed areas or both, with b − 1, b or 2b − 1 degrees of freedom; see [`StandardError`].
+//!
+//! Source: Lolos et al. (2022), equations 7, 12 and 13.
 
 use super::variance::{StandardError, read_weight};
-use crate::QuantileRule::OrderStatistic;
 use crate::procedure::shared::sample::{fixed, read_batches, split};
-use crate::{ProcedureKind, Sampling, Targets};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule::OrderStatistic;
 
 #[derive(Clone, Copy)]
 enum Variance {
@@ -17,13 +22,15 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "The sample quantile, with a variance from batch quantiles, signed areas or both",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
+    |parameters| {
         use Variance::*;
         let names = [("combined", Combined), ("sectioning", Sectioning), ("area", Area)];
-        let variance = p.choice("variance", &names, "The variance estimator");
-        let (count, weight) = (read_batches(p, 16), read_weight(p));
-        fixed(p, move |series, range, goal| {
-            let (p, batches) = (goal.probability()?, split(&range, count, 2)?);
+        let variance = parameters.choice("variance", &names, "The variance estimator");
+        let count = read_batches(parameters, 16);
+        let weight = read_weight(parameters);
+        fixed(parameters, move |series, range, goal| {
+            let p = goal.probability()?;
+            let batches = split(&range, count, 2)?;
             let quantiles = series.batch_quantiles(batches, p, OrderStatistic)?;
             let estimate = series.quantile(batches.start..batches.end(), p, OrderStatistic)?;
             let sectioning = StandardError::sectioning(&quantiles, estimate);

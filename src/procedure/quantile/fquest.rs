@@ -1,15 +1,23 @@
 //! FQUEST and FIRQUEST: a quantile from all of a given sample, in one series or several.
+//!
+//! 1. Grow the batches until their signed areas pass as random, or the data run out.
+//! 2. Drop one such batch from each series.
+//! 3. Take fewer batches until the areas and the batch quantiles pass as random and as normal.
+//! 4. If they do, give ŷ ± t(2b − 1) √(V/n), with V the combined variance of [`StandardError`].
+//! 5. If not, give the smallest interval that holds several cautious ones.
+//!
+//! Both are reconstructions from second-hand descriptions. Departure: when step 1 runs out of data,
+//! the warning needs a rejection at a stricter level.
 
 use super::variance::{StandardError, read_weight};
-use crate::QuantileRule::OrderStatistic;
-use crate::parameters::{GROWTH, LEVEL, MAX_COUNT};
+use crate::base::parameters::{GROWTH, LEVEL, MAX_COUNT};
+use crate::base::{Batches, Goal, Interval, Parameters, Probability, Stop, Warning};
 use crate::procedure::shared::sample::{Sample, at_least};
 use crate::procedure::shared::{FallingLevel, Test, correlation_factor, skew_adjusted};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule::OrderStatistic;
+use crate::series::{Data, Series, Weight};
 use crate::stats::mean;
-use crate::{
-    Batches, Data, Goal, Interval, Parameters, Probability, Procedure, ProcedureKind, Sampling,
-    Series, Stop, Targets, Warning, Weight,
-};
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
@@ -20,7 +28,7 @@ pub(crate) const FQUEST: ProcedureKind = ProcedureKind::new(
     "Finds a warm-up and a batch count by tests, within a given sample",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| Box::new(Quest::new(p, 1, 50)),
+    |parameters| Box::new(Quest::new(parameters, 1, 50)),
 )
 .reconstructing("FQUEST, by Lolos and others", OURS);
 
@@ -29,9 +37,10 @@ pub(crate) const FIRQUEST: ProcedureKind = ProcedureKind::new(
     "The same as fquest, from several independent replications",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
-        let replications = p.count("replications", 5, 2..=5000, "R, the independent series");
-        Box::new(Quest::new(p, replications, 25))
+    |parameters| {
+        let replications =
+            parameters.count("replications", 5, 2..=5000, "R, the independent series");
+        Box::new(Quest::new(parameters, replications, 25))
     },
 )
 .with_series("replications")
@@ -57,37 +66,37 @@ struct Pooled {
 }
 
 impl Quest {
-    fn new(p: &mut Parameters, replications: usize, batches: usize) -> Self {
+    fn new(parameters: &mut Parameters, replications: usize, batches: usize) -> Self {
         Self {
             replications,
-            warmup_batches: p.count("warmup_batches", batches, 4..=5000, "b in step 1"),
-            initial_batch_size: p.count(
+            warmup_batches: parameters.count("warmup_batches", batches, 4..=5000, "b in step 1"),
+            initial_batch_size: parameters.count(
                 "initial_batch_size",
                 500,
                 2..=MAX_COUNT,
                 "m in step 1, if the sample allows",
             ),
-            levels: FallingLevel::SQSTS.read(p),
-            growth: p.number(
+            levels: FallingLevel::SQSTS.read(parameters),
+            growth: parameters.number(
                 "growth",
                 SQRT_2,
                 GROWTH,
                 "The factor on m after a rejection in step 1",
             ),
-            final_level: p.number(
+            final_level: parameters.number(
                 "final_level",
                 0.3,
                 LEVEL,
                 "The level of the four tests of step 3",
             ),
-            warning_level: p.number(
+            warning_level: parameters.number(
                 "warning_level",
                 0.01,
                 LEVEL,
                 "If step 1 runs out of data, warn on a rejection at this level",
             ),
-            weight: read_weight(p),
-            sample: Sample::read(p),
+            weight: read_weight(parameters),
+            sample: Sample::read(parameters),
         }
     }
 
@@ -118,8 +127,8 @@ impl Quest {
         let mut batches = Batches { start: range.start, size, count: self.warmup_batches };
         let mut rejections = 0;
         loop {
-            let (areas, level) =
-                (series.signed_areas(batches, p, self.weight)?, self.levels.after(rejections));
+            let areas = series.signed_areas(batches, p, self.weight)?;
+            let level = self.levels.after(rejections);
             let rejected = Test::Randomness.rejects(&areas, level, series, "1 warm-up", batches);
             if !rejected || batches.size == largest {
                 // The levels of step 1 are so loose that good data often fail them.
@@ -199,10 +208,12 @@ impl Quest {
     ) -> Result<Interval, Stop> {
         let p = goal.probability()?;
         at_least(&range, 2 * self.warmup_batches.max(50))?;
-        let (mut warmup, mut settled) = (0, true);
+        let mut warmup = 0;
+        let mut settled = true;
         for series in sections.iter_mut() {
             let (size, passed) = self.warmup(series, &range, p)?;
-            (warmup, settled) = (warmup.max(size), settled && passed);
+            warmup = warmup.max(size);
+            settled = settled && passed;
         }
         let (pooled, passed) = self.choose_batches(sections, range.start + warmup..range.end, p)?;
         let batches = pooled.batches;

@@ -1,19 +1,27 @@
 //! The quantile interval of ArviZ and posterior, from the effective sample size of indicators.
+//!
+//! Let N be the effective size of the series 1(Xᵢ ≤ ŷ). With a and b the outer quantiles of
+//! Beta(Np + 1, N(1 − p) + 1), the limits are the order statistics ⌊na⌋ and ⌈nb⌉.
+//!
+//! Source: Vehtari et al. (2021), as ArviZ computes it.
 
+use crate::base::Interval;
 use crate::kernel::vectorized;
 use crate::procedure::shared::no_variation;
 use crate::procedure::shared::sample::{at_least, fixed};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule;
 use crate::stats::{autocovariances, beta_quantile};
-use crate::{Interval, ProcedureKind, QuantileRule, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "indicator_ess",
     "Order statistics chosen by the effective sample size of the indicators x ≤ estimate",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
-        fixed(p, |series, range, goal| {
-            let (p, count) = (goal.probability()?, range.len() as f64);
+    |parameters| {
+        fixed(parameters, |series, range, goal| {
+            let p = goal.probability()?;
+            let count = range.len() as f64;
             at_least(&range, (2.0 / p.tail()).clamp(16.0, 1e15) as usize)?;
             let estimate = series.quantile(range.clone(), p, QuantileRule::OrderStatistic)?;
             // The Fourier transform, if it comes to that, holds padded complex copies.
@@ -80,7 +88,8 @@ impl Half {
         if lag > 0 {
             self.unpaired += self.bit(lag - 1) + self.bit(self.length - lag);
         }
-        let (later, shift) = (&self.bits[lag / 64..], lag % 64);
+        let later = &self.bits[lag / 64..];
+        let shift = lag % 64;
         let pairs = vectorized(
             #[inline(always)]
             || {
@@ -92,7 +101,8 @@ impl Half {
                 pairs
             },
         );
-        let (n, mean) = (self.length as f64, self.mean);
+        let n = self.length as f64;
+        let mean = self.mean;
         (pairs as f64 + mean * self.unpaired as f64 - (n + lag as f64) * mean * mean) / n
     }
 }
@@ -106,17 +116,23 @@ fn effective_size(values: &[f64], threshold: f64) -> Option<f64> {
     let mut autocovariance =
         |lag| 0.5 * (halves[0].autocovariance(lag) + halves[1].autocovariance(lag));
     let variance = autocovariance(0);
-    let (within, total) = (variance * length as f64 / (length as f64 - 1.0), variance + between);
+    let within = variance * length as f64 / (length as f64 - 1.0);
+    let total = variance + between;
     if total <= 0.0 {
         return None;
     }
     let mut correlation = |lag| 1.0 - (within - autocovariance(lag)) / total;
-    let (mut even, mut odd, mut lag) = (1.0, correlation(1), 1);
-    let (mut time, mut ceiling) = (-1.0, f64::INFINITY);
+    let mut even = 1.0;
+    let mut odd = correlation(1);
+    let mut lag = 1;
+    let mut time = -1.0;
+    let mut ceiling = f64::INFINITY;
     while lag + 3 < length && even + odd > 0.0 {
         ceiling = ceiling.min(even + odd);
         time += 2.0 * ceiling;
-        (even, odd, lag) = (correlation(lag + 1), correlation(lag + 2), lag + 2);
+        even = correlation(lag + 1);
+        odd = correlation(lag + 2);
+        lag = lag + 2;
     }
     let count = 2.0 * length as f64;
     Some(count / (time + even.max(0.0)).max(1.0 / libm::log10(count)))

@@ -1,17 +1,23 @@
 //! The distribution-free interval for a quantile of independent values.
+//!
+//! The count of values below the p-quantile is Binomial(n, p). The limits are the innermost order
+//! statistics at which that leaves at most α/2 on each side.
 
+use crate::base::Interval;
 use crate::procedure::shared::sample::{at_least, fixed};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule;
 use crate::stats::{beta_cdf, invert_increasing};
-use crate::{Interval, ProcedureKind, QuantileRule, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "order_statistics",
     "The binomial interval; it assumes independence and is here as a caution",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
-        fixed(p, |series, range, goal| {
-            let (p, count) = (goal.probability()?, range.len());
+    |parameters| {
+        fixed(parameters, |series, range, goal| {
+            let p = goal.probability()?;
+            let count = range.len();
             let risk = 1.0 - goal.confidence.upper_tail();
             at_least(&range, (libm::log(risk) / libm::log1p(-p.tail())).ceil().min(1e15) as usize)?;
             let lower =

@@ -1,9 +1,18 @@
 //! Overlapping batch quantiles (Wood and Schmeiser 1995).
+//!
+//! With ŷⱼ the quantiles of k evenly spaced windows, each a share β of the sample, the interval is
+//!
+//! ```text
+//! ŷ ± c √(β / (k (1 − β)) · Σ (ŷⱼ − ŷ)²).
+//! ```
+//!
+//! Departure: c is the exact quantile of the statistic's limit, and not one of Student's t.
 
-use crate::QuantileRule::OrderStatistic;
+use crate::base::Interval;
 use crate::procedure::shared::sample::{at_least, fixed};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule::OrderStatistic;
 use crate::stats::{invert_increasing, root_sum_of_squares};
-use crate::{Interval, ProcedureKind, Sampling, Targets};
 use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Mutex, PoisonError};
@@ -13,14 +22,19 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "The sample quantile, with a variance from evenly spaced, overlapping windows",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
-        let fraction =
-            p.number("batch_fraction", 0.1, 0.01..=0.5, "β, a window's share of the sample");
-        let count = p.count("batches", 37, 2..=100, "k, the number of windows");
+    |parameters| {
+        let fraction = parameters.number(
+            "batch_fraction",
+            0.1,
+            0.01..=0.5,
+            "β, a window's share of the sample",
+        );
+        let count = parameters.count("batches", 37, 2..=100, "k, the number of windows");
         let critical_values = Mutex::new(HashMap::new());
-        fixed(p, move |series, range, goal| {
+        fixed(parameters, move |series, range, goal| {
             at_least(&range, (2.0 / fraction).ceil() as usize)?;
-            let (p, size) = (goal.probability()?, (fraction * range.len() as f64) as usize);
+            let p = goal.probability()?;
+            let size = (fraction * range.len() as f64) as usize;
             let estimate = series.quantile(range.clone(), p, OrderStatistic)?;
             let mut deviations = Vec::new();
             for window in 0..count {

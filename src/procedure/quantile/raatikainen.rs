@@ -1,24 +1,36 @@
 //! Raatikainen's (1990) interval around a P² estimate.
+//!
+//! With p̂(0) the spectrum at frequency zero of the b batch means of 1(Xᵢ ≤ ŷ), and f̂ the density
+//! between the markers on either side of ŷ, the interval is
+//!
+//! ```text
+//! ŷ ± t √(p̂(0) / b) / f̂.
+//! ```
+//!
+//! Departure: the indicators are taken in a second pass, against the final estimate.
 
+use crate::base::Interval;
 use crate::procedure::shared::batch_fractions;
 use crate::procedure::shared::sample::{fixed_or_growing, split};
 use crate::procedure::shared::spectrum::LogPeriodogram;
-use crate::{Interval, ProcedureKind, Sampling, Targets};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "raatikainen",
     "A P² estimate in constant memory, with a spectral variance and a density from its markers",
     Targets::Quantiles,
     Sampling::Either,
-    |p| {
-        let spectrum = LogPeriodogram::read(p);
-        fixed_or_growing(p, move |series, range, goal| {
+    |parameters| {
+        let spectrum = LogPeriodogram::read(parameters);
+        fixed_or_growing(parameters, move |series, range, goal| {
             let batches = split(&range, spectrum.batches(range.len()), 1)?;
-            let (p, gap) = (goal.probability()?.value(), goal.probability()?.tail() / 4.0);
+            let p = goal.probability()?.value();
+            let gap = goal.probability()?.tail() / 4.0;
             let mut markers =
                 Markers::new([0.0, p / 2.0, p - gap, p, p + gap, (1.0 + p) / 2.0, 1.0]);
             series.for_each_piece(range, |piece| piece.iter().for_each(|&x| markers.observe(x)))?;
-            let (estimate, sparsity) = (markers.heights[3], markers.sparsity(3));
+            let estimate = markers.heights[3];
+            let sparsity = markers.sparsity(3);
             let (error, degrees) =
                 spectrum.standard_error(&batch_fractions(series, batches, |x| x <= estimate)?);
             Ok(Interval::student(estimate, error * sparsity, degrees, goal.confidence)
@@ -67,13 +79,15 @@ impl<const N: usize> Markers<N> {
 
     /// Moves marker `i` one position along a parabola, or a line if that would pass a neighbour.
     fn shift(&mut self, i: usize, direction: f64) {
-        let (heights, positions) = (&mut self.heights, &mut self.positions);
-        let (left, right) = (positions[i] - positions[i - 1], positions[i + 1] - positions[i]);
+        let heights = &mut self.heights;
+        let positions = &mut self.positions;
+        let left = positions[i] - positions[i - 1];
+        let right = positions[i + 1] - positions[i];
         if if direction > 0.0 { right } else { left } <= 1.0 {
             return;
         }
-        let (down, up) =
-            ((heights[i] - heights[i - 1]) / left, (heights[i + 1] - heights[i]) / right);
+        let down = (heights[i] - heights[i - 1]) / left;
+        let up = (heights[i + 1] - heights[i]) / right;
         let curved = heights[i]
             + direction * ((left + direction) * up + (right - direction) * down) / (left + right);
         let straight = heights[i] + if direction > 0.0 { up } else { -down };

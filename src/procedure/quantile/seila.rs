@@ -1,18 +1,26 @@
 //! Seila's (1982) jackknifed batches of regenerative cycles.
+//!
+//! A batch's estimate is 2 ŷ(batch) − (ŷ(first half) + ŷ(second half))/2, which cancels the bias of
+//! order 1/m. The batches are independent, so they give a t interval.
+//!
+//! Source: Alexopoulos and Kelton (2017).
 
+use crate::base::Batches;
 use crate::procedure::shared::sample::{fixed, read_batches};
 use crate::procedure::shared::{HISTORY, cycle_starts, interval_over};
-use crate::{Batches, ProcedureKind, QuantileRule, Sampling, Targets};
+use crate::procedure::{ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "seila",
     "Jackknifed quantiles of batches of regenerative cycles, which start at each zero",
     Targets::Quantiles,
     Sampling::Fixed,
-    |p| {
-        let count = read_batches(p, 10);
-        fixed(p, move |series, range, goal| {
-            let (p, starts) = (goal.probability()?, cycle_starts(series, range, 2 * count)?);
+    |parameters| {
+        let count = read_batches(parameters, 10);
+        fixed(parameters, move |series, range, goal| {
+            let p = goal.probability()?;
+            let starts = cycle_starts(series, range, 2 * count)?;
             let half = (starts.len() - 1) / (2 * count);
             let mut estimates = Vec::new();
             for batch in 0..count {

@@ -1,17 +1,23 @@
 //! Sequem: Sequest on the maxima of spaced values, for extreme quantiles.
+//!
+//! From step 3 on, a group of c = ⌊ln q / ln p⌋ batches stands in place of a batch. Its estimate is
+//! the p^c-quantile of the maxima of the c values at one position in each. `sequest_steps` has the rest.
+//!
+//! Source: Alexopoulos et al. (2018). Departure: step 3 starts from step 2's batch size, and has
+//! Sequest's limits on growth. `docs/replication.md` compares the readings.
 
 use super::maximum_transform::rows_for;
 use super::sequest_steps::{Defaults, PAPER, Plan, Steps};
-use crate::{
-    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop, Targets,
-};
+use crate::base::{Goal, Interval, Parameters, Stop};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, Series};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sequem",
     "Sequest with the maximum transformation, for extreme quantiles",
     Targets::Quantiles,
     Sampling::Sequential,
-    |p| Box::new(Sequem::new(p)),
+    |parameters| Box::new(Sequem::new(parameters)),
 )
 .following(
     PAPER,
@@ -28,8 +34,8 @@ struct Sequem {
 }
 
 impl Sequem {
-    fn new(p: &mut Parameters) -> Self {
-        let groups = p.count("groups", 64, 4..=100_000, "L in step 3");
+    fn new(parameters: &mut Parameters) -> Self {
+        let groups = parameters.count("groups", 64, 4..=100_000, "L in step 3");
         let defaults = Defaults {
             initial_batch_size: 256,
             max_iterations: 50,
@@ -38,25 +44,25 @@ impl Sequem {
         };
         Self {
             groups,
-            order: p.number(
+            order: parameters.number(
                 "order",
                 0.9,
                 0.01..=0.999,
                 "q: a group has ⌊ln q / ln p⌋ batches, at least 1",
             ),
-            max_test_batches: p.count(
+            max_test_batches: parameters.count(
                 "max_test_batches",
                 256,
                 4..=100_000,
                 "The most batches in step 2",
             ),
-            skewness_limit: p.number(
+            skewness_limit: parameters.number(
                 "skewness_limit",
                 0.6,
                 0.01..=100.0,
                 "The skewness allowed in step 3",
             ),
-            steps: Steps::read(p, defaults, groups),
+            steps: Steps::read(parameters, defaults, groups),
         }
     }
 }

@@ -1,18 +1,22 @@
 //! Sequest: a sequential quantile interval from batch quantiles, adjusted for their skewness.
+//!
+//! The skewness allowed in step 3 is 0.65 exp(−(p − ½)²/2). `sequest_steps` has the steps.
+//!
+//! Source: Alexopoulos et al. (2018). Departures: the tests are two-sided, step 3 starts from step
+//! 2's batch size, and step 1 gives up on data that never vary.
 
 use super::sequest_steps::{Defaults, PAPER, Plan, Steps};
-use crate::parameters::MAX_COUNT;
-use crate::{
-    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series,
-    Stop, Targets,
-};
+use crate::base::parameters::MAX_COUNT;
+use crate::base::{Goal, Interval, Parameters, Stop};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, QuantileRule, Series};
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sequest",
     "Grows batches until their quantiles are random and little skewed",
     Targets::Quantiles,
     Sampling::Sequential,
-    |p| Box::new(Sequest::new(p)),
+    |parameters| Box::new(Sequest::new(parameters)),
 )
 .following(PAPER, "Two-sided tests; step 3 starts from step 2's batch size; `max_flat_batch_size`");
 
@@ -24,8 +28,8 @@ struct Sequest {
 }
 
 impl Sequest {
-    fn new(p: &mut Parameters) -> Self {
-        let batches = p.count("batches", 128, 4..=100_000, "b in steps 2 and 3");
+    fn new(parameters: &mut Parameters) -> Self {
+        let batches = parameters.count("batches", 128, 4..=100_000, "b in steps 2 and 3");
         let defaults = Defaults {
             initial_batch_size: 128,
             max_iterations: 40,
@@ -34,19 +38,19 @@ impl Sequest {
         };
         Self {
             batches,
-            skewness_limit: p.number(
+            skewness_limit: parameters.number(
                 "skewness_limit",
                 0.65,
                 0.01..=100.0,
                 "The skewness allowed at p = ½",
             ),
-            skewness_decay: p.number(
+            skewness_decay: parameters.number(
                 "skewness_decay",
                 0.5,
                 0.0..=100.0,
                 "k in the limit's factor exp(−k (p − ½)²)",
             ),
-            steps: Steps::read(p, defaults, batches),
+            steps: Steps::read(parameters, defaults, batches),
         }
     }
 }

@@ -1,12 +1,26 @@
 //! The steps that Sequest and Sequem share (Alexopoulos et al. 2018).
 //!
 //! Sequest estimates from batches. Sequem estimates from groups of `rows` batches.
+//!
+//! 1. Grow m until the batch quantiles vary, and then until they pass as random.
+//! 2. Start again with more batches, and grow m until those pass. The two sizes are the warm-up.
+//! 3. Grow m until the estimates are little skewed.
+//! 4. Join the batches into b longer ones.
+//! 5. Take their estimates ŷⱼ, the lag-one correlation r₁ of those, and the estimate ŷ from all values.
+//! 6. With A = max(1, (1 + r₁)/(1 − r₁)), and G Willink's adjustment for skewness, the half-length is
+//!
+//!    ```text
+//!    H = max |G(±t)| √(A Σ (ŷⱼ − ŷ)²) / b.
+//!    ```
+//!
+//! 7. Until H meets the precision, multiply m by (H/allowed)², within limits, and go back to step 5.
 
-use crate::QuantileRule::Interpolated;
-use crate::parameters::{GROWTH, LEVEL, MAX_COUNT};
+use crate::base::parameters::{GROWTH, LEVEL, MAX_COUNT};
+use crate::base::{Batches, Goal, Interval, Parameters, Stop};
 use crate::procedure::shared::{Test, correlation_factor, refuse_atom, skew_adjusted};
+use crate::series::QuantileRule::Interpolated;
+use crate::series::Series;
 use crate::stats::{mean, mid, root_sum_of_squares, skewness, standard_deviation};
-use crate::{Batches, Goal, Interval, Parameters, Series, Stop};
 use std::f64::consts::SQRT_2;
 
 pub(super) const PAPER: &str = "Alexopoulos, Goldsman, Mokashi and Wilson (2018)";
@@ -54,110 +68,110 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    pub fn read(p: &mut Parameters, defaults: Defaults, groups: usize) -> Self {
+    pub fn read(parameters: &mut Parameters, defaults: Defaults, groups: usize) -> Self {
         let sizes = 2..=MAX_COUNT;
         let starts = [("step2", false), ("initial", true)];
         let steps = Self {
-            initial_batch_size: p.count(
+            initial_batch_size: parameters.count(
                 "initial_batch_size",
                 defaults.initial_batch_size,
                 sizes.clone(),
                 "m₀",
             ),
-            initial_batches: p.count("initial_batches", 64, 4..=100_000, "b in step 1"),
-            min_sd: p.number(
+            initial_batches: parameters.count("initial_batches", 64, 4..=100_000, "b in step 1"),
+            min_sd: parameters.number(
                 "min_sd",
                 1e-10,
                 0.0..=1e100,
                 "Δs: the batch quantiles must vary more than this",
             ),
-            min_cv: p.number(
+            min_cv: parameters.number(
                 "min_cv",
                 1e-5,
                 0.0..=1.0,
                 "Δc: the same for their coefficient of variation",
             ),
-            max_flat_batch_size: p.count(
+            max_flat_batch_size: parameters.count(
                 "max_flat_batch_size",
                 16_384,
                 sizes,
                 "Give up if they do not vary by this m",
             ),
-            first_level: p.number(
+            first_level: parameters.number(
                 "first_level",
                 0.25,
                 LEVEL,
                 "The level of the first randomness test",
             ),
-            final_level: p.number(
+            final_level: parameters.number(
                 "final_level",
                 0.001,
                 LEVEL,
                 "The level to which later tests tend",
             ),
-            level_decay: p.number(
+            level_decay: parameters.number(
                 "level_decay",
                 0.6,
                 0.0..=1.0,
                 "The factor by which they tend to it",
             ),
-            warmup_growth: p.number("warmup_growth", 2.0, GROWTH, "The factor on m in step 1"),
-            randomness_growth: p.number(
+            warmup_growth: parameters.number("warmup_growth", 2.0, GROWTH, "The factor on m in step 1"),
+            randomness_growth: parameters.number(
                 "randomness_growth",
                 SQRT_2,
                 GROWTH,
                 "The factor on m in step 2",
             ),
-            skip_first_warmup: p.choice(
+            skip_first_warmup: parameters.choice(
                 "randomness_start",
                 &[("first_value", false), ("after_step1", true)],
                 "Whether step 2 tests from the first value, or from the end of step 1's first batch",
             ),
-            restart_batch_size: p.choice(
+            restart_batch_size: parameters.choice(
                 "skewness_start",
                 &starts,
                 "Whether step 3 starts from step 2's m or from m₀",
             ),
-            max_iterations: p.count(
+            max_iterations: parameters.count(
                 "max_iterations",
                 defaults.max_iterations,
                 0..=1000,
                 "u*, the most growths of m in step 3",
             ),
-            skewness_max_samples: p.count(
+            skewness_max_samples: parameters.count(
                 "skewness_max_samples",
                 defaults.skewness_max_samples,
                 1..=MAX_COUNT,
                 "n*, the most values that step 3 grows to",
             ),
             skewness_growth: (
-                p.number("skewness_min_growth", 1.05, GROWTH, "The least factor on m in step 3"),
-                p.number(
+                parameters.number("skewness_min_growth", 1.05, GROWTH, "The least factor on m in step 3"),
+                parameters.number(
                     "skewness_max_growth",
                     SQRT_2.sqrt(),
                     GROWTH,
                     "The greatest factor on m in step 3",
                 ),
             ),
-            rebatch: p.count(
+            rebatch: parameters.count(
                 "rebatch",
                 defaults.rebatch,
                 1..=1000,
                 "Batches joined into one in step 4",
             ),
-            negligible_skewness: p.number(
+            negligible_skewness: parameters.number(
                 "negligible_skewness",
                 1e-3,
                 1e-9..=1e9,
                 "εs: no adjustment for a β this small",
             ),
             precision_growth: (
-                p.number("min_growth", 1.02, GROWTH, "The least factor on m in step 7"),
-                p.number("max_growth", 2.0, GROWTH, "The greatest factor on m in step 7"),
+                parameters.number("min_growth", 1.02, GROWTH, "The least factor on m in step 7"),
+                parameters.number("max_growth", 2.0, GROWTH, "The greatest factor on m in step 7"),
             ),
         };
         if groups / steps.rebatch < 3 {
-            p.refuse("rebatch", "`rebatch` must leave at least 3 batches; lower it");
+            parameters.refuse("rebatch", "`rebatch` must leave at least 3 batches; lower it");
         }
         steps
     }
@@ -241,7 +255,8 @@ impl Steps {
         let largest = self.skewness_max_samples / plan.rows.saturating_mul(batches.count);
         for _ in 0..self.max_iterations {
             let estimates = plan.estimates_of(batches, series, goal)?;
-            let (skewness, limit) = (skewness(&estimates), plan.skewness_limit);
+            let skewness = skewness(&estimates);
+            let limit = plan.skewness_limit;
             let done = skewness.abs() < limit || batches.size >= largest;
             series.note("3 skewness", batches, || {
                 format!(
@@ -276,7 +291,8 @@ impl Steps {
         series: &mut Series,
         goal: &Goal,
     ) -> Result<Interval, Stop> {
-        let (groups, count) = (plan.grouped(batches), batches.count as f64);
+        let groups = plan.grouped(batches);
+        let count = batches.count as f64;
         let estimates = plan.estimates_of(batches, series, goal)?;
         let estimate = (plan.estimates)(series, groups.joined())?[0];
         let error = root_sum_of_squares(estimates.iter().map(|y| y - estimate)) / count;

@@ -1,14 +1,24 @@
 //! SQSTS (Lolos et al. 2022): a sequential quantile interval from standardized time series.
+//!
+//! 1. Start with b = 64 batches of m = 512 values, or 4,096 for an extreme p.
+//! 2. Multiply m by √2 until the batches' signed areas pass as random.
+//! 3. The same until they pass as normal.
+//! 4. Drop one batch as the warm-up.
+//! 5. Join the batches in fours.
+//! 6. With V the combined variance of [`StandardError`], H = t(2b − 1) √(V/n). While H is too long,
+//!    b′ = ⌈b (H/allowed)²⌉ batches are wanted: take up to 64, and lengthen them for the rest.
+//! 7. Give ŷ ± H, with ŷ the quantile of all n values.
+//!
+//! Departures: m grows only after a rejection, and step 6 divides by the updated batch count.
 
 use super::variance::{StandardError, read_weight};
-use crate::QuantileRule::OrderStatistic;
-use crate::parameters::{GROWTH, MAX_COUNT};
+use crate::base::parameters::{GROWTH, MAX_COUNT};
+use crate::base::{Batches, Goal, Interval, Parameters, Stop};
 use crate::procedure::shared::{FallingLevel, Test, refuse_atom};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::QuantileRule::OrderStatistic;
+use crate::series::{Data, Series, Weight};
 use crate::stats::mid;
-use crate::{
-    Batches, Data, Goal, Interval, Parameters, Procedure, ProcedureKind, Sampling, Series, Stop,
-    Targets, Weight,
-};
 use std::f64::consts::SQRT_2;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
@@ -16,7 +26,7 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "Tests signed areas, then combines area and batch-quantile variances",
     Targets::Quantiles,
     Sampling::Sequential,
-    |p| Box::new(Sqsts::new(p)),
+    |parameters| Box::new(Sqsts::new(parameters)),
 )
 .following(
     "Lolos et al. (2022)",
@@ -42,41 +52,79 @@ struct Sqsts {
 }
 
 impl Sqsts {
-    fn new(p: &mut Parameters) -> Self {
+    fn new(parameters: &mut Parameters) -> Self {
         let sides = [("two_sided", Test::Randomness), ("one_sided", Test::PositiveCorrelation)];
         let sqsts = Self {
-            batches: p.count("batches", 64, 8..=5000, "b in steps 1 to 4"),
-            initial_batch_size: p.count("initial_batch_size", 512, 2..=MAX_COUNT, "m in step 1"),
-            extreme_batch_size: p.count(
+            batches: parameters.count("batches", 64, 8..=5000, "b in steps 1 to 4"),
+            initial_batch_size: parameters.count(
+                "initial_batch_size",
+                512,
+                2..=MAX_COUNT,
+                "m in step 1",
+            ),
+            extreme_batch_size: parameters.count(
                 "extreme_batch_size",
                 4096,
                 2..=MAX_COUNT,
                 "The same for an extreme p",
             ),
-            extreme_tail: p.number(
+            extreme_tail: parameters.number(
                 "extreme_tail",
                 0.05,
                 0.0..=0.5,
                 "p is extreme if nearer than this to 0 or 1",
             ),
-            levels: FallingLevel::SQSTS.read(p),
-            growth: p.number("growth", SQRT_2, GROWTH, "The factor on m after a rejection"),
-            warmup_batches: p.count("warmup_batches", 1, 0..=1000, "Batches dropped in step 4"),
-            rebatch: p.count("rebatch", 4, 1..=1000, "Batches joined into one in step 5"),
-            max_batches: p.count("max_batches", 64, 2..=100_000, "b*, the most batches in step 6"),
-            min_growth: p.number("min_growth", 1.05, GROWTH, "The least factor on m in step 6"),
-            max_growth: p.number("max_growth", 1.3, GROWTH, "The greatest factor on m in step 6"),
-            weight: read_weight(p),
-            randomness: p.choice("randomness_test", &sides, "The form of von Neumann's test"),
-            restart_level: p.flag("restart_level", true, "Whether ℓ goes back to 1 in step 3"),
-            grow_after_pass: p.flag(
+            levels: FallingLevel::SQSTS.read(parameters),
+            growth: parameters.number(
+                "growth",
+                SQRT_2,
+                GROWTH,
+                "The factor on m after a rejection",
+            ),
+            warmup_batches: parameters.count(
+                "warmup_batches",
+                1,
+                0..=1000,
+                "Batches dropped in step 4",
+            ),
+            rebatch: parameters.count("rebatch", 4, 1..=1000, "Batches joined into one in step 5"),
+            max_batches: parameters.count(
+                "max_batches",
+                64,
+                2..=100_000,
+                "b*, the most batches in step 6",
+            ),
+            min_growth: parameters.number(
+                "min_growth",
+                1.05,
+                GROWTH,
+                "The least factor on m in step 6",
+            ),
+            max_growth: parameters.number(
+                "max_growth",
+                1.3,
+                GROWTH,
+                "The greatest factor on m in step 6",
+            ),
+            weight: read_weight(parameters),
+            randomness: parameters.choice(
+                "randomness_test",
+                &sides,
+                "The form of von Neumann's test",
+            ),
+            restart_level: parameters.flag(
+                "restart_level",
+                true,
+                "Whether ℓ goes back to 1 in step 3",
+            ),
+            grow_after_pass: parameters.flag(
                 "grow_after_pass",
                 false,
                 "Grow m after a pass too, as the pseudocode can be read",
             ),
         };
         if !(2..=sqsts.max_batches).contains(&(sqsts.batches / sqsts.rebatch)) {
-            p.refuse("batches", "`batches` / `rebatch` must be from 2 to `max_batches`");
+            parameters.refuse("batches", "`batches` / `rebatch` must be from 2 to `max_batches`");
         }
         sqsts
     }
@@ -131,56 +179,62 @@ impl Sqsts {
         series: &mut Series,
         goal: &Goal,
     ) -> Result<Interval, Stop> {
-        let p = goal.probability()?;
         loop {
-            let quantiles = series.batch_quantiles(batches, p, OrderStatistic)?;
-            refuse_atom(&quantiles, batches.size, goal)?;
-            let estimate = series.quantile(batches.start..batches.end(), p, OrderStatistic)?;
-            let sectioning = StandardError::sectioning(&quantiles, estimate);
-            let interval_with = |areas: &[f64]| {
-                let error = sectioning.combined(StandardError::area(areas, batches.size));
-                error.around(estimate, goal.confidence).on_batches(batches)
+            let ratio = match self.look(batches, series, goal)? {
+                Look::Exact(interval) => match series.check_precision(goal, &interval)? {
+                    ..=1.0 => return Ok(interval),
+                    ratio => ratio,
+                },
+                Look::FarTooLong { least_ratio } => least_ratio,
             };
-
-            // Each area can only lengthen the interval. Once those at hand force the largest
-            // growth, the rest need not be computed.
-            let (mut areas, mut known) = (vec![0.0; batches.count], 0);
-            let wanted = loop {
-                let interval = interval_with(&areas);
-                if known == batches.count {
-                    let ratio = series.check_precision(goal, &interval)?;
-                    if ratio <= 1.0 {
-                        return Ok(interval);
-                    }
-                    break batches_wanted(batches, ratio);
-                }
-                let ratio = series.precision_ratio(
-                    goal,
-                    estimate,
-                    interval.half_length(),
-                    batches.end(),
-                )?;
-                let wanted = batches_wanted(batches, ratio);
-                if wanted / self.max_batches as f64 >= self.max_growth.max(self.min_growth) {
-                    series.note("precision", batches, || {
-                        format!("too long with only {known} of the areas: go on")
-                    });
-                    break wanted;
-                }
-                known = batches.count.min(known + batches.count.div_ceil(8));
-                areas[..known].copy_from_slice(&series.signed_areas(
-                    Batches { count: known, ..batches },
-                    p,
-                    self.weight,
-                )?);
-            };
-            batches.count = self.max_batches.min(wanted as usize);
-            if wanted > batches.count as f64 {
-                let shortfall = wanted / batches.count as f64;
-                batches = batches.grown(mid(self.min_growth, shortfall, self.max_growth));
-            }
+            batches = self.extended(batches, ratio);
         }
     }
+
+    /// Step 6: more batches, up to b*, and then longer ones.
+    fn extended(&self, batches: Batches, precision_ratio: f64) -> Batches {
+        let wanted = batches_wanted(batches, precision_ratio);
+        let more = Batches { count: self.max_batches.min(wanted as usize), ..batches };
+        let shortfall = wanted / more.count as f64;
+        if shortfall > 1.0 {
+            more.grown(mid(self.min_growth, shortfall, self.max_growth))
+        } else {
+            more
+        }
+    }
+
+    /// Step 6: the interval ŷ ± t √(V/n), or a proof that it is far too long.
+    fn look(&self, batches: Batches, series: &mut Series, goal: &Goal) -> Result<Look, Stop> {
+        let p = goal.probability()?;
+        let quantiles = series.batch_quantiles(batches, p, OrderStatistic)?;
+        refuse_atom(&quantiles, batches.size, goal)?;
+        let estimate = series.quantile(batches.start..batches.end(), p, OrderStatistic)?;
+        let sectioning = StandardError::sectioning(&quantiles, estimate);
+        let interval_with = |areas: &[f64]| {
+            let error = sectioning.combined(StandardError::area(areas, batches.size));
+            error.around(estimate, goal.confidence).on_batches(batches)
+        };
+
+        // Each area can only lengthen the interval, so a few may already force the largest growth.
+        let mut least_ratio = 0.0;
+        let areas = series.signed_areas_unless(batches, p, self.weight, |series, some_areas| {
+            let half_length = interval_with(some_areas).half_length();
+            least_ratio = series.precision_ratio(goal, estimate, half_length, batches.end())?;
+            let growth = batches_wanted(batches, least_ratio) / self.max_batches as f64;
+            Ok(growth >= self.max_growth.max(self.min_growth))
+        })?;
+        Ok(areas
+            .map_or(Look::FarTooLong { least_ratio }, |areas| Look::Exact(interval_with(&areas))))
+    }
+}
+
+/// What one pass of step 6 finds.
+enum Look {
+    Exact(Interval),
+    /// H is at least this many times what is allowed, which forces the largest growth.
+    FarTooLong {
+        least_ratio: f64,
+    },
 }
 
 /// b′, the batches of the current size that the precision needs.

@@ -1,7 +1,14 @@
 //! The three standard errors of a quantile estimate in Lolos et al. (2022).
+//!
+//! From b batches of m values, with quantiles ŷⱼ and signed areas Aⱼ, and the quantile ŷ of all:
+//!
+//! ```text
+//! V_N = m Σ (ŷⱼ − ŷ)² / (b − 1),    V_A = Σ Aⱼ² / b,    V = ((b − 1) V_N + b V_A) / (2b − 1).
+//! ```
 
+use crate::base::{Confidence, Interval, Parameters};
+use crate::series::Weight;
 use crate::stats::root_sum_of_squares;
-use crate::{Confidence, Interval, Parameters, Weight};
 
 /// A standard error and its degrees of freedom.
 #[derive(Clone, Copy)]
@@ -37,6 +44,6 @@ impl StandardError {
     }
 }
 
-pub(super) fn read_weight(p: &mut Parameters) -> Weight {
-    p.choice("weight", &Weight::NAMES, "The weight function of the signed areas")
+pub(super) fn read_weight(parameters: &mut Parameters) -> Weight {
+    parameters.choice("weight", &Weight::NAMES, "The weight function of the signed areas")
 }

@@ -1,6 +1,7 @@
 //! Regenerative cycles.
 
-use crate::{Series, Stop};
+use crate::base::Stop;
+use crate::series::Series;
 use std::ops::Range;
 
 /// The indices in `range` at which the series is zero, if they mark at least `cycles` cycles.

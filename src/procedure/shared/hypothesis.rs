@@ -1,9 +1,10 @@
 //! The hypothesis tests that decide on batch sizes.
 
-use crate::parameters::LEVEL;
+use crate::base::parameters::LEVEL;
+use crate::base::text::significant;
+use crate::base::{Batches, Parameters};
+use crate::series::Series;
 use crate::stats::{normal_cdf, shapiro_wilk, von_neumann};
-use crate::text::significant;
-use crate::{Batches, Parameters, Series};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Test {
@@ -39,7 +40,8 @@ impl Test {
         };
         series.note(step, batches, || {
             let decision = if p_value < level { "reject" } else { "pass" };
-            let (p_value, level) = (significant(p_value, 2), significant(level, 2));
+            let p_value = significant(p_value, 2);
+            let level = significant(level, 2);
             format!("{name} = {statistic:.3}, p = {p_value}, level {level}: {decision}")
         });
         p_value < level
@@ -58,11 +60,16 @@ impl FallingLevel {
     pub const SQSTS: Self = Self { first: 0.3, decay: 0.2, power: 2.3 };
 
     /// Reads the three constants, with this schedule's as their defaults.
-    pub fn read(self, p: &mut Parameters) -> Self {
+    pub fn read(self, parameters: &mut Parameters) -> Self {
         Self {
-            first: p.number("level", self.first, LEVEL, "β, the level of the first test"),
-            decay: p.number("level_decay", self.decay, 0.0..=100.0, "η in β exp(−η (ℓ−1)^θ)"),
-            power: p.number("level_power", self.power, 0.1..=10.0, "θ in the same"),
+            first: parameters.number("level", self.first, LEVEL, "β, the level of the first test"),
+            decay: parameters.number(
+                "level_decay",
+                self.decay,
+                0.0..=100.0,
+                "η in β exp(−η (ℓ−1)^θ)",
+            ),
+            power: parameters.number("level_power", self.power, 0.1..=10.0, "θ in the same"),
         }
     }
 

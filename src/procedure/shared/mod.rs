@@ -11,9 +11,10 @@ pub(crate) use cycles::cycle_starts;
 pub(crate) use hypothesis::{FallingLevel, Test};
 pub(crate) use skewness::{correlation_factor, skew_adjusted};
 
+use crate::base::text::shortest;
+use crate::base::{Batches, Goal, Interval, Stop};
+use crate::series::Series;
 use crate::stats::{mean, standard_deviation};
-use crate::text::shortest;
-use crate::{Batches, Goal, Interval, Series, Stop};
 
 pub(crate) const HISTORY: &str = "Alexopoulos and Kelton (2017)";
 

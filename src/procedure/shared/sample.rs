@@ -1,8 +1,10 @@
 //! The frame of a fixed-sample procedure: its `samples` and `warmup`.
 
 use super::warmup::Warmup;
-use crate::parameters::MAX_COUNT;
-use crate::{Batches, Data, Goal, Interval, Parameters, Procedure, Series, Stop, Warning};
+use crate::base::parameters::MAX_COUNT;
+use crate::base::{Batches, Goal, Interval, Parameters, Stop, Warning};
+use crate::procedure::Procedure;
+use crate::series::{Data, Series};
 use std::ops::Range;
 
 const SAMPLES_HELP: &str = "The sample size with the warm-up, over all series";
@@ -14,10 +16,10 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub fn read(p: &mut Parameters) -> Self {
+    pub fn read(parameters: &mut Parameters) -> Self {
         Self {
-            samples: p.count("samples", None, 1..=MAX_COUNT, SAMPLES_HELP),
-            warmup: Warmup::read(p),
+            samples: parameters.count("samples", None, 1..=MAX_COUNT, SAMPLES_HELP),
+            warmup: Warmup::read(parameters),
         }
     }
 
@@ -27,12 +29,15 @@ impl Sample {
         sections: &mut [Series],
         method: impl FnOnce(&mut [Series], Range<usize>) -> Result<Interval, Stop>,
     ) -> Result<Interval, Stop> {
-        let (count, length) = (sections.len(), self.samples / sections.len());
-        let (mut start, mut unsettled) = (0, false);
+        let count = sections.len();
+        let length = self.samples / sections.len();
+        let mut start = 0;
+        let mut unsettled = false;
         for series in sections.iter_mut() {
             series.require(length)?;
             let truncation = self.warmup.find(series, length)?;
-            (start, unsettled) = (start.max(truncation.values), unsettled | truncation.at_limit);
+            start = start.max(truncation.values);
+            unsettled = unsettled | truncation.at_limit;
         }
         let interval = at_least(&(start..length), 2)
             .and_then(|()| method(sections, start..length))
@@ -65,8 +70,8 @@ pub(crate) fn split(
     Ok(Batches::ending(range.clone(), count))
 }
 
-pub(crate) fn read_batches(p: &mut Parameters, default: usize) -> usize {
-    p.count("batches", default, 2..=1_000_000, "The number of batches")
+pub(crate) fn read_batches(parameters: &mut Parameters, default: usize) -> usize {
+    parameters.count("batches", default, 2..=1_000_000, "The number of batches")
 }
 
 pub(crate) trait Method:
@@ -88,8 +93,8 @@ impl<M: Method> Procedure for Fixed<M> {
 }
 
 /// A procedure that applies `method` to a fixed sample of one series.
-pub(crate) fn fixed(p: &mut Parameters, method: impl Method) -> Box<dyn Procedure> {
-    Box::new(Fixed(Sample::read(p), method))
+pub(crate) fn fixed(parameters: &mut Parameters, method: impl Method) -> Box<dyn Procedure> {
+    Box::new(Fixed(Sample::read(parameters), method))
 }
 
 struct FixedOrGrowing<M> {
@@ -102,20 +107,23 @@ struct FixedOrGrowing<M> {
 
 /// A procedure that applies `method` to a fixed sample or, given a precision, to samples that
 /// grow by a constant factor until the precision is met.
-pub(crate) fn fixed_or_growing(p: &mut Parameters, method: impl Method) -> Box<dyn Procedure> {
+pub(crate) fn fixed_or_growing(
+    parameters: &mut Parameters,
+    method: impl Method,
+) -> Box<dyn Procedure> {
     Box::new(FixedOrGrowing {
-        samples: p.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP),
-        warmup: Warmup::read(p),
-        first_length: p.count(
+        samples: parameters.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP),
+        warmup: Warmup::read(parameters),
+        first_length: parameters.count(
             "first_check",
             2000,
             1000..=MAX_COUNT,
             "With a precision: values at the first check",
         ),
-        growth: p.number(
+        growth: parameters.number(
             "growth",
             1.5,
-            crate::parameters::GROWTH,
+            crate::base::parameters::GROWTH,
             "With a precision: the factor between checks",
         ),
         method,

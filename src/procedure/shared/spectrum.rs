@@ -1,6 +1,9 @@
 //! Heidelberger and Welch's (1981) estimate of the spectrum at frequency zero.
+//!
+//! Average the periodogram in K pairs, take logarithms and add 0.270, their bias. Fit a polynomial
+//! by least squares. With a₀ its value at zero, p̂(0) = C1 exp(a₀), on C2 degrees of freedom.
 
-use crate::Parameters;
+use crate::base::Parameters;
 use crate::kernel::dot;
 use crate::stats::{mean, standard_deviation};
 use std::f64::consts::TAU;
@@ -16,12 +19,17 @@ pub(crate) struct LogPeriodogram {
 }
 
 impl LogPeriodogram {
-    pub fn read(p: &mut Parameters) -> Self {
-        let points = p.count("points", 25, 25..=50, "K, the periodogram points to fit: 25 or 50");
+    pub fn read(parameters: &mut Parameters) -> Self {
+        let points =
+            parameters.count("points", 25, 25..=50, "K, the periodogram points to fit: 25 or 50");
         if !points.is_multiple_of(25) {
-            p.refuse("points", "`points` must be 25 or 50, for which the constants are known");
+            parameters
+                .refuse("points", "`points` must be 25 or 50, for which the constants are known");
         }
-        Self { points, degree: p.count("degree", 2, 0..=3, "The degree of the fitted polynomial") }
+        Self {
+            points,
+            degree: parameters.count("degree", 2, 0..=3, "The degree of the fitted polynomial"),
+        }
     }
 
     /// How many batches to make of `length` values: from 4K to 8K, as merging pairs would leave.
@@ -37,7 +45,9 @@ impl LogPeriodogram {
     pub fn standard_error(self, means: &[f64]) -> (f64, f64) {
         let (bias, degrees) =
             if self.points == 25 { CONSTANTS_25 } else { CONSTANTS_50 }[self.degree];
-        let (count, centre, scale) = (means.len(), mean(means), standard_deviation(means));
+        let count = means.len();
+        let centre = mean(means);
+        let scale = standard_deviation(means);
         if scale == 0.0 {
             return (0.0, degrees);
         }
@@ -45,7 +55,8 @@ impl LogPeriodogram {
             (0..count).map(|j| libm::sincos(TAU * j as f64 / count as f64)).collect();
         let periodogram = |k: usize| {
             let (sine, cosine) = means.iter().enumerate().fold((0.0, 0.0), |sum, (j, y)| {
-                let (wave, y) = (waves[j * k % count], (y - centre) / scale);
+                let wave = waves[j * k % count];
+                let y = (y - centre) / scale;
                 (sum.0 + y * wave.0, sum.1 + y * wave.1)
             });
             (sine * sine + cosine * cosine) / count as f64
@@ -61,7 +72,8 @@ impl LogPeriodogram {
 /// The value at zero of the least-squares polynomial, built from orthogonal polynomials.
 fn intercept(x: &[f64], y: &[f64], degree: usize) -> f64 {
     let mut basis: Vec<(Vec<f64>, f64)> = Vec::new();
-    let (mut values, mut at_zero) = (vec![1.0; x.len()], 1.0);
+    let mut values = vec![1.0; x.len()];
+    let mut at_zero = 1.0;
     for _ in 0..=degree {
         for (earlier, earlier_at_zero) in &basis {
             let share = dot(&values, earlier) / dot(earlier, earlier);

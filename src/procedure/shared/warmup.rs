@@ -1,8 +1,9 @@
 //! Rules for how much of the start of a series to drop.
 
-use crate::parameters::{MAX_COUNT, whole};
+use crate::base::parameters::{MAX_COUNT, whole};
+use crate::base::{Batches, Parameters, Stop, Value};
+use crate::series::Series;
 use crate::stats::{mean, standard_deviation};
-use crate::{Batches, Parameters, Series, Stop, Value};
 use std::ops::Range;
 
 /// Each costs a pass over the series.
@@ -25,7 +26,7 @@ pub(crate) struct Truncation {
 }
 
 impl Warmup {
-    pub fn read(p: &mut Parameters) -> Self {
+    pub fn read(parameters: &mut Parameters) -> Self {
         let read = |value: &Value| match value.as_text() {
             Some("mser5") => Some(Self::Mser5),
             Some("auto") => Some(Self::Auto),
@@ -34,7 +35,9 @@ impl Warmup {
         let help =
             "Values to drop from each series first; \"auto\" is MSER where a transient is evident";
         let expects = "a whole number, \"mser5\" or \"auto\"";
-        p.custom("warmup", Some(0.0.into()), expects, help, read).unwrap_or(Self::Values(0))
+        parameters
+            .custom("warmup", Some(0.0.into()), expects, help, read)
+            .unwrap_or(Self::Values(0))
     }
 
     /// The truncation of the first `length` values.
@@ -57,13 +60,17 @@ fn mser(series: &mut Series, length: usize, size: usize) -> Result<Truncation, S
         return Ok(Truncation::default());
     }
     let means = series.batch_means(Batches { start: 0, size, count })?;
-    let (limit, origin) = (count / 2, means[count - 1]);
+    let limit = count / 2;
+    let origin = means[count - 1];
     let spread = standard_deviation(&means[limit..]);
     let scale = if spread > 0.0 { spread } else { 1.0 };
     // From the end, so that a wild early value cannot swamp the sums over the rest.
-    let (mut sum, mut squares, mut best) = (0.0, 0.0, (f64::INFINITY, 0));
+    let mut sum = 0.0;
+    let mut squares = 0.0;
+    let mut best = (f64::INFINITY, 0);
     for (dropped, mean) in means.iter().enumerate().rev() {
-        let (deviation, kept) = ((mean - origin) / scale, (count - dropped) as f64);
+        let deviation = (mean - origin) / scale;
+        let kept = (count - dropped) as f64;
         sum += deviation;
         squares += deviation * deviation;
         let criterion = (squares - sum * sum / kept) / (kept * kept);
@@ -78,7 +85,8 @@ fn mser(series: &mut Series, length: usize, size: usize) -> Result<Truncation, S
 fn evident_transient(series: &mut Series, length: usize) -> Result<Truncation, Stop> {
     // Larger batches see a transient that is smaller than the noise.
     let sizes = [5, length / 256, length / 32].map(|size| size.max(5));
-    let (fine, coarse) = (mser(series, length, sizes[0])?, mser(series, length, sizes[1])?);
+    let fine = mser(series, length, sizes[0])?;
+    let coarse = mser(series, length, sizes[1])?;
     let cut = if coarse.values > fine.values { coarse } else { fine };
     let mut end = 0;
     for size in sizes.into_iter().filter(|_| cut.values > 0) {

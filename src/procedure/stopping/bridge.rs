@@ -1,6 +1,7 @@
 //! The highest point of a path above a chord, without rescanning the path.
 
-use crate::{Series, Stop};
+use crate::base::Stop;
+use crate::series::Series;
 
 const FANOUT_BITS: usize = 3;
 const FANOUT: usize = 1 << FANOUT_BITS;
@@ -45,7 +46,8 @@ impl Path {
 
     /// Covers the integral of the series less `origin` up to `time`.
     pub fn extend(&mut self, series: &mut Series, origin: f64, time: f64) -> Result<(), Stop> {
-        let (done, end) = (self.heights.len() - 1, time.ceil() as usize);
+        let done = self.heights.len() - 1;
+        let end = time.ceil() as usize;
         series.will_allocate(end.saturating_mul(10))?;
         let mut height = self.heights[done];
         series.for_each_piece(done..end, |piece| {
@@ -55,7 +57,8 @@ impl Path {
             }));
         })?;
         for level in 0..self.rises.len() {
-            let (width, child) = (FANOUT << (FANOUT_BITS * level), 1 << (FANOUT_BITS * level));
+            let width = FANOUT << (FANOUT_BITS * level);
+            let child = 1 << (FANOUT_BITS * level);
             if done / width == end / width {
                 break;
             }
@@ -75,13 +78,16 @@ impl Path {
     }
 
     pub fn at(&self, time: f64) -> f64 {
-        let (from, to) = (self.heights[time as usize], self.heights[time.ceil() as usize]);
+        let from = self.heights[time as usize];
+        let to = self.heights[time.ceil() as usize];
         from + (to - from) * time.fract()
     }
 
     pub fn chord(&self, start: f64, end: f64) -> Chord {
-        let (base, length) = (self.at(start), end - start);
-        let (first, last) = ((start + 1e-6) as usize + 1, (end - 1e-6) as usize);
+        let base = self.at(start);
+        let length = end - start;
+        let first = (start + 1e-6) as usize + 1;
+        let last = (end - 1e-6) as usize;
         Chord { start, length, base, slope: (self.at(end) - base) / length, first, last }
     }
 
@@ -116,7 +122,8 @@ impl Path {
         }
         let shift = FANOUT_BITS * level;
         for node in first >> shift..=last >> shift {
-            let (from, to) = (node << shift, (node + 1) << shift);
+            let from = node << shift;
+            let to = (node + 1) << shift;
             let bound = |rise| self.height(chord, from).max(self.height(chord, to)) + rise;
             if self.rises[level - 1].get(node).is_none_or(|&rise| bound(rise) > best.height) {
                 self.search(chord, level - 1, first.max(from), last.min(to - 1), best);

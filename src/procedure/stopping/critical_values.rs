@@ -1,7 +1,7 @@
 //! The table of critical values behind `critical_value = "calibrated"`.
 
 use super::sts_rule::Statistic;
-use crate::{Confidence, Invalid};
+use crate::base::{Confidence, Invalid};
 
 /// The output of `harness calibrate --csv`, unedited.
 const TABLE: &str = include_str!("critical_values.csv");
@@ -11,7 +11,8 @@ pub(super) fn calibrated(
     batches: usize,
     confidence: Confidence,
 ) -> Result<f64, Invalid> {
-    let (name, level) = (statistic.name(), confidence.level());
+    let name = statistic.name();
+    let level = confidence.level();
     let key = format!("{name},{batches},{level},");
     let value =
         TABLE.lines().find_map(|line| line.strip_prefix(&key)?.split(',').next()?.parse().ok());

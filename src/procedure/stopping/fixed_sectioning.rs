@@ -1,18 +1,22 @@
 //! A t interval over independent sections of fixed length, under its two names.
+//!
+//! With X̄ and S² the mean and variance of the estimates from m sections, it is X̄ ± t(m − 1) S/√m.
+//!
+//! Sources: Dong and Glynn (2019) for sectioning; Alexopoulos and Kelton (2017) for replication and
+//! deletion.
 
+use crate::base::{Goal, Interval, Parameters, Stop, Target};
 use crate::procedure::shared::sample::Sample;
 use crate::procedure::shared::{HISTORY, interval_over};
-use crate::{
-    Data, Goal, Interval, Parameters, Procedure, ProcedureKind, QuantileRule, Sampling, Series,
-    Stop, Target, Targets,
-};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, QuantileRule, Series};
 
 pub(crate) const FIXED_SECTIONING: ProcedureKind = ProcedureKind::new(
     "fixed_sectioning",
     "A t interval over the estimates from independent sections",
     Targets::Both,
     Sampling::Fixed,
-    |p| Sections::build(p, "sections"),
+    |parameters| Sections::build(parameters, "sections"),
 )
 .with_series("sections")
 .following(super::sectioning::PAPER, "");
@@ -22,7 +26,7 @@ pub(crate) const REPLICATION_DELETION: ProcedureKind = ProcedureKind::new(
     "Drops a warm-up from each of several replications; with none, the finite-horizon method",
     Targets::Both,
     Sampling::Fixed,
-    |p| Sections::build(p, "replications"),
+    |parameters| Sections::build(parameters, "replications"),
 )
 .with_series("replications")
 .following(HISTORY, "10 replications; a warm-up rule drops its largest choice from all");
@@ -33,9 +37,9 @@ struct Sections {
 }
 
 impl Sections {
-    fn build(p: &mut Parameters, name: &'static str) -> Box<dyn Procedure> {
-        let count = p.count(name, 10, 2..=5000, "The number of independent series");
-        Box::new(Self { count, sample: Sample::read(p) })
+    fn build(parameters: &mut Parameters, name: &'static str) -> Box<dyn Procedure> {
+        let count = parameters.count(name, 10, 2..=5000, "The number of independent series");
+        Box::new(Self { count, sample: Sample::read(parameters) })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The exact quantile of a growing sample, from two heaps.
 
-use crate::Probability;
+use crate::base::Probability;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

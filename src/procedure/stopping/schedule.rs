@@ -1,7 +1,7 @@
 //! When a stopping rule checks: first after ε^(−1/β), then at every step.
 
-use crate::Parameters;
-use crate::parameters::MAX_COUNT;
+use crate::base::Parameters;
+use crate::base::parameters::MAX_COUNT;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Schedule {
@@ -32,15 +32,15 @@ pub(super) struct Delay {
 impl Delay {
     pub const PAPERS: Self = Self { beta: 0.725, min_length: 0 };
 
-    pub fn read(p: &mut Parameters) -> Self {
+    pub fn read(parameters: &mut Parameters) -> Self {
         Self {
-            beta: p.number(
+            beta: parameters.number(
                 "beta",
                 Self::PAPERS.beta,
                 0.5..=10.0,
                 "β: no check comes before ε^(−1/β)",
             ),
-            min_length: p.count("min_length", 0, 0..=MAX_COUNT, "Nor before this length"),
+            min_length: parameters.count("min_length", 0, 0..=MAX_COUNT, "Nor before this length"),
         }
     }
 

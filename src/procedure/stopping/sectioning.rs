@@ -1,14 +1,21 @@
 //! Sequential sectioning: independent sections grow until they agree (Dong and Glynn 2019).
+//!
+//! With X̄ and S² the mean and variance of the estimates from m sections, stop at the first check with
+//!
+//! ```text
+//! r S/√m < ε,    r = √((m − 1)/(m − 3)) t(m − 3),
+//! ```
+//!
+//! and give X̄ ± ε. Departure: check times are rounded down to whole values.
 
 use super::running_quantile::RunningQuantile;
 use super::schedule::{Delay, Schedule};
+use crate::base::{Confidence, Goal, Interval, Invalid, Parameters, Precision, Stop, Target};
 use crate::kernel::sum_from;
 use crate::procedure::shared::{no_variation, standard_error};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::{Data, Series};
 use crate::stats::mean;
-use crate::{
-    Confidence, Data, Goal, Interval, Invalid, Parameters, Precision, Procedure, ProcedureKind,
-    Sampling, Series, Stop, Target, Targets,
-};
 
 pub(super) const PAPER: &str = "Dong and Glynn, A new approach to sequential stopping";
 const TOO_FEW: &str = "with fewer than 4 sections the rule stops at once by chance; use 4 or more";
@@ -18,7 +25,7 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "Lengthens independent sections until their estimates agree",
     Targets::Both,
     Sampling::ToPrecision,
-    |p| Box::new(Sectioning::read(p)),
+    |parameters| Box::new(Sectioning::read(parameters)),
 )
 .with_series("sections")
 .following(PAPER, "A section's quantile is order statistic ⌈pt⌉; check times are rounded down");
@@ -45,14 +52,19 @@ impl Sectioning {
         Ok(Self { sections, delay: Delay::PAPERS, step: None })
     }
 
-    fn read(p: &mut Parameters) -> Self {
-        let sections = p.count("sections", 10, 0..=1000, "m, the independent sections: at least 4");
+    fn read(parameters: &mut Parameters) -> Self {
+        let sections =
+            parameters.count("sections", 10, 0..=1000, "m, the independent sections: at least 4");
         if sections < 4 {
-            p.refuse("sections", TOO_FEW);
+            parameters.refuse("sections", TOO_FEW);
         }
-        let step =
-            p.number_or("step", "auto", 1.0..=1e7, "Δ, the length between checks; \"auto\" is 1/ε");
-        Self { sections, step, delay: Delay::read(p) }
+        let step = parameters.number_or(
+            "step",
+            "auto",
+            1.0..=1e7,
+            "Δ, the length between checks; \"auto\" is 1/ε",
+        );
+        Self { sections, step, delay: Delay::read(parameters) }
     }
 
     fn schedule(&self, precision: Precision) -> Result<Schedule, Invalid> {
@@ -76,7 +88,8 @@ impl Sectioning {
         critical: f64,
         precision: Precision,
     ) -> Option<Interval> {
-        let (estimate, m) = (mean(estimates), self.sections as f64);
+        let estimate = mean(estimates);
+        let m = self.sections as f64;
         let allowed = precision.allowed_half_length(estimate);
         let scale = critical / allowed;
         let squares: f64 = estimates.iter().map(|x| (x - estimate) * scale).map(|d| d * d).sum();
@@ -99,8 +112,11 @@ impl Sectioning {
         confidence: Confidence,
         max_samples: usize,
     ) -> Result<Interval, Stop> {
-        let (schedule, critical) = (self.schedule(precision)?, self.critical_value(confidence));
-        let (mut sums, mut done, mut index) = (vec![[0.0; D]; self.sections], 0, 0);
+        let schedule = self.schedule(precision)?;
+        let critical = self.critical_value(confidence);
+        let mut sums = vec![[0.0; D]; self.sections];
+        let mut done = 0;
+        let mut index = 0;
         loop {
             index += 1;
             let length = schedule.time(index) as usize;
@@ -158,7 +174,8 @@ fn coming_lengths(
     index: u64,
     sections: &mut [Series],
 ) -> Result<Vec<usize>, Stop> {
-    let (next, mut at_hand) = (schedule.time(index) as usize, usize::MAX);
+    let next = schedule.time(index) as usize;
+    let mut at_hand = usize::MAX;
     for series in sections {
         series.require(next)?;
         at_hand = at_hand.min(series.at_hand());
@@ -169,15 +186,18 @@ fn coming_lengths(
 
 impl Procedure for Sectioning {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
-        let (schedule, critical) =
-            (self.schedule(goal.precision)?, self.critical_value(goal.confidence));
-        let (sections, count) = (data.sections(self.sections)?, self.sections);
+        let schedule = self.schedule(goal.precision)?;
+        let critical = self.critical_value(goal.confidence);
+        let sections = data.sections(self.sections)?;
+        let count = self.sections;
         let first = match goal.target {
             Target::Mean => Running::Mean { origin: None, sum: 0.0 },
             Target::Quantile(p) => Running::Quantile(RunningQuantile::new(p)),
         };
-        let (mut running, mut table) = (vec![first; count], vec![0.0; CHECKS_AT_ONCE * count]);
-        let (mut index, mut done) = (1, 0);
+        let mut running = vec![first; count];
+        let mut table = vec![0.0; CHECKS_AT_ONCE * count];
+        let mut index = 1;
+        let mut done = 0;
         loop {
             let lengths = coming_lengths(schedule, index, sections)?;
             let end = lengths[lengths.len() - 1];
@@ -185,7 +205,8 @@ impl Procedure for Sectioning {
                 sections[0].will_allocate(end * count * size_of::<f64>())?;
             }
             for (section, series) in sections.iter_mut().enumerate() {
-                let (values, mut from) = (series.values(done..end)?, done);
+                let values = series.values(done..end)?;
+                let mut from = done;
                 for (row, &length) in lengths.iter().enumerate() {
                     table[row * count + section] =
                         running[section].extend(&values[from - done..length - done], length);
@@ -195,9 +216,9 @@ impl Procedure for Sectioning {
             for (estimates, &length) in table.chunks_exact(count).zip(&lengths) {
                 let stopped = self.check(estimates, length, critical, goal.precision);
                 if stopped.is_some() || index.is_power_of_two() {
-                    let (estimate, half_length) =
-                        (mean(estimates), critical * standard_error(estimates));
-                    let batches = crate::Batches { start: 0, size: length, count };
+                    let estimate = mean(estimates);
+                    let half_length = critical * standard_error(estimates);
+                    let batches = crate::base::Batches { start: 0, size: length, count };
                     sections[0].note_precision(goal, batches, estimate, half_length);
                     if let Some(interval) = stopped {
                         return if half_length > 0.0 {

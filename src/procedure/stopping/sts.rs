@@ -1,20 +1,26 @@
 //! Sequential stopping with standardized time series (Dong and Glynn).
+//!
+//! Cut the path up to time t into m batches, and let g(t) be a [`Statistic`] of their spread. Stop
+//! at the first check with u g(t) < ε, and give X̄ ± ε. The critical value u is a quantile of Z/√T,
+//! where T is the time at which the rule stops on Brownian motion; Student's t is too small.
+//!
+//! Departures: the integral is linear between whole times, and `sum` and `maximum` wait for four
+//! values in each batch.
 
 use super::critical_values::calibrated;
 use super::schedule::Delay;
 use super::sts_rule::{Rule, Statistic};
+use crate::base::{Confidence, Goal, Interval, Invalid, Parameters, Stop, Value};
 use crate::procedure::shared::no_variation;
-use crate::{
-    Confidence, Data, Goal, Interval, Invalid, Parameters, Procedure, ProcedureKind, Sampling,
-    Stop, Targets, Value,
-};
+use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
+use crate::series::Data;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "sts_stopping",
     "Stops when a fixed number of batches agree, with a critical value that allows for stopping",
     Targets::Mean,
     Sampling::ToPrecision,
-    |p| Box::new(StsStopping::new(p)),
+    |parameters| Box::new(StsStopping::new(parameters)),
 )
 .following(
     "Dong and Glynn, The asymptotic validity of sequential stopping rules",
@@ -37,11 +43,13 @@ struct StsStopping {
 }
 
 impl StsStopping {
-    fn new(p: &mut Parameters) -> Self {
-        let statistic = p.choice("statistic", &Statistic::NAMES, "The standardized time series");
-        let batches = p.count("batches", 10, 0..=1000, "m: at least 4, 3 or 2, by statistic");
+    fn new(parameters: &mut Parameters) -> Self {
+        let statistic =
+            parameters.choice("statistic", &Statistic::NAMES, "The standardized time series");
+        let batches =
+            parameters.count("batches", 10, 0..=1000, "m: at least 4, 3 or 2, by statistic");
         if let Some(reason) = statistic.too_few(batches) {
-            p.refuse("batches", reason);
+            parameters.refuse("batches", reason);
         }
         let read = |value: &Value| match value.as_text() {
             Some("calibrated") => Some(CriticalValue::Calibrated),
@@ -51,13 +59,13 @@ impl StsStopping {
         let expects = "\"calibrated\", \"student_t\" or a positive number";
         let help = "u. Student's t is the wrong choice that the paper warns of";
         let critical_value =
-            p.custom("critical_value", Some("calibrated".into()), expects, help, read);
+            parameters.custom("critical_value", Some("calibrated".into()), expects, help, read);
         Self {
             statistic,
             batches,
             critical_value: critical_value.unwrap_or(CriticalValue::Calibrated),
-            step: p.number("step", 10.0, 1.0..=1e12, "Δ, the time between checks"),
-            delay: Delay::read(p),
+            step: parameters.number("step", 10.0, 1.0..=1e12, "Δ, the time between checks"),
+            delay: Delay::read(parameters),
         }
     }
 

@@ -5,11 +5,11 @@
 
 use super::bridge::{Path, Peak};
 use super::schedule::Schedule;
-use crate::series::RunningIntegral;
+use crate::base::{Batches, Goal, Stop};
+use crate::series::{RunningIntegral, Series};
 use crate::stats::root_sum_of_squares;
-use crate::{Batches, Goal, Series, Stop};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Statistic {
     BatchMeans,
     Sum,
@@ -31,7 +31,8 @@ impl Statistic {
 
     /// Why so few batches will not do, by the paper's two conjectures.
     pub fn too_few(self, batches: usize) -> Option<String> {
-        let (least, name) = ([4, 3, 2][self as usize], self.name());
+        let least = [4, 3, 2][self as usize];
+        let name = self.name();
         (batches < least).then(|| {
             format!("with fewer than {least} batches the `{name}` rule stops at once by chance; use more")
         })
@@ -78,8 +79,8 @@ impl Rule {
     ) -> Result<bool, Stop> {
         let stops = self.margin(check, goal) < 0.0;
         if stops || index.is_power_of_two() {
-            let (length, half_length) =
-                (check.time as usize, self.critical_value * check.spread / check.time);
+            let length = check.time as usize;
+            let half_length = self.critical_value * check.spread / check.time;
             let batches = Batches { start: 0, size: length / self.batches, count: self.batches };
             series.note_precision(goal, batches, check.estimate, half_length);
             if !stops && self.schedule.is_milestone(index) {
@@ -149,8 +150,8 @@ impl Rule {
         for k in 0..=self.batches {
             ends.push(integral.roughly_at(self.end_of_batch(k, time))?);
         }
-        let (rough, error) =
-            (self.of_batch_sums(ends, integral.origin, time), integral.rough_error());
+        let rough = self.of_batch_sums(ends, integral.origin, time);
+        let error = integral.rough_error();
         let spread = rough.spread - self.factor() * 2.0 * error * (self.batches as f64).sqrt();
         Some(
             self.margin(
@@ -167,7 +168,9 @@ impl Rule {
         let pace =
             self.critical_value * self.factor() * ((m + 1.0) * (2.0 * m + 1.0) / (6.0 * m)).sqrt();
         let mut integral = RunningIntegral::new(series, self.statistic == Statistic::Sum)?;
-        let (mut index, mut covered, mut ends) = (1u64, 0.0, Vec::new());
+        let mut index = 1u64;
+        let mut covered = 0.0;
+        let mut ends = Vec::new();
         loop {
             let time = self.schedule.time(index);
             if time > covered {
@@ -195,8 +198,10 @@ impl Rule {
     /// A batch's term is at least four times the square of any height above its chord. The last
     /// peaks give such bounds at once, and batches are searched only until the check must fail.
     fn search_maxima(&self, series: &mut Series, goal: &Goal) -> Result<Check, Stop> {
-        let (origin, mut path) = (series.values(0..1)?[0], Path::new());
-        let (mut peaks, mut chords) = (vec![Peak::default(); self.batches], Vec::new());
+        let origin = series.values(0..1)?[0];
+        let mut path = Path::new();
+        let mut peaks = vec![Peak::default(); self.batches];
+        let mut chords = Vec::new();
         let mut index = 0;
         loop {
             index += 1;

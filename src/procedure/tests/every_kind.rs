@@ -1,14 +1,17 @@
 //! The same checks for every registered procedure.
 
+use crate::base::{Confidence, Goal, Precision, Stop};
 use crate::plain::generators::built_in;
+use crate::procedure::{ConfiguredProcedure, Sampling};
+use crate::random::Stream;
+use crate::registry::Registry;
+use crate::series::Data;
 use crate::test_support::queue;
-use crate::{
-    Confidence, ConfiguredProcedure, Data, Goal, Precision, Registry, Sampling, Stop, Stream,
-};
 
 /// Each kind with each target that it serves.
 fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
-    let (registry, mut cases) = (Registry::builtin(), Vec::new());
+    let registry = Registry::builtin();
+    let mut cases = Vec::new();
     for kind in registry.procedures.iter().filter(|kind| kind.name != "command") {
         let fixed = matches!(kind.sampling, Sampling::Fixed | Sampling::Either);
         let settings = Vec::from_iter(fixed.then(|| ("samples", 40_000.0.into())));
@@ -29,7 +32,7 @@ fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
 }
 
 /// Independent normals, or a lightly loaded queue for the procedures that need cycles.
-fn easy_process(procedure: &ConfiguredProcedure) -> Box<dyn crate::Process> {
+fn easy_process(procedure: &ConfiguredProcedure) -> Box<dyn crate::process::Process> {
     if procedure.kind.needs_regeneration { queue("mm1", 0.3) } else { built_in("normal") }
 }
 
@@ -42,8 +45,8 @@ fn each_covers_at_its_nominal_rate_on_an_easy_process() {
     let error = (level * (1.0 - level) / RUNS as f64).sqrt();
     let faults: Vec<String> = (cases().into_par_iter())
         .filter_map(|(procedure, goal)| {
-            let (process, goal) =
-                (easy_process(&procedure), goal.with_confidence(Confidence::new(level).unwrap()));
+            let process = easy_process(&procedure);
+            let goal = goal.with_confidence(Confidence::new(level).unwrap());
             let truth = goal.target.p().map_or(process.mean(), |p| process.quantile(p)).unwrap();
             let covers = |&run: &u64| {
                 let result =

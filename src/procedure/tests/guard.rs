@@ -1,8 +1,9 @@
 //! Awkward data through the defaults of `harness analyze`: the right result or a named cause.
 
+use crate::analyze;
+use crate::base::{Goal, Stop, Warning};
 use crate::plain::generators::built_in;
 use crate::test_support::path;
-use crate::{Goal, Stop, Warning, analyze};
 
 fn goals() -> [Goal; 2] {
     [Goal::mean(), Goal::quantile(0.9).unwrap()]

@@ -3,7 +3,9 @@ mod guard;
 mod oracles;
 mod twins;
 
-use crate::{Data, Goal, Interval, Registry, Stop, Value};
+use crate::base::{Goal, Interval, Stop, Value};
+use crate::registry::Registry;
+use crate::series::Data;
 
 fn run_on(
     kind: &str,

@@ -1,10 +1,13 @@
 //! Procedures against plain implementations of their definitions.
 
 use super::run_on;
+use crate::base::{Goal, Precision, Stop};
 use crate::plain::{self, generators::built_in};
+use crate::random::Stream;
+use crate::registry::Registry;
+use crate::series::Data;
 use crate::stats::{mean, standard_deviation, t_quantile};
 use crate::test_support::{path, queue};
-use crate::{Data, Goal, Precision, Registry, Stop, Stream};
 
 #[track_caller]
 pub(super) fn assert_close(ours: f64, expected: f64) {
@@ -14,7 +17,8 @@ pub(super) fn assert_close(ours: f64, expected: f64) {
 #[test]
 fn the_three_quantile_procedures_take_the_plain_decisions() {
     let registry = Registry::builtin();
-    let (light, autoregression) = (queue("mm1", 0.6), built_in("ar1"));
+    let light = queue("mm1", 0.6);
+    let autoregression = built_in("ar1");
     let cells = [(&light, 0.7), (&light, 0.95), (&light, 0.99), (&autoregression, 0.04)];
     for (seed, (process, p)) in (0..8).zip(cells.into_iter().cycle()) {
         let stream = Stream::new(seed, 0);
@@ -27,7 +31,8 @@ fn the_three_quantile_procedures_take_the_plain_decisions() {
                     relative.map_or(Precision::NONE, |r| Precision::relative(r).unwrap());
                 let goal = Goal::quantile(p).unwrap().with_precision(precision);
                 let ours = registry.procedure(name, &[]).unwrap().run(&mut data, &goal).unwrap();
-                let (mut generator, mut tile) = (process.start(stream).unwrap(), [0.0; 1024]);
+                let mut generator = process.start(stream).unwrap();
+                let mut tile = [0.0; 1024];
                 let source =
                     std::iter::repeat_with(|| generator.fill(&mut tile).map(|_| tile).unwrap());
                 let plain = plain::run(name, source.flatten(), p, relative);
@@ -77,8 +82,9 @@ fn step_2_can_start_after_step_1() {
 fn an_atom_and_a_relative_precision_around_zero_end_early() {
     let registry = Registry::builtin();
     for name in ["sqsts", "sequest", "sequem"] {
-        let (procedure, waits, normals) =
-            (registry.procedure(name, &[]).unwrap(), built_in("mm1"), built_in("normal"));
+        let procedure = registry.procedure(name, &[]).unwrap();
+        let waits = built_in("mm1");
+        let normals = built_in("normal");
         let mut data = Data::from_process(&*waits, Stream::new(1, 0));
         let stop = procedure.run(&mut data, &Goal::quantile(0.05).unwrap()).unwrap_err();
         assert!(stop.to_string().contains("inside an atom at 0"), "{name}: {stop}");
@@ -94,7 +100,9 @@ fn an_atom_and_a_relative_precision_around_zero_end_early() {
 
 /// The stopping statistic at a time that `batches` divides, from the paper's definitions.
 fn stopping_statistic(values: &[f64], statistic: &str, batches: usize) -> f64 {
-    let (t, size, m) = (values.len() as f64, values.len() / batches, batches as f64);
+    let t = values.len() as f64;
+    let size = values.len() / batches;
+    let m = batches as f64;
     if statistic == "batch_means" {
         return standard_deviation(&values.chunks(size).map(mean).collect::<Vec<_>>()) / m.sqrt();
     }
@@ -174,7 +182,8 @@ fn sectioning_stops_at_the_first_check_that_fresh_selections_would() {
 
 #[test]
 fn fixed_sample_standard_errors_equal_their_formulas() {
-    let (values, n) = (path(&*queue("mm1", 0.7), 1, 3600), 3600.0);
+    let values = path(&*queue("mm1", 0.7), 1, 3600);
+    let n = 3600.0;
     let centre = mean(&values);
     let of_batches = |m: usize| {
         m as f64 * standard_deviation(&values.chunks(m).map(mean).collect::<Vec<_>>()).powi(2)

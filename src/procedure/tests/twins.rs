@@ -2,13 +2,15 @@
 
 use super::oracles::assert_close;
 use super::run_on;
+use crate::base::{Confidence, Goal, Interval, Precision, Value};
 use crate::plain::{of_maxima, order_statistic, signed_area};
+use crate::registry::Registry;
+use crate::series::Data;
 use crate::stats::{
     lag_one_correlation, mean, normal_quantile, skewness, standard_deviation, t_quantile,
     von_neumann,
 };
 use crate::test_support::{path, queue};
-use crate::{Confidence, Data, Goal, Interval, Precision, Registry, Value};
 use std::f64::consts::{PI, SQRT_2, TAU};
 
 fn waits(seed: u64, length: usize) -> Vec<f64> {
@@ -78,8 +80,10 @@ fn fquest_firquest_and_indicator_ess_equal_other_programs() {
 
 #[test]
 fn fixed_sample_quantile_intervals_equal_their_formulas() {
-    let (values, goal) = (waits(2, 9600), Goal::quantile(0.9).unwrap());
-    let (whole, n) = (order_statistic(&values, 0.9), 9600.0);
+    let values = waits(2, 9600);
+    let goal = Goal::quantile(0.9).unwrap();
+    let whole = order_statistic(&values, 0.9);
+    let n = 9600.0;
     let sectioning =
         600.0 * squares(values.chunks(600).map(|batch| order_statistic(batch, 0.9) - whole)) / 15.0;
     let area =
@@ -212,8 +216,9 @@ fn fishman_law_carson_and_chow_robbins_stop_where_their_rules_say() {
 /// Skart's steps 1 to 4: the batch size, the spacing, the batch count and the restored count.
 fn skart_search(values: &[f64], pilot: usize) -> [usize; 4] {
     let is_skewed = |y: &[f64], limit| skewness(&y[y.len() / 5..]).abs() > limit;
-    let (mut m, mut k, mut shrunk) =
-        (if is_skewed(&values[..pilot], 4.0) { 16 } else { 1 }, 1280, 1.0);
+    let mut m = if is_skewed(&values[..pilot], 4.0) { 16 } else { 1 };
+    let mut k = 1280;
+    let mut shrunk = 1.0;
     loop {
         let y = means(&values[..k * m], m);
         for d in 0..=if is_skewed(&y, 0.5) { 3 } else { 10 } {
@@ -222,19 +227,18 @@ fn skart_search(values: &[f64], pilot: usize) -> [usize; 4] {
                 return [m, d, k, (kept.len() as f64 / shrunk).ceil() as usize];
             }
         }
-        (m, k, shrunk) =
-            ((m as f64 * SQRT_2).ceil() as usize, (k as f64 * 0.9).ceil() as usize, shrunk * 0.9);
+        m = (m as f64 * SQRT_2).ceil() as usize;
+        k = (k as f64 * 0.9).ceil() as usize;
+        shrunk = shrunk * 0.9;
     }
 }
 
 fn skart_limits(y: &[f64], stride: usize) -> [f64; 3] {
-    let (r, spaced) =
-        (lag_one_correlation(y), y.iter().rev().step_by(stride).copied().collect::<Vec<_>>());
+    let r = lag_one_correlation(y);
+    let spaced = y.iter().rev().step_by(stride).copied().collect::<Vec<_>>();
     let error = standard_deviation(y) * ((1.0 + r) / (1.0 - r) / y.len() as f64).sqrt();
-    let (gamma, t) = (
-        skewness(&spaced) / (6.0 * (spaced.len() as f64).sqrt()),
-        t_quantile(0.975, spaced.len() as f64 - 1.0),
-    );
+    let gamma = skewness(&spaced) / (6.0 * (spaced.len() as f64).sqrt());
+    let t = t_quantile(0.975, spaced.len() as f64 - 1.0);
     let limit = |u: f64| {
         mean(y) - error * (libm::cbrt(1.0 + 6.0 * gamma * (u - gamma)) - 1.0) / (2.0 * gamma)
     };
@@ -251,7 +255,8 @@ fn skart_and_n_skart_follow_their_steps() {
     );
 
     let [m, d, k, count] = skart_search(&values, values.len());
-    let (usable, count) = (values.len() - d * m, count.min(k));
+    let usable = values.len() - d * m;
+    let count = count.min(k);
     let stretch = (usable as f64 / (count * m) as f64).sqrt();
     let count = ((stretch * count as f64) as usize).min(1024);
     let m = if count < 1024 { (stretch * m as f64) as usize } else { usable / 1024 };
@@ -266,18 +271,21 @@ fn skart_and_n_skart_follow_their_steps() {
 fn spsts_takes_the_largest_of_its_three_variances() {
     let values = waits(7, 3_000_000);
     let ours = run_on("spsts", &[], &values, Goal::mean()).unwrap();
-    let (m, kept) = (ours.batch_size, &values[ours.warmup..ours.sample_size]);
+    let m = ours.batch_size;
+    let kept = &values[ours.warmup..ours.sample_size];
     assert_eq!((ours.warmup, kept.len()), (m, 40 * m));
     let area = |batch: &[f64], j: f64| {
-        let (centre, mut sum, size) = (mean(batch), 0.0, m as f64);
+        let centre = mean(batch);
+        let mut sum = 0.0;
+        let size = m as f64;
         let term = |(x, k): (&f64, i32)| {
             sum += centre - x;
             8f64.sqrt() * PI * j * libm::cos(TAU * j * f64::from(k) / size) * sum
         };
         batch.iter().zip(1..).map(term).sum::<f64>() / (size * size.sqrt())
     };
-    let (centre, cosine) =
-        (mean(kept), |j| squares(kept.chunks(m).map(|batch| area(batch, j))) / 40.0);
+    let centre = mean(kept);
+    let cosine = |j| squares(kept.chunks(m).map(|batch| area(batch, j))) / 40.0;
     let overlapping = m as f64
         * squares(kept.windows(m).step_by(m / 4).map(|window| mean(window) - centre))
         / 157.0

@@ -30,15 +30,16 @@ pub(crate) fn before_and_after(check: &Check, design: &Design) -> Figure {
             } else {
                 (0.0, shift.difference)
             };
-            let (at, ink) =
-                (|value: f64| (100.0 * value, row as f64), INKS[finding.verdict.rank()]);
+            let at = |value: f64| (100.0 * value, row as f64);
+            let ink = INKS[finding.verdict.rank()];
             panel.add(Shape::Diamond(at(before)), Ink::Grey);
             panel.add(Shape::Whisker(at(before), at(after)), ink);
             panel.add(Shape::Dot(at(after)), ink);
         }
         if aspect == Aspect::Coverage && !panel.marks.is_empty() {
-            let levels =
-                crate::text::distinct(design.cells.iter().map(|cell| cell.goal.confidence.level()));
+            let levels = crate::base::text::distinct_numbers(
+                design.cells.iter().map(|cell| cell.goal.confidence.level()),
+            );
             levels
                 .into_iter()
                 .for_each(|level| panel.add(Shape::Upright(100.0 * level), Ink::Black));

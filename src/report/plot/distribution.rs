@@ -3,8 +3,11 @@
 use super::Plot;
 use super::figure::{Axis, Figure, Ink, Key, Panel, Point, Shape};
 use super::series::{ANSWER, DATA};
+use crate::base::{Interval, Stop};
+use crate::random::Stream;
+use crate::registry::Registry;
+use crate::series::{Data, Series};
 use crate::spec::{Design, Part};
-use crate::{Data, Interval, Registry, Series, Stop, Stream};
 use std::ops::Range;
 
 /// Counts in equal bins over the bulk of a series.
@@ -26,7 +29,10 @@ impl Histogram {
         let count = range.len();
         let mut at =
             |p: f64| series.order_statistic(range.clone(), (p * count as f64).ceil() as usize);
-        let (low, first, third, high) = (at(0.0005)?, at(0.25)?, at(0.75)?, at(0.995)?);
+        let low = at(0.0005)?;
+        let first = at(0.25)?;
+        let third = at(0.75)?;
+        let high = at(0.995)?;
         let width = high / BINS as f64 - low / BINS as f64;
         if width <= 0.0 {
             return Ok(None);

@@ -97,7 +97,8 @@ impl Panel {
 
     /// Every x and every y that must be in view.
     pub(super) fn coordinates(&self) -> (Vec<f64>, Vec<f64>) {
-        let (mut xs, mut ys) = (Vec::new(), Vec::new());
+        let mut xs = Vec::new();
+        let mut ys = Vec::new();
         for mark in &self.marks {
             let points = match &mark.shape {
                 Shape::Line(points) | Shape::Area(points) => points.clone(),

@@ -2,22 +2,24 @@
 
 use super::Plot;
 use super::figure::{Axis, COLOURS, Figure, Ink, Key, Panel, Shape};
+use crate::base::Interval;
+use crate::base::text::{counted, distinct, distinct_numbers};
 use crate::evaluate::Evaluation;
 use crate::spec::Cell;
 use crate::stats::{normal_cdf, t_cdf};
-use crate::study::{Estimate, Record};
-use crate::text::{counted, distinct};
+use crate::study::Record;
 
 const MOST_INTERVALS: usize = 250;
 
-fn intervals<'e>(evaluation: &Evaluation<'e>, cell: &Cell) -> Vec<&'e Estimate> {
-    evaluation.run.results.of(cell.key).values().filter_map(Record::estimate).collect()
+fn intervals<'e>(evaluation: &'e Evaluation, cell: &Cell) -> Vec<&'e Interval> {
+    evaluation.run.results.of(cell.key).values().filter_map(Record::interval).collect()
 }
 
 /// The zip plot of Morris, White and Crowther (2019).
 pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
-    let cell = &evaluation.design.cells[index];
-    let (truth, mut intervals) = (cell.truth?, intervals(evaluation, cell));
+    let cell = &evaluation.design().cells[index];
+    let truth = cell.truth?;
+    let mut intervals = intervals(evaluation, cell);
     intervals.sort_by(|a, b| a.error_in_arms(truth).total_cmp(&b.error_in_arms(truth)));
     let mut panel = Panel::new("", Axis::linear("Interval"), Axis::linear("Rank by error (%)"));
     let stride = intervals.len().div_ceil(MOST_INTERVALS);
@@ -34,7 +36,7 @@ pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
     panel.add(Shape::Upright(truth), Ink::Black);
     panel.add(Shape::Level(100.0 * cell.goal.confidence.level()), Ink::Black);
     let shown = if stride > 1 { format!("One in {stride} of its") } else { "Its".into() };
-    Figure::new(format!("Cell {index}: {}", evaluation.design.describe(cell)), 1, vec![panel])
+    Figure::new(format!("Cell {index}: {}", evaluation.design().describe(cell)), 1, vec![panel])
         .keys(&["covers".into(), "misses".into()], Key::Line)
         .key("true value and nominal level", Key::Dashes, Ink::Black)
         .captioned(&format!(
@@ -45,8 +47,9 @@ pub(super) fn zip(evaluation: &Evaluation, index: usize) -> Option<Plot> {
 }
 
 /// The least confidence level at which the interval would have covered.
-fn covering_level(interval: &Estimate, truth: f64, cell: &Cell) -> f64 {
-    let (arms, confidence) = (interval.error_in_arms(truth).min(1e6), cell.goal.confidence);
+fn covering_level(interval: &Interval, truth: f64, cell: &Cell) -> f64 {
+    let arms = interval.error_in_arms(truth).min(1e6);
+    let confidence = cell.goal.confidence;
     2.0 * interval.degrees_of_freedom.map_or_else(
         || normal_cdf(arms * confidence.z()),
         |degrees| t_cdf(arms * confidence.t(degrees), degrees),
@@ -55,9 +58,9 @@ fn covering_level(interval: &Estimate, truth: f64, cell: &Cell) -> f64 {
 
 /// Schruben's (1980) coverage function of each fixed-sample procedure.
 pub(super) fn coverage_functions(evaluation: &Evaluation) -> Option<Plot> {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let samples = |cell: &Cell| {
-        design.procedure_of(cell).setting("samples").and_then(crate::Value::as_number)
+        design.procedure_of(cell).setting("samples").and_then(crate::base::Value::as_number)
     };
     let mut cells: Vec<&Cell> = evaluation
         .cells()
@@ -76,8 +79,8 @@ pub(super) fn coverage_functions(evaluation: &Evaluation) -> Option<Plot> {
                        It is exact for t intervals. Others are rescaled from the level that was run, as if their arms were normal."
         .to_owned();
     if distinct(cells.iter().map(|cell| name(cell))).len() > COLOURS {
-        let sizes = distinct(cells.iter().map(|cell| samples(cell)));
-        let chosen = (sizes[sizes.len() / 2], cells[0].goal.target);
+        let sizes = distinct_numbers(cells.iter().filter_map(|cell| samples(cell)));
+        let chosen = (Some(sizes[sizes.len() / 2]), cells[0].goal.target);
         cells.retain(|cell| (samples(cell), cell.goal.target) == chosen);
         caption += " One sample size and target is shown.";
     }

@@ -2,9 +2,9 @@
 
 use super::Plot;
 use super::figure::{Axis, COLOURS, Figure, Ink, Key, Panel, Shape, Spacing};
+use crate::base::text::{distinct, distinct_numbers};
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::{Cell, Design};
-use crate::text::distinct;
 
 /// Beyond this many cells only coverage is plotted cell by cell.
 const MANY_CELLS: usize = 150;
@@ -49,7 +49,7 @@ fn precision_name(cell: &Cell) -> String {
 }
 
 fn entries(evaluation: &Evaluation, measure: Measure, against: Against) -> Vec<Entry> {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let scale = if measure == Measure::Coverage { 100.0 } else { 1.0 };
     let process = if_varied(design, |cell| design.process_of(cell).name());
     let target = if_varied(design, |cell| cell.goal.target.to_string());
@@ -57,8 +57,10 @@ fn entries(evaluation: &Evaluation, measure: Measure, against: Against) -> Vec<E
     let precision_kind =
         if_varied(design, |cell| format!("{} precision", cell.goal.precision.name()));
     let entry = |(index, cell, summary): (usize, &Cell, &Summary)| {
-        let (measured, name) = (summary.get(measure)?, design.procedure_name(cell));
-        let (mut row, label) = (String::new(), &design.procedure_of(cell).label);
+        let measured = summary.get(measure)?;
+        let name = design.procedure_name(cell);
+        let mut row = String::new();
+        let label = &design.procedure_of(cell).label;
         let (panel, series, x) = match against {
             Against::Order => {
                 (joined(&[process(cell), precision(cell)]), name, cell.goal.target.p()?)
@@ -101,9 +103,10 @@ fn entries(evaluation: &Evaluation, measure: Measure, against: Against) -> Vec<E
 fn choose_axis(evaluation: &Evaluation) -> Against {
     let cells = || evaluation.cells().map(|(_, cell, _)| cell);
     let varies = |get: fn(&Cell) -> Option<f64>| {
-        cells().all(|cell| get(cell).is_some()) && distinct(cells().map(get)).len() > 1
+        cells().all(|cell| get(cell).is_some())
+            && distinct_numbers(cells().filter_map(get)).len() > 1
     };
-    if distinct(cells().map(|cell| evaluation.design.procedure_name(cell))).len() > COLOURS {
+    if distinct(cells().map(|cell| evaluation.design().procedure_name(cell))).len() > COLOURS {
         Against::Nothing
     } else if varies(|cell| cell.goal.target.p()) {
         Against::Order
@@ -131,11 +134,9 @@ fn figure(title: &str, mut entries: Vec<Entry>, measure: Measure, against: Again
         });
     }
     entries.sort_by(|a, b| a.x.total_cmp(&b.x));
-    let (series, rows) = (
-        distinct(entries.iter().map(|entry| entry.series.clone())),
-        distinct(entries.iter().map(|entry| entry.row.clone())),
-    );
-    let ticks = distinct(entries.iter().map(|entry| entry.x));
+    let series = distinct(entries.iter().map(|entry| entry.series.clone()));
+    let rows = distinct(entries.iter().map(|entry| entry.row.clone()));
+    let ticks = distinct_numbers(entries.iter().map(|entry| entry.x));
     let values = Axis { shared: entries.len() <= MANY_CELLS, ..value_axis(measure) };
     let (x, y) = match against {
         Against::Order => (Axis { ticks, ..Axis::new("p", Spacing::Logit).shared() }, values),
@@ -147,7 +148,7 @@ fn figure(title: &str, mut entries: Vec<Entry>, measure: Measure, against: Again
     let panel = |title: &String| {
         let mut panel = Panel::new(title, x.clone(), y.clone());
         let here: Vec<&Entry> = entries.iter().filter(|entry| entry.panel == *title).collect();
-        for level in distinct(here.iter().filter_map(|entry| entry.nominal)) {
+        for level in distinct_numbers(here.iter().filter_map(|entry| entry.nominal)) {
             panel.add(
                 if against == Against::Nothing {
                     Shape::Upright(level)
@@ -158,7 +159,8 @@ fn figure(title: &str, mut entries: Vec<Entry>, measure: Measure, against: Again
             );
         }
         for (index, name) in series.iter().enumerate() {
-            let (ink, mut curve) = (Ink::Colour(index), Vec::new());
+            let ink = Ink::Colour(index);
+            let mut curve = Vec::new();
             for entry in here.iter().filter(|entry| entry.series == *name) {
                 let row = rows.iter().position(|row| *row == entry.row).unwrap_or(0) as f64;
                 let at = |value| {
@@ -235,8 +237,11 @@ pub(super) fn plot(evaluation: &Evaluation, measure: Measure) -> Option<Plot> {
 
 /// Sample size against the precision, for the procedures that were given several.
 pub(super) fn run_length(evaluation: &Evaluation) -> Option<Plot> {
+    if evaluation.cells().count() > 10 * MANY_CELLS {
+        return None;
+    }
     let mut entries = entries(evaluation, Measure::SampleSize, Against::Precision);
-    let is_drawn = distinct(entries.iter().map(|entry| entry.x)).len() > 1
+    let is_drawn = distinct_numbers(entries.iter().map(|entry| entry.x)).len() > 1
         && distinct(entries.iter().map(|entry| &entry.series)).len() <= COLOURS;
     // Dong and Glynn print the length of one section, which is our batch size.
     let by_section = self::entries(evaluation, Measure::BatchSize, Against::Precision);
@@ -254,7 +259,7 @@ pub(super) fn run_length(evaluation: &Evaluation) -> Option<Plot> {
 
 /// For a study of many procedures: what each pays for its coverage.
 pub(super) fn coverage_against_cost(evaluation: &Evaluation) -> Option<Plot> {
-    let design = evaluation.design;
+    let design = evaluation.design();
     let labels = distinct(design.procedures.iter().map(|part| &part.label));
     let processes: Vec<String> = design.processes.iter().map(|part| part.name()).collect();
     let panel = |label: &&String| {

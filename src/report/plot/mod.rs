@@ -1,5 +1,6 @@
 //! Plots, as SVG.
 
+mod analysis;
 mod calibration;
 mod check;
 pub(crate) mod distribution;
@@ -14,8 +15,8 @@ pub(crate) use calibration::limiting_densities;
 pub(crate) use check::before_and_after;
 pub(crate) use figure::{Figure, Ink, Key};
 
-use crate::Registry;
 use crate::evaluate::{Evaluation, Measure};
+use crate::registry::Registry;
 
 /// More panels than this cannot be read, and are left out.
 const MOST_PANELS: usize = 36;
@@ -65,6 +66,6 @@ pub(super) fn of_study(
         measures::plot(evaluation, Measure::MeanAbsError),
         intervals::coverage_functions(evaluation),
         zipped.and_then(|cell| intervals::zip(evaluation, cell)),
-        distribution::marginals(evaluation.design, registry),
+        distribution::marginals(evaluation.design(), registry),
     ]
 }

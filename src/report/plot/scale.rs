@@ -1,7 +1,7 @@
 //! From data to a place along an axis, and where the ticks go.
 
 use super::figure::{Axis, Spacing};
-use crate::text::{grouped, magnitude, shortest};
+use crate::base::text::{grouped, magnitude, shortest};
 
 pub(super) struct Scale<'a> {
     axis: &'a Axis,

@@ -1,9 +1,10 @@
 //! Panels that show one series over time.
 
 use super::figure::{Axis, Ink, Panel, Point, Shape};
+use crate::base::{Batches, Goal, Interval, Stop, Target};
 use crate::kernel::Extremes;
+use crate::series::{QuantileRule, Series};
 use crate::stats::{autocovariances, mean, standard_deviation};
-use crate::{Batches, Goal, Interval, QuantileRule, Series, Stop, Target};
 use std::ops::Range;
 
 const BUCKETS: usize = 400;
@@ -13,10 +14,13 @@ pub(crate) const ANSWER: Ink = Ink::Colour(1);
 /// The range and mean of the path in each of a few hundred stretches, with the warm-up shaded.
 pub(crate) fn path(series: &mut Series, kept: Range<usize>, unit: &str) -> Result<Panel, Stop> {
     let mut panel = Panel::new("Series", Axis::linear(unit), Axis::linear("Value"));
-    let (mut lows, mut means, mut highs, width) =
-        (Vec::new(), Vec::new(), Vec::new(), kept.end.div_ceil(BUCKETS).max(1));
+    let mut lows = Vec::new();
+    let mut means = Vec::new();
+    let mut highs = Vec::new();
+    let width = kept.end.div_ceil(BUCKETS).max(1);
     for start in (0..kept.end).step_by(width) {
-        let (range, mut extremes) = (start..kept.end.min(start + width), Extremes::EMPTY);
+        let range = start..kept.end.min(start + width);
+        let mut extremes = Extremes::EMPTY;
         series
             .for_each_piece(range.clone(), |piece| extremes = extremes.join(Extremes::of(piece)))?;
         let x = 0.5 * (range.start + range.end + 1) as f64;
@@ -81,7 +85,8 @@ pub(crate) fn batch_estimates(
 /// The autocorrelation of the start of `kept`, as far as it is seen to die out.
 pub(crate) fn autocorrelation(series: &mut Series, kept: Range<usize>) -> Result<Panel, Stop> {
     let values = series.values(kept.start..kept.end.min(kept.start + (1 << 20)))?;
-    let (centre, sd) = (mean(values), standard_deviation(values));
+    let centre = mean(values);
+    let sd = standard_deviation(values);
     let mut panel = Panel::new("Autocorrelation", Axis::linear("Lag"), Axis::linear("Correlation"));
     if values.len() >= 8 && sd > 0.0 {
         let covariances = autocovariances(
@@ -134,7 +139,8 @@ pub(crate) fn welch(average: &[f64], window: usize, warmup: usize) -> Panel {
 
 /// The mean over `sections` of each of their first `length` values.
 pub(crate) fn ensemble_average(sections: &mut [Series], length: usize) -> Result<Vec<f64>, Stop> {
-    let (mut average, share) = (vec![0.0; length], 1.0 / sections.len() as f64);
+    let mut average = vec![0.0; length];
+    let share = 1.0 / sections.len() as f64;
     for series in sections {
         average.iter_mut().zip(series.values(0..length)?).for_each(|(sum, x)| *sum += share * x);
     }

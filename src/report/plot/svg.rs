@@ -2,7 +2,7 @@
 
 use super::figure::{Figure, Ink, Key, Mark, Panel, Point, Shape, Spacing};
 use super::scale::Scale;
-use crate::text::shortened;
+use crate::base::text::shortened;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -130,12 +130,14 @@ impl Frame<'_> {
     }
 
     fn draw_axes(&self, canvas: &Canvas, panel: &Panel, outer_left: f64, labels_rows: bool) {
-        let (grid, centre) = (RGBColor(232, 235, 239), 0.5 * (self.left + self.right));
+        let grid = RGBColor(232, 235, 239);
+        let centre = 0.5 * (self.left + self.right);
         let mut ticks = self.x.ticks(((self.right - self.left) / 70.0).max(3.0) as usize);
         ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut free_from = f64::MIN;
         for (value, label) in ticks {
-            let (x, half) = (self.across(value), 0.5 * width_of(&label));
+            let x = self.across(value);
+            let half = 0.5 * width_of(&label);
             canvas.line(&[(x, self.top), (x, self.bottom)], grid, 1.0, false);
             if x - half >= free_from && x + half < self.right + 18.0 {
                 canvas.text(&label, (x, self.bottom + 12.0), FONT, HPos::Center, false);
@@ -191,7 +193,8 @@ impl Frame<'_> {
                 points.iter().map(|&(x, y)| (self.across(x) + nudge.0, self.down(y) + nudge.1));
             placed.filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
         };
-        let (ink, pen) = (*ink, colour(*ink));
+        let ink = *ink;
+        let pen = colour(ink);
         match shape {
             Shape::Line(points) => canvas.line(&place(points), pen, 1.4, false),
 
@@ -276,7 +279,8 @@ impl Figure {
         let header = places.last().map_or(34.0, |at| at.1 + 14.0);
         let height = header + cell_height * self.panels.len().div_ceil(self.columns) as f64;
 
-        let (mut svg, size) = (String::new(), units((width, height)));
+        let mut svg = String::new();
+        let size = units((width, height));
         let canvas = Canvas(
             SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area(),
         );
@@ -299,9 +303,10 @@ impl Figure {
             );
         }
         for (index, (panel, (x, y))) in self.panels.iter().zip(&scales).enumerate() {
-            let (column, row) = (index % self.columns, index / self.columns);
-            let (left, top) =
-                (lead + cell_width * column as f64, header + cell_height * row as f64);
+            let column = index % self.columns;
+            let row = index / self.columns;
+            let left = lead + cell_width * column as f64;
+            let top = header + cell_height * row as f64;
             let frame = Frame {
                 left: left + gutter,
                 top: top + 30.0,

@@ -1,0 +1,229 @@
+"""Writes the tables of the docs from the committed runs. With --check, fails if one is stale.
+
+A table stands between `<!-- table: NAME ARGUMENTS -->` and `<!-- end -->`.
+"""
+
+import re
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from statistics import geometric_mean, mean
+
+from commands import ROOT, rows
+
+REFERENCE = ROOT / "results/reference"
+SIZES = ("10000", "100000", "1000000")
+PUBLISHED = {
+    "mm1_rho09": "Lolos et al., Table 1",
+    "tandem": "Alexopoulos et al., Table 1",
+    "mg1": "Alexopoulos et al., Table 2",
+    "calibration": "Dong and Glynn, STS Tables 1 and 2",
+    **{f"sts_table{n}": f"Dong and Glynn, STS Table {n}" for n in range(3, 7)},
+    **{f"sectioning_table{n}": f"Dong and Glynn, sectioning Table {n}" for n in range(1, 7)},
+}
+
+Row = dict[str, str]
+Table = list[list[str]]
+
+
+def summary(study: str) -> list[Row]:
+    return rows(REFERENCE / study / "summary.csv")
+
+
+def comparison(study: str) -> list[Row]:
+    return rows(REFERENCE / study / "comparison.csv")
+
+
+def without_precision(study: str) -> list[Row]:
+    return [row for row in summary(study) if row["precision"] == "none"]
+
+
+def published_figures(study: str) -> Callable[[Row, str], float]:
+    """Looks up the published figure for a row of the summary and a measure."""
+    figures = {(row["cell"], row["measure"]): row["published"] for row in comparison(study)}
+    return lambda cell, measure: float(figures[cell["cell"], measure])
+
+
+def grouped(found: Iterable[Row], *columns: str) -> dict[tuple[str, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in found:
+        groups[tuple(row[column] for column in columns)].append(row)
+    return groups
+
+
+def span(values: Iterable[float], form: str) -> str:
+    ends = [format(end, form) for end in sorted(values)]
+    return ends[0] if ends[0] == ends[-1] else f"{ends[0]} to {ends[-1]}"
+
+
+def share(row: Row, column: str) -> float:
+    return 100 * int(row[column]) / int(row["replications"])
+
+
+def agreement() -> Table:
+    table, total = [], Counter[str]()
+    for study, source in PUBLISHED.items():
+        counts = Counter(row["verdict"] for row in comparison(study))
+        total += counts
+        cells = [] if study == "calibration" else summary(study)
+        done = span((int(row["replications"]) for row in cells), ",") if cells else ""
+        table.append([source, f"[{study}](../results/reference/{study})", done, *tally(counts)])
+    header = ["Table", "Run", ">Replications", ">Agree", ">Differ", ">Misprint"]
+    return [header, *table, ["All", "", "", *tally(total)]]
+
+
+def tally(counts: Counter[str]) -> list[str]:
+    return [str(counts[verdict]) for verdict in ("agrees", "differs", "misprint")]
+
+
+def differences(*studies: str) -> Table:
+    """For each procedure and measure that differs: where, and by how much."""
+    table = [["Run", "Procedure", "Measure", ">Differ", "At p", ">Ours against theirs"]]
+    for study in studies:
+        for (procedure, measure), found in grouped(
+            comparison(study), "procedure", "measure"
+        ).items():
+            off = [row for row in found if row["verdict"] == "differs"]
+            pairs = [(float(row["ours"]), float(row["published"])) for row in off]
+            if not off:
+                continue
+            if measure == "coverage":
+                gap = span((100 * (ours - theirs) for ours, theirs in pairs), "+.1f") + " points"
+            else:
+                form = "+.2f" if measure in ("truth", "mean_estimate") else "+.0f"
+                gap = span((100 * (ours / theirs - 1) for ours, theirs in pairs), form) + "%"
+            orders = span((float(row["p"]) for row in off), "g") if off[0]["p"] else ""
+            table.append(
+                [study, procedure, f"`{measure}`", f"{len(off)} of {len(found)}", orders, gap]
+            )
+    return table
+
+
+def readings(study: str, *swept: str) -> Table:
+    """Coverage and sample size of each reading, below the published figures."""
+    published = published_figures(study)
+    variants = grouped(without_precision(study), "procedure", *swept)
+    first = next(iter(variants.values()))
+
+    def ours(cell: Row) -> str:
+        size = 100 * (float(cell["sample_size"]) / published(cell, "sample_size") - 1)
+        return f"{100 * float(cell['coverage']):.1f}, {round(size):+}%"
+
+    table = [["Reading", *(f">p = {cell['p']}" for cell in first)]]
+    table.append(["published", *(f"{100 * published(cell, 'coverage'):.1f}" for cell in first)])
+    for (label, *values), cells in variants.items():
+        if len(cells) < len(first):  # Another procedure, with other published figures.
+            continue
+        varied = [
+            name
+            for name in swept
+            if len({c[name] for c in summary(study) if c["procedure"] == label}) > 1
+        ]
+        settings = [
+            f"`{name} = {value}`"
+            for name, value in zip(swept, values, strict=True)
+            if name in varied
+        ]
+        table.append([", ".join([label, *settings]), *map(ours, cells)])
+    return table
+
+
+def warmups(*studies: str) -> Table:
+    """Sequest's mean warm-up in each study, below the one that the published sizes imply."""
+    runs = [
+        [row for row in without_precision(study) if row["procedure"].startswith("sequest")]
+        for study in studies
+    ]
+    published = published_figures(studies[0])
+    implied = (published(c, "sample_size") - 32 * published(c, "batch_size") for c in runs[0])
+    return [
+        ["Warm-up at p", *(f">{cell['p']}" for cell in runs[0])],
+        ["published", *(f"{warmup:,.0f}" for warmup in implied)],
+        *([run[0]["procedure"], *(f"{float(c['warmup']):,.0f}" for c in run)] for run in runs),
+    ]
+
+
+def coverages(study: str, precision: str) -> Table:
+    """Each procedure's coverage by p, with any published figure in brackets."""
+    compared = comparison(study) if study in PUBLISHED else []
+    theirs = {row["cell"]: row["published"] for row in compared if row["measure"] == "coverage"}
+
+    def entry(cell: Row) -> str:
+        printed = f" ({100 * float(theirs[cell['cell']]):.1f})" if cell["cell"] in theirs else ""
+        return f"{100 * float(cell['coverage']):.1f}{printed}"
+
+    cells = [row for row in summary(study) if row["precision"] == precision]
+    orders = list(dict.fromkeys(cell["p"] for cell in cells))
+    table = [["p", *(f">{p}" for p in orders)]]
+    for (procedure,), found in grouped(cells, "procedure").items():
+        by_order = {cell["p"]: entry(cell) for cell in found}
+        table.append([procedure, *(by_order.get(p, "") for p in orders)])
+    return table
+
+
+def defaults() -> Table:
+    def entry(cell: Row) -> str:
+        coverage = f"{100 * float(cell['coverage']):.0f}" if share(cell, "failed") < 95 else "–"
+        return f"{coverage} / {share(cell, 'failed'):.0f} / {share(cell, 'warned'):.0f}"
+
+    table = [["Process", "Target", *(f">{int(size):,} values" for size in SIZES)]]
+    for (process, p), cells in grouped(summary("analyze_defaults"), "process", "p").items():
+        table.append([process, p or "mean", *map(entry, cells)])
+    return table
+
+
+def shootout(study: str, column: str, cost: str, yardstick: str) -> Table:
+    """Mean and least coverage over the processes, and a cost relative to one procedure's."""
+    fixed = column == "samples"
+    cells = [row for row in summary(study) if (row["precision"] == "none") == fixed]
+    levels = list(dict.fromkeys(cell[column] for cell in cells))
+    base = {(c["process"], c[column]): c[cost] for c in cells if c["procedure"] == yardstick}
+
+    def entry(found: list[Row]) -> str:
+        percents = [100 * float(cell["coverage"]) for cell in found if share(cell, "failed") < 90]
+        return f"{mean(percents):.0f} ({min(percents):.0f})" if percents else "–"
+
+    names = [f">{int(x):,}" if fixed else f">{100 * float(x):g}%" for x in levels]
+    table = [["Procedure", *names, ">Length" if fixed else ">Data", ">Failed"]]
+    for (procedure,), found in grouped(cells, "procedure").items():
+        by_level = grouped(found, column)
+        last = by_level[(levels[-1],)]
+        ratio = geometric_mean(float(c[cost]) / float(base[c["process"], c[column]]) for c in last)
+        failed = mean(share(cell, "failed") for cell in found)
+        figures = [
+            *map(entry, by_level.values()),
+            f"{ratio:.2f}",
+            f"{failed:.0f}%" * (failed >= 0.5),
+        ]
+        table.append([f"`{procedure}`", *figures])
+    return table
+
+
+def check() -> Table:
+    table = [["Change", ">Replications", ">Studies", ">`worse`", ">`undecided`"]]
+    return table + [list(row.values()) for row in rows(REFERENCE / "check.csv")]
+
+
+TABLES: dict[str, Callable[..., Table]] = {
+    make.__name__: make
+    for make in (agreement, differences, readings, warmups, coverages, defaults, shootout, check)
+}
+
+
+def render(match: re.Match[str]) -> str:
+    name, *arguments = match[1].split()
+    header, *body = TABLES[name](*arguments)
+    rule = ["--:" if heading.startswith(">") else "---" for heading in header]
+    lines = [[heading.lstrip(">") for heading in header], rule, *body]
+    text = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return f"<!-- table: {match[1]} -->\n\n{text}\n<!-- end -->"
+
+
+if __name__ == "__main__":
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))):
+        old = page.read_text(encoding="utf-8")
+        new = re.sub(r"<!-- table: (.*?) -->.*?<!-- end -->", render, old, flags=re.DOTALL)
+        if new != old and "--check" in sys.argv:
+            sys.exit(f"{page.name} is stale; run python3 scripts/docs/tables.py")
+        if new != old:
+            page.write_text(new, encoding="utf-8")

@@ -1,0 +1,145 @@
+//! The answer for one target.
+
+use super::About;
+use super::attempt::Outcome;
+use crate::base::text::grouped;
+use crate::base::{Goal, Interval, Stop, Warning};
+
+/// Whether an answer is all that was asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "study", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Status {
+    /// There is an interval, and it meets the precision.
+    Ok,
+    /// A longer run would do. An interval that only misses the precision is still given.
+    NeedsMoreData,
+    /// The data have no steady state, or are unfit in another way.
+    TestsFailed,
+}
+
+/// What `harness analyze --json` prints for one target, with a field for each key.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "study", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Answer {
+    /// The kind of procedure that was used.
+    pub procedure: &'static str,
+    /// `mean` or `quantile`.
+    pub target: &'static str,
+    /// The quantile's order.
+    pub p: Option<f64>,
+    /// The level of this interval.
+    pub confidence: f64,
+    /// The level at which all the intervals hold at once, if that was asked for.
+    pub simultaneous_confidence: Option<f64>,
+    /// Whether this is all that was asked for.
+    pub status: Status,
+    /// Without an interval, the plain mean or quantile of all values.
+    pub estimate: Option<f64>,
+    /// The lower limit.
+    pub lower: Option<f64>,
+    /// The upper limit.
+    pub upper: Option<f64>,
+    /// Half the distance between the limits.
+    pub half_length: Option<f64>,
+    /// Values read, over all series.
+    pub observations: usize,
+    /// Values used, with the warm-up.
+    pub sample_size: Option<usize>,
+    /// Values dropped, over all series.
+    pub warmup: Option<usize>,
+    /// Values in one batch.
+    pub batch_size: Option<usize>,
+    /// The number of batches.
+    pub batches: Option<usize>,
+    /// With time weights, the time that one value stands for.
+    pub time_slot: Option<f64>,
+    /// The total length wanted, over all series.
+    pub needed: Option<usize>,
+    /// Why the status is not [`Status::Ok`].
+    pub reason: Option<String>,
+    /// Reasons for caution, in sentences.
+    pub warnings: Vec<String>,
+    /// The codes of those that are a [`Warning`].
+    pub warning_codes: Vec<&'static str>,
+    /// What was assumed in reading the data.
+    pub notes: Vec<String>,
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(crate) goal: Goal,
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(crate) interval: Option<Interval>,
+}
+
+impl Answer {
+    pub(super) fn new(outcome: Outcome, about: &About, together: Option<f64>) -> Self {
+        let goal = outcome.goal;
+        let interval = outcome.result.as_ref().ok();
+        let stop = outcome.result.as_ref().err().or(outcome.shortfall.as_ref());
+        let dropped = about.dropped * about.series;
+        let needed = match stop {
+            Some(Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. }) => {
+                Some(needed.saturating_add(dropped))
+            }
+            _ => None,
+        };
+        let reason = match needed {
+            Some(needed) => Some(demand(needed, &goal, interval, about)),
+            None => stop.map(Stop::to_string),
+        };
+        let cautions: &[Warning] = interval.map_or(&[], |interval| &interval.warnings);
+        let sentences =
+            cautions.iter().map(Warning::to_string).chain(about.warnings.iter().cloned());
+        Self {
+            procedure: outcome.procedure,
+            target: goal.target.name(),
+            p: goal.target.p(),
+            confidence: goal.confidence.level(),
+            simultaneous_confidence: together,
+            status: match (stop, needed) {
+                (None, _) => Status::Ok,
+                (_, Some(_)) => Status::NeedsMoreData,
+                (_, None) => Status::TestsFailed,
+            },
+            estimate: interval.map(|interval| interval.estimate).or(outcome.observed),
+            lower: interval.map(|interval| interval.lower),
+            upper: interval.map(|interval| interval.upper),
+            half_length: interval.map(Interval::half_length),
+            observations: about.observations,
+            sample_size: interval.map(|interval| interval.sample_size + dropped),
+            warmup: interval.map(|interval| interval.warmup + dropped),
+            batch_size: interval.map(|interval| interval.batch_size),
+            batches: interval.map(|interval| interval.batches),
+            time_slot: about.slot,
+            needed,
+            warnings: sentences.chain(reason.clone()).collect(),
+            reason,
+            warning_codes: cautions.iter().map(|warning| warning.code()).collect(),
+            notes: about.notes.clone(),
+            goal,
+            interval: interval.cloned(),
+        }
+    }
+}
+
+/// Says that `needed` values are wanted, and what to do about it.
+fn demand(needed: usize, goal: &Goal, interval: Option<&Interval>, about: &About) -> String {
+    let demand = match interval {
+        Some(_) => {
+            format!("a precision of {} needs about {} values", goal.precision, grouped(needed))
+        }
+        None => format!("at least {} values are needed", grouped(needed)),
+    };
+    let usable = grouped(about.usable());
+    let has_ties = interval.is_some_and(|interval| interval.warnings.contains(&Warning::Ties));
+    match about.live_limit.filter(|limit| needed > *limit) {
+        _ if has_ties => format!(
+            "{demand} or more, and there are {usable}; the ties limit it, so record more digits or ask for less"
+        ),
+        Some(limit) => format!(
+            "{demand}, above the limit of {}; raise --max-samples or ask for less",
+            grouped(limit)
+        ),
+        None => format!("{demand}, and there are {usable}; run longer"),
+    }
+}

@@ -1,0 +1,103 @@
+//! From the user's files and pipes to series.
+
+use super::about::{About, MOST_FROM_A_STREAM};
+use super::request::Request;
+use super::source::{Feed, Source};
+use super::stored::{Recording, Stored};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::{counted, grouped};
+use crate::input::{ReadOptions, Reader};
+use crate::registry::Registry;
+use crate::system::files::same_place;
+use std::path::{Path, PathBuf};
+
+fn is_pipe(path: &Path) -> bool {
+    path == Path::new("-") || !path.is_file()
+}
+
+/// What is read, as a heading names it.
+fn subject(reader: &Reader, place: &str) -> String {
+    let subject =
+        reader.column_name().map_or(place.into(), |column| format!("`{column}` in {place}"));
+    subject.replace(char::is_control, " ")
+}
+
+impl Feed for Reader {
+    fn read(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
+        Ok(Reader::read(self, values, wanted)?)
+    }
+
+    fn describe(&self, about: &mut About) {
+        for note in self.notes() {
+            let remarks = if note.is_warning() { &mut about.warnings } else { &mut about.notes };
+            remarks.push(format!("{}: {note}", self.name()));
+        }
+        about.name = subject(self, self.name());
+    }
+}
+
+pub(super) fn open<'a>(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    request: &Request,
+    registry: &Registry,
+) -> Result<Source<'a>> {
+    let stored = match paths {
+        [path] if request.is_sequential(registry)? && is_pipe(path) => {
+            let reader = Reader::open(path, options)?;
+            if !reader.is_timed() {
+                return Source::live(Box::new(reader), request);
+            }
+            store(paths, [Ok(reader)].into_iter(), request)?
+        }
+        _ => read_whole(paths, options, request)?,
+    };
+    Source::stored(stored, request)
+}
+
+pub(crate) fn read_whole(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    request: &Request,
+) -> Result<Stored> {
+    if paths.is_empty() {
+        return Err(Failure::input("there are no files; give at least one"));
+    }
+    for (index, path) in paths.iter().enumerate() {
+        if paths[..index].iter().any(|other| other == path || same_place(other, path)) {
+            return Err(Failure::input(format!(
+                "{} is given twice; replications must be independent",
+                path.display()
+            )));
+        }
+    }
+    store(paths, paths.iter().map(|path| Ok(Reader::open(path, options)?)), request)
+}
+
+fn store(
+    paths: &[PathBuf],
+    readers: impl Iterator<Item = Result<Reader>>,
+    request: &Request,
+) -> Result<Stored> {
+    let mut about = About { dropped: request.warmup.unwrap_or(0), ..About::default() };
+    let mut recordings = Vec::new();
+    for (path, reader) in paths.iter().zip(readers) {
+        let mut reader = reader?;
+        let mut values = Vec::new();
+        let unasked_limit = if is_pipe(path) { MOST_FROM_A_STREAM } else { usize::MAX };
+        reader.read(&mut values, request.max_samples.unwrap_or(unasked_limit))?;
+        reader.describe(&mut about);
+        if paths.len() > 1 {
+            about.name = subject(&reader, &counted(paths.len(), "file"));
+        }
+        if request.max_samples.is_none() && values.len() == unasked_limit {
+            about.warnings.push(format!(
+                "stopped after {} values; --max-samples changes that",
+                grouped(values.len())
+            ));
+        }
+        let times = reader.is_timed().then(|| reader.take_times());
+        recordings.push(Recording { name: reader.name().into(), values, times });
+    }
+    Stored::new(recordings, about)
+}

@@ -1,0 +1,66 @@
+//! What is asked of the data.
+
+use crate::base::text::distinct;
+use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};
+use crate::procedure::Sampling;
+use crate::registry::Registry;
+
+/// The targets, and the options of `harness analyze` that are not about reading.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Request {
+    /// With none: the mean, the median and the 0.95-quantile.
+    pub targets: Vec<Target>,
+    /// The nominal coverage.
+    pub confidence: Confidence,
+    /// The half-length wanted.
+    pub precision: Precision,
+    /// Whether to widen the intervals so that all cover at once (Bonferroni).
+    pub simultaneous: bool,
+    /// The kind of procedure to use in place of the default.
+    pub procedure: Option<String>,
+    /// The procedure's parameters.
+    pub settings: Vec<(String, Value)>,
+    /// Values to drop from the start of each series. By default the data decide.
+    pub warmup: Option<usize>,
+    /// The most values to read of each series. A stream has 100 million by default.
+    pub max_samples: Option<usize>,
+}
+
+impl Request {
+    /// 95% intervals for `targets`, with every default.
+    pub fn new(targets: impl IntoIterator<Item = Target>) -> Self {
+        Self { targets: targets.into_iter().collect(), ..Self::default() }
+    }
+
+    pub(super) fn goals(&self) -> Result<Vec<Goal>, Invalid> {
+        let targets = match &self.targets[..] {
+            [] => vec![Target::Mean, Goal::quantile(0.5)?.target, Goal::quantile(0.95)?.target],
+            asked => distinct(asked.iter().copied()),
+        };
+        let mut confidence = self.confidence;
+        if self.simultaneous && targets.len() > 1 {
+            confidence = Confidence::new(1.0 - (1.0 - confidence.level()) / targets.len() as f64)?;
+        }
+        let goal =
+            |target| Goal::new(target).with_confidence(confidence).with_precision(self.precision);
+        Ok(targets.into_iter().map(goal).collect())
+    }
+
+    pub(super) fn has_quantiles(&self) -> bool {
+        self.targets.is_empty() || self.targets.iter().any(|target| *target != Target::Mean)
+    }
+
+    /// How the named procedure decides on its sample size; `None` for the default.
+    pub(super) fn sampling(&self, registry: &Registry) -> Result<Option<Sampling>, Invalid> {
+        self.procedure.as_ref().map(|name| Ok(registry.procedure_kind(name)?.sampling)).transpose()
+    }
+
+    /// Whether the procedure decides for itself how much to read.
+    pub(super) fn is_sequential(&self, registry: &Registry) -> Result<bool, Invalid> {
+        Ok(match self.sampling(registry)? {
+            None | Some(Sampling::Either) => self.precision != Precision::NONE,
+            Some(sampling) => sampling != Sampling::Fixed,
+        })
+    }
+}

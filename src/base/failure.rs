@@ -1,0 +1,83 @@
+//! Why a call could not do its work.
+
+use super::stop::{Invalid, Stop};
+use std::io;
+use std::path::Path;
+
+/// Whose fault a [`Failure`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The spec, the data or an option is wrong.
+    BadInput,
+    /// A file, an external command or the machine failed.
+    System,
+    /// The caller asked to stop. Finished work is saved.
+    Cancelled,
+}
+
+/// An error whose text names the place, the cause and the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Failure {
+    pub(crate) cause: Cause,
+    pub(crate) message: String,
+}
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+impl Failure {
+    /// Whose fault it is.
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self { cause: Cause::BadInput, message: message.into() }
+    }
+
+    pub(crate) fn system(message: impl Into<String>) -> Self {
+        Self { cause: Cause::System, message: message.into() }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { cause: Cause::Cancelled, message: "interrupted".into() }
+    }
+
+    pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
+        let message = format!("cannot read {}: {error}", path.display());
+        match error.kind() {
+            io::ErrorKind::NotFound
+            | io::ErrorKind::IsADirectory
+            | io::ErrorKind::NotADirectory => Self::input(format!("{message}; check the path")),
+            _ => Self::system(message),
+        }
+    }
+
+    pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+        let remedy = match error.kind() {
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                "free some disk space and run the same command again; what was saved is kept"
+            }
+            _ => "choose a place that you can write to",
+        };
+        Self::system(format!("cannot write {}: {error}; {remedy}", path.display()))
+    }
+}
+
+impl From<Invalid> for Failure {
+    fn from(invalid: Invalid) -> Self {
+        Self::input(invalid.0)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Interrupted => Self::cancelled(),
+            Stop::Command(_) | Stop::OutOfMemory => Self::system(stop.to_string()),
+            _ => Self::input(stop.to_string()),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Reasons for caution about an interval.
+
+use std::fmt;
+
+/// A reason for caution about an interval. Its text says what to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The search for the end of the warm-up reached its limit.
+    WarmupUnsettled,
+    /// The batch estimates are still correlated at the largest batch size.
+    CorrelatedBatches,
+    /// The batches failed a test, so a wider interval was given. It is common with good data.
+    CautiousInterval,
+    /// The values near the quantile are tied, and the limits were moved out to observed values.
+    Ties,
+    /// A limit lay outside the range of the data and was moved to its edge.
+    OutsideData,
+    /// Few independent values are beyond the quantile, or behind the mean.
+    FewEffectiveValues,
+    /// One value makes up most of the error of the mean.
+    Outlier,
+    /// Neighbouring values alternate strongly.
+    NegativeCorrelation,
+    /// The series ends in a long run of equal values.
+    ConstantEnd,
+}
+
+impl Warning {
+    const ALL: [Self; 9] = [
+        Self::WarmupUnsettled,
+        Self::CorrelatedBatches,
+        Self::CautiousInterval,
+        Self::Ties,
+        Self::OutsideData,
+        Self::FewEffectiveValues,
+        Self::Outlier,
+        Self::NegativeCorrelation,
+        Self::ConstantEnd,
+    ];
+
+    pub(crate) fn from_code(code: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|warning| warning.code() == code)
+    }
+
+    /// False for a remark that needs nothing of the user.
+    pub(crate) fn asks_for_action(self) -> bool {
+        self != Self::CautiousInterval
+    }
+
+    /// A stable name, as in result tables.
+    pub fn code(self) -> &'static str {
+        self.code_and_text().0
+    }
+
+    fn code_and_text(self) -> (&'static str, &'static str) {
+        match self {
+            Self::WarmupUnsettled => (
+                "warmup_unsettled",
+                "The warm-up may be longer than what was dropped. Plot the series, then set the \
+                 warm-up or run longer.",
+            ),
+            Self::CorrelatedBatches => (
+                "correlated_batches",
+                "The batches are still correlated, so the interval may be too short. Run longer.",
+            ),
+            Self::CautiousInterval => (
+                "cautious_interval",
+                "The batches failed one of four strict tests, so a wider interval is given. This \
+                 is common with good data and needs no action.",
+            ),
+            Self::Ties => (
+                "ties",
+                "Many values near the quantile are equal, so the limits are values that occur, and \
+                 are the same one if the quantile lies within the tie. If the ties come from \
+                 rounding, record more digits.",
+            ),
+            Self::OutsideData => (
+                "outside_data",
+                "A limit fell outside the range of the data and was moved to its edge; the truth \
+                 may lie beyond it. Run longer.",
+            ),
+            Self::FewEffectiveValues => (
+                "few_effective_values",
+                "The data are worth only a few independent values for this target, so the \
+                 interval may be too short. Run ten times as long.",
+            ),
+            Self::Outlier => (
+                "outlier",
+                "One extreme value makes up most of the error. Check the file for a row of totals \
+                 or a line cut short; if the value is real, run at least ten times as long.",
+            ),
+            Self::NegativeCorrelation => (
+                "negative_correlation",
+                "Neighbouring values alternate strongly, so the interval is probably longer than \
+                 it need be. Check that two series are not interleaved.",
+            ),
+            Self::ConstantEnd => (
+                "constant_end",
+                "The series ends in a long run of equal values. Check that the simulation did not \
+                 stall, and cut that part off if it did.",
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.code_and_text().1)
+    }
+}

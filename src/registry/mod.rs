@@ -1,0 +1,176 @@
+//! The kinds of process and procedure that names refer to.
+
+mod catalogue;
+
+pub use catalogue::{Kind, Role};
+
+use crate::base::text::{listed, suggestion};
+use crate::base::{Goal, Invalid, Parameters, Value};
+use crate::procedure::{ConfiguredProcedure, ProcedureKind, mean, quantile, stopping};
+use crate::process;
+use crate::process::{Process, ProcessKind};
+use std::path::Path;
+
+const PROCESSES: &[ProcessKind] = &[
+    process::mm1::KIND,
+    process::tandem::KIND,
+    process::mg1::KIND,
+    process::autoregression::AR1,
+    process::autoregression::AR,
+    process::iid::KIND,
+    process::number_in_system::KIND,
+    #[cfg(feature = "study")]
+    crate::command::PROCESS,
+];
+
+const PROCEDURES: &[ProcedureKind] = &[
+    quantile::sqsts::KIND,
+    quantile::sequest::KIND,
+    quantile::sequem::KIND,
+    quantile::fquest::FQUEST,
+    quantile::fquest::FIRQUEST,
+    quantile::batch_quantiles::KIND,
+    quantile::maximum_transform::KIND,
+    quantile::overlapping::KIND,
+    quantile::seila::KIND,
+    quantile::indicator_ess::KIND,
+    quantile::order_statistics::KIND,
+    quantile::cornish_fisher::KIND,
+    quantile::raatikainen::KIND,
+    mean::naive::KIND,
+    mean::batch_means::KIND,
+    mean::fishman::KIND,
+    mean::overlapping::KIND,
+    mean::lugsail::KIND,
+    mean::sts::AREA,
+    mean::sts::CRAMER_VON_MISES,
+    mean::spectral::KIND,
+    mean::heidelberger_welch::KIND,
+    mean::autoregressive::KIND,
+    mean::regenerative::KIND,
+    mean::labatch::LBATCH,
+    mean::labatch::ABATCH,
+    mean::skart::N_SKART,
+    mean::skart::SKART,
+    mean::law_carson::KIND,
+    mean::spsts::KIND,
+    mean::chow_robbins::KIND,
+    stopping::sts::KIND,
+    stopping::sectioning::KIND,
+    stopping::fixed_sectioning::FIXED_SECTIONING,
+    stopping::fixed_sectioning::REPLICATION_DELETION,
+    #[cfg(feature = "study")]
+    crate::command::PROCEDURE,
+];
+
+/// The known kinds of process and procedure.
+///
+/// ```
+/// use steady_harness::{Data, Goal, Registry, Stream};
+///
+/// let registry = Registry::builtin();
+/// let queue = registry.process("mm1", &[("arrival_rate", 0.5.into()), ("service_rate", 1.0.into())])?;
+/// let sqsts = registry.procedure("sqsts", &[])?;
+/// let mut data = Data::from_process(&*queue, Stream::new(1, 0));
+/// let interval = sqsts.run(&mut data, &Goal::quantile(0.9)?)?;
+/// assert!((interval.estimate - queue.quantile(0.9).unwrap()).abs() < 2.0 * interval.half_length());
+/// # Ok::<(), steady_harness::Stop>(())
+/// ```
+#[derive(Clone)]
+pub struct Registry {
+    pub(crate) processes: Vec<ProcessKind>,
+    pub(crate) procedures: Vec<ProcedureKind>,
+}
+
+fn parameters(settings: &[(&str, Value)]) -> Parameters {
+    let owned = settings.iter().map(|(name, value)| ((*name).into(), value.clone()));
+    Parameters::new(owned.collect(), Path::new("."))
+}
+
+fn find<'k, K>(
+    kinds: &'k [K],
+    name_of: fn(&K) -> &str,
+    what: &str,
+    name: &str,
+) -> Result<&'k K, Invalid> {
+    kinds.iter().find(|kind| name_of(kind) == name).ok_or_else(|| {
+        let names: Vec<_> = kinds.iter().map(name_of).collect();
+        Invalid(format!("there is no {what} `{name}`; {}", suggestion(name, &names)))
+    })
+}
+
+impl Registry {
+    /// The kinds that come with the crate.
+    pub fn builtin() -> Self {
+        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.to_vec() }
+    }
+
+    /// Adds a kind of process, in place of any with the same name.
+    #[must_use]
+    pub fn with_process(mut self, kind: ProcessKind) -> Self {
+        self.processes.retain(|known| known.name != kind.name);
+        self.processes.push(kind);
+        self
+    }
+
+    /// Adds a kind of procedure, in place of any with the same name.
+    #[must_use]
+    pub fn with_procedure(mut self, kind: ProcedureKind) -> Self {
+        self.procedures.retain(|known| known.name != kind.name);
+        self.procedures.push(kind);
+        self
+    }
+
+    pub(crate) fn process_kind(&self, name: &str) -> Result<&ProcessKind, Invalid> {
+        find(&self.processes, |kind| kind.name, "process", name)
+    }
+
+    pub(crate) fn procedure_kind(&self, name: &str) -> Result<&ProcedureKind, Invalid> {
+        find(&self.procedures, |kind| kind.name, "procedure", name)
+    }
+
+    /// Builds the process `kind` with `settings` in place of its defaults.
+    pub fn process(
+        &self,
+        kind: &str,
+        settings: &[(&str, Value)],
+    ) -> Result<Box<dyn Process>, Invalid> {
+        self.build_process(kind, parameters(settings))
+    }
+
+    pub(crate) fn build_process(
+        &self,
+        kind: &str,
+        mut parameters: Parameters,
+    ) -> Result<Box<dyn Process>, Invalid> {
+        let process = self.process_kind(kind)?.builder.build(&mut parameters);
+        parameters.finish(kind).map_err(|refusal| Invalid(refusal.reason))?;
+        Ok(process)
+    }
+
+    /// Builds the procedure `kind` with `settings` in place of its defaults.
+    pub fn procedure(
+        &self,
+        kind: &str,
+        settings: &[(&str, Value)],
+    ) -> Result<ConfiguredProcedure, Invalid> {
+        self.procedure_kind(kind)?
+            .configure(parameters(settings))
+            .map_err(|refusal| Invalid(refusal.reason))
+    }
+
+    /// Why `procedure` cannot serve `goal`, with the kinds that can.
+    pub(crate) fn objection(&self, procedure: &ConfiguredProcedure, goal: &Goal) -> Option<String> {
+        let objection = procedure.objection(goal)?;
+        if procedure.kind.serves(goal) {
+            return Some(objection);
+        }
+        Some(format!("{objection}; {}", self.those_that_can(|kind| kind.serves(goal))))
+    }
+
+    pub(crate) fn those_that_can(&self, can: impl Fn(&ProcedureKind) -> bool) -> String {
+        let names: Vec<_> =
+            self.procedures.iter().filter(|kind| can(kind)).map(|kind| kind.name).collect();
+        format!("for this, use {}", listed(&names, "or"))
+    }
+}

@@ -1,0 +1,73 @@
+//! The figure of `analyze --plot`.
+
+use super::distribution::Histogram;
+use super::figure::{Figure, Ink, Key};
+use super::series::{self, ANSWER, DATA};
+use crate::analysis::{About, Analysis, Answer, Request, Source, attempt, plain_estimate};
+use crate::base::failure::{Failure, Result};
+use crate::base::{Goal, Interval};
+use crate::registry::Registry;
+
+impl Analysis<'_> {
+    /// The picture of `harness analyze --plot`, as SVG.
+    pub fn to_svg(&mut self) -> Result<String> {
+        Ok(figure(&self.answers, &mut self.source, &self.about)?.to_svg())
+    }
+}
+
+/// The default procedure's interval for `goal`, or else the plain estimate.
+fn landmark(goal: Goal, source: &mut Source, about: &About) -> Result<Result<Interval, f64>> {
+    Ok(match attempt(&Request::default(), &goal, source, false, &Registry::builtin())?.result {
+        Ok(interval) => Ok(interval),
+        Err(_) => Err(plain_estimate(source.data(goal.target), about, goal.target)?),
+    })
+}
+
+fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figure> {
+    if about.length == 0 {
+        return Err(Failure::input("no values were read, so there is nothing to plot"));
+    }
+    let intervals = || answers.iter().filter_map(|answer| answer.interval.as_ref());
+    let warmup = intervals()
+        .map(|interval| interval.warmup / about.series)
+        .max()
+        .unwrap_or(0)
+        .min(about.length - 1);
+    let kept = warmup..about.length;
+    let target = answers[answers.len() - 1].goal.target;
+    let mut unit = if about.slot.is_some() { "Time slot" } else { "Observation" }.to_owned();
+    unit += if about.dropped > 0 { " after --warmup" } else { "" };
+    unit += if about.series > 1 { ", in the first file" } else { "" };
+
+    let mut panels = vec![series::path(source.data(target).series(), kept.clone(), &unit)?];
+    intervals().for_each(|interval| series::mark_interval(&mut panels[0], interval));
+    for Answer { goal, interval, .. } in answers {
+        panels.push(series::batch_estimates(
+            source.data(goal.target).series(),
+            kept.clone(),
+            goal,
+            interval.as_ref(),
+        )?);
+    }
+    panels.push(series::autocorrelation(source.data(target).series(), kept.clone())?);
+    if about.series > 1 {
+        let average =
+            series::ensemble_average(source.data(target).sections(about.series)?, about.length)?;
+        panels.push(series::welch(&average, about.length / 100, warmup));
+    }
+    let outer = Goal::quantile(0.95)?;
+    if let Some(histogram) = Histogram::new(source.data(outer.target).series(), kept)? {
+        let goals = [Goal::quantile(0.05)?, Goal::mean(), outer]
+            .map(|goal| goal.with_confidence(answers[0].goal.confidence));
+        let marks = goals
+            .into_iter()
+            .map(|goal| landmark(goal, source, about))
+            .collect::<Result<Vec<_>>>()?;
+        panels.extend([histogram.kernel_density(), histogram.risk_and_error(&marks)]);
+    }
+    Ok(Figure::new(about.name.replace('`', ""), 2, panels)
+        .key("data", Key::Area, DATA)
+        .key("warm-up", Key::Area, Ink::Grey)
+        .key("estimate", Key::Dashes, ANSWER)
+        .key("interval", Key::Area, ANSWER))
+}

@@ -1,0 +1,6 @@
+//! The crate as another program uses it.
+
+mod analysis;
+mod layers;
+mod released;
+mod studies;
