@@ -69,7 +69,7 @@ pub use base::{
     Probability, Progress, Stop, Target, Value, Warning,
 };
 #[cfg(feature = "cli")]
-pub use cli::run_cli;
+pub use cli::{run_cli, run_cli_with};
 pub use kernel::InstructionSet;
 pub use procedure::stopping::sectioning::Sectioning;
 pub use procedure::{ConfiguredProcedure, Procedure, ProcedureKind, Sampling, Targets};

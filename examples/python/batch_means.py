@@ -1,6 +1,6 @@
 """Batch means on a fixed sample: the built-in `batch_means`, in Python."""
 
-from steady_harness import Goal, Interval, Series, serve
+from harness_bridge import Goal, Interval, Series, serve
 
 BATCHES = 30
 

@@ -1,7 +1,7 @@
 """A sequential quantile procedure: double the batches until the interval is short enough."""
 
 import numpy as np
-from steady_harness import Goal, Interval, Series, serve
+from harness_bridge import Goal, Interval, Series, serve
 
 BATCHES = 16
 

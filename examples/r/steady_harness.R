@@ -4,6 +4,7 @@
 #   goal$p (NA for the mean), goal$confidence, goal$relative, goal$absolute, goal$samples (or NA)
 #   goal$allowed_half_length(estimate)
 #   series$first(n, index = 1): the first n values of a series; series$note(text), for replay
+#   series$t(degrees): the two-sided critical value of Student's t at the goal's level
 # Return interval(), or call no_interval(reason) to count the replication as failed.
 
 interval <- function(estimate, lower, upper, batch_size = 0, batches = 0, warmup = 0) {
@@ -23,12 +24,31 @@ no_interval <- function(reason) .end_replication("harness_failure", reason)
   rawToChar(bytes)
 }
 
-.send <- function(word, text) {
-  sink()
-  cat(word, " ", substr(gsub("[[:space:]]+", " ", text), 1, 900), "\n", sep = "")
+# The real standard output, which no sink() or capture.output() diverts.
+.output <- if (.Platform$OS.type == "unix") file("/dev/stdout", "ab", raw = TRUE)
+
+.write_past_sinks <- function(line) {
+  if (!is.null(.output)) {
+    writeBin(charToRaw(line), .output)
+    return(flush(.output))
+  }
+  diverted <- list()
+  while (sink.number() > 0) {
+    diverted <- c(list(stdout()), diverted)
+    sink()
+  }
+  cat(line)
   flush(stdout())
-  sink(stderr())
+  for (connection in diverted) sink(connection)
 }
+
+# The mark sets a message apart from anything else that the script prints.
+.send <- function(word, text = "") {
+  text <- gsub("[[:space:]]+", " ", paste(text, collapse = " "))
+  .write_past_sinks(paste0("\n@harness ", word, " ", substr(text, 1, 900), "\n"))
+}
+
+if (nzchar(Sys.getenv("HARNESS_PROTOCOL"))) .send("")
 
 .new_series <- function(input, count) {
   held <- rep(list(numeric()), count)
@@ -41,7 +61,11 @@ no_interval <- function(reason) .end_replication("harness_failure", reason)
     }
     if (more >= 0) held[[index]] else held[[index]][seq_len(n)]
   }
-  list(first = first, note = function(text) .send("note", text), count = count)
+  t <- function(degrees) {
+    .send("t", sprintf("%.17g", degrees))
+    as.numeric(.read_line(input))
+  }
+  list(first = first, t = t, note = function(text) .send("note", text), count = count)
 }
 
 .new_goal <- function(words) {
@@ -57,7 +81,7 @@ no_interval <- function(reason) .end_replication("harness_failure", reason)
 
 serve <- function(procedure) {
   input <- file("stdin", "rb")
-  sink(stderr())  # so that print() cannot corrupt an answer
+  sink(stderr())  # whose end is shown if the script fails
   while (nzchar(line <- .read_line(input))) {
     words <- strsplit(line, " ")[[1]]
     tryCatch({

@@ -3,14 +3,15 @@
 A table stands between `<!-- table: NAME ARGUMENTS -->` and `<!-- end -->`.
 """
 
+import csv
 import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from statistics import geometric_mean, mean
 
-from commands import ROOT, rows
-
+ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "results/reference"
 SIZES = ("10000", "100000", "1000000")
 PUBLISHED = {
@@ -24,6 +25,11 @@ PUBLISHED = {
 
 Row = dict[str, str]
 Table = list[list[str]]
+
+
+def rows(path: Path) -> list[Row]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def summary(study: str) -> list[Row]:

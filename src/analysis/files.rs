@@ -27,6 +27,10 @@ impl Feed for Reader {
         Ok(Reader::read(self, values, wanted)?)
     }
 
+    fn confirm(&mut self) -> Result<()> {
+        Ok(Reader::confirm(self)?)
+    }
+
     fn describe(&self, about: &mut About) {
         for note in self.notes() {
             let remarks = if note.is_warning() { &mut about.warnings } else { &mut about.notes };
@@ -45,7 +49,7 @@ pub(super) fn open<'a>(
     let stored = match paths {
         [path] if request.is_sequential(registry)? && is_pipe(path) => {
             let reader = Reader::open(path, options)?;
-            if !reader.is_timed() {
+            if !reader.needs_all_rows() {
                 return Source::live(Box::new(reader), request);
             }
             store(paths, [Ok(reader)].into_iter(), request)?
@@ -81,23 +85,38 @@ fn store(
 ) -> Result<Stored> {
     let mut about = About { dropped: request.warmup.unwrap_or(0), ..About::default() };
     let mut recordings = Vec::new();
+    let mut first_column = None;
     for (path, reader) in paths.iter().zip(readers) {
         let mut reader = reader?;
-        let mut values = Vec::new();
         let unasked_limit = if is_pipe(path) { MOST_FROM_A_STREAM } else { usize::MAX };
-        reader.read(&mut values, request.max_samples.unwrap_or(unasked_limit))?;
+        let parts = reader.read_all(request.max_samples.unwrap_or(unasked_limit))?;
         reader.describe(&mut about);
         if paths.len() > 1 {
             about.name = subject(&reader, &counted(paths.len(), "file"));
         }
-        if request.max_samples.is_none() && values.len() == unasked_limit {
+        if let Some(column) = reader.column_name() {
+            let (file, first) =
+                first_column.get_or_insert((reader.name().to_owned(), column.to_owned()));
+            if !first.eq_ignore_ascii_case(column) {
+                return Err(Failure::input(format!(
+                    "{file} gives the column {first:?}, but {} gives {column:?}; replications must hold the same column, so choose it by name with --column",
+                    reader.name()
+                )));
+            }
+        }
+        let count: usize = parts.iter().map(|part| part.values.len()).sum();
+        if request.max_samples.is_none() && count == unasked_limit {
             about.warnings.push(format!(
                 "stopped after {} values; --max-samples changes that",
-                grouped(values.len())
+                grouped(count)
             ));
         }
-        let times = reader.is_timed().then(|| reader.take_times());
-        recordings.push(Recording { name: reader.name().into(), values, times });
+        for part in parts {
+            let name = part
+                .label
+                .map_or(reader.name().into(), |label| format!("{label} in {}", reader.name()));
+            recordings.push(Recording { name, values: part.values, times: part.times });
+        }
     }
     Stored::new(recordings, about)
 }

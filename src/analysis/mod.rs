@@ -69,7 +69,7 @@ pub fn run<'a>(input: Input<'a>, request: &Request, registry: &Registry) -> Resu
     let outcomes = goals.iter().map(|goal| attempt::conclude(request, goal, &mut source, registry));
     let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
     // Only now is it known how much of a stream was read.
-    let about = source.about()?;
+    let about = source.close()?;
     let together = (request.simultaneous && goals.len() > 1).then_some(request.confidence.level());
     let answers = outcomes.into_iter().map(|outcome| Answer::new(outcome, &about, together));
     Ok(Analysis { answers: answers.collect(), about, source })

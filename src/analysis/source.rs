@@ -16,6 +16,11 @@ pub(super) trait Feed {
     /// Appends values until there are `wanted`, or the feed ends.
     fn read(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()>;
 
+    /// Fails if what was read turns out not to be one series. It is called once, at the end.
+    fn confirm(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     /// Gives `about` the feed's name, and any remarks on what has been read.
     fn describe(&self, about: &mut About);
 }
@@ -104,7 +109,13 @@ impl<'a> Source<'a> {
         about
     }
 
-    /// The same, or the fault that ended the reading.
+    /// The facts about all that was read, once no more will be.
+    pub(super) fn close(&mut self) -> Result<About> {
+        self.live.iter().try_for_each(|live| live.borrow_mut().feed.confirm())?;
+        self.about()
+    }
+
+    /// What has been read so far, or the fault that ended the reading.
     pub(super) fn about(&self) -> Result<About> {
         let failure = self.live.as_ref().and_then(|live| live.borrow().failure.clone());
         failure.map_or_else(|| Ok(self.extent()), Err)

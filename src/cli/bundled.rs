@@ -12,7 +12,7 @@ macro_rules! example {
 
 /// Each is a spec, followed by its programs.
 const EXAMPLES: [&[File]; 3] = [
-    example!("python", "python_procedure.toml", "batch_quantiles.py", "steady_harness.py"),
+    example!("python", "python_procedure.toml", "batch_quantiles.py", "harness_bridge.py"),
     example!("python", "simpy_model.toml", "simpy_queue.py"),
     example!("r", "r_procedure.toml", "batch_means.R", "steady_harness.R"),
 ];

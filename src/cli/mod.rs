@@ -18,6 +18,7 @@ mod progress;
 mod replay;
 mod report;
 mod run;
+mod sbatch;
 mod signals;
 mod simulate;
 mod submit;
@@ -73,7 +74,11 @@ enum Command {
     },
 }
 
-fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
+fn dispatch(
+    command: Command,
+    program: Option<&std::ffi::OsString>,
+    registry: &Registry,
+) -> Result<Exit> {
     InstructionSet::requested().map_err(Failure::input)?;
     let done = match command {
         Command::Analyze(arguments) => return analyze::run(&arguments, registry),
@@ -82,7 +87,7 @@ fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
         Command::Run(arguments) => run::run(&arguments, registry),
         Command::Report(arguments) => report::run(&arguments, registry),
         Command::Merge(arguments) => merge::run(&arguments, registry),
-        Command::Submit(arguments) => submit::run(&arguments, registry),
+        Command::Submit(arguments) => submit::run(&arguments, program, registry),
         Command::Simulate(arguments) => simulate::run(&arguments, registry),
         Command::Warmup(arguments) => warmup::run(&arguments, registry),
         Command::Calibrate(arguments) => calibrate::run(&arguments),
@@ -102,7 +107,7 @@ fn dispatch(command: Command, registry: &Registry) -> Result<Exit> {
 fn silence_expected_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::table::is_expecting_panic() {
+        if !crate::system::guard::is_expecting_panic() {
             usual(panic);
         }
     }));
@@ -116,12 +121,24 @@ fn silence_expected_panics() {
 /// }
 /// ```
 pub fn run_cli(registry: Registry) -> ExitCode {
+    ExitCode::from(run_cli_with(registry, std::env::args_os()))
+}
+
+/// The same with these arguments, of which the first is the program's name. Returns the exit code.
+///
+/// It takes over the process's signals and panic hook, and exits at once on `--help` or bad usage.
+pub fn run_cli_with(
+    registry: Registry,
+    arguments: impl IntoIterator<Item = std::ffi::OsString>,
+) -> u8 {
+    let arguments: Vec<_> = arguments.into_iter().collect();
     silence_expected_panics();
-    let exit = dispatch(Command::parse(), &registry).unwrap_or_else(|failure| {
-        let exit = Exit::from(failure.cause());
-        let heading = if exit == Exit::Interrupted { "" } else { "error: " };
-        console::notify(&format!("{heading}{failure}"));
-        exit
-    });
-    ExitCode::from(exit as u8)
+    let exit = dispatch(Command::parse_from(&arguments), arguments.first(), &registry)
+        .unwrap_or_else(|failure| {
+            let exit = Exit::from(failure.cause());
+            let heading = if exit == Exit::Interrupted { "" } else { "error: " };
+            console::notify(&format!("{heading}{failure}"));
+            exit
+        });
+    exit as u8
 }

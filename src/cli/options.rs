@@ -127,7 +127,7 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub(super) struct FileOptions {
-    /// The column to read: its name, or its number from 1
+    /// The column to read: its name, its number from 1, or its path in nested JSON
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
     /// Weight each value by how long it held, from the times in this column
@@ -136,6 +136,15 @@ pub(super) struct FileOptions {
     /// Keep only rows with this value in a column; repeatable
     #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = pair)]
     filters: Vec<(String, String)>,
+    /// Split the rows into replications by this column
+    #[arg(long, value_name = "COLUMN", conflicts_with = "pool")]
+    by: Option<String>,
+    /// Read all rows as one series, even if another column tells them apart
+    #[arg(long)]
+    pool: bool,
+    /// The sheet of a workbook, or the member of an archive: its name, or its number from 1
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Pass over rows whose value is missing or not a finite number
     #[arg(long)]
     skip_invalid: bool,
@@ -164,6 +173,10 @@ impl FileOptions {
             delimiter: self.delimiter,
             encoding: self.encoding.clone(),
             skip_lines: self.skip_lines,
+            sheet: self.sheet.clone(),
+            by: self.by.clone(),
+            pool: self.pool,
+            ..ReadOptions::default()
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::console::{self, shell_quoted};
 use super::options::{StudyOptions, count};
+use super::sbatch::{self, Job, refused};
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
 use crate::experiment::claim::{claim, refusal};
@@ -14,7 +15,6 @@ use crate::system::files;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
 
 #[derive(clap::Args)]
 #[command(mut_arg("dry_run", |flag| flag.help("Print the scripts and submit nothing")))]
@@ -25,6 +25,12 @@ pub(super) struct Arguments {
     /// How many array tasks share the replications
     #[arg(long, value_name = "N", value_parser = count::<1, 10_000>)]
     tasks: usize,
+    /// Let at most this many tasks run at once
+    #[arg(long, value_name = "N", value_parser = count::<1, 10_000>)]
+    max_running: Option<usize>,
+    /// An option for sbatch that goes only to the merge, as --merge-option=--mem=4G; repeatable
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
+    merge_option: Vec<OsString>,
     /// Return only when the merge has ended
     #[arg(long)]
     wait: bool,
@@ -39,6 +45,7 @@ struct Plan<'a> {
     out: PathBuf,
     shards: Vec<Shard>,
     program: String,
+    options: sbatch::Options,
 }
 
 impl Plan<'_> {
@@ -48,7 +55,7 @@ impl Plan<'_> {
 
     /// Whether `folder` has all that `shard` asks of it. Results of another design are refused.
     fn is_done(&self, folder: &Path, shard: Option<Shard>, cells: &[usize]) -> Result<bool> {
-        if self.arguments.study.fresh || !Run::exists(folder) {
+        if !Run::exists(folder) {
             return Ok(false);
         }
         let run = Run::load(folder)?;
@@ -61,6 +68,17 @@ impl Plan<'_> {
         let is_whole = |key| wanted().all(|r| run.results.is_settled(key, r));
         Ok(run.design.cells.len() == design.cells.len()
             && cells.iter().all(|&index| is_whole(design.cells[index].key)))
+    }
+
+    /// Whether the result folder has every replication, failed or not, and its report.
+    fn has_merged(&self, cells: &[usize]) -> bool {
+        let design = &self.study.design;
+        let is_whole = |run: Run| {
+            cells
+                .iter()
+                .all(|&index| run.results.of(design.cells[index].key).len() >= design.replications)
+        };
+        Run::load(&self.out).is_ok_and(is_whole) && self.out.join(crate::report::PAGE).exists()
     }
 
     fn shard_script(&self) -> Result<String> {
@@ -109,50 +127,45 @@ impl Plan<'_> {
             format!("--output={logs}/{}.log", if job == "merge" { "merge-%j" } else { "shard-%a" })
                 .into(),
         );
-        words.extend(self.arguments.sbatch.iter().cloned());
+        if job == "merge" {
+            words.push("--cpus-per-task=1".into());
+            words
+                .extend(self.options.for_merge.iter().chain(&self.arguments.merge_option).cloned());
+        } else {
+            words.extend(self.options.for_array.iter().cloned());
+        }
         words.extend(fixed.iter().map(Into::into));
         words.extend(["--parsable".into(), self.workplace().join(format!("{job}.sh")).into()]);
         words
     }
 
-    /// Submits a script, or under `--dry-run` prints it. Returns the job's id, and whether it ended well.
-    fn submit(&self, job: &str, script: &str, fixed: &[String]) -> Result<(String, bool)> {
+    /// Submits a script, or under `--dry-run` prints it.
+    fn submit(&self, job: &str, script: &str, fixed: &[String]) -> Result<Job> {
         let words = self.sbatch_words(job, fixed);
         if self.arguments.study.dry_run {
             let quoted: Vec<_> = words.iter().map(shell_quoted).collect();
             console::say(&format!("sbatch {}\n\n{script}", quoted.join(" ")))?;
-            return Ok(("ARRAY_JOB".into(), true));
+            return Ok(Job { id: "ARRAY_JOB".into(), cluster: None });
         }
         files::write(&self.workplace().join(format!("{job}.sh")), script)?;
-        let output = sbatch(&words)?;
-        let id: String = String::from_utf8_lossy(&output.stdout)
-            .lines()
-            .rfind(|line| line.starts_with(|c: char| c.is_ascii_digit()))
-            .unwrap_or_default()
-            .chars()
-            .take_while(char::is_ascii_digit)
-            .collect();
-        if id.is_empty() {
-            return Err(refused(job, &output));
-        }
-        Ok((id, output.status.success()))
+        let output = sbatch::run(&words)?;
+        Job::announced_in(&String::from_utf8_lossy(&output.stdout))
+            .ok_or_else(|| refused(job, &output))
     }
 }
 
-fn sbatch(words: &[OsString]) -> Result<Output> {
-    Command::new("sbatch").args(words).stdin(Stdio::null()).output().map_err(|error| {
-        Failure::system(format!("cannot run sbatch: {error}; submit from a node of the cluster, or see the scripts with --dry-run"))
-    })
+/// The path by which the nodes start this program. Under an interpreter that is the script.
+fn own_path(invoked_as: Option<&OsString>) -> std::io::Result<PathBuf> {
+    let script =
+        invoked_as.map(Path::new).filter(|path| path.components().count() > 1 && path.is_file());
+    script.map_or_else(std::env::current_exe, Path::canonicalize)
 }
 
-fn refused(job: &str, output: &Output) -> Failure {
-    Failure::system(format!(
-        "sbatch refused the {job} job: {}",
-        String::from_utf8_lossy(&output.stderr).trim()
-    ))
-}
-
-pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
+pub(super) fn run(
+    arguments: &Arguments,
+    invoked_as: Option<&OsString>,
+    registry: &Registry,
+) -> Result<()> {
     let options = &arguments.study;
     let spec = Spec::from_path(&options.spec, registry)?;
     let control = super::progress::control(options.quiet);
@@ -167,7 +180,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
                 counted(design.replications, "replication")
             ))
         })?;
-    let program = std::env::current_exe().map_err(|error| {
+    let program = own_path(invoked_as).map_err(|error| {
         Failure::system(format!("cannot find this program's own path: {error}"))
     })?;
     let shards = (0..count.get()).map(|index| Shard { index, count }).collect();
@@ -177,6 +190,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
         out: files::absolute(&whole.folder)?,
         shards,
         program: shell_quoted(program),
+        options: sbatch::Options::sort(&arguments.sbatch, arguments.tasks)?,
     };
     let out = &plan.out;
     let logs = plan.workplace().join("logs");
@@ -185,7 +199,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
             "Slurm cannot write logs under a path with a backslash, or one that is not UTF-8; choose another --out",
         ));
     }
-    if plan.is_done(out, None, &cells)? {
+    if !options.fresh && plan.is_done(out, None, &cells)? {
         return console::say(&format!(
             "Nothing to submit: {} has every replication.",
             out.display()
@@ -194,15 +208,19 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let mut missing = Vec::new();
     for &shard in &plan.shards {
         missing.extend(
-            (!plan.is_done(&shard.folder(out), Some(shard), &cells)?)
+            (options.fresh || !plan.is_done(&shard.folder(out), Some(shard), &cells)?)
                 .then(|| shard.index.to_string()),
         );
     }
+    let on_cluster = |name: &String| format!("--clusters={name}");
+    let mut cluster = plan.options.clusters.as_ref().map(on_cluster);
     if !options.dry_run {
         if options.fresh {
             // Nothing is discarded for a job that the cluster would refuse.
-            let trial = sbatch(
-                &[&arguments.sbatch[..], &["--test-only".into(), "--wrap=true".into()]].concat(),
+            let trial =
+                cluster.iter().map(Into::into).chain(["--test-only".into(), "--wrap=true".into()]);
+            let trial = sbatch::run(
+                &plan.options.for_array.iter().cloned().chain(trial).collect::<Vec<_>>(),
             )?;
             if !trial.status.success() {
                 return Err(refused("shard", &trial));
@@ -220,41 +238,50 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
         files::create_folder(&logs)?;
     }
 
-    let mut for_merge = vec!["--cpus-per-task=1".to_owned()];
+    let mut for_merge = Vec::new();
     if !missing.is_empty() {
         let indices = if missing.len() == count.get() {
             format!("0-{}", count.get() - 1)
         } else {
             missing.join(",")
         };
-        let (id, _) =
-            plan.submit("shard", &plan.shard_script()?, &[format!("--array={indices}")])?;
+        let limit = arguments
+            .max_running
+            .or(plan.options.max_running)
+            .map_or(String::new(), |most| format!("%{most}"));
+        let fixed = Vec::from_iter(
+            cluster.clone().into_iter().chain([format!("--array={indices}{limit}")]),
+        );
+        let Job { id, cluster: chosen } = plan.submit("shard", &plan.shard_script()?, &fixed)?;
+        cluster = cluster.map(|asked| chosen.as_ref().map_or(asked, on_cluster));
         // After `afterok` a failed task would leave the merge waiting for ever.
         for_merge.push(format!("--dependency=afterany:{id}"));
         if !options.dry_run {
             console::say(&format!("Submitted {} of {count} tasks as job {id}.", missing.len()))?;
         }
     }
-    for_merge.extend(arguments.wait.then(|| "--wait".into()));
-    let (id, merged) = plan.submit("merge", &plan.merge_script(), &for_merge)?;
-    let log = || {
-        files::read_text(&logs.join(format!("merge-{id}.log")))
-            .unwrap_or_default()
-            .trim()
-            .to_owned()
-    };
-    match (options.dry_run, arguments.wait, merged) {
-        (true, ..) => Ok(()),
-        (_, true, true) => console::say(&log()),
-        (_, _, true) => console::say(&format!(
+    let waits = arguments.wait || plan.options.waits;
+    for_merge.extend(cluster.into_iter().chain(waits.then(|| "--wait".into())));
+    let Job { id, .. } = plan.submit("merge", &plan.merge_script(), &for_merge)?;
+    if options.dry_run {
+        return Ok(());
+    }
+    if !waits {
+        return console::say(&format!(
             "Job {id} will merge them into {}. Logs: {}",
             out.display(),
             logs.display()
-        )),
-        (_, _, false) => Err(Failure::system(format!(
-            "the study did not finish. See the logs in {}, then submit again to redo what is missing.\n{}",
-            logs.display(),
-            log()
-        ))),
+        ));
     }
+    let log = files::read_text(&logs.join(format!("merge-{id}.log")));
+    let log = log.unwrap_or_else(|_| format!("The merge, job {id}, never ran."));
+    // `sbatch --wait` succeeds for a job that was cancelled before it began, so ask the folder.
+    if plan.has_merged(&cells) {
+        return console::say(log.trim());
+    }
+    Err(Failure::system(format!(
+        "the study did not finish. See the logs in {}, then submit again to redo what is missing.\n{}",
+        logs.display(),
+        log.trim()
+    )))
 }

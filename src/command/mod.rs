@@ -2,6 +2,7 @@
 
 mod procedure;
 mod program;
+mod request;
 mod simulator;
 
 pub(crate) use procedure::KIND as PROCEDURE;

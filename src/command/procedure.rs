@@ -1,6 +1,7 @@
 //! A procedure that is the user's program, which asks for the series over a pipe.
 
 use super::program::{Invocation, Program, lock};
+use super::request::Request;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Batches, Goal, Interval, Parameters, Stop};
 use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
@@ -23,67 +24,35 @@ const EXPECTED: &str = "`need`, `t`, `note`, `interval` or `fail` with their fie
 /// Values written at once: what a pipe holds.
 const PIECE: usize = 8192;
 
+/// What a program may put before each message, to set it apart from its other printing.
+const MARK: &[u8] = b"@harness ";
+/// A program may print this much before its first message.
+const MOST_OPENING_BYTES: usize = 1 << 20;
+
+/// How a program writes its messages.
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    /// It has sent none yet, so a line that is no message may be a greeting.
+    Unknown,
+    /// Every line must be a message.
+    Bare,
+    /// Lines without the mark are passed over.
+    Marked,
+}
+
+/// Whether a line starts as a message with numbers does.
+fn is_botched_message(line: &[u8]) -> bool {
+    let mut words = line.split(u8::is_ascii_whitespace);
+    matches!(words.next(), Some(b"need" | b"interval" | b"t"))
+        && words.next().is_some_and(|word| fast_float2::parse::<f64, _>(word).is_ok())
+}
+
 struct External {
     invocation: Invocation,
     samples: Option<usize>,
     series: usize,
     /// Programs between two runs. A worker holds one at a time, so there is at most one for each.
-    idle: Mutex<Vec<Program>>,
-}
-
-enum Request {
-    Need {
-        series: usize,
-        length: usize,
-    },
-    /// The two-sided critical value of Student's t, so that the program needs no library for it.
-    CriticalValue {
-        degrees: f64,
-    },
-    Note(String),
-    Interval(Interval),
-    Fail(String),
-}
-
-impl Request {
-    fn parse(line: &[u8], series_count: usize) -> Option<Self> {
-        let (word, rest) = str::from_utf8(line).ok()?.trim().split_once(' ')?;
-        let numbers = || {
-            rest.split_whitespace()
-                .map(|x| x.parse().ok().filter(|x: &f64| x.is_finite()))
-                .collect::<Option<Vec<f64>>>()
-        };
-        let count = |x: f64| (x >= 0.0 && x.fract() == 0.0).then_some(x as usize);
-        match word {
-            "note" => Some(Self::Note(rest.into())),
-            "t" => rest
-                .trim()
-                .parse()
-                .ok()
-                .filter(|degrees| *degrees >= 0.1)
-                .map(|degrees| Self::CriticalValue { degrees }),
-            "fail" => Some(Self::Fail(rest.into())),
-            "need" => {
-                let [series, length] = numbers()?[..] else { return None };
-                Some(Self::Need {
-                    series: count(series).filter(|&index| index < series_count)?,
-                    length: count(length)?,
-                })
-            }
-            "interval" => {
-                let [estimate, lower, upper, batch_size, batches, warmup] = numbers()?[..] else {
-                    return None;
-                };
-                let interval = Interval::new(estimate, lower, upper).on_sample(count(warmup)?, 0);
-                (lower <= upper).then_some(Self::Interval(Interval {
-                    batch_size: count(batch_size)?,
-                    batches: count(batches)?,
-                    ..interval
-                }))
-            }
-            _ => None,
-        }
-    }
+    idle: Mutex<Vec<(Program, Manner)>>,
 }
 
 fn send(program: &mut Program, bytes: &[u8]) -> Result<(), Stop> {
@@ -135,10 +104,51 @@ impl External {
         }
     }
 
+    /// The next message, past whatever else the program prints. `None` at the end of its output.
+    fn next_request(
+        &self,
+        program: &mut Program,
+        manner: &mut Manner,
+    ) -> Result<Option<Request>, Stop> {
+        let mut line = Vec::new();
+        let mut first_other = None;
+        let mut other_bytes = 0;
+        while program.read_line(&mut line) {
+            let marked = line.strip_prefix(MARK);
+            if marked.is_some() {
+                *manner = Manner::Marked;
+            }
+            let message = marked.unwrap_or(&line);
+            if message.trim_ascii().is_empty() || marked.is_none() && *manner == Manner::Marked {
+                continue;
+            }
+            if let Some(request) = Request::parse(message, self.series) {
+                if *manner == Manner::Unknown && !matches!(request, Request::Note(_)) {
+                    *manner = Manner::Bare;
+                }
+                return Ok(Some(request));
+            }
+            other_bytes += line.len();
+            if *manner != Manner::Unknown
+                || is_botched_message(message)
+                || other_bytes > MOST_OPENING_BYTES
+            {
+                return Err(program.nonsense(message, EXPECTED));
+            }
+            first_other.get_or_insert_with(|| line.clone());
+        }
+        match first_other.filter(|_| *manner == Manner::Unknown) {
+            Some(other) => Err(program
+                .ended(&format!("after it {}", Program::describe_nonsense(&other, EXPECTED)))),
+            None => Ok(None),
+        }
+    }
+
     /// The outer error means that the program is no longer fit to use.
     fn converse(
         &self,
         program: &mut Program,
+        manner: &mut Manner,
         sections: &mut [Series],
         goal: &Goal,
     ) -> Result<Result<Interval, Stop>, Stop> {
@@ -158,11 +168,8 @@ impl External {
         // A program that has already gone may have said why on its output, which is read next.
         let _ = program.input.as_mut().map(|input| input.write_all(opening.as_bytes()));
         let mut sent = vec![0; self.series];
-        let mut line = Vec::new();
-        while program.read_line(&mut line) {
-            match Request::parse(&line, self.series)
-                .ok_or_else(|| program.nonsense(&line, EXPECTED))?
-            {
+        while let Some(request) = self.next_request(program, manner)? {
+            match request {
                 Request::Need { series, length } => {
                     if let Err(stop) = sections[series].require(length) {
                         send(program, b"stop\n")?;
@@ -193,12 +200,18 @@ impl Procedure for External {
         let cancel = data.cancel().clone();
         let sections = data.sections(self.series)?;
         let idle = lock(&self.idle).pop();
-        let mut program = idle.map_or_else(|| self.invocation.start(&[]), Ok)?;
+        let (mut program, mut manner) = match idle {
+            Some(idle) => idle,
+            None => {
+                (self.invocation.start(&[("HARNESS_PROTOCOL", "marked".into())])?, Manner::Unknown)
+            }
+        };
         program.heed(&cancel);
-        let outcome = program.timed(|program| self.converse(program, sections, goal))?;
+        let outcome =
+            program.timed(|program| self.converse(program, &mut manner, sections, goal))?;
         // A request to stop may have killed the program just after its answer.
         if !cancel.is_requested() {
-            lock(&self.idle).push(program);
+            lock(&self.idle).push((program, manner));
         }
         outcome
     }
@@ -208,8 +221,8 @@ impl Drop for External {
     /// Lets the programs see the end of their input and tidy up.
     fn drop(&mut self) {
         let mut programs = lock(&self.idle);
-        programs.iter_mut().for_each(|program| program.input = None);
-        for program in programs.iter_mut() {
+        programs.iter_mut().for_each(|(program, _)| program.input = None);
+        for (program, _) in programs.iter_mut() {
             program.finish();
         }
     }

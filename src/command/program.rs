@@ -85,7 +85,15 @@ impl Invocation {
             }
         })?;
         let output = BufReader::with_capacity(1 << 16, output);
-        Ok(Program { input, output, state, stderr, listener, invocation: self.clone() })
+        Ok(Program {
+            input,
+            output,
+            has_printed: false,
+            state,
+            stderr,
+            listener,
+            invocation: self.clone(),
+        })
     }
 }
 
@@ -93,10 +101,19 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+#[cfg(not(windows))]
 fn shell(line: &str) -> Command {
-    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-    let mut command = Command::new(shell);
-    command.args([flag, line]);
+    let mut command = Command::new("/bin/sh");
+    command.args(["-c", line]);
+    command
+}
+
+/// `cmd` does not undo the usual escaping of arguments. With `/S` it strips only the outer quotes.
+#[cfg(windows)]
+fn shell(line: &str) -> Command {
+    use std::os::windows::process::CommandExt;
+    let mut command = Command::new("cmd");
+    command.args(["/D", "/S", "/C"]).raw_arg(format!("\"{line}\""));
     command
 }
 
@@ -170,6 +187,8 @@ impl State {
 pub(super) struct Program {
     pub input: Option<ChildStdin>,
     pub output: BufReader<ChildStdout>,
+    /// Whether anything has come from it.
+    pub has_printed: bool,
     state: Arc<Mutex<State>>,
     stderr: Arc<Mutex<VecDeque<u8>>>,
     listener: thread::JoinHandle<()>,
@@ -204,7 +223,10 @@ impl Program {
     /// Reads a line into `line`, or as much as a line may hold. False at the end of the output.
     pub fn read_line(&mut self, line: &mut Vec<u8>) -> bool {
         line.clear();
-        matches!(self.output.by_ref().take(LONGEST_LINE).read_until(b'\n', line), Ok(1..))
+        let has_line =
+            matches!(self.output.by_ref().take(LONGEST_LINE).read_until(b'\n', line), Ok(1..));
+        self.has_printed |= has_line;
+        has_line
     }
 
     /// Closes the program's input and waits a little for its exit status.
@@ -234,8 +256,12 @@ impl Program {
 
     /// The failure of a program that printed `line` in place of `expected`.
     pub fn nonsense(&mut self, line: &[u8], expected: &str) -> Stop {
+        self.fault(&Self::describe_nonsense(line, expected))
+    }
+
+    pub fn describe_nonsense(line: &[u8], expected: &str) -> String {
         let shown: String = String::from_utf8_lossy(line).trim().chars().take(60).collect();
-        self.fault(&format!("printed {shown:?} in place of {expected}"))
+        format!("printed {shown:?} in place of {expected}")
     }
 
     /// Kills the program and says what it did, with the end of its standard error.
@@ -247,10 +273,13 @@ impl Program {
         wait_until(GRACE, || self.listener.is_finished());
         let Invocation { run, timeout, .. } = &self.invocation;
         let mut reason = if lock(&self.state).timed_out {
-            format!(
-                "`{run}` was stopped after {} s; raise `timeout` if it needs longer",
-                timeout.as_secs_f64()
-            )
+            let advice = match self.has_printed {
+                true => "raise `timeout` if it needs longer",
+                false => {
+                    "nothing came from it, so flush its output (as `python3 -u` does), or raise `timeout` if it needs longer"
+                }
+            };
+            format!("`{run}` was stopped after {} s; {advice}", timeout.as_secs_f64())
         } else {
             format!("`{run}` {what}")
         };

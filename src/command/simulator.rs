@@ -129,6 +129,7 @@ fn next_value(
     if format == Format::Raw {
         let mut bytes = [0; 8];
         let value = program.output.read_exact(&mut bytes).ok().map(|()| f64::from_le_bytes(bytes));
+        program.has_printed |= value.is_some();
         return match value {
             Some(x) if !x.is_finite() => {
                 Err(program.nonsense(x.to_string().as_bytes(), "a finite number"))

@@ -1,8 +1,8 @@
 //! A window on a byte stream that never waits for more input than the next decision needs.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
-use super::Problem;
+use super::{Problem, limits};
 
 const CHUNK: usize = 64 * 1024;
 
@@ -94,6 +94,30 @@ impl Buffer {
         Ok(present.then(|| self.bytes[self.start + offset]))
     }
 
+    /// Bytes that are already in memory.
+    pub fn of(bytes: Vec<u8>) -> Self {
+        let end = bytes.len();
+        Buffer {
+            stream: Box::new(io::empty()),
+            blame: Problem::Io,
+            bytes,
+            start: 0,
+            end,
+            mark: None,
+            ended: true,
+        }
+    }
+
+    /// All that is left, for a format that cannot be read in order.
+    pub fn into_bytes(mut self) -> Result<Vec<u8>, Problem> {
+        while self.fill()? {
+            limits::HELD_BYTES.check(self.unread().len() as u64)?;
+        }
+        self.bytes.truncate(self.end);
+        self.bytes.drain(..self.start);
+        Ok(self.bytes)
+    }
+
     /// Stops at the first byte that differs, so that a slow pipe is not kept waiting.
     pub fn starts_with(&mut self, magic: &[u8]) -> Result<bool, Problem> {
         for (offset, &byte) in magic.iter().enumerate() {
@@ -111,5 +135,16 @@ impl Read for Buffer {
         let count = self.unread().read(out)?;
         self.consume(count);
         Ok(count)
+    }
+}
+
+impl BufRead for Buffer {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.require(1).map_err(io::Error::other)?;
+        Ok(self.unread())
+    }
+
+    fn consume(&mut self, count: usize) {
+        Buffer::consume(self, count);
     }
 }

@@ -59,6 +59,16 @@ pub enum Place {
     Item(u64, u64),
 }
 
+impl Place {
+    /// The place so many rows further on.
+    pub(super) fn later(self, rows: u64) -> Self {
+        match self {
+            Place::Line(line) => Place::Line(line + rows),
+            Place::Row(row) | Place::Item(_, row) => Place::Row(row + rows),
+        }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -83,8 +93,41 @@ pub enum Problem {
     Damaged { format: &'static str, cause: String },
     #[error("{what} cannot be read; {remedy}")]
     Unsupported { what: &'static str, remedy: &'static str },
-    #[error("Parquet cannot be read from a pipe or a compressed file; give the plain file's path")]
-    ParquetStream,
+    #[error("{column} holds {what}, which cannot be read as {role}; choose another, or convert it")]
+    WrongType { column: String, what: String, role: &'static str },
+    #[error("{0}; choose one with --sheet NAME")]
+    WhichSheet(String),
+    #[error("several series are here: {0}; choose one with --column PATH")]
+    SeveralSeries(String),
+    #[error("a second row holds a whole series; choose one with --where {0}")]
+    SecondVector(String),
+    #[error(
+        "{column} splits the rows into different series: {labels}; choose one with \
+         --where {example}, or pass --pool if their mixture is what you want"
+    )]
+    MixedPopulations { column: String, labels: String, example: String },
+    #[error(
+        "{column} goes back from {previous} to {reading}; if a new replication begins, give --by and \
+         the column that numbers them; otherwise remove the repeated rows, or pass --pool to keep them"
+    )]
+    Restart { column: String, previous: String, reading: String },
+    #[error(
+        "two rows have {reading} in {column}, and nothing shows which is data; remove the other \
+         output, or pass --pool to keep both"
+    )]
+    RepeatedStep { column: String, reading: String },
+    #[error("`{0}` names the columns anew, and not as before; put each table in a file of its own")]
+    SecondHeader(String),
+    #[error(
+        "`{0}` does not look like the other rows; correct it, or pass --skip-invalid to leave it out"
+    )]
+    OddRow(String),
+    #[error(
+        "the rows are not one series, which a stream must be; save them to a file, whose reading says: {0}"
+    )]
+    NotOneStream(String),
+    #[error("the weight {0} is negative; if these are logarithms, give the column as --log-weight")]
+    NegativeWeight(f64),
     #[error("the text is not valid {0}; name its encoding with --encoding")]
     BadEncoding(&'static str),
     #[error("more than {most} {what}, which is the limit; {remedy}")]
@@ -104,9 +147,11 @@ pub enum Problem {
     NoSuchColumn { option: &'static str, given: String, found: String, closest: Option<String> },
     #[error("{option} `{given}` could be any of {found}; give one that is unique")]
     AmbiguousColumn { option: &'static str, given: String, found: String },
-    #[error("several vectors fit, among them {0}; choose one with --column ID")]
+    #[error("several vectors fit: {0}; choose one with --column ID")]
     SeveralVectors(String),
-    #[error("a second run begins here; choose one with --where run=1, --where run=2 and so on")]
+    #[error(
+        "a second run begins here, and does not simply continue the first; choose one with --where run=1, --where run=2 and so on"
+    )]
     SeveralRuns,
     #[error("there is no run {wanted}, as the log has {found}; correct --where run=N")]
     NoSuchRun { wanted: u64, found: u64 },

@@ -20,28 +20,32 @@ pub fn fuzz(data: &[u8]) {
         skip_invalid: has(4),
         decimal: has(5).then_some(if has(6) { ',' } else { '.' }),
         delimiter: (has(6) && !has(5)).then_some(','),
-        encoding: None,
         skip_lines: has(7).into(),
+        ..ReadOptions::default()
     };
     let at_once = outcome(Box::new(Cursor::new(bytes.to_vec())), &options);
     let slowly = outcome(Box::new(Trickle(Cursor::new(bytes.to_vec()))), &options);
     assert_eq!(at_once, slowly);
 }
 
-fn outcome(stream: Box<dyn Read>, options: &ReadOptions) -> Option<(Vec<f64>, Vec<super::Note>)> {
+fn outcome(
+    stream: Box<dyn Read>,
+    options: &ReadOptions,
+) -> Option<(Vec<super::Part>, Vec<super::Note>)> {
     const WANTED: usize = 10_000;
     let mut reader = Reader::from_stream("input", stream, options).ok()?;
-    let mut values = Vec::new();
-    if let Err(error) = reader.read(&mut values, WANTED) {
-        assert!(!error.is_io(), "{error}");
-        return None;
+    let parts =
+        reader.read_all(WANTED).inspect_err(|error| assert!(!error.is_io(), "{error}")).ok()?;
+    assert!((1..=WANTED).contains(&parts.iter().map(|part| part.values.len()).sum()));
+    for part in &parts {
+        assert!(!part.values.is_empty() && part.values.iter().all(|value| value.is_finite()));
+        assert_eq!(
+            part.times.as_ref().map(Vec::len),
+            reader.is_timed().then_some(part.values.len())
+        );
+        assert!(part.times.iter().all(|times| times.is_sorted()));
     }
-    assert!((1..=WANTED).contains(&values.len()));
-    assert!(values.iter().all(|value| value.is_finite()));
-    let times = reader.take_times();
-    assert_eq!(times.len(), values.len() * usize::from(reader.is_timed()));
-    assert!(times.is_sorted());
-    Some((values, reader.notes()))
+    Some((parts, reader.notes()))
 }
 
 struct Trickle<R>(R);

@@ -36,6 +36,15 @@ pub const UNMATCHED_ROWS: Limit =
     limit(100_000_000, "consecutive rows that were not asked for", "check --where and --column");
 pub const UNPACKED_BYTES: Limit =
     limit(8192 * MIB, "bytes after decompression", "decompress it into a pipe and read `-`");
+pub const HELD_BYTES: Limit = limit(
+    1024 * MIB,
+    "bytes in a file that must be held whole",
+    "save the data as plain CSV or Parquet",
+);
+pub const DEPTH: Limit = limit(64, "levels of nesting", CHECK_SOURCE);
+pub const JSON_NODES: Limit =
+    limit(20_000_000, "parts in a nested JSON document", "write one object on each line");
+pub const REPLICATIONS: Limit = limit(5000, "replications", "check --by, or pass --pool");
 pub const VALUES: Limit = limit(500_000_000, "values", "analyze a part of the series");
 
 /// Measures a stretch of lines that hold no data.

@@ -19,6 +19,52 @@ pub enum Note {
     BlankRows { count: u64, first: Place },
     #[error("left out {count} row(s) without a finite value, the first at {first}")]
     Invalid { count: u64, first: Place },
+    #[error("left out {count} line(s) of other output between the rows, the first at {first}")]
+    Strays { count: u64, first: Place },
+    #[error(
+        "passed over {count} repeated header(s), the first at {first}; if another run begins there, give each its own file"
+    )]
+    RepeatedHeaders { count: u64, first: Place },
+    #[error("left out {count} row(s) that sum up the others, the first at {first}")]
+    Summaries { count: u64, first: Place },
+    #[error("left out {0}, which was cut short")]
+    CutShort(Place),
+    #[error(
+        "left out {count} row(s) that were written again after a restart, the first restart being at {first}"
+    )]
+    Rewritten { count: u64, first: Place },
+    #[error("read {count} replications, which {column} tells apart; --pool reads them as one run")]
+    Replications { count: usize, column: String },
+    #[error(
+        "{column} may tell different series apart ({labels}), and they were pooled; choose one with --where, or pass --pool"
+    )]
+    MayBeMixed { column: String, labels: String },
+    #[error("{0} looks like weights, and is not used; --weight or --log-weight uses it")]
+    UnusedWeights(String),
+    #[error("left {count} stretch(es) with no value out of the time, the first at {first}")]
+    Gaps { count: u64, first: Place },
+    #[error("{option} {given} was taken as a name, which is column {position} by its place")]
+    NameOverNumber { option: &'static str, given: String, position: usize },
+    #[error("took line {0} as pandas' numbered header; if it is data, add a header")]
+    NumberedHeader(u64),
+    #[error("the durations are in {0}")]
+    DurationUnit(&'static str),
+    #[error("read sheet `{0}`; --sheet chooses another")]
+    Sheet(String),
+    #[error("read the values along {0} as one series")]
+    AlongRow(Place),
+    #[error("took the array as {chains} chains of {draws} draws")]
+    Chains { chains: usize, draws: usize },
+    #[error("dropped the first row, which is the mean of Stan's approximation and no draw")]
+    StanMeanRow,
+    #[error(
+        "these are draws from Stan's {0} approximation, so the interval is for that and not for the posterior"
+    )]
+    StanApproximation(String),
+    #[error("left out {0} sub-sample(s), which their parents' times include")]
+    SubSamples(u64),
+    #[error("joined {0} runs whose steps continue; --where run=N chooses one")]
+    JoinedRuns(u64),
     #[error("--where left out {0} row(s)")]
     Filtered(u64),
     #[error("read {0}; --column chooses another")]
@@ -29,7 +75,7 @@ pub enum Note {
     CodePage,
     #[error("dropped {0} saved warm-up draws of the Stan sampler")]
     StanWarmup(u64),
-    #[error("the vector is sample-hold, so each value is weighted by the time it held")]
+    #[error("the vector is weighted by time, so each value counts for as long as it held")]
     SampleHold,
     #[error("the vector's interpolation mode is {0}, but its values are not weighted that way")]
     Interpolation(String),
@@ -60,6 +106,9 @@ impl Note {
                 | Note::OutOfOrder(_)
                 | Note::LogWarnings { .. }
                 | Note::UnfinishedRun
+                | Note::MayBeMixed { .. }
+                | Note::RepeatedHeaders { .. }
+                | Note::UnusedWeights(_)
         )
     }
 }

@@ -1,8 +1,11 @@
-//! NumPy's `.npy` format: a vector, or a matrix whose columns are numbered from 1.
+//! NumPy's `.npy` format: a vector, a matrix whose columns are numbered from 1, or chains × draws ×
+//! variables.
 
-use super::picker::{Cell, Picker};
+use super::cell::Cell;
+use super::columns::Columns;
 use super::schema::Schema;
 use super::{Buffer, Opened, Place, Problem, ReadOptions, Result, Source, limits};
+use super::{Note, Picker};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -11,7 +14,7 @@ fn damaged(cause: &str) -> Problem {
 }
 
 fn unsupported(what: &'static str) -> Problem {
-    let remedy = "save one array of plain floats or integers with one or two dimensions";
+    let remedy = "save one array of plain floats or integers with one to three dimensions";
     Problem::Unsupported { what, remedy }
 }
 
@@ -37,6 +40,14 @@ impl Element {
             size: usize::from(size - b'0'),
             big_endian: order == b'>',
         })
+    }
+
+    fn cell(self, value: f64) -> Cell<'static> {
+        match (self.kind, self.size) {
+            (b'f', 4) => Cell::Rounded(value, f32::MANTISSA_DIGITS),
+            (b'f', 2) => Cell::Rounded(value, 11),
+            _ => Cell::Number(value),
+        }
     }
 
     fn decode(self, bytes: &[u8]) -> f64 {
@@ -91,47 +102,115 @@ fn entry<'a>(header: &'a str, key: &str) -> Result<&'a str, Problem> {
     Ok(value.trim_start())
 }
 
-fn rows_and_width(shape: &str) -> Result<(usize, usize), Problem> {
+fn lengths(shape: &str) -> Result<Vec<usize>, Problem> {
     let malformed = || damaged("the shape is malformed");
     let inner = shape.strip_prefix('(').and_then(|s| s.split_once(')'));
     let lengths = inner.ok_or_else(malformed)?.0.split(',').map(str::trim);
     let lengths = lengths.filter(|length| !length.is_empty());
-    let lengths: Result<Vec<u64>, _> = lengths.map(|n| n.trim_end_matches('L').parse()).collect();
-    let (rows, width) = match lengths.map_err(|_| malformed())?[..] {
-        [0, ..] | [_, 0] => return Err(Problem::Empty),
-        [rows] | [1, rows] => (rows, 1),
-        [rows, width] => (rows, width),
-        _ => return Err(unsupported("an array that is neither vector nor matrix")),
-    };
-    limits::VALUES.check(rows)?;
-    limits::COLUMNS.check(width)?;
-    Ok((rows as usize, width as usize))
+    lengths.map(|n| n.trim_end_matches('L').parse().map_err(|_| malformed())).collect()
 }
 
-struct Array {
+/// An array, positioned at its first element.
+pub struct Array {
     bytes: Buffer,
     element: Element,
-    rows: usize,
-    width: usize,
-    next_row: usize,
-    /// In Fortran order no row is whole until the end, so the columns in use are loaded first.
-    loaded: Option<Vec<Vec<f64>>>,
+    pub shape: Vec<usize>,
+    is_fortran: bool,
 }
 
-pub fn open(mut bytes: Buffer, options: &ReadOptions) -> Result<Opened> {
-    let header = take_header(&mut bytes)?;
-    let element = Element::parse(entry(&header, "descr")?)
-        .ok_or_else(|| unsupported("an array of this element type"))?;
-    let (rows, width) = rows_and_width(entry(&header, "shape")?)?;
-    let picker = Picker::new(Schema::all_numeric(vec![String::new(); width]), options)?;
-    let mut array = Array { bytes, element, rows, width, next_row: 0, loaded: None };
-    if entry(&header, "fortran_order")?.starts_with("True") && width > 1 {
-        array.load(&picker.used_columns())?;
-    }
-    Ok((Box::new(array), picker))
+/// A wide matrix is taken as chains × draws if each chain would be this long.
+const LEAST_DRAWS: usize = 100;
+
+pub fn open(bytes: Buffer, options: &ReadOptions) -> Result<Opened> {
+    Array::new(bytes)?.open(options)
 }
 
 impl Array {
+    pub fn new(mut bytes: Buffer) -> Result<Self, Problem> {
+        let header = take_header(&mut bytes)?;
+        let element = Element::parse(entry(&header, "descr")?)
+            .ok_or_else(|| unsupported("an array of this element type"))?;
+        let shape = lengths(entry(&header, "shape")?)?;
+        Ok(Self {
+            bytes,
+            element,
+            shape,
+            is_fortran: entry(&header, "fortran_order")?.starts_with("True"),
+        })
+    }
+
+    pub fn open(self, options: &ReadOptions) -> Result<Opened> {
+        let (rows, width) = match self.shape[..] {
+            _ if self.shape.contains(&0) => return Err(Problem::Empty.into()),
+            [rows] | [1, rows] => (rows, 1),
+            [chains, draws]
+                if options.column.is_none() && draws >= LEAST_DRAWS && draws > chains =>
+            {
+                return self.open_chains([chains, draws, 1], options);
+            }
+            [rows, width] => (rows, width),
+            [first, second, variables] => {
+                return self.open_chains([first, second, variables], options);
+            }
+            _ => return Err(unsupported("an array of this many dimensions").into()),
+        };
+        limits::VALUES.check(rows as u64)?;
+        limits::COLUMNS.check(width as u64)?;
+        let picker = Picker::new(Schema::all_numeric(vec![String::new(); width]), options)?;
+        if !self.is_fortran || width == 1 {
+            return Ok((Box::new(InOrder { array: self, rows, width, next_row: 0 }), picker));
+        }
+        // No row is whole until the end, so all are loaded first.
+        let table = (self.element, rows, self.load()?);
+        let source = Columns::boxed(
+            table,
+            rows,
+            |(element, rows, all), row, column| element.cell(all[column * rows + row]),
+            Vec::new(),
+        );
+        Ok((source, picker))
+    }
+
+    /// The shorter of the first two axes is the chains: ArviZ puts it first, and emcee second.
+    fn open_chains(
+        self,
+        shape @ [first, second, variables]: [usize; 3],
+        options: &ReadOptions,
+    ) -> Result<Opened> {
+        limits::COLUMNS.check(variables as u64)?;
+        let mut names = vec![String::new(); variables];
+        names.push("chain".into());
+        let schema = Schema { has_no_keys: true, ..Schema::new(names, (0..variables).collect()) };
+        let by = options.by.clone().or((!options.pool).then(|| "chain".into()));
+        let picker = Picker::new(schema, &ReadOptions { by, ..options.clone() })?;
+        let is_fortran = self.is_fortran;
+        let all = self.load()?;
+        let mut strides = if is_fortran {
+            [1, first, first * second]
+        } else {
+            [second * variables, variables, 1]
+        };
+        if first > second {
+            strides.swap(0, 1);
+        }
+        let draws = first.max(second);
+        let notes = vec![Note::Chains { chains: first.min(second), draws }];
+        let source = Columns::boxed(
+            (all, strides, draws, shape[2]),
+            first * second,
+            |(all, strides, draws, variables), row, column| {
+                let (chain, draw) = (row / draws, row % draws);
+                Cell::Number(if column == *variables {
+                    chain as f64
+                } else {
+                    all[chain * strides[0] + draw * strides[1] + column * strides[2]]
+                })
+            },
+            notes,
+        );
+        Ok((source, picker))
+    }
+
     fn require(&mut self, count: usize) -> Result<(), Problem> {
         if self.bytes.require(count)? {
             return Ok(());
@@ -139,46 +218,52 @@ impl Array {
         Err(damaged("there are fewer values than the header declares"))
     }
 
-    fn load(&mut self, used: &[usize]) -> Result<(), Problem> {
-        let mut columns = vec![Vec::new(); self.width];
-        for (index, column) in columns.iter_mut().enumerate() {
-            let is_used = used.contains(&index);
-            for _ in 0..self.rows {
-                self.require(self.element.size)?;
-                if is_used {
-                    column.push(self.element.decode(self.bytes.unread()));
-                }
-                self.bytes.consume(self.element.size);
-            }
+    /// Reading to the end also makes a decompressor verify its checksum.
+    fn require_end(&mut self) -> Result<(), Problem> {
+        self.bytes
+            .peek(0)?
+            .map_or(Ok(()), |_| Err(unsupported("a file with more data after its array")))
+    }
+
+    /// Every element, in the file's order.
+    pub fn load(mut self) -> Result<Vec<f64>, Problem> {
+        let count = self.shape.iter().fold(1, |count: usize, &length| count.saturating_mul(length));
+        limits::VALUES.check(count as u64)?;
+        let mut all = Vec::new();
+        for _ in 0..count {
+            self.require(self.element.size)?;
+            all.push(self.element.decode(self.bytes.unread()));
+            self.bytes.consume(self.element.size);
         }
-        self.loaded = Some(columns);
-        Ok(())
+        self.require_end().map(|()| all)
     }
 }
 
-impl Source for Array {
+/// A matrix whose rows come one after another.
+struct InOrder {
+    array: Array,
+    rows: usize,
+    width: usize,
+    next_row: usize,
+}
+
+impl Source for InOrder {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
-        let row = self.next_row;
-        if row == self.rows {
-            // Reading to the end also makes a decompressor verify its checksum.
-            return match self.bytes.peek(0)? {
-                Some(_) => Err(unsupported("a file with more data after its array").into()),
-                None => Ok(false),
-            };
+        if self.next_row == self.rows {
+            return Ok(self.array.require_end().map(|()| false)?);
         }
         self.next_row += 1;
         let place = Place::Row(self.next_row as u64);
-        if let Some(columns) = &self.loaded {
-            picker.offer(|column| Cell::Number(columns[column][row]), place, values)?;
-            return Ok(true);
-        }
-        let element = self.element;
-        let length = self.width * self.element.size;
-        self.require(length).map_err(|problem| problem.at(place))?;
-        let bytes = self.bytes.unread();
-        let cell = |column: usize| Cell::Number(element.decode(&bytes[column * element.size..]));
-        picker.offer(cell, place, values)?;
-        self.bytes.consume(length);
+        let element = self.array.element;
+        let length = self.width * element.size;
+        self.array.require(length).map_err(|problem| problem.at(place))?;
+        let bytes = self.array.bytes.unread();
+        picker.offer(
+            |column| element.cell(element.decode(&bytes[column * element.size..])),
+            place,
+            values,
+        )?;
+        self.array.bytes.consume(length);
         Ok(true)
     }
 }

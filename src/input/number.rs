@@ -11,7 +11,8 @@ pub fn plain(text: &[u8]) -> Option<f64> {
 
 /// The number in `text` with the given decimal `mark` and, if `grouped`, thousands separators.
 ///
-/// Also takes Fortran's `D` exponent, the typographic minus and no-break spaces around the number.
+/// Also takes Fortran's `D` exponent, the typographic minus, full-width digits and no-break
+/// spaces around the number.
 pub fn spelled(text: &[u8], mark: u8, grouped: bool) -> Option<f64> {
     let mut rest = trim_wide_spaces(text);
     let mut respelled = [0; LONGEST];
@@ -34,6 +35,8 @@ pub fn spelled(text: &[u8], mark: u8, grouped: bool) -> Option<f64> {
         }
         let (byte, after) = match rest {
             [0xe2, 0x88, 0x92, after @ ..] => (b'-', after),
+            // The full-width forms of `+` to `9`.
+            [0xef, 0xbc, wide @ 0x8b..=0x99, after @ ..] => (wide - 0x60, after),
             [b',', after @ ..] if mark == b',' && leading_digits(after) > 0 => (b'.', after),
             [b'.', ..] if mark != b'.' => return None,
             [b'd' | b'D', after @ ..] if matches!(after, [b'+' | b'-', ..]) => (b'e', after),
@@ -89,7 +92,12 @@ pub fn is_placeholder(text: &[u8]) -> bool {
     const WORDS: [&str; 12] =
         ["na", "n/a", "n.a.", "<na>", "null", "nil", "none", "missing", "undefined", "-", "?", "."];
     let is_word = |word: &&str| text.eq_ignore_ascii_case(word.as_bytes());
-    WORDS.iter().any(is_word) || unsigned(text).starts_with(b"nan(") || is_formula_error(text)
+    // Fortran and spreadsheets fill a field that is too narrow.
+    let has_overflowed = text.len() > 2 && text.iter().all(|byte| b"*#".contains(byte));
+    WORDS.iter().any(is_word)
+        || unsigned(text).starts_with(b"nan(")
+        || has_overflowed
+        || is_formula_error(text)
 }
 
 /// Whether `text` begins with a spreadsheet's error value, which must not pass for a comment.
@@ -100,8 +108,86 @@ pub fn is_formula_error(text: &[u8]) -> bool {
 
 /// Whether `text` is a number, stands in for one or begins like one, as `1.5x` does.
 pub fn resembles_value(text: &[u8]) -> bool {
-    let begins_like_one = matches!(unsigned(text), [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]);
-    begins_like_one || is_placeholder(text) || is_number(text)
+    begins_like_one(text) || is_placeholder(text) || is_number(text)
+}
+
+#[inline]
+pub fn begins_like_one(text: &[u8]) -> bool {
+    matches!(unsigned(text), [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..])
+}
+
+/// Whether `text` is more likely a spoilt value than a column's name, as `<0.1` or `ERROR` is.
+pub fn is_spoilt_value(text: &[u8]) -> bool {
+    const WORDS: [&str; 9] =
+        ["error", "err", "fail", "failed", "timeout", "invalid", "overflow", "crash", "bad"];
+    let (prefix, rest) =
+        text.split_at(text.iter().position(u8::is_ascii_digit).unwrap_or(text.len()));
+    let is_misread_digit =
+        matches!(prefix, [b'l' | b'I' | b'O' | b'o'] | [b'l' | b'I' | b'O' | b'o', b'.'])
+            && text.contains(&b'.');
+    let is_mark = str::from_utf8(prefix).is_ok_and(|prefix| !prefix.contains(char::is_alphabetic));
+    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+        || (is_misread_digit || is_mark) && plain(rest).is_some()
+}
+
+/// True or false in any case, as 1 or 0.
+pub fn flag(text: &[u8]) -> Option<f64> {
+    [("true", 1.0), ("false", 0.0)]
+        .into_iter()
+        .find(|(word, _)| text.eq_ignore_ascii_case(word.as_bytes()))
+        .map(|(_, value)| value)
+}
+
+/// The items of a vector written in one cell, as `1 2 3 4` or `[1, 2, 3, 4]` is.
+pub fn items(text: &[u8]) -> Option<impl Iterator<Item = &[u8]> + Clone> {
+    const LEAST: usize = 4;
+    let inner = match text {
+        [b'[', inner @ .., b']']
+        | [b'(', inner @ .., b')']
+        | [b'{', inner @ .., b'}']
+        | [b'c', b'(', inner @ .., b')'] => inner,
+        _ => text,
+    };
+    // Between spaces or semicolons, a comma may be a decimal mark.
+    let by_commas = inner.windows(2).any(|pair| pair == b", ")
+        || !inner.trim_ascii().iter().any(|byte| b" ;".contains(byte));
+    let separates =
+        move |byte: &u8| byte.is_ascii_whitespace() || *byte == b';' || by_commas && *byte == b',';
+    let items = inner.split(separates).filter(|item| !item.is_empty());
+    (items.clone().take(LEAST).filter(|item| is_number(item)).count() == LEAST && !is_number(text))
+        .then_some(items)
+}
+
+/// Whether `last`, the end of a file that has no last line break, is unlike the `earlier` values
+/// in the way that a number is when its end is lost.
+pub fn looks_cut_short(last: &[u8], earlier: &[f64]) -> bool {
+    let earlier = &earlier[earlier.len().saturating_sub(1000)..];
+    let Some(value) = plain(last).or_else(|| spelled(last, b',', false)) else {
+        // A number cut after its sign or its `e` is whole again with one more digit.
+        return earlier.len() >= 20
+            && !is_placeholder(last)
+            && plain(&[last, b"0"].concat()).is_some();
+    };
+    if earlier.len() < 20 {
+        return false;
+    }
+    let least = earlier.iter().copied().fold(f64::INFINITY, f64::min);
+    let most = earlier.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let range = most - least;
+    let has_exponent = last.iter().any(|byte| b"eE".contains(byte));
+    let decimals =
+        last.iter().position(|byte| b".,".contains(byte)).map_or(0, |at| last.len() - at - 1);
+    let scale = libm::pow(10.0, decimals as f64);
+    let as_short = earlier.iter().filter(|&&x| (x * scale).round() / scale == x).count();
+    let lacks_decimals = !has_exponent
+        && decimals <= 2
+        && value != 0.0
+        && 300 * as_short < earlier.len()
+        && earlier.len() >= 100;
+    let lacks_digits = decimals == 0
+        && value.abs() < 0.5 * earlier.iter().fold(f64::INFINITY, |least, x| x.abs().min(least));
+    let lacks_exponent = value > most + 3.0 * range || value < least - 3.0 * range;
+    lacks_decimals || lacks_digits || lacks_exponent
 }
 
 #[cfg(test)]

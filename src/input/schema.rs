@@ -8,20 +8,38 @@ pub struct Schema {
     pub names: Vec<String>,
     /// The columns that could be the series when the user names none.
     pub candidates: Vec<usize>,
+    /// The column that the format says always advances.
+    pub clock: Option<usize>,
+    /// Whether the format says what the other columns are, so that none is examined as a key.
+    pub has_no_keys: bool,
+    /// Columns that are too costly to read unless they are asked for, or cannot be read.
+    pub unwatched: Vec<usize>,
 }
 
 impl Schema {
     /// A table in which any column could be the series.
     pub fn all_numeric(names: Vec<String>) -> Self {
         let candidates = (0..names.len()).collect();
-        Schema { names, candidates }
+        Schema::new(names, candidates)
+    }
+
+    pub fn new(names: Vec<String>, candidates: Vec<usize>) -> Self {
+        Schema { names, candidates, clock: None, has_no_keys: false, unwatched: Vec::new() }
+    }
+
+    /// What an option must say to mean `column`.
+    pub fn handle(&self, column: usize) -> String {
+        Some(excerpt(self.names[column].as_bytes()))
+            .filter(|name| !name.is_empty())
+            .unwrap_or((column + 1).to_string())
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|own| own == name)
     }
 
-    /// The column that `given` means: by exact name, else by number, else by name in any case.
+    /// The column that `given` means: by exact name, else by number, else by name in any case, else
+    /// by the end of a nested name.
     pub fn find(&self, option: &'static str, given: &str) -> Result<usize, Problem> {
         let all = 0..self.names.len();
         let named = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
@@ -34,6 +52,10 @@ impl Schema {
                 Ok(number) if (1..=all.end).contains(&number) => vec![number - 1],
                 _ => named(&|name| name.to_lowercase() == lowercase),
             };
+        }
+        if matches.is_empty() {
+            matches =
+                named(&|name| name.strip_suffix(given).is_some_and(|path| path.ends_with('.')));
         }
         match matches[..] {
             [column] => Ok(column),

@@ -5,6 +5,7 @@ pub(crate) mod check;
 mod csv_files;
 mod findings;
 mod html;
+mod latex;
 pub(crate) mod numbers;
 pub(crate) mod plot;
 pub(crate) mod sheet;

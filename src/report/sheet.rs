@@ -1,4 +1,4 @@
-//! A table of text, and its forms for the terminal, Markdown and LaTeX.
+//! A table of text, and its forms for the terminal and Markdown.
 
 use crate::base::text::WIDTH;
 use crate::base::text::shortened;
@@ -16,8 +16,8 @@ pub(crate) enum Style {
 
 #[derive(Clone, Serialize)]
 pub(crate) struct Text {
-    text: String,
-    style: Style,
+    pub(super) text: String,
+    pub(super) style: Style,
 }
 
 impl Text {
@@ -33,16 +33,16 @@ impl<T: Into<String>> From<T> for Text {
 }
 
 #[derive(Clone, Serialize)]
-struct Heading {
-    name: String,
-    numeric: bool,
+pub(super) struct Heading {
+    pub name: String,
+    pub numeric: bool,
 }
 
 #[derive(Clone, Serialize)]
 pub(crate) struct Sheet {
-    title: String,
-    headings: Vec<Heading>,
-    rows: Vec<Vec<Text>>,
+    pub(super) title: String,
+    pub(super) headings: Vec<Heading>,
+    pub(super) rows: Vec<Vec<Text>>,
 }
 
 impl Sheet {
@@ -130,27 +130,6 @@ impl Sheet {
         };
         out + &self.rows.iter().map(|row| line(row.iter().map(field).collect())).collect::<String>()
     }
-
-    /// It needs the packages booktabs and longtable.
-    pub fn to_latex(&self) -> String {
-        let line = |fields: Vec<String>| format!("{} \\\\\n", fields.join(" & "));
-        let field = |Text { text, style }: &Text| match style {
-            Style::Quoted if !text.is_empty() => format!("\\textit{{{}}}", latex(text)),
-            Style::Marked if !text.is_empty() => format!("\\textbf{{{}}}", latex(text)),
-            _ => latex(text),
-        };
-        format!(
-            "% Needs \\usepackage{{booktabs,longtable}}; best on a landscape page.\n\
-             {{\\scriptsize\n\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n\\toprule\n{}\\midrule\n\\endhead\n{}\\bottomrule\n\\end{{longtable}}}}\n",
-            self.headings
-                .iter()
-                .map(|heading| if heading.numeric { 'r' } else { 'l' })
-                .collect::<String>(),
-            latex(&self.title),
-            line(self.headings.iter().map(|heading| latex(&heading.name)).collect()),
-            self.rows.iter().map(|row| line(row.iter().map(field).collect())).collect::<String>(),
-        )
-    }
 }
 
 /// `text` so that Markdown shows it as it is.
@@ -170,21 +149,4 @@ pub(crate) fn markdown(text: &str) -> String {
         _ => letter.to_string(),
     };
     letters.iter().enumerate().map(escape).collect()
-}
-
-fn latex(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{letter}"),
-        '[' | ']' | '*' => format!("{{{letter}}}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '±' => "$\\pm$".into(),
-        '–' => "--".into(),
-        _ => letter.to_string(),
-    };
-    text.chars().map(escape).collect()
 }

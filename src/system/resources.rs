@@ -21,7 +21,8 @@ impl Resources {
         let slurm = |name: &str| std::env::var(name).ok()?.parse().ok().filter(|&n: &usize| n > 0);
         let threads = threads.unwrap_or_else(|| {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            slurm_cores(slurm).unwrap_or(cores)
+            // A job may have more of the node than this task is bound to.
+            slurm_cores(slurm).map_or(cores, |given| given.min(cores))
         });
         let memory = memory.unwrap_or_else(|| {
             let cgroups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();

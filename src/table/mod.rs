@@ -1,8 +1,12 @@
 //! Tables on disk. This is the only module that uses polars.
 
-mod guard;
+mod batches;
+mod column;
 
-pub(crate) use guard::is_expecting_panic;
+pub(crate) use batches::{Batches, Heading, ReadSeek};
+pub(crate) use column::{Decoded, Kind};
+
+use crate::system::guard;
 
 use polars::prelude::*;
 use std::path::Path;
@@ -77,55 +81,17 @@ pub(crate) fn to_parquet(table: Table) -> Vec<u8> {
     })
 }
 
-/// Numeric columns come back as `Numbers` and all others that have a text form as `Text`.
+/// A table that `to_parquet` wrote. Counts come back as `Numbers`.
 pub(crate) fn read_parquet(path: &Path) -> Result<Table, String> {
     let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
-    guard::guarded(|| read_supported(file))
+    guard::guarded(|| ParquetReader::new(file).finish()?.columns().iter().map(convert).collect())
 }
 
-/// A column of any other type holds the type's name, which an error shows if it is asked for.
-fn read_supported(file: std::fs::File) -> PolarsResult<Table> {
-    use ArrowDataType as T;
-    let mut reader = ParquetReader::new(file);
-    let schema = reader.schema()?;
-    let rows = reader.num_rows()?;
-    let is_supported = |field: &ArrowField| {
-        matches!(
-            field.dtype,
-            T::Float32
-                | T::Float64
-                | T::Int32
-                | T::Int64
-                | T::UInt32
-                | T::UInt64
-                | T::Boolean
-                | T::Utf8
-                | T::LargeUtf8
-                | T::Utf8View
-        )
-    };
-    let supported = schema
-        .iter_values()
-        .filter(|field| is_supported(field))
-        .map(|field| field.name.to_string());
-    let frame = reader.with_columns(Some(supported.collect())).finish()?;
-    let column = |field: &ArrowField| {
-        frame.column(&field.name).ok().and_then(convert).unwrap_or_else(|| {
-            let kind = format!("{:?}", field.dtype);
-            let stand_in =
-                format!("unsupported type {}", kind.split('(').next().unwrap_or_default());
-            (field.name.to_string(), Values::Text(vec![Some(stand_in); rows.min(1 << 24)]))
-        })
-    };
-    Ok(schema.iter_values().map(column).collect())
-}
-
-fn convert(column: &Column) -> Option<(String, Values)> {
+fn convert(column: &Column) -> PolarsResult<(String, Values)> {
     let values = if column.dtype().is_primitive_numeric() {
-        Values::Numbers(column.cast(&DataType::Float64).ok()?.f64().ok()?.to_vec())
+        Values::Numbers(column.cast(&DataType::Float64)?.f64()?.to_vec())
     } else {
-        let texts = column.cast(&DataType::String).ok()?;
-        Values::Text(texts.str().ok()?.iter().map(|text| text.map(str::to_owned)).collect())
+        Values::Text(column.str()?.iter().map(|text| text.map(str::to_owned)).collect())
     };
-    Some((column.name().to_string(), values))
+    Ok((column.name().to_string(), values))
 }

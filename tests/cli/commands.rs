@@ -159,7 +159,7 @@ fn an_r_procedure_gives_the_built_in_intervals() {
 #[test]
 #[ignore = "needs Python with NumPy, and R"]
 fn both_modules_survive_prints_failures_and_the_sample_limit() {
-    let python = "from steady_harness import *\ndef f(series, goal):\n    print('noise')\n    if series.first(1, 1)[0] > 0.5: raise NoInterval('too high')\n    \
+    let python = "from harness_bridge import *\ndef f(series, goal):\n    print('noise')\n    if series.first(1, 1)[0] > 0.5: raise NoInterval('too high')\n    \
                   x = series.first(10**9 if series.first(1, 1)[0] < -0.5 else 9)[8]\n    return Interval(x, x - 1, x + 1)\nserve(f)";
     let r = "source('steady_harness.R')\nserve(function(series, goal) {\nprint('noise')\nif (series$first(1, 2) > 0.5) no_interval('too high')\n\
              x <- series$first(if (series$first(1, 2) < -0.5) 1e9 else 9)[9]\ninterval(x, x - 1, x + 1)})";
@@ -193,4 +193,66 @@ fn the_bundled_examples_run_from_an_empty_folder() {
             .says("none is clearly below nominal");
         assert!(sandbox.column("out/summary.csv", "failed").iter().all(|failed| failed == "0"));
     }
+}
+
+/// Runs a script that prints and plays tricks, and checks that it gave `mean ± t(9)`.
+fn assert_printing_is_harmless(helper: &str, name: &str, script: &str, run: &str) {
+    let spec = format!(
+        "replications = 3\nmean = true\nprocess.kind = 'iid'\nprocedure = {{ kind = 'command', run = '{run}', timeout = 60 }}"
+    );
+    let sandbox = Sandbox::with(&spec);
+    sandbox.copy_in(helper, ".");
+    sandbox.write(name, script);
+    sandbox.ok("run s.toml --out out");
+    assert_eq!(sandbox.column("out/summary.csv", "failed"), ["0"]);
+    assert!((sandbox.numbers("out/summary.csv", "half_length")[0] - 2.262_157).abs() < 1e-6);
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn printing_in_python_is_harmless() {
+    let script = r#"
+print("starting", end="")
+import os
+from harness_bridge import Interval, serve
+print("fail safe is on")
+def procedure(series, goal):
+    os.system("echo interval 0 0 0 0 0 0")
+    series.note("")
+    mean, t = series.first(100).mean(), series.t(9)
+    return Interval(mean, mean - t, mean + t)
+serve(procedure)
+"#;
+    assert_printing_is_harmless(
+        "examples/python",
+        "p.py",
+        script,
+        "PYTHONUNBUFFERED=1 python3 p.py",
+    );
+}
+
+#[test]
+#[ignore = "needs R"]
+fn printing_in_r_is_harmless() {
+    let script = r#"
+cat("starting")
+source("steady_harness.R")
+print("fail safe is on")
+serve(function(series, goal) {
+  system("printf 'interval 0 0 0 0 0 0'")
+  series$note("")
+  shown <- capture.output({ x <- series$first(100); print(1) })
+  stopifnot(identical(shown, "[1] 1"))
+  sink()
+  cat("fail")
+  interval(mean(x), mean(x) - series$t(9), mean(x) + series$t(9))
+})
+"#;
+    assert_printing_is_harmless("examples/r", "p.R", script, "Rscript p.R");
+}
+
+#[test]
+fn a_silent_simulator_is_told_to_flush() {
+    let spec = "replications = 1\nmean = true\nprocedure = { kind = 'naive_t', samples = 9 }\nprocess = { kind = 'command', run = 'sleep 60', timeout = 0.1 }";
+    Sandbox::with(spec).harness("run s.toml").exits(4).says("flush its output");
 }

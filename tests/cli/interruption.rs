@@ -12,7 +12,7 @@ pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
     }
 }
 
-pub fn signal(child: Child, name: &str) -> Output {
+fn send(child: &Child, name: &str) {
     assert!(
         Command::new("sh")
             .args(["-c", &format!("kill -s {name} {}", child.id())])
@@ -20,12 +20,27 @@ pub fn signal(child: Child, name: &str) -> Output {
             .unwrap()
             .success()
     );
+}
+
+pub fn signal(child: Child, name: &str) -> Output {
+    send(&child, name);
     child.wait_with_output().unwrap().into()
 }
 
 /// Starts a run that is far too long to finish, and returns once it has saved something.
 fn endless(sandbox: &Sandbox) -> Child {
     let mut command = sandbox.command("run s.toml --out out --replications 200000 --threads 1");
+    // The tests may themselves run under `nohup` or in the background, where signals are ignored.
+    #[allow(unsafe_code)]
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            for signal in [libc::SIGHUP, libc::SIGINT] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            Ok(())
+        });
+    }
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     wait_for("the journal", || {
         sandbox.path("out/journal.bin").metadata().is_ok_and(|file| file.len() > 1000)
@@ -46,7 +61,7 @@ fn assert_resumes(sandbox: &Sandbox) {
 
 #[test]
 fn a_signal_writes_tables_with_the_true_count() {
-    for name in ["INT", "TERM"] {
+    for name in ["INT", "TERM", "HUP"] {
         let sandbox = Sandbox::with(SMALL);
         let output = signal(endless(&sandbox), name).exits(130);
         let count = sandbox.column("out/summary.csv", "replications").remove(0);
@@ -81,4 +96,27 @@ fn a_full_disk_is_a_clear_error_and_the_run_can_go_on() {
     sandbox
         .ok("run s.toml --out out --replications 2000 --only procedure=batch_means")
         .says("stored and kept");
+}
+
+#[test]
+fn a_hang_up_under_nohup_is_ignored_and_a_closed_pipe_loses_nothing() {
+    let sandbox = Sandbox::with(SMALL);
+    let mut command = Command::new("sh");
+    let script = "trap '' HUP; exec \"$0\" run s.toml --out out --replications 200000 --threads 1";
+    command.args(["-c", script, env!("CARGO_BIN_EXE_harness")]).current_dir(sandbox.path(""));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let journal = || sandbox.path("out/journal.bin").metadata().map_or(0, |file| file.len());
+    wait_for("the journal", || journal() > 1000);
+    drop((child.stdout.take(), child.stderr.take()));
+    send(&child, "HUP");
+    // A run that obeyed would write at most once more, and then remove its journal.
+    for _ in 0..5 {
+        let before = journal();
+        wait_for("more results", || {
+            assert!(child.try_wait().unwrap().is_none());
+            journal() > before
+        });
+    }
+    signal(child, "TERM").exits(130);
+    assert_resumes(&sandbox);
 }

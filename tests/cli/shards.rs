@@ -64,3 +64,27 @@ fn the_submitted_scripts_run_from_any_path_and_redo_only_what_is_missing() {
     assert_eq!(sandbox.column("o `p` $q/summary.csv", "replications"), ["12"; 4]);
     sandbox.ok(submit).says("Nothing to submit");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_partial_merge_keeps_the_evidence_of_its_code() {
+    let sandbox = Sandbox::with(
+        "replications = 4\nmean = true\nprocess.kind = 'iid'\nprocedure = { kind = 'command', run = 'sh p.sh' }",
+    );
+    for (index, upper) in [(1, 2), (0, 3)] {
+        sandbox.write("p.sh", format!("while read goal; do echo interval 1 0 {upper} 0 0 0; done"));
+        sandbox.ok(&format!("run s.toml --shard {index}/2 --out p{index}"));
+    }
+    for (first, second) in [("p0", "p1"), ("p1", "p0")] {
+        sandbox.ok(&format!("merge {first} --partial --fresh --out all"));
+        sandbox.harness(&format!("merge {second} --out all")).exits(2).says("different code");
+    }
+}
+
+#[test]
+fn slurm_cannot_give_more_threads_than_there_are_cores() {
+    let cores = std::thread::available_parallelism().unwrap();
+    let sandbox = Sandbox::with(SMALL);
+    let output = sandbox.command("run s.toml").env("SLURM_CPUS_ON_NODE", "999").output().unwrap();
+    crate::sandbox::Output::from(output).says(&format!("on {cores} thread"));
+}

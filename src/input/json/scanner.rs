@@ -4,13 +4,20 @@ use std::ops::Range;
 
 use crate::input::{Buffer, Problem, limits};
 
-/// One number, flat array or flat object. Its storage is reused from item to item.
+/// An array within an object that is longer than this is a series, and not a few more columns.
+const MOST_FLATTENED: usize = 4;
+
+/// One number, array or object, with nested members named by their paths, as `data.value` is. Its
+/// storage is reused from item to item.
 #[derive(Default)]
 pub struct Item {
     text: Vec<u8>,
     /// Each member's key, which is empty outside an object, and value.
     members: Vec<(Range<usize>, Range<usize>)>,
     pub kind: Kind,
+    pub is_nested: bool,
+    /// Whether it has an array that may be a series. Such an array's items are not kept.
+    pub has_series: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -45,12 +52,19 @@ impl Scanner {
         Scanner { bytes, line: 1 }
     }
 
-    /// The next byte that is not white space.
+    /// The next byte that is neither white space nor a remark.
     pub fn peek(&mut self) -> Result<Option<u8>, Problem> {
         let mut spaces = 0;
+        let mut in_remark = false;
         loop {
             match self.bytes.peek(0)? {
-                Some(byte) if byte.is_ascii_whitespace() => self.line += u64::from(byte == b'\n'),
+                Some(byte) if byte.is_ascii_whitespace() => {
+                    self.line += u64::from(byte == b'\n');
+                    in_remark &= byte != b'\n';
+                }
+                // A comment, or the fence around text that was copied from a web page.
+                Some(b'/' | b'`' | b'#') => in_remark = true,
+                Some(_) if in_remark => {}
                 other => return Ok(other),
             }
             self.bytes.consume(1);
@@ -70,46 +84,103 @@ impl Scanner {
         self.take(byte)?.then_some(()).ok_or(Problem::BadJson(what))
     }
 
-    pub fn item(&mut self, item: &mut Item) -> Result<(), Problem> {
+    /// Lets `look` read on, then returns here.
+    pub fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        self.bytes.mark();
+        let line = self.line;
+        let seen = look(self);
+        self.bytes.rewind();
+        self.line = line;
+        seen
+    }
+
+    /// Consumes an opening bracket if one comes next, and returns the one that will close it.
+    pub fn open(&mut self) -> Result<Option<u8>, Problem> {
+        let closer = match self.peek()? {
+            Some(b'[') => b']',
+            Some(b'{') => b'}',
+            _ => return Ok(None),
+        };
+        self.bytes.consume(1);
+        Ok(Some(closer))
+    }
+
+    /// Moves to the next member, after `count` others. False at `closer`, even after a comma.
+    pub fn has_member(&mut self, closer: u8, count: usize) -> Result<bool, Problem> {
+        if count > 0 && self.peek()? != Some(closer) {
+            self.expect(b',', "a comma or a closing bracket")?;
+        }
+        Ok(!self.take(closer)?)
+    }
+
+    /// Appends a member's key to `text`, and passes the colon.
+    pub fn key(&mut self, text: &mut Vec<u8>) -> Result<(), Problem> {
+        self.scalar(text)?;
+        self.expect(b':', "a colon")
+    }
+
+    /// Reads the next item. With `gives_up`, it stops at the first sign of a series within it.
+    pub fn item(&mut self, item: &mut Item, gives_up: bool) -> Result<(), Problem> {
         item.text.clear();
         item.members.clear();
-        let (kind, closer) = match self.peek()? {
-            Some(b'[') => (Kind::Array, b']'),
-            Some(b'{') => (Kind::Object, b'}'),
-            _ => {
-                item.kind = Kind::Scalar;
-                item.members.push((0..0, self.scalar(&mut item.text)?));
-                return Ok(());
-            }
+        item.is_nested = false;
+        item.has_series = false;
+        item.kind = match self.peek()? {
+            Some(b'[') => Kind::Array,
+            Some(b'{') => Kind::Object,
+            _ => Kind::Scalar,
         };
-        item.kind = kind;
-        self.bytes.consume(1);
-        while !self.take(closer)? {
-            if item.width() > 0 {
-                self.expect(b',', "a comma or a closing bracket")?;
+        self.flatten(item, 0..0, 0, gives_up)
+    }
+
+    /// Adds the scalars of the next value, whose own path is at `path` in the item's text.
+    fn flatten(
+        &mut self,
+        item: &mut Item,
+        path: Range<usize>,
+        depth: u64,
+        gives_up: bool,
+    ) -> Result<(), Problem> {
+        let Some(closer) = self.open()? else {
+            item.members.push((path, self.scalar(&mut item.text)?));
+            return limits::COLUMNS.check(item.width() as u64);
+        };
+        limits::DEPTH.check(depth + 1)?;
+        limits::HEAD_BYTES.check(self.bytes.held() as u64)?;
+        item.is_nested |= depth > 0;
+        let mut count = 0;
+        while !(gives_up && item.has_series) && self.has_member(closer, count)? {
+            let start = item.text.len();
+            let width = item.width();
+            if depth > 0 {
+                item.text.extend_from_within(path.clone());
+                item.text.push(b'.');
             }
-            let mut key = 0..0;
-            if kind == Kind::Object {
-                key = self.scalar(&mut item.text)?;
-                self.expect(b':', "a colon")?;
+            match closer {
+                b'}' => self.key(&mut item.text)?,
+                _ if depth > 0 => item.text.extend(count.to_string().bytes()),
+                _ => {}
             }
-            item.members.push((key, self.scalar(&mut item.text)?));
-            limits::COLUMNS.check(item.width() as u64)?;
+            let is_in_series = depth > 0
+                && count >= MOST_FLATTENED
+                && item.text.last().is_some_and(u8::is_ascii_digit);
+            self.flatten(item, start..item.text.len(), depth + 1, gives_up)?;
+            if is_in_series {
+                item.has_series = true;
+                item.text.truncate(start);
+                item.members.truncate(width);
+            }
+            count += 1;
         }
         Ok(())
     }
 
     /// Appends a string's content, or a bare word such as a number, to `text`.
-    fn scalar(&mut self, text: &mut Vec<u8>) -> Result<Range<usize>, Problem> {
+    pub fn scalar(&mut self, text: &mut Vec<u8>) -> Result<Range<usize>, Problem> {
         let start = text.len();
         match self.peek()? {
             Some(b'"') => self.string(text)?,
-            Some(b'[' | b'{') => {
-                return Err(Problem::Unsupported {
-                    what: "nested JSON",
-                    remedy: "write an array of numbers, of flat objects or of flat arrays",
-                });
-            }
+            Some(b'[' | b'{') => return Err(Problem::BadJson("a key")),
             _ => {
                 self.copy_until(text, |byte| byte <= b' ' || b",:]}".contains(&byte))?;
                 if text.len() == start {

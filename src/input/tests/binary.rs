@@ -1,7 +1,6 @@
 use std::io::Write;
 
 use super::*;
-use crate::input::columns::{self, Column};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
@@ -20,6 +19,11 @@ fn npy(element: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
 fn compressed_members_are_joined() {
     let zstd = |bytes: &[u8]| zstd::encode_all(bytes, 0).unwrap();
     reads([gzip(b"1\n2"), gzip(b"5\n")].concat(), "", &[1.0, 25.0]);
+    reads([gzip(b"1\n"), vec![0; 512]].concat(), "", &[1.0]);
+    let mut long = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    long.window_log(30).unwrap();
+    long.write_all(b"1\n").unwrap();
+    reads(long.finish().unwrap(), "", &[1.0]);
     reads([zstd(b"1\n2"), zstd(b"5\n")].concat(), "", &[1.0, 25.0]);
 }
 
@@ -56,37 +60,28 @@ fn npy_element_types() {
 fn npy_shapes() {
     let array = |fortran, shape| npy("|u1", fortran, shape, &[1, 2, 3, 4, 5, 6]);
     reads(array("False", "(3, 2)"), "--column 2", &[2.0, 4.0, 6.0]);
-    let mut reader = reads(array("True", "(3, 2)"), "--time 1", &[4.0, 5.0, 6.0]);
-    assert_eq!(reader.take_times(), [1.0, 2.0, 3.0]);
+    let reader = reads(array("True", "(3, 2)"), "--time 1", &[4.0, 5.0, 6.0]);
+    assert_eq!(reader.times(), [1.0, 2.0, 3.0]);
     refuses(array("False", "(3, 2)"), "", "several columns");
     refuses(array("False", "(5,)"), "", "more data after");
-    refuses(array("False", "(1, 2, 3)"), "", "neither vector nor matrix");
+    refuses(array("False", "(1, 1, 2, 3)"), "", "this many dimensions");
+    reads(array("False", "(2, 3, 1)"), "", &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    reads(array("False", "(3, 2, 1)"), "", &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
+    reads(array("True", "(2, 3, 1)"), "", &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
     refuses(array("False", "(99999999999999,)"), "", "limit");
     refuses(array("False", "(2, 99999999999)"), "", "limit");
 }
 
 #[test]
 fn other_containers_are_named() {
-    refuses(b"PAR1\x15\x04", "", "Parquet cannot be read from a pipe");
-    refuses(b"PK\x03\x04", "", ".xlsx");
+    refuses(b"\x89HDF\r\n", "", "h5py");
+    refuses(b"CDF\x01\0", "", "xarray");
+    refuses(gzip(b"X\n\0\0\0\x03"), "", "readRDS");
+    refuses(b"\x80\x04\x95", "", "read_pickle");
+    refuses(b"SQLite format 3\0", "", "sqlite3 -header");
+    refuses(b"\xff\xff\x26\xfd", "", "gmx energy");
+    refuses(b"RUN\tsim\t1\nUSER\ts\n", "", "Gatling");
+    reads(b"RUN\tx\na\t1.5\n", "", &[1.5]);
+    refuses(b"<?xml version=\"1.0\"?><html/>", "", "other than JMeter");
     refuses(b"1\n2\0\n", "", "binary data");
-}
-
-#[test]
-fn columns_in_memory() {
-    let read = |line| {
-        let kinds = ["a", "b", "a"].map(|kind| Some(kind.to_owned()));
-        let waits = vec![Some(1.0), None, Some(3.0)];
-        let table = vec![
-            ("kind".into(), Column::Text(kinds.into())),
-            ("wait".into(), Column::Numbers(waits)),
-        ];
-        let mut values = Vec::new();
-        Reader::new("data", columns::open(table, &options(line)))
-            .and_then(|mut reader| reader.read(&mut values, usize::MAX))
-            .map(|()| values)
-    };
-    assert_eq!(read("--where kind=a").unwrap(), [1.0, 3.0]);
-    let message = read("").unwrap_err().to_string();
-    assert!(message.starts_with("data, row 2: column `wait` has no value"));
 }

@@ -1,14 +1,29 @@
 //! Tests through [`Reader`], on small texts shaped like real files.
 
 mod binary;
+mod containers;
 mod formats;
+mod nested;
 mod properties;
+mod rows;
 mod streams;
 mod tables;
 
 use std::io::Cursor;
 
 use super::{Note, Place, Problem, ReadError, ReadOptions, Reader};
+
+/// Noise around 300, with three decimals.
+fn noise(count: usize) -> Vec<f64> {
+    use rand::RngExt;
+    let mut rng = crate::random::Stream::new(4, 0).rng();
+    (0..count).map(|_| f64::from(rng.random_range(295_000..305_000)) / 1e3).collect()
+}
+
+/// A line for each of `values`, from its index and itself.
+fn lines(values: &[f64], line: impl Fn(usize, f64) -> String) -> String {
+    values.iter().enumerate().map(|(at, &value)| line(at, value) + "\n").collect()
+}
 
 fn defaults() -> ReadOptions {
     ReadOptions::default()
@@ -27,6 +42,9 @@ fn options(line: &str) -> ReadOptions {
             "--delimiter" => options.delimiter = value().chars().next(),
             "--encoding" => options.encoding = Some(value()),
             "--skip-lines" => options.skip_lines = value().parse().unwrap(),
+            "--sheet" => options.sheet = Some(value()),
+            "--by" => options.by = Some(value()),
+            "--pool" => options.pool = true,
             "--skip-invalid" => options.skip_invalid = true,
             "--where" => {
                 let condition = value();
@@ -39,16 +57,41 @@ fn options(line: &str) -> ReadOptions {
     options
 }
 
-fn try_read(bytes: impl AsRef<[u8]>, line: &str) -> Result<(Vec<f64>, Reader), ReadError> {
+/// A reader that has read everything.
+struct Read {
+    reader: Reader,
+    parts: Vec<super::Part>,
+}
+
+impl Read {
+    fn times(&self) -> Vec<f64> {
+        self.parts[0].times.clone().unwrap_or_default()
+    }
+
+    /// Whether a note has `text` in it.
+    fn notes_that(&self, text: &str) -> bool {
+        self.notes().iter().any(|note| note.to_string().contains(text))
+    }
+}
+
+impl std::ops::Deref for Read {
+    type Target = Reader;
+
+    fn deref(&self) -> &Reader {
+        &self.reader
+    }
+}
+
+fn try_read(bytes: impl AsRef<[u8]>, line: &str) -> Result<(Vec<f64>, Read), ReadError> {
     let stream = Box::new(Cursor::new(bytes.as_ref().to_vec()));
     let mut reader = Reader::from_stream("data", stream, &options(line))?;
-    let mut values = Vec::new();
-    reader.read(&mut values, usize::MAX)?;
-    Ok((values, reader))
+    let parts = reader.read_all(usize::MAX)?;
+    let values = parts.iter().flat_map(|part| part.values.clone()).collect();
+    Ok((values, Read { reader, parts }))
 }
 
 #[track_caller]
-fn reads(bytes: impl AsRef<[u8]>, line: &str, expected: &[f64]) -> Reader {
+fn reads(bytes: impl AsRef<[u8]>, line: &str, expected: &[f64]) -> Read {
     let shown = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let (values, reader) = try_read(bytes, line).unwrap_or_else(|e| panic!("{shown:?}: {e}"));
     assert_eq!(values, expected, "{shown:?}");

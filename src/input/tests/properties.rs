@@ -55,6 +55,19 @@ proptest! {
         refuses(lines.join("\n"), "", &format!("line {}: `{bad}`", row + 1));
     }
 
+    /// The fast path takes a table only after its first 200 rows.
+    #[test]
+    fn the_two_paths_agree_late_in_a_table(
+        odd_rows in vec("(25[0-9]|Total|x|-1|),?(a|b|max|a |\"a\"|),[0-9.]{0,3}[ #]?", 0..6),
+        delimiter in select(&[",", " ", "\t"]),
+    ) {
+        let usual = |from: usize| lines(&noise(250), |at, value| format!("{},{},{value}", from + at, ["a", "b"][at % 2]));
+        let text = format!("step,kind,x\n{}{}\n{}", usual(0), odd_rows.join("\n"), usual(250)).replace(',', delimiter);
+        for choice in [3, 19] {
+            crate::input::fuzz(&[text.as_bytes(), &[choice]].concat());
+        }
+    }
+
     #[test]
     fn the_fast_path_agrees_with_the_general_one(
         rows in vec("[12]{1,2}[, ][12.]{1,3}[ ,#\"\t\r]?", 0..30),

@@ -111,8 +111,8 @@ fn a_shifted_row_is_an_error() {
 #[test]
 fn times_and_filters() {
     let text = "run,t,n\n1,0,3\n1,2,4\n2,0,5\n2.0,0,6\n2,1,7\n";
-    let mut reader = reads(text, "--time t --where run=2", &[5.0, 6.0, 7.0]);
-    assert_eq!(reader.take_times(), [0.0, 0.0, 1.0]);
+    let reader = reads(text, "--time t --where run=2", &[5.0, 6.0, 7.0]);
+    assert_eq!(reader.times(), [0.0, 0.0, 1.0]);
     assert_eq!(reader.column_name(), Some("n"));
     refuses(text, "--time t --column n", "line 4: time goes back from 2 to 0");
     refuses(text, "--column n --where run=3", "no row has `3`");

@@ -96,7 +96,8 @@ pub fn is_blank(line: &[u8]) -> bool {
 pub fn is_comment(line: &[u8]) -> bool {
     match line.trim_ascii_start() {
         text @ [b'#', ..] => !number::is_formula_error(text),
-        [b'%' | b'@', ..] | [b'/', b'/', ..] => true,
+        // The last is the fence around text that was copied from a web page.
+        [b'%' | b'@', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..] => true,
         _ => false,
     }
 }

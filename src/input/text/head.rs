@@ -47,6 +47,7 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
     let mut comments = Vec::new();
     let mut idle = Idle::default();
     let mut settled = None;
+    let mut heading = Heading::default();
     while settled.is_none() && lines.len() < MOST_LINES && source.advance()? {
         let text = source.current();
         let place = source.place();
@@ -69,7 +70,16 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
             comments.push(line);
             continue;
         }
-        if let Some((delimiter, fields)) = best_split(&line.text, options) {
+        let agreed = heading.agreed_split(&line.text).filter(|_| options.delimiter.is_none());
+        let is_under_heading = agreed.is_some();
+        let split = agreed.map_or_else(
+            || best_split(&line.text, options),
+            |split| Some(split).filter(|(_, fields)| fields.iter().any(|field| holds_value(field))),
+        );
+        if split.is_none() && !is_under_heading {
+            heading = Heading::of(&line.text);
+        }
+        if let Some((delimiter, fields)) = split {
             let width = fields.len();
             let within = limits::COLUMNS.check(width as u64);
             within.map_err(|problem| problem.at(place))?;
@@ -111,11 +121,43 @@ fn take_quoted_row(
     Some(joined)
 }
 
+/// The delimiters that a field may also hold as text, in the order in which to prefer them.
+const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
+
+/// Whether a field is more than words.
+pub fn holds_value(field: &[u8]) -> bool {
+    number::is_number(field)
+        || number::items(field).is_some()
+        || crate::input::date::span(field).is_some()
+}
+
+/// How many fields the last line of words has under each delimiter.
+#[derive(Default)]
+struct Heading([usize; DELIMITERS.len()]);
+
+impl Heading {
+    fn of(line: &[u8]) -> Self {
+        Self(DELIMITERS.map(|delimiter| fields::split(line, delimiter).len()))
+    }
+
+    /// The line cut by a delimiter on which it and the heading agree.
+    fn agreed_split<'a>(&self, line: &'a [u8]) -> Option<(u8, Vec<&'a [u8]>)> {
+        let possible = DELIMITERS.into_iter().zip(self.0).filter(|(_, width)| *width > 1);
+        let splits =
+            possible.map(|(delimiter, width)| (width, (delimiter, fields::split(line, delimiter))));
+        let agreed = splits.filter(|(width, (_, fields))| fields.len() == *width);
+        // Of equals the last is taken, so go from the least preferred.
+        agreed.rev().max_by_key(|(width, _)| *width).map(|(_, split)| split)
+    }
+}
+
 /// The likeliest way to cut one line so that a number appears.
 fn best_split<'a>(line: &'a [u8], options: &ReadOptions) -> Option<(u8, Vec<&'a [u8]>)> {
     let attempt = |delimiter: u8| {
         let fields = fields::split(line, delimiter);
-        let has_number = fields.iter().any(|field| number::is_number(field));
+        let has_number = fields
+            .iter()
+            .any(|field| number::is_number(field) || delimiter != SPACES && holds_value(field));
         has_number.then_some((delimiter, fields))
     };
     if let Some(delimiter) = options.delimiter {
@@ -125,9 +167,14 @@ fn best_split<'a>(line: &'a [u8], options: &ReadOptions) -> Option<(u8, Vec<&'a 
     let all_numbers = |(_, fields): &(u8, Vec<&[u8]>)| fields.iter().all(|f| number::is_number(f));
     let commas_are_marks = options.decimal == Some(',') && !line.contains(&b'"')
         || options.decimal == Some('.') && number::spelled(line, b'.', true).is_some();
+    // A label may hold a bar or a semicolon, which then cuts out fewer numbers than the commas do.
+    let numbers =
+        |(_, fields): &(u8, Vec<&[u8]>)| fields.iter().filter(|f| number::is_number(f)).count();
+    let by_commas = separated(b',').filter(|_| !commas_are_marks).as_ref().map_or(0, numbers);
     [b'\t', b';', b'|']
         .into_iter()
-        .find_map(separated)
+        .filter_map(separated)
+        .find(|split| all_numbers(split) || numbers(split) >= by_commas)
         // `1,5 2,5` is two numbers, not three fields.
         .or_else(|| separated(SPACES).filter(all_numbers))
         .or_else(|| separated(b',').filter(|_| !commas_are_marks))

@@ -1,18 +1,35 @@
-//! LAMMPS logs: a table of thermodynamic output for each run, amid echoed commands.
+//! LAMMPS logs: a table of thermodynamic output for each run, amid echoed commands and the output
+//! of fixes.
 
 use super::Lines;
-use super::fields::{self, Fields, SPACES};
+use super::fields::{Fields, SPACES};
+use super::thermo::Style;
+use crate::input::cell::Cell;
 use crate::input::limits::{self, Idle};
 use crate::input::note::Tally;
-use crate::input::picker::{Cell, Picker};
 use crate::input::schema::Schema;
-use crate::input::wording::to_text;
-use crate::input::{Note, Opened, Problem, ReadOptions, Result, Source};
+use crate::input::{Note, Opened, Picker, Place, Problem, ReadOptions, Result, Source, number};
 
 const NO_TABLE: Problem = Problem::Unsupported {
-    what: "a LAMMPS log without a table of thermo output",
-    remedy: "use thermo_style one or custom",
+    what: "a LAMMPS log without thermo output",
+    remedy: "give the log of a run, with `thermo N` set",
 };
+
+/// After one of these the system is no longer the same, though its steps go on.
+const CHANGES: [&str; 12] = [
+    "fix",
+    "unfix",
+    "velocity",
+    "minimize",
+    "Minimization",
+    "timestep",
+    "change_box",
+    "pair_style",
+    "pair_coeff",
+    "create_atoms",
+    "delete_atoms",
+    "clear",
+];
 
 pub fn is_signature(line: &[u8]) -> bool {
     line.starts_with(b"LAMMPS (") || announces_table(line)
@@ -24,43 +41,50 @@ fn announces_table(line: &[u8]) -> bool {
 
 struct Log {
     lines: Lines,
+    style: Style,
+    names: Vec<String>,
+    /// The current row, as numbers between spaces.
+    row: Vec<u8>,
     fields: Fields,
-    /// The run that `--where run=N` asks for. Without it, the log must have only one.
+    /// The run that `--where run=N` asks for. Without it, each run must continue the last.
     asked: Option<u64>,
     run: u64,
-    width: usize,
+    has_changed: bool,
+    last_step: Option<f64>,
+    /// Where the current run began, until its first row shows that it continues the last.
+    seam: Option<Place>,
     warnings: Tally,
-    is_unfinished: bool,
+    notes: Vec<Note>,
 }
 
 pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
     let mut options = options.clone();
     let mut log = Log {
         lines,
+        style: Style::Columns,
+        names: Vec::new(),
+        row: Vec::new(),
         fields: Fields::default(),
         asked: take_run(&mut options)?,
         run: 0,
-        width: 0,
+        has_changed: false,
+        last_step: None,
+        seam: None,
         warnings: Tally::default(),
-        is_unfinished: false,
+        notes: Vec::new(),
     };
     let wanted = log.asked.unwrap_or(1);
     while log.run < wanted {
-        match (log.advance_to_header()?, log.run) {
-            (true, _) => {}
-            (false, 0) => return Err(NO_TABLE.into()),
-            (false, found) => return Err(Problem::NoSuchRun { wanted, found }.into()),
-        }
+        log.names = match (log.advance_to_table()?, log.run) {
+            (Some(names), _) => names,
+            (None, 0) => return Err(NO_TABLE.into()),
+            (None, found) => return Err(Problem::NoSuchRun { wanted, found }.into()),
+        };
     }
-    let header = fields::split(log.lines.current(), SPACES);
-    if header.first().is_none_or(|name| name.starts_with(b"---")) {
-        return Err(NO_TABLE.at(log.lines.place()));
-    }
-    let mut schema = Schema::all_numeric(header.iter().map(|f| to_text(f).into()).collect());
-    let names = &schema.names;
-    let is_clock = |at: usize| matches!(names[at].as_str(), "Step" | "Time");
-    schema.candidates.retain(|&at| !is_clock(at));
-    log.width = names.len();
+    let mut schema = Schema::all_numeric(log.names.clone());
+    schema.candidates.retain(|&at| !matches!(log.names[at].as_str(), "Step" | "Time" | "CPU"));
+    schema.clock = schema.position("Step").or(schema.position("Time"));
+    schema.has_no_keys = true;
     Ok((Box::new(log), Picker::new(schema, &options)?))
 }
 
@@ -76,20 +100,26 @@ fn take_run(options: &mut ReadOptions) -> Result<Option<u64>, Problem> {
 }
 
 impl Log {
-    /// Moves to the header of the next run's table. False at the end.
-    fn advance_to_header(&mut self) -> Result<bool> {
+    /// Moves to the next run's table, and returns its columns' names. `None` at the end.
+    fn advance_to_table(&mut self) -> Result<Option<Vec<String>>> {
         let mut idle = Idle::default();
         let mut other_rows = 0;
         let mut is_announced = false;
+        self.has_changed = false;
         while self.lines.advance()? {
             let line = self.lines.current().trim_ascii();
-            let is_noise = line.is_empty() || line.starts_with(b"WARNING");
-            if is_announced && !is_noise || line.starts_with(b"Step ") {
+            let first = line.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+            self.has_changed |= CHANGES.iter().any(|change| change.as_bytes() == first);
+            if let Some(style) = Style::opened_by(line, is_announced) {
+                self.style = style;
                 self.run += 1;
-                return Ok(true);
+                self.row.clear();
+                let names = style.names(&mut self.lines)?;
+                style.gather(self.lines.current().trim_ascii(), &names, &mut self.row);
+                return Ok(Some(names));
             }
             is_announced |= announces_table(line);
-            let within = if line.first().is_some_and(u8::is_ascii_digit) {
+            let within = if line.first().is_some_and(u8::is_ascii_digit) || line.contains(&b'=') {
                 other_rows += 1;
                 limits::UNMATCHED_ROWS.check(other_rows)
             } else {
@@ -97,57 +127,91 @@ impl Log {
             };
             within.map_err(|problem| problem.at(self.lines.place()))?;
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Moves to the table's next row. False at the table's end.
-    fn advance_to_row(&mut self) -> Result<bool> {
+    fn advance_to_row(&mut self, picker: &mut Picker) -> Result<bool> {
         let mut idle = Idle::default();
         while self.lines.advance()? {
             let line = self.lines.current().trim_ascii();
             let place = self.lines.place();
             if line.starts_with(b"Loop time") {
                 return Ok(false);
-            } else if announces_table(line) || line.starts_with(b"Step ") {
+            } else if announces_table(line) {
                 return Err(Problem::damaged("LAMMPS", "a run has no end").at(place));
+            } else if self.lines.is_unterminated() && self.style != Style::Columns {
+                self.notes.push(Note::CutShort(place));
             } else if line.starts_with(b"WARNING") {
                 self.warnings.add(1, place);
-            } else if !line.is_empty() {
-                return Ok(true);
+            } else if self.style.gather(line, &self.names, &mut self.row) {
+                self.fields.split(&self.row, SPACES);
+                let count = self.fields.len();
+                if count == self.names.len()
+                    && (0..count).all(|at| number::plain(self.fields.get(&self.row, at)).is_some())
+                {
+                    return Ok(true);
+                }
+                if self.lines.is_unterminated() {
+                    self.notes.push(Note::CutShort(place));
+                } else if self.style != Style::Blocks {
+                    picker.strays.add(1, place);
+                }
+            } else if !self.style.is_frame(line) {
+                picker.strays.add(1, place);
             }
             idle.pass(line).map_err(|problem| problem.at(place))?;
         }
-        self.is_unfinished = true;
+        self.notes.push(Note::UnfinishedRun);
         Ok(false)
+    }
+
+    /// Moves on to a run that may continue this one. False if there is none.
+    fn join_next_run(&mut self) -> Result<bool> {
+        let Some(names) = self.advance_to_table()? else { return Ok(false) };
+        let place = self.lines.place();
+        if self.has_changed || names != self.names || self.last_step.is_none() {
+            return Err(Problem::SeveralRuns.at(place));
+        }
+        self.seam = Some(place);
+        Ok(true)
     }
 }
 
 impl Source for Log {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
-        if !self.advance_to_row()? {
-            if self.asked.is_none() && self.advance_to_header()? {
-                return Err(Problem::SeveralRuns.at(self.lines.place()));
-            }
-            return Ok(false);
+        if !self.advance_to_row(picker)? {
+            return Ok(self.asked.is_none() && self.join_next_run()?);
         }
-        let line = self.lines.current();
         let place = self.lines.place();
-        self.fields.split(line, SPACES);
-        let found = self.fields.len();
-        let expected = self.width;
-        if found == expected {
-            picker.offer(|at| Cell::Text(self.fields.get(line, at)), place, values)?;
-        } else {
-            picker.reject(Problem::Ragged { found, expected }, place)?;
+        let field = |at| self.fields.get(&self.row, at);
+        let step = picker.schema.position("Step").and_then(|at| number::plain(field(at)));
+        let last_step = std::mem::replace(&mut self.last_step, step);
+        let is_last_field = picker.column + 1 == self.names.len();
+        match self.seam.take() {
+            // A run first prints the state in which the last one ended.
+            Some(_) if step == last_step => {}
+            Some(seam) if step < last_step => return Err(Problem::SeveralRuns.at(seam)),
+            _ if self.lines.is_unterminated()
+                && is_last_field
+                && number::looks_cut_short(field(picker.column), values) =>
+            {
+                self.notes.push(Note::CutShort(place));
+            }
+            _ => drop(picker.offer(|at| Cell::Text(field(at)), place, values)?),
         }
+        self.row.clear();
         Ok(true)
     }
 
     fn notes(&self) -> Vec<Note> {
-        let mut notes = vec![Note::Run(self.run)];
-        let warnings = |count, first| Note::LogWarnings { count, first };
-        notes.extend(self.warnings.note(warnings));
-        notes.extend(self.is_unfinished.then_some(Note::UnfinishedRun));
+        let mut notes = vec![if self.asked.is_none() && self.run > 1 {
+            Note::JoinedRuns(self.run)
+        } else {
+            Note::Run(self.run)
+        }];
+        notes.extend(self.warnings.note(|count, first| Note::LogWarnings { count, first }));
+        notes.extend(self.notes.iter().cloned());
         notes
     }
 }

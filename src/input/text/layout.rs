@@ -3,18 +3,29 @@
 //! A line that could be a damaged row counts as data, so that it is reported and not lost.
 
 use super::fields::{self, SPACES};
-use super::head::{Head, Line};
+use super::head::{Head, Line, holds_value};
+use super::header;
+use crate::input::names::is_unit;
 use crate::input::number::{self, is_number, is_placeholder, resembles_value};
 use crate::input::picker::Decimal;
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, to_text};
 use crate::input::{Note, Place, Problem, ReadOptions, Result};
 
+/// A lone row with so many numbers is a series, and not one value of each of its columns.
+const LEAST_ON_ONE_LINE: usize = 8;
+
 pub struct Layout {
     pub first_row: u64,
     pub schema: Schema,
     /// Columns past this many have neither names nor values, so a row may leave them out.
     pub filled_width: usize,
+    /// The columns in which the first rows have numbers.
+    pub numeric: Vec<usize>,
+    /// Whether the names are from a comment.
+    pub has_commented_header: bool,
+    /// Whether there is a single row, which holds the whole series.
+    pub is_one_line: bool,
     pub notes: Vec<Note>,
 }
 
@@ -25,6 +36,8 @@ struct Study<'a> {
     sample: Vec<Vec<&'a [u8]>>,
     /// The columns in which the sample has a number.
     numeric: Vec<usize>,
+    /// The line that is pandas' header `0,1`, if one is.
+    numbered: Option<u64>,
 }
 
 pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
@@ -32,12 +45,34 @@ pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
     let (above, rows) = head.lines.split_at(study.first_row());
     let first = rows.first().ok_or(Problem::Empty)?;
     let header = study.header(above);
-    let named = header.or_else(|| study.commented_header(first));
-    let mut names = named.map_or_else(Vec::new, |line| study.names(line));
-    study.check_first_row(first, names.len(), header.is_some())?;
-
     let has_content = |&column: &usize| study.cells(column).any(|cell| !cell.is_empty());
     let last_filled = (0..head.shape.width).rfind(has_content).unwrap_or(0);
+    let comments: Vec<&Line> =
+        head.comments.iter().filter(|line| line.number < first.number).collect();
+    let commented = || {
+        header::among_comments(&comments, head.shape, last_filled + 1, options.column.as_deref())
+    };
+    let (named, mut names) = match header.map(|line| (line, study.names(line))).or_else(commented) {
+        Some((line, names)) => (Some(line), names),
+        None => (None, Vec::new()),
+    };
+    if rows.len() == 1
+        && options.column.is_none()
+        && names.len() < LEAST_ON_ONE_LINE
+        && study.numeric.len() >= LEAST_ON_ONE_LINE
+    {
+        return Ok(Layout {
+            first_row: first.number,
+            schema: Schema::all_numeric(vec![String::new()]),
+            filled_width: 1,
+            numeric: vec![0],
+            has_commented_header: false,
+            is_one_line: true,
+            notes: vec![Note::AlongRow(Place::Line(first.number))],
+        });
+    }
+    study.check_first_row(first, names.len(), header.is_some())?;
+
     let last_named = names.iter().rposition(|name| !name.is_empty());
     let filled_width = last_named.filter(|_| names.len() != head.shape.width);
     let filled_width = filled_width.unwrap_or(last_filled.max(last_named.unwrap_or(0))) + 1;
@@ -53,7 +88,7 @@ pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
         let text = excerpt(&last.text);
         notes.push(Note::Preamble { count, line, text });
     }
-    if let Some(header) = header.filter(|_| filled_width == 1) {
+    if let Some(header) = header.filter(|_| filled_width == 1 && study.numbered.is_none()) {
         let line = header.number;
         let text = excerpt(&header.text);
         notes.push(Note::Header { line, text });
@@ -61,11 +96,15 @@ pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
     if named.is_some_and(|line| str::from_utf8(&line.text).is_err()) {
         notes.push(Note::CodePage);
     }
+    notes.extend(study.numbered.map(Note::NumberedHeader));
     let candidates = study.candidates(&names[..filled_width]);
     Ok(Layout {
         first_row: first.number,
-        schema: Schema { names, candidates },
+        schema: Schema::new(names, candidates),
         filled_width,
+        numeric: study.numeric.iter().copied().filter(|&at| at < filled_width).collect(),
+        has_commented_header: named.is_some() && header.is_none(),
+        is_one_line: false,
         notes,
     })
 }
@@ -91,9 +130,20 @@ impl<'a> Study<'a> {
         let split = |line: &'a Line| fields::split(&line.text, head.shape.delimiter);
         let sample: Vec<_> = rows.rev().take(5).map(split).collect();
         let numeric = (0..head.shape.width)
-            .filter(|&column| sample.iter().any(|row| is_number(row[column])))
+            .filter(|&column| sample.iter().any(|row| holds_value(row[column])))
             .collect();
-        Study { head, options, sample, numeric }
+        let mut opening = head.lines.iter().map(split);
+        let first = opening.next().unwrap_or_default();
+        let is_numbered = (head.shape.delimiter != SPACES || first.len() == 1)
+            && head.comments.is_empty()
+            && header::is_numbered(&first, &opening.collect::<Vec<_>>());
+        Study {
+            head,
+            options,
+            sample,
+            numeric,
+            numbered: is_numbered.then(|| head.lines[0].number),
+        }
     }
 
     fn cells(&self, column: usize) -> impl Iterator<Item = &'a [u8]> {
@@ -106,6 +156,9 @@ impl<'a> Study<'a> {
 
     /// The index of the first line that is a row, sound or damaged.
     fn first_row(&self) -> usize {
+        if self.numbered.is_some() {
+            return 1;
+        }
         let lines = &self.head.lines;
         let sound = lines.iter().position(|line| self.is_row(line));
         let shaped = || lines.iter().position(|l| l.shape == Some(self.head.shape));
@@ -119,12 +172,18 @@ impl<'a> Study<'a> {
     /// Whether the line has something like a value wherever the table has numbers.
     fn is_row(&self, line: &Line) -> bool {
         let fields = self.split(line);
-        let could_be_value = |&at: &usize| fields[at].is_empty() || resembles_value(fields[at]);
+        let could_be_value = |&at: &usize| {
+            fields[at].is_empty()
+                || resembles_value(fields[at])
+                || holds_value(fields[at])
+                || self.head.shape.width == 1 && number::is_spoilt_value(fields[at])
+        };
         let has_value = |&at: &usize| self.numeric.len() == 1 || !fields[at].is_empty();
         fields.len() == self.head.shape.width
             && self.numeric.iter().all(could_be_value)
             && self.numeric.iter().any(has_value)
             && !self.is_padded_title(&fields)
+            && (fields.len() == 1 || self.is_worded(line))
             && !self.is_surely_header(&fields)
     }
 
@@ -138,7 +197,7 @@ impl<'a> Study<'a> {
 
     fn is_damaged_row(&self, line: &Line) -> bool {
         let fields = self.split(line);
-        if self.is_surely_header(&fields) {
+        if self.is_surely_header(&fields) || fields.len() > 1 && !self.is_worded(line) {
             return false;
         }
         if fields.len() == self.head.shape.width {
@@ -181,12 +240,21 @@ impl<'a> Study<'a> {
     /// Whether the line is more than a rule or a row of units.
     fn is_worded(&self, line: &Line) -> bool {
         let is_rule = line.text.iter().all(|byte| b"-=_+|: \t".contains(byte));
-        let is_unit = |field: &&[u8]| matches!(field, [] | [b'(', .., b')'] | [b'[', .., b']']);
+        // A header may itself be short names such as `m` and `s`; units come below one.
+        let is_first = self.head.lines.first().is_some_and(|first| first.number == line.number);
+        let is_unit = |field: &&[u8]| {
+            is_unit(field)
+                && !holds_value(field)
+                && !(is_first && field.first().is_some_and(u8::is_ascii_alphabetic))
+        };
         !is_rule && !self.split(line).iter().all(is_unit)
     }
 
     /// The nearest line above the data that names the columns, passing rules and units.
     fn header(&self, above: &'a [Line]) -> Option<&'a Line> {
+        if self.numbered.is_some() {
+            return above.first();
+        }
         let mut nearest = above.iter().rev();
         let asked = |line: &&Line| self.is_surely_header(&self.split(line));
 
@@ -200,35 +268,37 @@ impl<'a> Study<'a> {
         named.or_else(|| nearest.find(|line| self.is_worded(line)).filter(fits))
     }
 
-    /// The last comment above the data, if it has a word for each column, as NumPy writes it.
-    fn commented_header(&self, first: &Line) -> Option<&'a Line> {
-        let comments = &self.head.comments;
-        let last = comments.iter().rfind(|line| line.number < first.number)?;
-        let fields = fields::split(uncommented(&last.text), self.head.shape.delimiter);
-        let fits = fields.len() == self.head.shape.width && !fields.into_iter().any(is_number);
-        fits.then_some(last)
-    }
-
     fn names(&self, line: &Line) -> Vec<String> {
-        let text = uncommented(&line.text);
         let shape = self.head.shape;
-        let mut fields = fields::split(text, shape.delimiter);
+        let mut fields = self.split(line);
         if shape.width == 1 && fields.len() > 1 && shape.delimiter == SPACES {
-            fields = vec![text.trim_ascii()];
+            fields = vec![line.text.trim_ascii()];
         }
-        // R writes quoted row names, and no heading for them.
-        let is_quoted = |line: &Line| line.text.starts_with(b"\"");
-        let has_row_names = is_quoted(line) && self.head.lines.last().is_some_and(is_quoted);
-        let ends_empty = self.cells(shape.width - 1).all(<[u8]>::is_empty);
-        if has_row_names && !ends_empty && fields.len() + 1 == shape.width && self.counts_rows() {
+        if fields.len() + 1 == shape.width && self.has_row_names() {
             fields.insert(0, b"");
         }
-        let name = |field| to_text(field).trim().replace("\"\"", "\"");
-        fields.into_iter().map(name).collect()
+        fields.into_iter().map(header::name).collect()
     }
 
-    fn counts_rows(&self) -> bool {
-        self.cells(0).all(|cell| cell.iter().all(u8::is_ascii_digit))
+    /// R writes a name or a number before each row, and no heading for those.
+    fn has_row_names(&self) -> bool {
+        let shape = self.head.shape;
+        let firsts: Vec<&[u8]> = self.cells(0).collect();
+        let numbers: Vec<u64> =
+            firsts.iter().filter_map(|cell| str::from_utf8(cell).ok()?.parse().ok()).collect();
+        // The sample is in reverse order.
+        let counts = numbers.len() == firsts.len() && numbers.is_sorted_by(|a, b| a > b);
+        let is_named = !self.numeric.contains(&0)
+            && crate::base::text::distinct(&firsts).len() == firsts.len();
+        // Otherwise the extra field could be the end of a number with a decimal comma.
+        let is_quoted = self.head.lines.last().is_some_and(|line| line.text.starts_with(b"\""));
+        let has_points =
+            self.sample.iter().flatten().any(|cell| cell.contains(&b'.') && is_number(cell));
+        let ends_empty = self.cells(shape.width - 1).all(<[u8]>::is_empty);
+        (counts || is_named)
+            && (is_quoted
+                || firsts.len() > 2 && shape.width > 2 && (has_points || shape.delimiter != b','))
+            && !ends_empty
     }
 
     fn check_first_row(&self, first: &Line, names: usize, has_header: bool) -> Result<()> {
@@ -249,23 +319,20 @@ impl<'a> Study<'a> {
         Ok(())
     }
 
-    /// A column that is missing in the first rows may well hold numbers further down.
+    /// A column that says `NA` in the first rows may well hold numbers further down.
     fn candidates(&self, names: &[String]) -> Vec<usize> {
         let is_absent = |cell: &[u8]| cell.is_empty() || is_placeholder(cell);
-        let is_unused = |at: usize| names[at].is_empty() && self.cells(at).all(<[u8]>::is_empty);
         let is_index = |at| at == 0 && matches!(names, [a, b, ..] if a.is_empty() && !b.is_empty());
         let has_numbers = |at| self.numeric.binary_search(&at).is_ok();
+        let may_have_numbers =
+            |at| self.cells(at).all(is_absent) && !self.cells(at).all(<[u8]>::is_empty);
+        let is_time = |at: usize| {
+            crate::input::names::tells_time(&names[at]) && !self.cells(at).any(is_number)
+        };
         (0..names.len())
-            .filter(|&at| has_numbers(at) || self.cells(at).all(is_absent))
-            .filter(|&at| !is_unused(at) && !is_index(at))
+            .filter(|&at| {
+                (has_numbers(at) || may_have_numbers(at)) && !is_index(at) && !is_time(at)
+            })
             .collect()
     }
-}
-
-fn uncommented(line: &[u8]) -> &[u8] {
-    if !fields::is_comment(line) {
-        return line;
-    }
-    let markers = line.iter().take_while(|byte| b"#%/ ".contains(byte));
-    &line[markers.count()..]
 }

@@ -26,6 +26,11 @@ impl Lines {
         Place::Line(self.number)
     }
 
+    /// Whether the text ends within the current line.
+    pub fn is_unterminated(&self) -> bool {
+        self.span == self.length
+    }
+
     /// Moves to the next line. False at the end.
     pub fn advance(&mut self) -> Result<bool> {
         self.pass_line_feed()?;
@@ -48,15 +53,13 @@ impl Lines {
         Ok(())
     }
 
-    /// Lets `look` read on, then returns to just after the current line.
+    /// Lets `look` read on, then returns to the current line.
     pub fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
-        self.release();
         self.buffer.mark();
-        let position = (self.number, self.after_cr);
+        let position = (self.number, self.after_cr, self.length, self.span);
         let seen = look(self);
-        self.release();
         self.buffer.rewind();
-        (self.number, self.after_cr) = position;
+        (self.number, self.after_cr, self.length, self.span) = position;
         seen
     }
 

@@ -2,14 +2,17 @@
 
 mod fields;
 mod head;
-mod jmeter;
+mod header;
 mod lammps;
 mod layout;
 mod lines;
 mod omnet;
 mod plain_rows;
 mod stan;
+mod stray;
 mod table;
+mod thermo;
+mod vector;
 mod xvg;
 
 use super::{Buffer, Opened, ReadOptions, Result};

@@ -2,11 +2,12 @@
 
 use super::Lines;
 use super::fields::{Fields, SPACES};
+use crate::input::cell::Cell;
 use crate::input::limits::{self, Idle};
-use crate::input::picker::{Cell, Picker};
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, list, to_text};
 use crate::input::{Note, Opened, Problem, ReadOptions, Result, Source};
+use crate::input::{Picker, number};
 
 pub fn is_signature(first: &[u8], second: &[u8]) -> bool {
     matches!(first.trim_ascii(), b"version 2" | b"version 3")
@@ -21,6 +22,7 @@ struct Vector {
     /// A letter for each field after the id: event, time and value.
     letters: String,
     interpolation: String,
+    is_time_weighted: bool,
 }
 
 impl Vector {
@@ -43,7 +45,9 @@ struct Vectors {
     fields: Fields,
     asked: Option<String>,
     chosen: Option<Vector>,
+    /// The vectors that do not fit `asked`, and those that fit as well as the chosen one.
     others: Vec<String>,
+    rivals: Vec<String>,
     /// Whether `attr` lines now describe the chosen vector.
     is_describing: bool,
     /// Whether the current line is a row that has not been offered yet.
@@ -58,6 +62,7 @@ pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
         asked: options.column.clone(),
         chosen: None,
         others: Vec::new(),
+        rivals: Vec::new(),
         is_describing: false,
         is_pending: false,
         notes: Vec::new(),
@@ -72,16 +77,42 @@ pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
     let number = |letter| vector.letters.find(letter).map(|at| (at + 1).to_string());
     let mut options = options.clone();
     options.column = number('V');
-    match vector.interpolation.as_str() {
-        "" | "none" => {}
-        "sample-hold" => {
-            options.time = options.time.or(number('T'));
-            source.notes.push(Note::SampleHold);
-        }
-        mode => source.notes.push(Note::Interpolation(excerpt(mode.as_bytes()))),
+    let holds_backward = vector.interpolation == "backward-sample-hold";
+    if vector.is_time_weighted || holds_backward || vector.interpolation == "sample-hold" {
+        options.time = options.time.or(number('T'));
+        source.notes.push(Note::SampleHold);
     }
-    let schema = Schema::all_numeric(vector.letters.chars().map(name).collect());
-    Ok((Box::new(source), Picker::new(schema, &options)?))
+    if !["", "none", "sample-hold", "backward-sample-hold"].contains(&&*vector.interpolation) {
+        source.notes.push(Note::Interpolation(excerpt(vector.interpolation.as_bytes())));
+    }
+    let schema = Schema {
+        has_no_keys: true,
+        ..Schema::all_numeric(vector.letters.chars().map(name).collect())
+    };
+    let mut picker = Picker::new(schema, &options)?;
+    picker.has_gaps = true;
+    picker.rows.holds_backward = holds_backward;
+    Ok((Box::new(source), picker))
+}
+
+/// The words of a declaration. Within quotes, a backslash protects the next character.
+fn words(line: &[u8]) -> Vec<String> {
+    let mut words = Vec::new();
+    let text = to_text(line);
+    let mut letters = text.chars();
+    while let Some(first) = letters.find(|letter| !letter.is_whitespace()) {
+        let mut word = String::from_iter((first != '"').then_some(first));
+        while let Some(letter) = letters.next() {
+            match letter {
+                '\\' if first == '"' => word.extend(letters.next()),
+                '"' if first == '"' => break,
+                _ if first != '"' && letter.is_whitespace() => break,
+                _ => word.push(letter),
+            }
+        }
+        words.push(word);
+    }
+    words
 }
 
 impl Vectors {
@@ -110,7 +141,9 @@ impl Vectors {
             let first = self.field(0);
             let outcome = if !first.first().is_some_and(u8::is_ascii_digit) {
                 idle.pass(self.lines.current()).and_then(|()| self.declare())
-            } else if self.chosen.as_ref().is_some_and(|v| v.id.as_bytes() == first) {
+            } else if self.rivals.is_empty()
+                && self.chosen.as_ref().is_some_and(|v| v.id.as_bytes() == first)
+            {
                 return Ok(true);
             } else {
                 other_rows += 1;
@@ -118,26 +151,43 @@ impl Vectors {
             };
             outcome.map_err(|problem| problem.at(self.lines.place()))?;
         }
-        Ok(false)
+        // With rivals the file has been read to its end, so that the error lists them all.
+        match &self.chosen {
+            Some(chosen) if !self.rivals.is_empty() => Err(Problem::SeveralVectors(list(
+                [chosen.describe()].into_iter().chain(self.rivals.clone()),
+            ))
+            .into()),
+            _ => Ok(false),
+        }
     }
 
     fn declare(&mut self) -> Result<(), Problem> {
-        let text = |index| to_text(self.field(index)).into_owned();
-        match self.field(0) {
+        let words = words(self.lines.current());
+        let text = |index: usize| words.get(index).cloned().unwrap_or_default();
+        self.is_describing &= matches!(self.field(0), b"attr" | [] | [b'#', ..]);
+        match text(0).as_bytes() {
             b"vector" => self.consider(Vector {
                 id: text(1),
                 module: text(2),
                 name: text(3),
-                letters: if self.fields.len() > 4 { text(4) } else { "TV".into() },
-                interpolation: String::new(),
+                letters: if words.len() > 4 { text(4) } else { "TV".into() },
+                ..Vector::default()
             }),
-            b"attr" if self.is_describing && self.field(1) == b"interpolationmode" => {
-                let mode = text(2);
-                if let Some(vector) = &mut self.chosen {
-                    vector.interpolation = mode;
+            b"attr"
+                if self.is_describing
+                    && let Some(vector) = &mut self.chosen =>
+            {
+                match text(1).as_str() {
+                    "interpolationmode" => vector.interpolation = text(2),
+                    "timeWeighted" => vector.is_time_weighted = ["1", "true"].contains(&&*text(2)),
+                    _ => {}
                 }
                 Ok(())
             }
+            b"scalar" | b"statistic" | b"par" => Err(Problem::Unsupported {
+                what: "an OMNeT++ file of scalars",
+                remedy: "it has no series; record a vector, and give the .vec file",
+            }),
             b""
             | b"version"
             | b"run"
@@ -159,9 +209,9 @@ impl Vectors {
             self.others.push(vector.describe());
             return limits::COLUMNS.check(self.others.len() as u64);
         }
-        if let Some(chosen) = &self.chosen {
-            let both = [chosen, &vector].into_iter().map(Vector::describe);
-            return Err(Problem::SeveralVectors(list(both)));
+        if self.chosen.is_some() {
+            self.rivals.push(vector.describe());
+            return limits::COLUMNS.check(self.rivals.len() as u64);
         }
         if !matches!(vector.letters.as_str(), "TV" | "ETV") {
             return Err(Problem::damaged("OMNeT++", "columns are not TV or ETV"));
@@ -180,7 +230,11 @@ impl Source for Vectors {
         // The value is the last field, and the id comes before the picker's columns.
         let found = self.fields.len();
         let expected = picker.column + 2;
-        if found == expected {
+        if self.lines.is_unterminated()
+            && (found < expected || number::looks_cut_short(self.field(found - 1), values))
+        {
+            self.notes.push(Note::CutShort(place));
+        } else if found == expected {
             picker.offer(|column| Cell::Text(self.field(column + 1)), place, values)?;
         } else {
             picker.reject(Problem::Ragged { found, expected }, place)?;

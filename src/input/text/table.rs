@@ -2,14 +2,19 @@
 
 use super::fields::{self, Fields};
 use super::head::Head;
-use super::jmeter::Jmeter;
 use super::plain_rows::PlainRows;
 use super::stan::Stan;
-use super::{Lines, layout, xvg};
-use crate::input::limits::Idle;
+use super::stray::{RowShape, Verdict};
+use super::vector::Vector;
+use super::{Lines, header, layout, xvg};
+use crate::input::cell::Cell;
+use crate::input::jmeter::Jmeter;
+use crate::input::limits::{self, Idle};
 use crate::input::note::Tally;
-use crate::input::picker::{Cell, Picker};
-use crate::input::{Note, Opened, Place, Problem, ReadOptions, Result, Source};
+use crate::input::wording::excerpt;
+use crate::input::{
+    Note, Opened, Picker, Place, Problem, ReadError, ReadOptions, Result, Source, number,
+};
 
 /// A quote that stays open for longer than this is taken to be a stray one.
 const MOST_QUOTED_LINES: u64 = 1000;
@@ -18,39 +23,58 @@ struct Table {
     lines: Lines,
     fields: Fields,
     plain_rows: PlainRows,
-    filled_width: usize,
+    shape: RowShape,
+    has_commented_header: bool,
     stan: Option<Stan>,
     jmeter: Option<Jmeter>,
     is_xvg: bool,
+    /// The row that holds a whole series, once one is found.
+    vector: Option<Vector>,
+    /// The first rows if their cells are empty, which is no fault if a later one holds a vector.
+    empty_start: Tally,
     comments: u64,
     blank_rows: Tally,
+    repeated_headers: Tally,
+    lines_without_a_row: u64,
     notes: Vec<Note>,
 }
 
 pub fn open(mut lines: Lines, head: &Head, options: &ReadOptions) -> Result<Opened> {
     let mut layout = layout::infer(head, options)?;
-    let above = head.comments.iter();
-    let above = above.take_while(|line| line.number < layout.first_row);
+    let above = head.comments.iter().take_while(|line| line.number < layout.first_row);
     let comments: Vec<&[u8]> = above.map(|line| line.text.trim_ascii()).collect();
-    let stan = Stan::recognize(&comments, &mut layout.schema);
+    let stan = Stan::recognize(&comments, &mut layout.schema)?;
     let jmeter = Jmeter::recognize(&mut layout.schema);
     let is_xvg = xvg::recognize(&comments, &mut layout.schema);
-    let width = layout.schema.names.len();
+    let delimiter = head.shape.delimiter;
+    let shape = RowShape {
+        delimiter,
+        names: layout.schema.names.clone(),
+        filled_width: layout.filled_width,
+        numeric: layout.numeric,
+    };
     let mut picker = Picker::new(layout.schema, options)?;
     if options.decimal.is_none() {
-        picker.decimal = layout::decimal_mark(head, options, &picker.used_columns());
+        picker.decimal = layout::decimal_mark(head, options, &picker.asked_columns());
     }
-    lines.skip_to(layout.first_row - 1)?;
+    lines.skip_to(layout.first_row - u64::from(!layout.is_one_line))?;
     let table = Table {
+        vector: layout
+            .is_one_line
+            .then(|| Vector::along(lines.current(), delimiter, lines.place())),
         lines,
         fields: Fields::default(),
-        plain_rows: PlainRows { delimiter: head.shape.delimiter, width, column: picker.column },
-        filled_width: layout.filled_width,
+        plain_rows: PlainRows::new(delimiter, shape.is_all_numeric()),
+        shape,
+        has_commented_header: layout.has_commented_header && !is_xvg,
         stan,
         jmeter,
         is_xvg,
+        empty_start: Tally::default(),
         comments: comments.len() as u64,
         blank_rows: Tally::default(),
+        repeated_headers: Tally::default(),
+        lines_without_a_row: 0,
         notes: layout.notes,
     };
     Ok((Box::new(table), picker))
@@ -69,6 +93,9 @@ impl Table {
                 blanks.add(1, place);
             } else if fields::is_comment(line) {
                 self.comments += 1;
+                if self.has_commented_header && self.names_other_columns(line) {
+                    return Err(Problem::SecondHeader(excerpt(line)).at(place));
+                }
                 if let Some(stan) = &mut self.stan {
                     stan.comment(line).map_err(|problem| problem.at(place))?;
                 }
@@ -89,7 +116,7 @@ impl Table {
 
     /// Splits the current row, joining further lines to it while a quote is open.
     fn split_row(&mut self, place: Place) -> Result<()> {
-        let delimiter = self.plain_rows.delimiter;
+        let delimiter = self.shape.delimiter;
         let first = self.lines.number;
         while !self.fields.split(self.lines.current(), delimiter) {
             if self.lines.number - first >= MOST_QUOTED_LINES || !self.lines.extend()? {
@@ -99,43 +126,146 @@ impl Table {
         Ok(())
     }
 
-    /// In a row with too few or too many fields, the column may hold another column's value.
-    fn check_width(&self) -> Result<(), Problem> {
-        let found = self.fields.len();
-        let expected = self.filled_width;
-        let is_empty = |at| self.fields.get(self.lines.current(), at).is_empty();
-        if found >= expected && (self.plain_rows.width..found).all(is_empty) {
-            return Ok(());
+    /// Whether a comment has the same names in another order, or some of them among others.
+    fn names_other_columns(&self, comment: &[u8]) -> bool {
+        let RowShape { delimiter, names, filled_width, .. } = &self.shape;
+        let Some(others) = header::in_comment(comment, *delimiter, *filled_width) else {
+            return false;
+        };
+        others[..] != names[..*filled_width]
+            && 2 * others.iter().filter(|name| names.contains(name)).count() >= others.len()
+    }
+
+    fn field(&self, column: usize) -> &[u8] {
+        self.fields.get(self.lines.current(), column)
+    }
+
+    /// Whether the file ends within this row, as it does when a job is killed.
+    fn is_cut_short(&self, picker: &Picker, values: &[f64]) -> bool {
+        let count = self.fields.len();
+        let is_ragged = count < self.shape.filled_width && picker.rows.places.len() > 0;
+        self.lines.is_unterminated()
+            && (is_ragged
+                || count == picker.column + 1
+                    && number::looks_cut_short(self.field(picker.column), values))
+    }
+
+    /// Whether the current line is a row. Any other is counted, or is an error.
+    fn is_row(&mut self, picker: &mut Picker, place: Place) -> Result<bool> {
+        let clock = picker
+            .rows
+            .clock
+            .as_ref()
+            .filter(|clock| clock.is_credible())
+            .map(|clock| clock.column);
+        let line = self.lines.current();
+        match self.shape.judge(line, self.fields.len(), |at| self.field(at), clock) {
+            Verdict::Row => {
+                self.lines_without_a_row = 0;
+                return Ok(true);
+            }
+            // A stray quote may have drawn good rows into the line.
+            Verdict::Stray if place != self.lines.place() => {
+                return Err(Problem::OpenQuote.at(place));
+            }
+            Verdict::Stray => picker.strays.add(1, place),
+            Verdict::Summary => picker.summaries.add(1, place),
+            Verdict::RepeatedHeader => self.repeated_headers.add(1, place),
+            Verdict::Doubtful(problem) => picker.reject(problem, place)?,
+            Verdict::Fatal(problem) => return Err(problem.at(place)),
         }
-        Err(Problem::Ragged { found, expected })
+        self.lines_without_a_row += 1;
+        limits::IDLE_LINES
+            .check(self.lines_without_a_row)
+            .map(|()| false)
+            .map_err(|problem| problem.at(place))
+    }
+
+    /// Whether the row's cell is a vector, or is empty in a column that may have one.
+    fn takes_as_vector(&mut self, picker: &mut Picker, place: Place) -> Result<bool> {
+        let cell = self.field(picker.column);
+        if picker.rows.places.len() > 0 && self.vector.is_none() {
+            return Ok(false);
+        }
+        if cell.is_empty() {
+            self.empty_start.add(u64::from(self.vector.is_none()), place);
+            return limits::IDLE_LINES
+                .check(self.empty_start.count)
+                .map(|()| true)
+                .map_err(|problem| problem.at(place));
+        }
+        if number::items(cell).is_none() {
+            return self.reject_empty_start(picker).map(|()| false);
+        }
+        let cells: Vec<&[u8]> = (0..self.shape.names.len()).map(|at| self.field(at)).collect();
+        let vector = Vector::in_cell(&cells, picker.column, place);
+        if let Some(first) = &self.vector {
+            return Err(first.or_other(&vector, picker).at(place));
+        }
+        self.vector = Some(vector);
+        Ok(true)
+    }
+
+    fn reject_empty_start(&mut self, picker: &mut Picker) -> Result<(), ReadError> {
+        let Tally { count, first } = std::mem::take(&mut self.empty_start);
+        let missing =
+            |picker: &Picker| Problem::Missing { column: picker.schema.describe(picker.column) };
+        match first.filter(|_| self.vector.is_none()) {
+            Some(first) => (0..count).try_for_each(|_| picker.reject(missing(picker), first)),
+            None => Ok(()),
+        }
+    }
+
+    fn take_plain_rows(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) {
+        let is_watched = self.jmeter.is_some()
+            || self.stan.as_ref().is_some_and(Stan::is_watching)
+            || self.vector.is_some()
+            || self.empty_start.first.is_some();
+        if is_watched || !picker.takes_plain_numbers() || !self.plain_rows.prepare(picker) {
+            return;
+        }
+        let before = values.len();
+        let first = self.lines.place().later(1);
+        self.lines.take_buffered(|text| {
+            self.plain_rows.take(text, values, &mut picker.rows, wanted - before)
+        });
+        picker.rows.places.extend(first, values.len() - before);
+        picker.saw(&values[before..]);
+        if values.len() > before {
+            self.lines_without_a_row = 0;
+        }
     }
 }
 
 impl Source for Table {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool> {
-        let is_watched = self.jmeter.is_some() || self.stan.as_ref().is_some_and(Stan::is_watching);
-        if !is_watched && picker.takes_plain_numbers() {
-            let rows = self.plain_rows;
-            let before = values.len();
-            self.lines.take_buffered(|text| rows.take(text, values, wanted - before));
-            picker.saw(&values[before..]);
-            if values.len() == wanted {
-                return Ok(true);
-            }
+        if let Some(vector) = &mut self.vector
+            && vector.step(picker, values)?
+        {
+            return Ok(true);
+        }
+        self.take_plain_rows(picker, values, wanted);
+        if values.len() == wanted {
+            return Ok(true);
         }
         if !self.advance_to_row()? {
-            return Ok(false);
+            return self.reject_empty_start(picker).map(|()| false);
         }
         let place = self.lines.place();
         self.split_row(place)?;
-        if self.stan.as_mut().is_some_and(Stan::drops_row) {
+        if self.is_cut_short(picker, values) {
+            self.notes.push(Note::CutShort(place));
             return Ok(true);
         }
-        if let Err(problem) = self.check_width() {
-            return picker.reject(problem, place).map(|()| true);
+        if self.stan.as_mut().is_some_and(Stan::drops_row)
+            || !self.is_row(picker, place)?
+            || !picker.is_wanted(|column| Cell::Text(self.field(column)), place)?
+            || self.takes_as_vector(picker, place)?
+        {
+            return Ok(true);
         }
         let field = |column| self.fields.get(self.lines.current(), column);
-        if picker.offer(|column| Cell::Text(field(column)), place, values)?
+        if picker.take(|column| Cell::Text(field(column)), place, values)?
             && let Some(jmeter) = &mut self.jmeter
         {
             jmeter.watch(field);
@@ -148,7 +278,10 @@ impl Source for Table {
         let blank_rows = |count, first| Note::BlankRows { count, first };
         notes.extend((self.comments > 0).then_some(Note::Comments(self.comments)));
         notes.extend(self.blank_rows.note(blank_rows));
-        notes.extend(self.stan.iter().flat_map(Stan::note));
+        notes.extend(
+            self.repeated_headers.note(|count, first| Note::RepeatedHeaders { count, first }),
+        );
+        notes.extend(self.stan.iter().flat_map(Stan::notes));
         notes.extend(self.jmeter.iter().flat_map(Jmeter::notes));
         notes
     }

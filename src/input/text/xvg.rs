@@ -29,6 +29,9 @@ pub fn recognize(comments: &[&[u8]], schema: &mut Schema) -> bool {
         schema.names[column] = name;
     }
     schema.candidates = (usize::from(width > 1)..width).collect();
+    // A file with no name for its axis may be a histogram or a table.
+    schema.clock = (width > 1 && crate::input::names::tells_time(&schema.names[0])).then_some(0);
+    schema.has_no_keys = true;
     true
 }
 

@@ -1,6 +1,5 @@
-//! Polars panics on some damaged files. Here such a panic becomes an error.
+//! The decoders of tables and workbooks panic on some damaged files. Here such a panic becomes an error.
 
-use polars::prelude::PolarsResult;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -13,7 +12,7 @@ pub(crate) fn is_expecting_panic() -> bool {
     DECODING.get()
 }
 
-pub(super) fn guarded<T>(decode: impl FnOnce() -> PolarsResult<T>) -> Result<T, String> {
+pub(crate) fn guarded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
     let before = DECODING.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     DECODING.set(before);

@@ -15,6 +15,9 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+# It sets a message apart from anything else that the script prints.
+_MARK = b"\n@harness "
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -63,8 +66,8 @@ class Series:
         self._lengths = [0] * count
 
     def _send(self, line: str) -> None:
-        self._sink.write(" ".join(line.split()).encode()[:4000].decode(errors="ignore").encode())
-        self._sink.write(b"\n")
+        text = " ".join(line.split()).encode(errors="replace")[:4000].decode(errors="ignore")
+        self._sink.write(_MARK + text.encode() + b"\n")
         self._sink.flush()
 
     def first(self, length: int, index: int = 0) -> NDArray[np.float64]:
@@ -100,9 +103,18 @@ def _optional(word: str) -> float | None:
     return None if word == "-" else float(word)
 
 
+def _greet() -> None:
+    """Tells the harness to heed only marked lines, before the script has printed its own."""
+    if os.environ.pop("HARNESS_PROTOCOL", None):
+        os.write(1, _MARK + b"\n")
+
+
+_greet()
+
+
 def serve(procedure: Callable[[Series, Goal], Interval]) -> None:
     """Answers the harness until it closes the pipe."""
-    # From here on `print` goes to standard error, where it cannot corrupt an answer.
+    # From here on `print` goes to standard error, whose end is shown if the script fails.
     source, sink = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     for line in iter(source.readline, b""):

@@ -1,0 +1,172 @@
+//! Columns with a few values that split the rows into different series.
+//!
+//! Two groups of rows are compared by the chance that a value of one exceeds a value of the other.
+//! That needs no moments, and is the same on any scale.
+
+use super::{Group, Table};
+use crate::input::rows::Key;
+use crate::input::wording::list;
+use crate::input::{Note, Problem, Result, date, names, number};
+
+/// At this chance the groups hardly overlap.
+const APART: f64 = 0.9;
+/// At this one they plainly differ. For two normal groups it is 0.55 standard deviations.
+const DIFFERENT: f64 = 0.65;
+/// Values taken from each group.
+const SAMPLE: usize = 1024;
+/// Stretches into which a group is cut, to see how far it wanders by itself.
+const STRETCHES: usize = 6;
+
+/// How a column's values are laid out over the rows.
+#[derive(PartialEq)]
+enum Pattern {
+    /// One stretch for each value, as from a loop over settings.
+    Blocks,
+    /// The values in turn, as from a loop over quantities.
+    Cycle,
+    Irregular,
+}
+
+fn pattern(ids: &[u16], labels: usize) -> Pattern {
+    let changes = ids.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let repeats = ids.iter().zip(&ids[labels.min(ids.len())..]).filter(|(a, b)| a == b).count();
+    match changes + 1 {
+        stretches if stretches == labels => Pattern::Blocks,
+        _ if 20 * repeats.min(changes) >= 19 * ids.len() => Pattern::Cycle,
+        _ => Pattern::Irregular,
+    }
+}
+
+/// Values spread evenly over one group.
+struct Sample {
+    sorted: Vec<f64>,
+    /// The least and greatest median of its stretches in time.
+    levels: (f64, f64),
+}
+
+impl Sample {
+    fn new(mut values: Vec<f64>) -> Self {
+        let stretch = values.len().div_ceil(STRETCHES).max(1);
+        let mut levels = (f64::INFINITY, f64::NEG_INFINITY);
+        for part in values.chunks_mut(stretch) {
+            let median = *part.select_nth_unstable_by(part.len() / 2, f64::total_cmp).1;
+            levels = (levels.0.min(median), levels.1.max(median));
+        }
+        values.sort_by(f64::total_cmp);
+        Self { sorted: values, levels }
+    }
+
+    /// The chance that a value of this exceeds one of `other`, with a tie as a half; or a half if
+    /// chance or slow wandering could explain the difference.
+    fn chance_above(&self, other: &Self) -> f64 {
+        let beaten = |x: &f64| {
+            other.sorted.partition_point(|y| y < x) + other.sorted.partition_point(|y| y <= x)
+        };
+        let [m, n] = [self, other].map(|sample| sample.sorted.len() as f64);
+        let chance = self.sorted.iter().map(beaten).sum::<usize>() as f64 / (2.0 * m * n);
+        // Mann and Whitney's standard error, for groups from one distribution.
+        let error = ((m + n + 1.0) / (12.0 * m * n)).sqrt();
+        let wander = (self.levels.1 - self.levels.0).min(other.levels.1 - other.levels.0);
+        let is_clear = self.levels.0 - other.levels.1 > wander
+            && (chance - 0.5 > 5.0 * error || chance == 1.0 && m.min(n) >= 5.0);
+        if is_clear { chance } else { 0.5 }
+    }
+}
+
+/// The greatest chance that a value with one label exceeds a value with another.
+fn separation(ids: &[u16], values: &[f64], counts: &[usize]) -> f64 {
+    let mut samples = vec![Vec::new(); counts.len()];
+    let mut until_next = vec![0; counts.len()];
+    for (&id, &value) in ids.iter().zip(values) {
+        let id = usize::from(id);
+        if until_next[id] == 0 {
+            until_next[id] = counts[id].div_ceil(SAMPLE);
+            samples[id].extend((!value.is_nan()).then_some(value));
+        }
+        until_next[id] -= 1;
+    }
+    let samples: Vec<Sample> =
+        samples.into_iter().filter(|sample| sample.len() >= 3).map(Sample::new).collect();
+    let pairs = samples.iter().flat_map(|one| samples.iter().map(move |other| (one, other)));
+    pairs
+        .filter(|(one, other)| one.levels.0 > other.levels.1)
+        .map(|(one, other)| one.chance_above(other))
+        .fold(0.5, f64::max)
+}
+
+/// The separations at which the column is refused and warned of, by what it seems to be.
+fn thresholds(table: &Table, key: &Key, ids: &[u16], counts: &[usize]) -> (f64, f64) {
+    const NEVER: f64 = 2.0;
+    let name = &table.schema.names[key.column];
+    let is_number = |label: &String| {
+        number::is_number(label.as_bytes())
+            || number::is_placeholder(label.as_bytes())
+            || label.is_empty()
+    };
+    let is_moment =
+        |label: &String| date::seconds(label.as_bytes()).or(date::span(label.as_bytes())).is_some();
+    let is_flag = |label: &String| number::flag(label.as_bytes()).is_some();
+    let pattern = pattern(ids, counts.iter().filter(|&&count| count > 0).count());
+    if names::tells_quantity(name) {
+        return (DIFFERENT, 0.0);
+    }
+    if names::tells_circumstance(name)
+        || names::tells_time(name)
+        || key.labels.iter().any(is_moment)
+    {
+        return (NEVER, NEVER);
+    }
+    if !key.labels.iter().all(is_number) && !key.labels.iter().all(is_flag) {
+        return (if pattern == Pattern::Irregular { APART } else { DIFFERENT }, DIFFERENT);
+    }
+    // A number with few values is mostly a state of the model, such as the length of a queue, on
+    // which the series rightly depends. Only a layout that a loop made shows it to be a setting.
+    let sizes = || counts.iter().copied().filter(|&count| count > 0);
+    let is_even = sizes().max() <= sizes().min().map(|least| 2 * least) && counts.len() <= 16;
+    let numbers: Vec<f64> = key.labels.iter().filter_map(|label| label.parse().ok()).collect();
+    let counts_up = numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let clock = table.rows.clock.as_ref().filter(|clock| clock.column != key.column);
+    let shares_moments = clock.is_some_and(|clock| {
+        3 * clock.readings.windows(2).filter(|pair| pair[0] == pair[1]).count() >= ids.len()
+    });
+    match pattern {
+        Pattern::Blocks if is_even && counts_up => (NEVER, APART),
+        Pattern::Blocks if is_even => (DIFFERENT, DIFFERENT),
+        Pattern::Cycle if shares_moments => (DIFFERENT, DIFFERENT),
+        _ => (NEVER, NEVER),
+    }
+}
+
+/// Refuses rows that a key clearly splits, and warns where it may.
+pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>) -> Result<()> {
+    let mut doubt = None;
+    let picked = data.members.as_ref().map(|_| data.pick(table.values));
+    for key in table.rows.keys.iter().filter(|key| key.labels.len() > 1) {
+        let ids = data.pick(&key.ids);
+        let mut counts = vec![0; key.labels.len()];
+        ids.iter().for_each(|&id| counts[usize::from(id)] += 1);
+        let present = || key.labels.iter().zip(&counts).filter(|(_, count)| **count > 0);
+        // A label that nearly every row has to itself is a name, not a key.
+        if present().count() < 2 || ids.len() < 3 * present().count() {
+            continue;
+        }
+        let (refused, warned) = thresholds(table, key, &ids, &counts);
+        if warned > 1.0 {
+            continue;
+        }
+        let separation = separation(&ids, picked.as_deref().unwrap_or(table.values), &counts);
+        let column = table.schema.describe(key.column);
+        let labels = list(present().map(|(label, count)| format!("`{label}` ({count} rows)")));
+        if separation >= refused {
+            let label = present().next().map_or("", |(label, _)| label);
+            let example = format!("{}={label}", table.schema.handle(key.column));
+            let is_plain = example.chars().all(|c| c.is_alphanumeric() || "=_-./:".contains(c));
+            let example =
+                if is_plain { example } else { format!("'{}'", example.replace('\'', r"'\''")) };
+            return Err(Problem::MixedPopulations { column, labels, example }.into());
+        }
+        doubt = doubt.or((separation >= warned).then_some(Note::MayBeMixed { column, labels }));
+    }
+    notes.extend(doubt);
+    Ok(())
+}

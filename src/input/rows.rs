@@ -1,0 +1,153 @@
+//! What is kept about each row beside its value, so that the table can be judged as a whole.
+
+use super::Place;
+use super::cell::Cell;
+use std::collections::HashMap;
+
+/// A column with more values than this is no key.
+const MOST_LABELS: usize = 64;
+
+/// How much is known about a column that may advance from row to row.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Trust {
+    /// It is only the first column.
+    Guessed,
+    NamedAsTime,
+    NamedAsCounter,
+    /// The format says that it advances.
+    Declared,
+    /// It is `--time`.
+    Weighs,
+}
+
+pub struct Clock {
+    pub column: usize,
+    pub trust: Trust,
+    /// NaN where a row has none.
+    pub readings: Vec<f64>,
+}
+
+impl Clock {
+    /// Whether its name or its first readings show it to be a clock. A bad one is soon dropped.
+    pub fn is_credible(&self) -> bool {
+        let opening = self.readings.get(..10).unwrap_or_default();
+        !opening.is_empty() && opening.is_sorted_by(|a, b| a < b)
+            || self.trust >= Trust::NamedAsCounter
+    }
+
+    /// Whether it rises or stays in nearly every row.
+    pub fn advances(&self) -> bool {
+        let steps = || self.readings.windows(2).map(|pair| pair[1] - pair[0]);
+        let rises = steps().filter(|step| *step > 0.0).count();
+        let stays = steps().filter(|step| *step == 0.0).count();
+        let others = steps().len() - rises - stays;
+        4 * others <= rises || 50 * others <= stays
+    }
+}
+
+/// A column with few values.
+#[derive(Default)]
+pub struct Key {
+    pub column: usize,
+    /// Its values in the order of their first rows.
+    pub labels: Vec<String>,
+    /// For each row, its value's place in `labels`.
+    pub ids: Vec<u16>,
+    pub has_summary_label: bool,
+    spellings: Vec<Vec<u8>>,
+    places: HashMap<Vec<u8>, u16>,
+    last: usize,
+}
+
+impl Key {
+    pub fn new(column: usize) -> Self {
+        Self { column, ..Self::default() }
+    }
+
+    /// The id of a value that has been seen. Rows mostly repeat the last value, or take the next.
+    #[inline]
+    pub fn id_of(&mut self, spelling: &[u8]) -> Option<u16> {
+        let is_at =
+            |at: usize| self.spellings.get(at).is_some_and(|known| known.iter().eq(spelling));
+        if !is_at(self.last) {
+            self.last = match self.spellings.len() {
+                _ if is_at(self.last + 1) => self.last + 1,
+                ..=8 => (0..self.spellings.len()).find(|&at| is_at(at))?,
+                _ => usize::from(*self.places.get(spelling)?),
+            };
+        }
+        Some(self.last as u16)
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: Cell) {
+        let bits;
+        let spelling = match cell {
+            Cell::Text(text) => text,
+            Cell::Number(number) | Cell::Rounded(number, _) => {
+                bits = number.to_le_bytes();
+                &bits
+            }
+        };
+        let id = self.id_of(spelling).unwrap_or_else(|| {
+            let id = self.labels.len() as u16;
+            self.labels.push(cell.shown());
+            self.has_summary_label |= super::names::is_summary(spelling);
+            self.spellings.push(spelling.to_vec());
+            self.places.insert(spelling.to_vec(), id);
+            id
+        });
+        self.ids.push(id);
+    }
+
+    pub fn has_too_many(&self) -> bool {
+        self.labels.len() > MOST_LABELS
+    }
+}
+
+/// Where each row stands, kept only at the rows that do not follow on from the last.
+#[derive(Default)]
+pub struct Places {
+    jumps: Vec<(usize, Place)>,
+    count: usize,
+}
+
+impl Places {
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Adds `rows` consecutive rows from `first` on.
+    #[inline]
+    pub fn extend(&mut self, first: Place, rows: usize) {
+        let first = first.later(0);
+        let next = self.jumps.last().map(|&(row, place)| place.later((self.count - row) as u64));
+        if rows > 0 && next != Some(first) {
+            self.jumps.push((self.count, first));
+        }
+        self.count += rows;
+    }
+
+    pub fn of(&self, row: usize) -> Place {
+        let (start, place) = self.jumps[self.jumps.partition_point(|jump| jump.0 <= row) - 1];
+        place.later((row - start) as u64)
+    }
+}
+
+#[derive(Default)]
+pub struct Rows {
+    pub places: Places,
+    pub clock: Option<Clock>,
+    pub keys: Vec<Key>,
+    /// The column that tells replications apart, and whether the user said so.
+    pub by: Option<(Key, bool)>,
+    /// Rows with a label such as `Total`.
+    pub labelled_as_summary: Vec<usize>,
+    pub weights: Option<Vec<f64>>,
+    /// Further columns of values, with NaN where a row has none.
+    pub others: Vec<(usize, Vec<f64>)>,
+    /// Whether the user wants one series, whatever the other columns say.
+    pub is_pooled: bool,
+    /// Whether each value holds up to its time, and not from it.
+    pub holds_backward: bool,
+}
