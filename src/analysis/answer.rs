@@ -1,7 +1,8 @@
 //! The answer for one target.
 
-use super::About;
 use super::attempt::Outcome;
+use super::survey::Survey;
+use super::{About, Step};
 use crate::base::text::grouped;
 use crate::base::{Goal, Interval, Stop, Warning};
 
@@ -23,6 +24,9 @@ pub enum Status {
 #[cfg_attr(feature = "study", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Answer {
+    /// The column's name, in the answers for all columns.
+    #[cfg_attr(feature = "study", serde(skip_serializing_if = "Option::is_none"))]
+    pub column: Option<String>,
     /// The kind of procedure that was used.
     pub procedure: &'static str,
     /// `mean` or `quantile`.
@@ -55,6 +59,12 @@ pub struct Answer {
     pub batches: Option<usize>,
     /// With time weights, the time that one value stands for.
     pub time_slot: Option<f64>,
+    /// With replications, their rank-normalised split R-hat after the warm-up.
+    pub r_hat: Option<f64>,
+    /// The period of a cycle, in values, or with time weights in units of time.
+    pub period: Option<f64>,
+    /// The sudden changes of level that were found.
+    pub steps: Vec<Step>,
     /// The total length wanted, over all series.
     pub needed: Option<usize>,
     /// Why the status is not [`Status::Ok`].
@@ -91,6 +101,10 @@ impl Answer {
         let sentences =
             cautions.iter().map(Warning::to_string).chain(about.warnings.iter().cloned());
         Self {
+            column: None,
+            r_hat: None,
+            period: None,
+            steps: Vec::new(),
             procedure: outcome.procedure,
             target: goal.target.name(),
             p: goal.target.p(),
@@ -118,6 +132,15 @@ impl Answer {
             notes: about.notes.clone(),
             goal,
             interval: interval.cloned(),
+        }
+    }
+
+    pub(super) fn with_findings(self, survey: &Survey) -> Self {
+        Self {
+            r_hat: survey.agreement.as_ref().map(|agreement| agreement.r_hat),
+            period: survey.period.map(|period| period * self.time_slot.unwrap_or(1.0)),
+            steps: survey.steps.clone(),
+            ..self
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Choosing a procedure for one goal, and running it.
 
-use super::{About, Request, Source, defaults};
+use super::stretch::{Pool, Stretch, weighted_mean};
+use super::{About, Request, Source, attempt, defaults};
 use crate::base::failure::Result;
 use crate::base::{Goal, Interval, Invalid, Parameters, Precision, Stop, Target};
 use crate::procedure::{ConfiguredProcedure, Sampling};
@@ -18,6 +19,36 @@ pub(crate) struct Outcome {
     pub shortfall: Option<Stop>,
     /// Without an interval, the plain mean or quantile of all the data.
     pub observed: Option<f64>,
+    /// The particulars of a warning.
+    pub remark: Option<String>,
+}
+
+impl Outcome {
+    pub(super) fn new(
+        procedure: &'static str,
+        goal: &Goal,
+        result: Result<Interval, Stop>,
+    ) -> Self {
+        Self { procedure, goal: *goal, result, shortfall: None, observed: None, remark: None }
+    }
+
+    pub(super) fn held_to_precision(self) -> Self {
+        let interval = self.result.as_ref().ok();
+        let shortfall = interval.and_then(|interval| require_precision(interval, &self.goal).err());
+        Self { shortfall, ..self }
+    }
+
+    /// Whether the work itself failed, which is no verdict on the data.
+    pub(super) fn is_failure(&self) -> bool {
+        matches!(
+            self.result,
+            Err(Stop::BadData(_)
+                | Stop::Invalid(_)
+                | Stop::Command(_)
+                | Stop::OutOfMemory
+                | Stop::Interrupted)
+        )
+    }
 }
 
 /// The procedure for `goal`, and the goal to give it. With `reads_on` it may ask for more data.
@@ -71,7 +102,7 @@ fn configure(
 }
 
 /// One run of one procedure.
-pub(crate) fn attempt(
+pub(super) fn run_procedure(
     request: &Request,
     goal: &Goal,
     source: &mut Source,
@@ -80,9 +111,7 @@ pub(crate) fn attempt(
 ) -> Result<Outcome, Invalid> {
     let (procedure, asked) = configure(request, goal, &source.extent(), reads_on, registry)?;
     let result = procedure.run(source.data(goal.target), &asked);
-    let shortfall =
-        result.as_ref().ok().and_then(|interval| require_precision(interval, goal).err());
-    Ok(Outcome { procedure: procedure.name(), goal: *goal, result, shortfall, observed: None })
+    Ok(Outcome::new(procedure.name(), goal, result))
 }
 
 /// The best that the data allow for `goal`. A stream that ends too soon is judged as a file.
@@ -103,19 +132,32 @@ pub(super) fn conclude(
         outcome = attempt(request, goal, source, false, registry)?;
     }
     let about = source.about()?;
-    match outcome.result {
-        Err(
-            stop @ (Stop::BadData(_)
-            | Stop::Invalid(_)
-            | Stop::Command(_)
-            | Stop::OutOfMemory
-            | Stop::Interrupted),
-        ) => Err(stop.into()),
+    match &outcome.result {
+        Err(stop) if outcome.is_failure() => Err(stop.clone().into()),
         Err(_) => {
-            let observed = plain_estimate(source.data(goal.target), &about, goal.target);
-            Ok(Outcome { observed: observed.ok().filter(|x| x.is_finite()), ..outcome })
+            let are_labels = source.survey(request)?.lost_order.is_some_and(|lost| lost.are_labels);
+            let observed = if are_labels {
+                None
+            } else if about.is_weighted || !about.has_one_length() {
+                Some(pooled_estimate(&source.runs(goal.target)?, goal.target))
+            } else {
+                plain_estimate(source.data(goal.target), &about, goal.target).ok()
+            };
+            Ok(Outcome { observed: observed.filter(|x| x.is_finite()), ..outcome })
         }
         Ok(_) => Ok(outcome),
+    }
+}
+
+/// The same as [`plain_estimate`], for runs with weights or of unequal length.
+fn pooled_estimate(runs: &[Stretch], target: Target) -> f64 {
+    match target {
+        Target::Mean => {
+            let (means, weights): (Vec<_>, Vec<_>) =
+                runs.iter().map(|run| (run.mean(), run.weight())).unzip();
+            weighted_mean(&means, &weights)
+        }
+        Target::Quantile(p) => Pool::of(runs).quantile(p.value()),
     }
 }
 

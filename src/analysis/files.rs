@@ -46,24 +46,45 @@ pub(super) fn open<'a>(
     request: &Request,
     registry: &Registry,
 ) -> Result<Source<'a>> {
+    if options.all_columns {
+        return Err(Failure::input("`run` answers for one column; call `run_columns` for all"));
+    }
     let stored = match paths {
         [path] if request.is_sequential(registry)? && is_pipe(path) => {
             let reader = Reader::open(path, options)?;
             if !reader.needs_all_rows() {
                 return Source::live(Box::new(reader), request);
             }
-            store(paths, [Ok(reader)].into_iter(), request)?
+            only_column(gather(paths, [Ok(reader)].into_iter(), options, request)?)?
         }
-        _ => read_whole(paths, options, request)?,
+        _ => only_column(read_columns(paths, options, request)?)?,
     };
     Source::stored(stored, request)
 }
 
+/// Each column's name and series, and the facts that they share.
+type Gathered = (Vec<(String, Vec<Recording>)>, About);
+
+fn only_column((mut columns, about): Gathered) -> Result<Stored> {
+    Stored::new(columns.swap_remove(0).1, about)
+}
+
+/// The series, for a method that uses as much of each as the shortest has.
 pub(crate) fn read_whole(
     paths: &[PathBuf],
     options: &ReadOptions,
     request: &Request,
 ) -> Result<Stored> {
+    let mut stored = only_column(read_columns(paths, options, request)?)?;
+    stored.warn_of_cut();
+    Ok(stored)
+}
+
+pub(super) fn read_columns(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    request: &Request,
+) -> Result<Gathered> {
     if paths.is_empty() {
         return Err(Failure::input("there are no files; give at least one"));
     }
@@ -75,25 +96,26 @@ pub(crate) fn read_whole(
             )));
         }
     }
-    store(paths, paths.iter().map(|path| Ok(Reader::open(path, options)?)), request)
+    gather(paths, paths.iter().map(|path| Ok(Reader::open(path, options)?)), options, request)
 }
 
-fn store(
+fn gather(
     paths: &[PathBuf],
     readers: impl Iterator<Item = Result<Reader>>,
+    options: &ReadOptions,
     request: &Request,
-) -> Result<Stored> {
+) -> Result<Gathered> {
     let mut about = About { dropped: request.warmup.unwrap_or(0), ..About::default() };
-    let mut recordings = Vec::new();
+    let mut columns: Vec<(String, Vec<Recording>)> = Vec::new();
     let mut first_column = None;
     for (path, reader) in paths.iter().zip(readers) {
         let mut reader = reader?;
         let unasked_limit = if is_pipe(path) { MOST_FROM_A_STREAM } else { usize::MAX };
         let parts = reader.read_all(request.max_samples.unwrap_or(unasked_limit))?;
         reader.describe(&mut about);
-        if paths.len() > 1 {
-            about.name = subject(&reader, &counted(paths.len(), "file"));
-        }
+        let place =
+            if paths.len() > 1 { counted(paths.len(), "file") } else { reader.name().into() };
+        about.name = if options.all_columns { place } else { subject(&reader, &place) };
         if let Some(column) = reader.column_name() {
             let (file, first) =
                 first_column.get_or_insert((reader.name().to_owned(), column.to_owned()));
@@ -115,8 +137,25 @@ fn store(
             let name = part
                 .label
                 .map_or(reader.name().into(), |label| format!("{label} in {}", reader.name()));
-            recordings.push(Recording { name, values: part.values, times: part.times });
+            about.has_counts |= part.has_counts;
+            about.series += 1;
+            let first = (reader.column_name().unwrap_or("1").to_owned(), part.values);
+            let own: Vec<_> = [first].into_iter().chain(part.others).collect();
+            if columns.is_empty() {
+                columns = own.iter().map(|(column, _)| (column.clone(), Vec::new())).collect();
+            }
+            if !own.iter().map(|c| &c.0).skip(1).eq(columns.iter().map(|c| &c.0).skip(1)) {
+                return Err(Failure::input(format!(
+                    "{} has other columns than {}; give files with the same columns in the same order, or choose one with --column",
+                    reader.name(),
+                    paths[0].display()
+                )));
+            }
+            for ((_, values), (_, recordings)) in own.into_iter().zip(&mut columns) {
+                let (times, log_weights) = (part.times.clone(), part.log_weights.clone());
+                recordings.push(Recording { name: name.clone(), values, times, log_weights });
+            }
         }
     }
-    Stored::new(recordings, about)
+    Ok((columns, about))
 }

@@ -24,12 +24,32 @@ const VALUES: &str = "the values";
 impl<'a> Input<'a> {
     /// One long run.
     pub fn values(values: Vec<f64>) -> Self {
-        Self(Origin::Memory(vec![Recording { name: VALUES.into(), values, times: None }]))
+        Self(Origin::Memory(vec![Recording {
+            name: VALUES.into(),
+            values,
+            ..Recording::default()
+        }]))
     }
 
     /// One run in which each value holds from its time until the next.
     pub fn timed(times: Vec<f64>, values: Vec<f64>) -> Self {
-        Self(Origin::Memory(vec![Recording { name: VALUES.into(), values, times: Some(times) }]))
+        Self(Origin::Memory(vec![Recording {
+            name: VALUES.into(),
+            values,
+            times: Some(times),
+            log_weights: None,
+        }]))
+    }
+
+    /// One run of weighted draws, with the natural logarithm of each one's weight.
+    pub fn weighted(values: Vec<f64>, log_weights: Vec<f64>) -> Self {
+        let log_weights = Some(log_weights);
+        Self(Origin::Memory(vec![Recording {
+            name: VALUES.into(),
+            values,
+            times: None,
+            log_weights,
+        }]))
     }
 
     /// Independent runs of one model. Messages number them from 0.
@@ -37,7 +57,7 @@ impl<'a> Input<'a> {
         let recording = |(index, values)| Recording {
             name: format!("replication {index}"),
             values,
-            times: None,
+            ..Recording::default()
         };
         Self(Origin::Memory(replications.into_iter().enumerate().map(recording).collect()))
     }
@@ -65,12 +85,12 @@ impl<'a> Input<'a> {
                     .sampling(registry)?
                     .is_some_and(|sampling| sampling != Sampling::Sequential)
                     && !request.is_sequential(registry)?;
-                if !is_fixed {
+                if !is_fixed && request.period.is_none() {
                     return Source::live(Box::new(Pulled(values)), request);
                 }
                 let values =
                     values.take(request.max_samples.unwrap_or(MOST_FROM_A_STREAM)).collect();
-                vec![Recording { name: VALUES.into(), values, times: None }]
+                vec![Recording { name: VALUES.into(), values, ..Recording::default() }]
             }
             #[cfg(feature = "input")]
             Origin::Files(paths, options) => {
@@ -91,7 +111,7 @@ impl<'a> Input<'a> {
 
 /// The first `most` values, held to what a reader demands of a file.
 fn checked(mut recording: Recording, most: usize) -> Result<Recording> {
-    let Recording { name, values, times } = &mut recording;
+    let Recording { name, values, times, log_weights } = &mut recording;
     let refuse = |fault: String| Err(Failure::input(format!("{name}: {fault}")));
     if let Some(times) = times {
         if times.len() != values.len() {
@@ -107,6 +127,22 @@ fn checked(mut recording: Recording, most: usize) -> Result<Recording> {
             return refuse(format!(
                 "the time at index {at} is {}; times must be finite and never fall",
                 times[at]
+            ));
+        }
+    }
+    if let Some(logs) = log_weights {
+        if logs.len() != values.len() {
+            return refuse(format!(
+                "there are {} for {}; give one for each",
+                counted(logs.len(), "weight"),
+                counted(values.len(), "value")
+            ));
+        }
+        logs.truncate(most);
+        if let Some(at) = logs.iter().position(|log| log.is_nan() || *log == f64::INFINITY) {
+            return refuse(format!(
+                "the log weight at index {at} is {}; correct it or leave it out",
+                logs[at]
             ));
         }
     }

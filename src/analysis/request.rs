@@ -25,6 +25,9 @@ pub struct Request {
     pub warmup: Option<usize>,
     /// The most values to read of each series. A stream has 100 million by default.
     pub max_samples: Option<usize>,
+    /// The period of a cycle: in values, or with time weights in units of time. By default the
+    /// data decide, and 1 value says that there is none.
+    pub period: Option<f64>,
 }
 
 impl Request {
@@ -34,6 +37,16 @@ impl Request {
     }
 
     pub(super) fn goals(&self) -> Result<Vec<Goal>, Invalid> {
+        if let Some(period) = self.period {
+            if !(period > 0.0 && period.is_finite()) {
+                return Err(Invalid(format!("--period is {period}; give a positive length")));
+            }
+            if self.chooses_procedure() {
+                return Err(Invalid(
+                    "--period has its own batches; leave out --procedure and --set".into(),
+                ));
+            }
+        }
         let targets = match &self.targets[..] {
             [] => vec![Target::Mean, Goal::quantile(0.5)?.target, Goal::quantile(0.95)?.target],
             asked => distinct(asked.iter().copied()),
@@ -45,6 +58,11 @@ impl Request {
         let goal =
             |target| Goal::new(target).with_confidence(confidence).with_precision(self.precision);
         Ok(targets.into_iter().map(goal).collect())
+    }
+
+    /// Whether the user named the procedure or its parameters, so that no other may stand in.
+    pub(super) fn chooses_procedure(&self) -> bool {
+        self.procedure.is_some() || !self.settings.is_empty()
     }
 
     pub(super) fn has_quantiles(&self) -> bool {
@@ -59,6 +77,7 @@ impl Request {
     /// Whether the procedure decides for itself how much to read.
     pub(super) fn is_sequential(&self, registry: &Registry) -> Result<bool, Invalid> {
         Ok(match self.sampling(registry)? {
+            _ if self.period.is_some() => false,
             None | Some(Sampling::Either) => self.precision != Precision::NONE,
             Some(sampling) => sampling != Sampling::Fixed,
         })

@@ -1,7 +1,6 @@
 //! One interval in one line.
 
-use super::attempt::attempt;
-use super::{Request, Source};
+use super::{Request, Source, attempt};
 use crate::base::{Goal, Interval, Stop};
 use crate::registry::Registry;
 use crate::series::Data;

@@ -3,6 +3,8 @@
 use super::about::{About, MOST_FROM_A_STREAM};
 use super::request::Request;
 use super::stored::Stored;
+use super::stretch::Stretch;
+use super::survey::{self, Survey};
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
 use crate::base::{Stop, Target};
@@ -50,6 +52,9 @@ impl Generator for Tap<'_> {
 pub(crate) struct Source<'a> {
     /// One, or with time weights one for the mean and one for quantiles.
     data: Vec<Data<'a>>,
+    /// Those of each series' values. It is empty without weights.
+    weights: Vec<Vec<f64>>,
+    survey: Option<Survey>,
     about: About,
     live: Option<Rc<RefCell<Live<'a>>>>,
 }
@@ -59,14 +64,27 @@ impl<'a> Source<'a> {
     pub(super) fn of(data: Data<'a>, length: usize) -> Self {
         Self {
             data: vec![data],
+            weights: Vec::new(),
+            survey: None,
             about: About { series: 1, length, ..About::default() },
             live: None,
         }
     }
 
-    pub(super) fn stored(stored: Stored, request: &Request) -> Result<Self> {
+    pub(super) fn stored(mut stored: Stored, request: &Request) -> Result<Self> {
+        if !request.chooses_procedure() {
+            stored.about.uses_all = true;
+        } else if stored.about.is_weighted {
+            return Err(Failure::input(
+                "only the default procedure takes weights; leave out --procedure and --set",
+            ));
+        } else {
+            stored.warn_of_cut();
+        }
         let about = stored.about.clone();
-        Ok(Self { about, data: stored.into_data(request.has_quantiles())?, live: None })
+        let weights = std::mem::take(&mut stored.weights);
+        let data = stored.into_data(request.has_quantiles())?;
+        Ok(Self { about, data, weights, survey: None, live: None })
     }
 
     pub(super) fn live(feed: Box<dyn Feed + 'a>, request: &Request) -> Result<Self> {
@@ -90,12 +108,32 @@ impl<'a> Source<'a> {
         let mut data = Data::from_generator(Box::new(tap));
         data.set_max_samples(most - dropped);
         let about = About { series: 1, dropped, live_limit: Some(most), ..About::default() };
-        Ok(Self { data: vec![data], about, live: Some(live) })
+        Ok(Self { data: vec![data], weights: Vec::new(), survey: None, about, live: Some(live) })
+    }
+
+    fn index(&self, target: Target) -> usize {
+        if target == Target::Mean { 0 } else { self.data.len() - 1 }
     }
 
     pub fn data(&mut self, target: Target) -> &mut Data<'a> {
-        let index = if target == Target::Mean { 0 } else { self.data.len() - 1 };
+        let index = self.index(target);
         &mut self.data[index]
+    }
+
+    /// All that has been read of each series.
+    pub(super) fn runs(&mut self, target: Target) -> Result<Vec<Stretch<'_>>, Stop> {
+        let (about, index) = (self.extent(), self.index(target));
+        survey::runs(&mut self.data[index], &self.weights, &about)
+    }
+
+    /// The survey of what has been read so far.
+    pub(crate) fn survey(&mut self, request: &Request) -> Result<Survey, Stop> {
+        let about = self.extent();
+        let survey = match self.survey.take().filter(|survey| survey.length == about.length) {
+            Some(survey) => survey,
+            None => Survey::of(&mut self.data[0], &about, request)?,
+        };
+        Ok(self.survey.insert(survey).clone())
     }
 
     /// What has been read so far.

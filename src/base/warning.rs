@@ -24,10 +24,20 @@ pub enum Warning {
     NegativeCorrelation,
     /// The series ends in a long run of equal values.
     ConstantEnd,
+    /// The replications differ by more than their own variation explains.
+    ReplicationsDisagree,
+    /// Each replication has seen only a part of the distribution.
+    NotMixed,
+    /// A tail is so heavy that the variance may be infinite.
+    HeavyTail,
+    /// The series has a cycle, and the procedure's batches cut across it.
+    Cycle,
+    /// A few values carry most of the weight.
+    UnevenWeights,
 }
 
 impl Warning {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 14] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,
@@ -37,6 +47,11 @@ impl Warning {
         Self::Outlier,
         Self::NegativeCorrelation,
         Self::ConstantEnd,
+        Self::ReplicationsDisagree,
+        Self::NotMixed,
+        Self::HeavyTail,
+        Self::Cycle,
+        Self::UnevenWeights,
     ];
 
     pub(crate) fn from_code(code: &str) -> Option<Self> {
@@ -99,6 +114,33 @@ impl Warning {
                 "constant_end",
                 "The series ends in a long run of equal values. Check that the simulation did not \
                  stall, and cut that part off if it did.",
+            ),
+            Self::ReplicationsDisagree => (
+                "replications_disagree",
+                "The replications differ by more than their own variation explains. If they should \
+                 agree, find out why not. If each has its own level, as a benchmark's forks do, \
+                 more of them will help and longer ones will not.",
+            ),
+            Self::NotMixed => (
+                "not_mixed",
+                "R-hat is above 1.1, so each replication has seen only a part of the distribution, \
+                 and the interval holds only if they began in the steady state. Run each longer.",
+            ),
+            Self::HeavyTail => (
+                "heavy_tail",
+                "A tail is so heavy that the variance may be infinite. An interval for the mean \
+                 then misses too often, however long the run. A quantile is safer, as \
+                 --quantile 0.5.",
+            ),
+            Self::Cycle => (
+                "cycle",
+                "The series has a cycle that this procedure's batches cut across, so the interval \
+                 may be too long or too short. Use --period with the default procedure.",
+            ),
+            Self::UnevenWeights => (
+                "uneven_weights",
+                "A few values carry most of the weight, so the estimate may be biased and the \
+                 interval too short. Sample nearer to the target distribution, or run longer.",
             ),
         }
     }

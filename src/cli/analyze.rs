@@ -1,9 +1,9 @@
 //! `harness analyze`.
 
-use super::console;
 use super::exit::Exit;
 use super::options::{FileOptions, count, fraction, refuse_overwriting, setting, svg_path};
-use crate::analysis::{self, Input, Request, Status};
+use super::{analyze_table, console};
+use crate::analysis::{self, Answer, Input, ReadOptions, Request, Status};
 use crate::base::failure::Result;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Confidence, Precision, Probability, Target, Value};
@@ -47,6 +47,22 @@ pub(super) struct Arguments {
     /// Read at most this many values from each file [default: 100 million from a pipe]
     #[arg(long, value_name = "N", value_parser = count::<1, MAX_COUNT>)]
     max_samples: Option<usize>,
+    /// The period of a cycle in values, or with --time in its units; 1 for none [default: found
+    /// from the data]
+    #[arg(long, value_name = "N")]
+    period: Option<f64>,
+    /// Weight each value by this column, as in importance sampling
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["log_weight", "time"])]
+    weight: Option<String>,
+    /// The same, from the natural logarithms of the weights
+    #[arg(long, value_name = "COLUMN", conflicts_with = "time")]
+    log_weight: Option<String>,
+    /// Give a row for every column of numbers
+    #[arg(long, conflicts_with_all = ["column", "plot"])]
+    all_columns: bool,
+    /// Print CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -74,20 +90,46 @@ impl Arguments {
             settings: self.settings.clone(),
             warmup: self.warmup,
             max_samples: self.max_samples,
+            period: self.period,
         })
+    }
+
+    fn read_options(&self) -> ReadOptions {
+        let (weight, log_weight) = (self.weight.clone(), self.log_weight.clone());
+        ReadOptions { weight, log_weight, ..self.reading.for_reader() }
+    }
+
+    /// Prints `answers` in the form asked for.
+    fn print(&self, answers: &[Answer], text: impl FnOnce() -> String) -> Result<Exit> {
+        if self.csv {
+            console::emit(&analyze_table::csv(answers))?;
+        } else {
+            console::say(&if self.json {
+                format!("{:#}", serde_json::json!(answers))
+            } else {
+                text()
+            })?;
+        }
+        let is_complete = answers.iter().all(|answer| answer.status == Status::Ok);
+        Ok(if is_complete { Exit::Done } else { Exit::NoInterval })
     }
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     let request = arguments.request()?;
     refuse_overwriting(&arguments.files, arguments.plot.as_ref())?;
-    let input = Input::files(&arguments.files, arguments.reading.for_reader());
-    let mut analysis = analysis::run(input, &request, registry)?;
+    let options = arguments.read_options();
+    if arguments.all_columns {
+        let columns = analysis::run_columns(&arguments.files, &options, &request, registry)?;
+        console::remark_on(&columns.about);
+        let answers = columns.answers();
+        return arguments.print(answers, || analyze_table::text(answers, &columns.about));
+    }
+    let mut analysis = analysis::run(Input::files(&arguments.files, options), &request, registry)?;
     console::remark_on(&analysis.about);
-    console::say(&if arguments.json { analysis.to_json() } else { analysis.to_text() })?;
+    let exit = arguments.print(analysis.answers(), || analysis.to_text())?;
     if let Some(path) = &arguments.plot {
         files::write(path, analysis.to_svg()?)?;
     }
-    let is_complete = analysis.answers().iter().all(|answer| answer.status == Status::Ok);
-    Ok(if is_complete { Exit::Done } else { Exit::NoInterval })
+    Ok(exit)
 }

@@ -5,6 +5,7 @@
 
 mod allocator;
 mod analyze;
+mod analyze_table;
 mod bundled;
 mod calibrate;
 mod check;

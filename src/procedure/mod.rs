@@ -1,7 +1,7 @@
 //! Interval procedures, a file each. None contains threads, files or vector instructions.
 
 mod configured;
-mod guard;
+pub(crate) mod guard;
 mod kind;
 pub(crate) mod mean;
 pub(crate) mod quantile;

@@ -4,18 +4,26 @@
 
 mod distribution;
 mod fourier;
+mod level_shifts;
 mod levinson;
 mod moments;
 mod normality;
+mod period;
+mod r_hat;
 mod randomness;
+mod tail_index;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use distribution::{beta_cdf, beta_quantile, invert_increasing};
 pub use distribution::{normal_cdf, normal_quantile, t_cdf, t_quantile};
 pub(crate) use fourier::{autocovariances, convolve};
+pub(crate) use level_shifts::{Shift, level_shifts};
 pub(crate) use levinson::levinson;
 pub use moments::{lag_one_correlation, mean, skewness, standard_deviation};
 pub(crate) use moments::{mid, root_sum_of_squares};
 pub use normality::{ShapiroWilk, shapiro_wilk};
+pub(crate) use period::find_period;
+pub(crate) use r_hat::Scores;
 pub use randomness::von_neumann;
+pub(crate) use tail_index::heavy_tail;

@@ -11,16 +11,15 @@ const CORRELATED: f64 = 0.35;
 const TRENDING: f64 = 5.0;
 
 /// Judges the time profile of a series: a statistic of each of up to 64 consecutive batches.
-pub(super) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop> {
+pub(crate) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop> {
     let count = profile.len() as f64;
     if profile.len() < 32 {
         return Ok(Vec::new());
     }
     let correlation = von_neumann(profile) * ((count - 2.0) / (count * count - 1.0)).sqrt();
-    let coarse: Vec<f64> = profile.chunks_exact(profile.len() / 16).map(mean).collect();
-    let slope = slope_statistic(&coarse);
+    let slope = coarse_slope(profile);
     let fault = if slope.abs() > TRENDING {
-        if slope > 0.0 { "rises throughout" } else { "falls throughout" }
+        direction(slope)
     } else if correlation > WANDERING {
         "wanders as a random walk would"
     } else {
@@ -29,14 +28,31 @@ pub(super) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop
             .into_iter()
             .collect());
     };
-    Err(Stop::TestsFailed(format!(
+    Err(refusal(subject, fault))
+}
+
+fn coarse_slope(profile: &[f64]) -> f64 {
+    slope_statistic(&profile.chunks_exact(profile.len() / 16).map(mean).collect::<Vec<_>>())
+}
+
+/// Whether [`check`] refuses `profile` for a trend, and not for wandering.
+pub(crate) fn has_trend(profile: &[f64]) -> bool {
+    coarse_slope(profile).abs() > TRENDING
+}
+
+pub(crate) fn direction(slope: f64) -> &'static str {
+    if slope > 0.0 { "rises throughout" } else { "falls throughout" }
+}
+
+pub(crate) fn refusal(subject: &str, fault: &str) -> Stop {
+    Stop::TestsFailed(format!(
         "no steady state is visible: the {subject} {fault}. Check that the model is stable; if it \
          is, run at least ten times as long"
-    )))
+    ))
 }
 
 /// The t statistic of the least-squares slope against time.
-fn slope_statistic(values: &[f64]) -> f64 {
+pub(crate) fn slope_statistic(values: &[f64]) -> f64 {
     let n = values.len() as f64;
     let centre = mean(values);
     let sd = standard_deviation(values);

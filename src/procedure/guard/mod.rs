@@ -3,8 +3,8 @@
 //! A procedure assumes a steady state, a density at the quantile and enough data. On a user's
 //! series any of these may be false, so each gets a refusal or a warning that names it.
 
-mod drift;
-mod tail;
+pub(crate) mod drift;
+pub(crate) mod tail;
 
 use super::Procedure;
 use super::shared::standard_error;
@@ -54,7 +54,7 @@ impl Window<'_, '_> {
 }
 
 /// The fewest values from which the checks can tell anything.
-fn least_values(target: Target) -> usize {
+pub(crate) fn least_values(target: Target) -> usize {
     match target {
         Target::Mean => 128,
         Target::Quantile(p) => (50.0 / p.tail() - 1e-6).clamp(1000.0, 1e18).ceil() as usize,
@@ -133,7 +133,7 @@ fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Sto
 
 /// Refuses series that are constant, or become so for good. True if one ends in a shorter run
 /// of equal values that is still far longer than any before it.
-fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
+pub(crate) fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
     let mut stalled = false;
     for series in sections {
         let mut last = f64::NAN;

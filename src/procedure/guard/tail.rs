@@ -11,6 +11,24 @@ const FEW_IN_TAIL: f64 = 10.0;
 /// Exceedances in fewer of the 64 batches than this are refused.
 const LEAST_BATCHES_IN_TAIL: usize = 6;
 
+/// Refuses a quantile that is exceeded in only `in_tail` of `batches`.
+pub(crate) fn refuse_bursts(in_tail: usize, batches: usize, goal: &Goal) -> Result<(), Stop> {
+    if in_tail < LEAST_BATCHES_IN_TAIL.min(batches) {
+        return Err(Stop::TestsFailed(format!(
+            "all values beyond the {} fall in {in_tail} of {batches} batches, so one or two rare \
+             events decide it. Run at least ten times as long",
+            goal.target
+        )));
+    }
+    Ok(())
+}
+
+/// Whether the tail is worth few independent values, given the standard error of its share.
+pub(crate) fn is_thin(p: Probability, error: f64) -> bool {
+    let independent_values = p.tail() * (1.0 - p.tail()) / (error * error);
+    independent_values * p.tail() < FEW_IN_TAIL
+}
+
 pub(super) fn for_quantile(
     result: Result<Interval, Stop>,
     window: &mut Window,
@@ -31,14 +49,7 @@ pub(super) fn for_quantile(
     } else {
         up_to.iter().filter(|&&share| share > 0.0).count()
     };
-    if in_tail < LEAST_BATCHES_IN_TAIL.min(under.len()) {
-        return Err(Stop::TestsFailed(format!(
-            "all values beyond the {} fall in {in_tail} of {} batches, so one or two rare events \
-             decide it. Run at least ten times as long",
-            goal.target,
-            under.len()
-        )));
-    }
+    refuse_bursts(in_tail, under.len(), goal)?;
     let above: Vec<f64> = up_to.iter().map(|share| 1.0 - share).collect();
     let mut warnings = drift::check(&above, &goal.target.to_string())?;
 
@@ -48,10 +59,7 @@ pub(super) fn for_quantile(
         )
     };
     let error = coarse_error(&under).max(coarse_error(&up_to));
-    let independent_values = p.tail() * (1.0 - p.tail()) / (error * error);
-    warnings.extend(
-        (independent_values * p.tail() < FEW_IN_TAIL).then_some(Warning::FewEffectiveValues),
-    );
+    warnings.extend(is_thin(p, error).then_some(Warning::FewEffectiveValues));
 
     let tied = mean(&up_to) - mean(&under);
     let interval = if tied > 2.5 / values && tied > 0.5 * error {
