@@ -5,7 +5,7 @@
 
 use super::steadiness::upper_median;
 use crate::base::Warning;
-use crate::base::text::{listed, significant};
+use crate::base::text::{listed, magnitude, significant};
 use crate::stats::{Scores, beta_cdf, lag_one_correlation, mean, standard_deviation};
 
 /// Ranking more values than this would take longer than reading them.
@@ -53,14 +53,13 @@ impl Agreement {
         let odd: Vec<usize> = furthest(rows).into_iter().map(|row| compared[row]).collect();
         let rest = compared.iter().filter(|at| !odd.contains(at));
         let usual = mean(&rest.map(|&at| measure(runs[at])).collect::<Vec<_>>());
-        let digits = digits_to_tell(usual, measure(runs[odd[0]]));
         let describe = |&at: &usize| {
-            format!("{} has a {aspect} of {}", names[at], significant(measure(runs[at]), digits))
+            format!("{} has a {aspect} of {}", names[at], told_from(measure(runs[at]), usual))
         };
         let complaint = format!(
             "the replications disagree: {}, against {} for the rest",
             listed(&odd.iter().map(describe).collect::<Vec<_>>(), "and"),
-            significant(usual, digits)
+            told_from(usual, measure(runs[odd[0]]))
         );
         Some(Self { r_hat, odd, complaint: Some(complaint) })
     }
@@ -73,10 +72,9 @@ impl Agreement {
     }
 }
 
-/// Enough significant digits to show how `a` and `b` differ.
-pub(super) fn digits_to_tell(a: f64, b: f64) -> usize {
-    let magnitude = crate::base::text::magnitude;
-    (magnitude(a.abs().max(b.abs())) - magnitude(a - b) + 3).clamp(3, 16) as usize
+/// `x` with enough digits to show how it differs from `other`.
+pub(super) fn told_from(x: f64, other: f64) -> String {
+    significant(x, (magnitude(x) - magnitude(x - other) + 3).clamp(1, 16) as usize)
 }
 
 /// Whether the rows' means differ by more than their own batches explain.
@@ -92,7 +90,9 @@ fn differ(rows: &[Vec<f64>]) -> bool {
     };
     let (k, b) = (rows.len() as f64, BATCHES as f64);
     let between = b * standard_deviation(&each(mean)).powi(2);
-    let within = mean(&each(|means| standard_deviation(means).powi(2)));
+    let variances = each(|means| standard_deviation(means).powi(2));
+    // A shorter run has noisier batches than the others, and is judged by its own.
+    let within = mean(&variances).max(variances[furthest(rows)[0]]);
     // Correlated batches understate the error. In so few, r₁ is too low by about (1 + 4r₁)/b.
     let correlation = ((b * mean(&each(lag_one_correlation)) + 1.0) / (b - 4.0)).clamp(0.0, 0.9);
     let ratio = between / within * (1.0 - correlation) / (1.0 + correlation);

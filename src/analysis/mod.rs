@@ -22,6 +22,7 @@ mod answer;
 mod attempt;
 #[cfg(feature = "input")]
 mod columns;
+mod course;
 mod defaults;
 #[cfg(feature = "input")]
 mod files;

@@ -64,9 +64,11 @@ pub(super) fn interval(
                 .into(),
         ));
     }
-    let frame = Frame { kept: &kept, groups: &groups, period, survey };
+    // So little may be left that the end is itself part of the transient.
+    let is_unsettled = survey.warmup.at_limit || 3 * survey.warmup.values * runs.len() > total;
+    let frame = Frame { kept: &kept, groups: &groups, period, is_unsettled, survey };
     let profiles = Profiles::new(&kept, period, |batch| batch.mean());
-    let mut warnings = profiles.judge(frame.r_hat(), "series")?;
+    let mut warnings = profiles.judge(frame.r_hat(), is_unsettled, "series")?;
     let Extremes { min, max } =
         kept.iter().fold(Extremes::EMPTY, |all, run| all.join(Extremes::of(run.values)));
     let used = size(&kept);
@@ -98,7 +100,6 @@ pub(super) fn interval(
         interval.degrees_of_freedom = None;
         warnings.push(Warning::OutsideData);
     }
-    let is_unsettled = survey.warmup.at_limit || 3 * survey.warmup.values * runs.len() > total;
     warnings.extend(is_unsettled.then_some(Warning::WarmupUnsettled));
     warnings.extend(has_uneven_weights.then_some(Warning::UnevenWeights));
     interval.batches = groups.count();
@@ -111,6 +112,7 @@ struct Frame<'f> {
     kept: &'f [Stretch<'f>],
     groups: &'f Groups<'f>,
     period: f64,
+    is_unsettled: bool,
     survey: &'f Survey,
 }
 
@@ -136,7 +138,7 @@ impl Frame<'_> {
             tail::refuse_bursts(in_tail, batches.count(), goal)?;
         }
         let above = Profiles::new(self.kept, self.period, |batch| batch.share(|x| x > estimate));
-        let warnings = above.judge(self.r_hat(), &goal.target.to_string())?;
+        let warnings = above.judge(self.r_hat(), self.is_unsettled, &goal.target.to_string())?;
         let is_thin = !self.disagree() && tail::is_thin(p, error);
         let interval = interval.warn_if(is_thin, Warning::FewEffectiveValues);
         Ok(warnings.into_iter().fold(interval, |interval, warning| interval.warn_if(true, warning)))

@@ -65,6 +65,12 @@ impl Request {
         self.procedure.is_some() || !self.settings.is_empty()
     }
 
+    /// False if the user has turned the checks off.
+    pub(super) fn is_guarded(&self) -> bool {
+        let setting = self.settings.iter().rfind(|(key, _)| key == "guarded");
+        setting.is_none_or(|(_, value)| *value != Value::from(false))
+    }
+
     pub(super) fn has_quantiles(&self) -> bool {
         self.targets.is_empty() || self.targets.iter().any(|target| *target != Target::Mean)
     }

@@ -10,9 +10,10 @@ use crate::procedure::shared::standard_error;
 use crate::stats::{mean, t_cdf, von_neumann};
 
 /// From this many runs, a t test across them has the power to overrule their batches.
-const MANY_RUNS: usize = 8;
-/// Random walks have an R̂ above this.
-const FAR_FROM_MIXED: f64 = 1.2;
+pub(super) const MANY_RUNS: usize = 8;
+/// Random walks have an R̂ above the first of these, and nearly always above the second.
+const APART: f64 = 1.2;
+const FAR_APART: f64 = 1.5;
 
 /// A statistic of consecutive batches, less its value over all runs.
 pub(super) struct Profiles {
@@ -49,13 +50,16 @@ impl Profiles {
         let total = |part: &[f64]| part.iter().map(|&x| measure(x)).sum::<f64>();
         let rise = |row: &Vec<f64>| total(&row[row.len() - third..]) - total(&row[..third]);
         let rises: Vec<f64> = self.rows.iter().map(rise).collect();
-        match mean(&rises) / standard_error(&rises) {
-            t if t.is_nan() => 0.5,
-            t => t_cdf(-t.clamp(-1e6, 1e6), rises.len() as f64 - 1.0),
-        }
+        chance_of_mean_above(&rises)
     }
 
-    pub fn judge(&self, r_hat: Option<f64>, subject: &str) -> Result<Vec<Warning>, Stop> {
+    /// `is_unsettled` says that the runs changed for much of the time before these batches.
+    pub fn judge(
+        &self,
+        r_hat: Option<f64>,
+        is_unsettled: bool,
+        subject: &str,
+    ) -> Result<Vec<Warning>, Stop> {
         let alone = match self.together.len() {
             32.. => drift::check(&self.together, subject),
             _ => check_few(&self.together, subject),
@@ -67,14 +71,25 @@ impl Profiles {
         let shared_change = 2.0 * rise.min(1.0 - rise);
         if let Err(stop) = alone {
             let is_confirmed = self.rows.len() < MANY_RUNS || shared_change < 0.01;
-            let are_apart = r_hat.is_none_or(|r_hat| r_hat > FAR_FROM_MIXED);
-            let fan_out = self.chance_of_rise(f64::abs) < 0.025;
+            let r_hat = r_hat.unwrap_or(f64::INFINITY);
+            // Walks fan out and steady chains do not, but it takes many to see that.
+            let may_be_walks = is_unsettled
+                || self.chance_of_rise(f64::abs) < 0.01
+                || r_hat > FAR_APART && self.rows.len() < 2 * MANY_RUNS;
             let has_trend = self.together.len() < 32 || drift::has_trend(&self.together);
-            if is_confirmed && (has_trend || are_apart) || are_apart && fan_out {
+            if has_trend && is_confirmed || r_hat > APART && (is_confirmed || may_be_walks) {
                 return Err(stop);
             }
         }
         Ok(Vec::from_iter((shared_change < 0.002).then_some(Warning::WarmupUnsettled)))
+    }
+}
+
+/// The chance of so high a t statistic, if the independent `changes` have a mean of zero.
+pub(super) fn chance_of_mean_above(changes: &[f64]) -> f64 {
+    match mean(changes) / standard_error(changes) {
+        t if t.is_nan() => 0.5,
+        t => t_cdf(-t.clamp(-1e6, 1e6), changes.len() as f64 - 1.0),
     }
 }
 

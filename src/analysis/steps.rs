@@ -1,7 +1,7 @@
 //! Changes of level, and what to say about them.
 
 use super::About;
-use super::agreement::digits_to_tell;
+use super::agreement::told_from;
 use crate::base::text::{grouped, listed, significant};
 use crate::base::{Interval, Stop};
 use crate::stats::Shift;
@@ -37,7 +37,6 @@ impl Step {
     }
 
     fn describe(&self, about: &About) -> String {
-        let digits = digits_to_tell(self.before, self.after);
         let place = match about.slot {
             None => format!("value {}", grouped(self.place)),
             Some(slot) => {
@@ -49,8 +48,8 @@ impl Step {
             "{} by {}, from {} to {}, after about {place}",
             if self.after > self.before { "up" } else { "down" },
             significant((self.after - self.before).abs(), 3),
-            significant(self.before, digits),
-            significant(self.after, digits),
+            told_from(self.before, self.after),
+            told_from(self.after, self.before),
         )
     }
 

@@ -1,17 +1,18 @@
 //! What the data look like, whatever is asked of them: their order, period, steps and agreement.
 
 use super::agreement::Agreement;
+use super::course::Course;
 use super::order::{self, LostOrder};
 use super::steadiness::upper_median;
 use super::steps::{self, Step};
 use super::stretch::Stretch;
 use super::{About, Request};
-use crate::base::text::{grouped, listed, significant};
+use crate::base::text::{grouped, listed, shortest, significant};
 use crate::base::{Stop, Warning};
 use crate::procedure::guard::refuse_stall;
-use crate::procedure::shared::warmup::{Truncation, Warmup};
+use crate::procedure::shared::warmup::Truncation;
 use crate::series::Data;
-use crate::stats::{find_period, level_shifts, mean, standard_deviation};
+use crate::stats::{find_period, level_shifts};
 
 #[derive(Clone, Default)]
 pub(crate) struct Survey {
@@ -72,7 +73,13 @@ impl Survey {
             survey.find_steps(whole[0].values, about);
             return Ok(survey);
         }
-        survey.follow(&whole, about, request)?;
+        if let Some(course) = Course::of(&whole, survey.period) {
+            let level = course.average(|x| x);
+            survey.find_steps(&level, about);
+            if request.warmup.is_none() {
+                survey.warmup = course.warmup(level)?;
+            }
+        }
         let period = survey.period.unwrap_or(1.0);
         let settled = whole.iter().map(|run| run.settled(survey.warmup.values, period).values);
         survey.agreement = Agreement::of(&settled.collect::<Vec<_>>(), &about.names);
@@ -83,43 +90,6 @@ impl Survey {
     fn find_steps(&mut self, course: &[f64], about: &About) {
         let step = |shift| Step::new(shift, self.period.unwrap_or(1.0), about);
         self.steps = level_shifts(course).into_iter().map(step).collect();
-    }
-
-    /// Finds the steps and the warm-up in the course of the runs' average, period by period.
-    fn follow(&mut self, runs: &[Stretch], about: &About, request: &Request) -> Result<(), Stop> {
-        let period = self.period.unwrap_or(1.0);
-        let count = upper_median(runs.iter().map(|run| run.periods(period)));
-        let long = || runs.iter().filter(|run| run.periods(period) >= count);
-        if count < 4 {
-            return Ok(());
-        }
-        let centre = mean(&long().map(|run| run.mean()).collect::<Vec<_>>());
-        let share = 1.0 / long().count() as f64;
-        let (mut level, mut spread) = (vec![0.0; count], vec![0.0; count]);
-        for run in long() {
-            let cycles = self.period.map(|_| run.batches(run.periods(period), period));
-            let means: Option<Vec<f64>> = cycles.map(|all| all.iter().map(|c| c.mean()).collect());
-            let course = means.as_deref().unwrap_or(run.values);
-            for ((level, spread), x) in level.iter_mut().zip(&mut spread).zip(course) {
-                *level += share * (x - centre);
-                *spread += share * (x - centre).abs();
-            }
-        }
-        level.iter_mut().for_each(|x| *x += centre);
-        self.find_steps(&level, about);
-        if request.warmup.is_some() {
-            return Ok(());
-        }
-        let odd_cycles = if self.period.is_some() { odd_opening(&level) } else { 0 };
-        let find = |course| Warmup::Auto.find(Data::from_values(course)?.series(), count);
-        let mut cut = find(level)?;
-        if about.series > 1 {
-            // Starts that are spread to both sides, or bunched, leave the average level.
-            cut.values = cut.values.max(find(spread)?.values);
-        }
-        cut.values = (cut.values.max(odd_cycles) as f64 * period).round() as usize;
-        self.warmup = cut;
-        Ok(())
     }
 
     fn find_stalls(&mut self, data: &mut Data, about: &About) -> Result<(), Stop> {
@@ -145,14 +115,24 @@ impl Survey {
             };
             longest_stay(index) > (4 * moving().map(longest_stay).max().unwrap_or(0)).max(9)
         };
-        let stuck: Vec<_> = stalls.iter().take(100).filter(|stall| is_stuck(stall.0)).collect();
-        self.stall = stuck.first().map(|(first, stop)| {
-            let others: Vec<usize> = stuck[1..].iter().map(|stall| stall.0).collect();
-            let more = match others.len() {
-                0 => String::new(),
-                _ => format!(". So too for {}", named(&others, about)),
+        let mut stuck: Vec<usize> = stalls.iter().map(|stall| stall.0).take(100).collect();
+        stuck.retain(|&index| is_stuck(index));
+        self.stall = stuck.first().map(|&first| {
+            let values = whole[first].values;
+            let last = values[values.len() - 1];
+            let stay = values.iter().rev().take_while(|x| **x == last).count();
+            let extent = if stay == values.len() { "all its" } else { "its last" };
+            let others = match &stuck[1..] {
+                [] => String::new(),
+                others => format!(" The same goes for {}.", named(others, about)),
             };
-            Stop::Degenerate(format!("{} is stuck: {stop}{more}", about.names[*first]))
+            Stop::Degenerate(format!(
+                "{} is stuck: it is constant at {} for {extent} {} values.{others} Find out why; \
+                 leave it out only if the cause is a fault",
+                about.names[first],
+                shortest(last),
+                grouped(stay)
+            ))
         });
         Ok(())
     }
@@ -183,7 +163,7 @@ impl Survey {
         if let Some(agreement) = &self.agreement {
             let (r_hat, count) = (agreement.r_hat, grouped(about.series));
             about.notes.push(format!("R-hat is {r_hat:.3} over {count} replications"));
-            about.warnings.extend(agreement.complaint.clone());
+            about.warnings.extend(agreement.complaint.clone().filter(|_| self.stall.is_none()));
         }
         if about.series > 1 && !self.constant_ends.is_empty() {
             let names = named(&self.constant_ends, about);
@@ -205,11 +185,4 @@ fn named(indices: &[usize], about: &About) -> String {
         indices.iter().take(3).map(|&at| about.names[at].clone()).collect();
     names.extend((indices.len() > 3).then(|| format!("{} more", indices.len() - 3)));
     listed(&names, "and")
-}
-
-/// How many of the first periods' means are far from the later half. MSER needs more of them.
-fn odd_opening(means: &[f64]) -> usize {
-    let (early, late) = means.split_at(means.len() / 2);
-    let (level, spread) = (mean(late), standard_deviation(late));
-    early.iter().take_while(|x| late.len() >= 4 && (*x - level).abs() > 5.0 * spread).count()
 }

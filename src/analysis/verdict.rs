@@ -26,7 +26,8 @@ pub(crate) fn attempt(
         }
         _ => run_procedure(request, goal, source, reads_on, registry)?,
     };
-    if !outcome.is_failure()
+    if request.is_guarded()
+        && !outcome.is_failure()
         && let Err(stop) = review(&mut outcome, request, source, is_free)
     {
         outcome.result = Err(stop);

@@ -14,6 +14,9 @@ const MOST_SHIFTS: usize = 3;
 const LEAST_BATCHES: usize = 3;
 /// The height of a shift, in standard errors.
 const EVIDENT: f64 = 7.0;
+/// A shift in the first sixth of a run may be only the fast end of a transient. It must be this
+/// many times the noise of one batch.
+const EVIDENT_AT_START: f64 = 12.0;
 /// The lag-one correlation of the residuals.
 const MOST_CORRELATION: f64 = 0.5;
 
@@ -105,8 +108,13 @@ fn levels_between(means: &[f64], edges: &[usize]) -> Option<(Vec<f64>, f64)> {
         height.abs() > EVIDENT * inflation * error
             && (height - jump).abs() <= (2.5 * inflation * noise).max(0.1 * height.abs())
     };
-    (correlation < MOST_CORRELATION && beats_line && parts.windows(2).all(is_shift))
-        .then_some((levels, noise * inflation))
+    let is_transient = 6 * edges[1] < count
+        && (levels[1] - levels[0]).abs() < EVIDENT_AT_START * inflation * noise;
+    (correlation < MOST_CORRELATION
+        && !is_transient
+        && beats_line
+        && parts.windows(2).all(is_shift))
+    .then_some((levels, noise * inflation))
 }
 
 /// How many of `values` are best taken to be at the level `before`.

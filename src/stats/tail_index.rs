@@ -11,7 +11,7 @@ use super::mean;
 
 /// A little under 1/2, since the estimate has an error.
 const HEAVY_SHAPE: f64 = 0.48;
-/// The same for the further, noisier estimates. A shape of 2/3 fails each once in 1,000 runs.
+/// The same for the further, noisier estimates.
 const STILL_HEAVY: f64 = 0.3;
 /// The values in Hill's measure.
 const LARGEST: usize = 25;
@@ -62,12 +62,17 @@ fn heavy_shape(mut excesses: Vec<f64>, offset: f64) -> Option<f64> {
     }
     excesses.sort_unstable_by(f64::total_cmp);
     let shape = pareto_shape(&excesses);
-    let threshold = excesses[count - (count / 5).max(LARGEST) - 1];
-    let further: Vec<f64> = excesses.iter().map(|y| y - threshold).filter(|y| *y > 0.0).collect();
     // An exponential tail's estimate has a standard error of 1/√count.
-    let is_heavy = shape > HEAVY_SHAPE.max(3.0 / (count as f64).sqrt())
-        && further.len() >= LARGEST / 2
-        && pareto_shape(&further) > STILL_HEAVY - 1.0 / (further.len() as f64).sqrt();
+    let error = |count: usize| 1.0 / (count as f64).sqrt();
+    let holds_beyond = |kept: usize| {
+        let threshold = excesses[count - kept.max(LARGEST) - 1];
+        let further: Vec<f64> =
+            excesses.iter().map(|y| y - threshold).filter(|y| *y > 0.0).collect();
+        further.len() >= LARGEST / 2 && pareto_shape(&further) > STILL_HEAVY - error(further.len())
+    };
+    let is_heavy = shape > HEAVY_SHAPE.max(3.0 * error(count))
+        && holds_beyond(count / 4)
+        && holds_beyond(count / 10);
     is_heavy.then_some(shape)
 }
 
