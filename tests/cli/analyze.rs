@@ -261,3 +261,59 @@ fn a_parquet_file_is_read() {
             < 1e-12
     );
 }
+
+#[test]
+fn sorted_and_binned_values_have_lost_their_order() {
+    let sandbox = Sandbox::new();
+    let mut values = queue(&sandbox, "a", 5000, 0);
+    values.sort_by(f64::total_cmp);
+    write_values(&sandbox, "sorted", values);
+    sandbox.harness("analyze sorted --mean").exits(3).says("give the raw series");
+    let rows = (1..300).map(|bin| format!("{},{}\n", bin * bin, 1 + bin * 37 % 101));
+    sandbox.write("bins.csv", "x,count\n".to_owned() + &rows.collect::<String>());
+    let bins = sandbox.harness("analyze bins.csv --column x --mean --json").exits(3);
+    assert_eq!(bins.says("histogram").json()[0]["estimate"], Value::Null);
+}
+
+#[test]
+fn all_columns_get_the_answers_that_each_gets_alone() {
+    let sandbox = Sandbox::new();
+    let [a, b] = [0, 1].map(|replication| queue(&sandbox, "q", 8000, replication));
+    let row = |i: usize| {
+        let gap = if i == 7000 { "NaN".into() } else { a[i].to_string() };
+        format!("{},{},{},{},{gap}\n", i / 2000, i % 2000, a[i], b[i])
+    };
+    sandbox.write(
+        "t.csv",
+        "chain,draw,a,=b,gap\n".to_owned() + &(0..8000).map(row).collect::<String>(),
+    );
+    let all = sandbox.harness("analyze t.csv --all-columns --mean --json").exits(3).json();
+    let alone = sandbox.ok("analyze t.csv --column =b --mean --json").json();
+    assert!(all.as_array().unwrap().len() == 3 && all[1]["column"] == "=b");
+    for key in ["estimate", "lower", "r_hat"] {
+        assert_eq!(number(&all[1], key), number(&alone[0], key));
+    }
+    assert!(all[2]["reason"].as_str().unwrap().contains("value 1001 of chain=3"));
+    sandbox.harness("analyze t.csv --all-columns --mean").exits(3).says("R-hat");
+    sandbox.harness("analyze t.csv --all-columns --mean --csv").exits(3).says("\n'=b,mean,");
+}
+
+#[test]
+fn weights_and_a_period_come_from_options() {
+    let sandbox = Sandbox::new();
+    let values = queue(&sandbox, "a", 6050, 0);
+    let rows = values.iter().zip(0..).map(|(x, i)| format!("{x},{}\n", i % 3));
+    sandbox.write("w.csv", "x,weight\n".to_owned() + &rows.collect::<String>());
+    sandbox.ok("analyze w.csv --column x --mean").says("looks like weights");
+    let answer = &sandbox.ok("analyze w.csv --weight weight --mean --warmup 0 --json").json()[0];
+    let sum = |term: fn(f64) -> f64| -> f64 {
+        values.iter().zip(0..).map(|(&x, i)| term(x) * f64::from(i % 3)).sum()
+    };
+    assert!((number(answer, "estimate") - sum(|x| x) / sum(|_| 1.0)).abs() < 1e-12);
+    sandbox.harness("analyze w.csv --weight weight --procedure naive_t").exits(2).says("default");
+
+    let answer = &sandbox.ok("analyze a --period 100 --mean --warmup 0 --json").json()[0];
+    assert!((number(answer, "estimate") - values[50..].iter().sum::<f64>() / 6000.0).abs() < 1e-12);
+    sandbox.harness("analyze a --period 2000 --mean").exits(3).says("8,000 values are needed");
+    sandbox.harness("analyze a --period 0").exits(2).says("positive");
+}
