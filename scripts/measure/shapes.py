@@ -86,19 +86,35 @@ def weighted(rng: Generator) -> list[Values]:
 UNEQUAL = [4000, 3000, 2500, 300]
 WEIGHTS = ("--column", "x", "--log-weight", "w")
 SHAPES = {
-    "forks": Shape("3 forks, each at its own level; median", lambda r: forks(r, [2000] * 3, 1), 100, MEDIAN),
-    "forks_apart": Shape("20 forks, far apart; median", lambda r: forks(r, [300] * 20, 5), 100, MEDIAN),
-    "forks_upper": Shape("5 forks; 0.95-quantile", lambda r: forks(r, [2000] * 5, 1), 100 + NORMAL_95 * 2**0.5, UPPER),
+    "forks": Shape(
+        "3 forks, each at its own level; median", lambda r: forks(r, [2000] * 3, 1), 100, MEDIAN
+    ),
+    "forks_apart": Shape(
+        "20 forks, far apart; median", lambda r: forks(r, [300] * 20, 5), 100, MEDIAN
+    ),
+    "forks_upper": Shape(
+        "5 forks; 0.95-quantile", lambda r: forks(r, [2000] * 5, 1), 100 + NORMAL_95 * 2**0.5, UPPER
+    ),
     "forks_unequal": Shape("4 forks of 300 to 4,000 values", lambda r: forks(r, UNEQUAL, 1), 100),
     "unequal": Shape("4 chains of 300 to 4,000 values", lambda r: chains(r, UNEQUAL, 0.8), 10),
-    "unequal_upper": Shape("The same; 0.95-quantile", lambda r: chains(r, UNEQUAL, 0.8), 10 + NORMAL_95, UPPER),
+    "unequal_upper": Shape(
+        "The same; 0.95-quantile", lambda r: chains(r, UNEQUAL, 0.8), 10 + NORMAL_95, UPPER
+    ),
     "walkers": Shape("32 chains of 1,000, φ = 0.95", lambda r: chains(r, [1000] * 32, 0.95), 10),
-    "slow_walkers": Shape("32 chains of 500, φ = 0.99; median", lambda r: chains(r, [500] * 32, 0.99), 10, MEDIAN),
-    "from_empty": Shape("20 queues, all still warming up", lambda r: [queue_from_empty(r) for _ in range(20)], 9),
-    "random_walks": Shape("8 random walks", lambda r: [np.cumsum(r.normal(size=1000)) for _ in range(8)], np.nan),
+    "slow_walkers": Shape(
+        "32 chains of 500, φ = 0.99; median", lambda r: chains(r, [500] * 32, 0.99), 10, MEDIAN
+    ),
+    "from_empty": Shape(
+        "20 queues, all still warming up", lambda r: [queue_from_empty(r) for _ in range(20)], 9
+    ),
+    "random_walks": Shape(
+        "8 random walks", lambda r: [np.cumsum(r.normal(size=1000)) for _ in range(8)], np.nan
+    ),
     "cycle168": Shape("A strong period of 168", lambda r: cycle(r, 10_000, 168, 3), 10),
     "cycle300": Shape("A period of 300 under noise", lambda r: cycle(r, 10_000, 300, 1), 10),
-    "cycle_median": Shape("A period of 77.7; median", lambda r: cycle(r, 10_000, 77.7, 2), 10, MEDIAN),
+    "cycle_median": Shape(
+        "A period of 77.7; median", lambda r: cycle(r, 10_000, 77.7, 2), 10, MEDIAN
+    ),
     "few_cycles": Shape("7 periods of 1,440", lambda r: cycle(r, 10_500, 1440, 2), 10),
     "week": Shape("Periods of 24 and 168 together", week, 10),
     "pauses": Shape("A pause in every 500 values", pauses, 10.5),
@@ -135,7 +151,9 @@ BED = {
 
 
 def analyze(files: list[Path], options: tuple[str, ...]) -> Answer:
-    done = subprocess.run([HARNESS, "analyze", "--json", *options, *files], capture_output=True, check=False)
+    done = subprocess.run(
+        [HARNESS, "analyze", "--json", *options, *files], capture_output=True, check=False
+    )
     if done.returncode not in (0, 3):
         raise SystemExit(done.stderr.decode())
     answer: Answer = json.loads(done.stdout)[0]
@@ -145,7 +163,11 @@ def analyze(files: list[Path], options: tuple[str, ...]) -> Answer:
 def write(series: list[Values], folder: Path) -> list[Path]:
     files = [folder / f"{index}.csv" for index in range(len(series))]
     for file, values in zip(files, series, strict=True):
-        rows = map(str, values.tolist()) if values.ndim == 1 else ["x,w", *(f"{x},{w}" for x, w in values)]
+        rows = (
+            map(str, values.tolist())
+            if values.ndim == 1
+            else ["x,w", *(f"{x},{w}" for x, w in values)]
+        )
         file.write_text("\n".join(rows) + "\n")
     return files
 
@@ -189,7 +211,9 @@ def measure_alarms(names: list[str], seeds: range, folder: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("table", choices=["shapes", "alarms"])
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--first-seed", type=int, default=1001)

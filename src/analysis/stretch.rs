@@ -68,7 +68,8 @@ pub(super) fn weighted_mean(values: &[f64], weights: &[f64]) -> f64 {
 
 /// The values of some stretches, from which to take quantiles.
 pub(super) enum Pool {
-    Plain(Vec<f64>),
+    /// With the index about which the first quantile partitioned them, to shorten later searches.
+    Plain(Vec<f64>, Option<usize>),
     /// In rising order, each with the weight up to and including it.
     Weighted(Vec<(f64, f64)>),
 }
@@ -77,7 +78,10 @@ impl Pool {
     /// The stretches must have some weight.
     pub fn of(stretches: &[Stretch]) -> Self {
         if stretches[0].weights.is_none() {
-            return Self::Plain(stretches.iter().map(|s| s.values).collect::<Vec<_>>().concat());
+            return Self::Plain(
+                stretches.iter().map(|s| s.values).collect::<Vec<_>>().concat(),
+                None,
+            );
         }
         let pairs = stretches.iter().flat_map(|s| s.values.iter().zip(s.weights.unwrap_or(&[])));
         let mut pairs: Vec<_> = pairs.map(|(&x, &w)| (x, w)).filter(|pair| pair.1 > 0.0).collect();
@@ -91,14 +95,42 @@ impl Pool {
         // Rounding must not lift a product that is whole to the next rank.
         let p = p * (1.0 - 4.0 * f64::EPSILON);
         match self {
-            Self::Plain(values) => {
+            Self::Plain(values, pivot) => {
                 let rank = ((p * values.len() as f64).ceil() as usize).clamp(1, values.len());
-                *values.select_nth_unstable_by(rank - 1, f64::total_cmp).1
+                let side = match pivot.replace(pivot.unwrap_or(rank - 1)) {
+                    None => 0..values.len(),
+                    Some(pivot) if rank - 1 < pivot => 0..pivot,
+                    Some(pivot) if rank - 1 > pivot => pivot + 1..values.len(),
+                    Some(pivot) => return values[pivot],
+                };
+                *values[side.clone()]
+                    .select_nth_unstable_by(rank - 1 - side.start, f64::total_cmp)
+                    .1
             }
             Self::Weighted(pairs) => {
                 let last = pairs.len() - 1;
                 pairs[pairs.partition_point(|pair| pair.1 < p * pairs[last].1).min(last)].0
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_are_those_of_sorted_values_repeated_by_their_weights() {
+        let values: Vec<f64> = (0..100).map(|i| f64::from(i * 37 % 101)).collect();
+        let counts: Vec<f64> = (0..100).map(|i| f64::from(i % 5)).collect();
+        let copies = values.iter().zip(&counts).flat_map(|(&x, &count)| vec![x; count as usize]);
+        let mut repeated: Vec<f64> = copies.collect();
+        let mut plain = Pool::of(&[Stretch { values: &repeated, weights: None }]);
+        let mut weighted = Pool::of(&[Stretch { values: &values, weights: Some(&counts) }]);
+        repeated.sort_by(f64::total_cmp);
+        for rank in [110, 14, 199, 110, 111, 109, 1, 200] {
+            let p = rank as f64 / 200.0;
+            assert_eq!([plain.quantile(p), weighted.quantile(p)], [repeated[rank - 1]; 2]);
         }
     }
 }

@@ -64,7 +64,9 @@ pub(crate) fn find_period(values: &[f64]) -> Option<f64> {
         .next()
         .or_else(|| found.iter().copied().find(|line| line.amplitude > 0.3 * strongest))?;
     let whole = (1.0 / line.frequency).round();
-    let fits = (1.0 / whole - line.frequency).abs() <= line.tolerance;
+    // A slip of one value over the whole series is too small to matter.
+    let slip = line.frequency / values.len() as f64;
+    let fits = (1.0 / whole - line.frequency).abs() <= line.tolerance.max(slip);
     // Values that merely alternate have their own warning.
     Some(if fits { whole } else { 1.0 / line.frequency }).filter(|period| *period > 2.5)
 }

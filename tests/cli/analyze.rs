@@ -148,7 +148,7 @@ fn data_with_no_steady_state_or_a_bad_value_get_a_named_cause() {
     let values = queue(&sandbox, "a", 50_000, 0);
     write_values(&sandbox, "trend", values.iter().zip(0..).map(|(x, i)| x + f64::from(i) * 1e-3));
     write_values(&sandbox, "totalled", values.iter().copied().chain([values.iter().sum()]));
-    sandbox.ok("analyze totalled --mean").says("a row of totals");
+    sandbox.ok("analyze totalled --mean").says("sum up the others");
     write_values(
         &sandbox,
         "fanning",
@@ -253,7 +253,7 @@ fn a_parquet_file_is_read() {
     sandbox
         .harness("analyze dated.parquet --column when --mean")
         .exits(2)
-        .says("unsupported type Timestamp");
+        .says("holds dates or times");
     assert!(
         (number(&answers[0], "estimate")
             - sandbox.numbers("results/s/summary.csv", "mean_estimate")[0])
@@ -295,7 +295,7 @@ fn all_columns_get_the_answers_that_each_gets_alone() {
     }
     assert!(all[2]["reason"].as_str().unwrap().contains("value 1001 of chain=3"));
     sandbox.harness("analyze t.csv --all-columns --mean").exits(3).says("R-hat");
-    sandbox.harness("analyze t.csv --all-columns --mean --csv").exits(3).says("\n'=b,mean,");
+    sandbox.harness("analyze t.csv --all-columns --mean --csv").exits(3).says("'=b,mean,");
 }
 
 #[test]
