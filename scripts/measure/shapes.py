@@ -3,7 +3,7 @@
 python3 scripts/measure/shapes.py shapes [CASE ...]   outcomes on data of each shape
 python3 scripts/measure/shapes.py alarms [CASE ...]   how often each check fires on the test bed
 
-It needs NumPy and SciPy, and prints the tables of docs/analyze.md.
+It needs NumPy, and prints the tables of docs/analyze.md.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,6 @@ import numpy as np
 from commands import HARNESS
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.signal import lfilter  # type: ignore[import-untyped]
 
 Values = NDArray[np.float64]
 Answer = dict[str, Any]
@@ -42,8 +42,13 @@ class Shape:
 
 def chains(rng: Generator, lengths: list[int], phi: float) -> list[Values]:
     """Stationary AR(1) series with mean 10 and variance 1."""
-    noises = (rng.normal(size=length) * np.sqrt(1 - phi**2) for length in lengths)
-    return [10 + lfilter([1], [1, -phi], noise, zi=[phi * rng.normal()])[0] for noise in noises]
+
+    def chain(length: int) -> Values:
+        noise = (rng.normal(size=length) * np.sqrt(1 - phi**2)).tolist()
+        path = accumulate(noise, lambda x, shock: phi * x + shock, initial=rng.normal())
+        return 10 + np.array(list(path)[1:], dtype=np.float64)
+
+    return [chain(length) for length in lengths]
 
 
 def forks(rng: Generator, lengths: list[int], spread: float) -> list[Values]:
@@ -203,7 +208,8 @@ def measure_alarms(names: list[str], seeds: range, folder: Path) -> None:
             fired: Counter[str] = Counter()
             for seed in seeds:
                 for index, file in enumerate(files):
-                    words = f"simulate {BED[name]} --samples {length} --seed {seed} --replication {index}"
+                    path = f"--samples {length} --seed {seed} --replication {index}"
+                    words = f"simulate {BED[name]} {path}"
                     file.write_bytes(subprocess.check_output([HARNESS, *words.split()]))
                 answer = analyze(files, MEAN)
                 fired.update(check for check, fires in CHECKS.items() if fires(answer))
