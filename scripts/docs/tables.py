@@ -178,30 +178,22 @@ def defaults() -> Table:
     return table
 
 
-def shootout(study: str, column: str, cost: str, yardstick: str) -> Table:
-    """Mean and least coverage over the processes, and a cost relative to one procedure's."""
-    fixed = column == "samples"
-    cells = [row for row in summary(study) if (row["precision"] == "none") == fixed]
-    levels = list(dict.fromkeys(cell[column] for cell in cells))
-    base = {(c["process"], c[column]): c[cost] for c in cells if c["procedure"] == yardstick}
-
-    def entry(found: list[Row]) -> str:
-        percents = [100 * float(cell["coverage"]) for cell in found if share(cell, "failed") < 90]
-        return f"{mean(percents):.0f} ({min(percents):.0f})" if percents else "–"
-
-    names = [f">{int(x):,}" if fixed else f">{100 * float(x):g}%" for x in levels]
-    table = [["Procedure", *names, ">Length" if fixed else ">Data", ">Failed"]]
-    for (procedure,), found in grouped(cells, "procedure").items():
-        by_level = grouped(found, column)
-        last = by_level[(levels[-1],)]
-        ratio = geometric_mean(float(c[cost]) / float(base[c["process"], c[column]]) for c in last)
-        failed = mean(share(cell, "failed") for cell in found)
-        figures = [
-            *map(entry, by_level.values()),
-            f"{ratio:.2f}",
-            f"{failed:.0f}%" * (failed >= 0.5),
-        ]
-        table.append([f"`{procedure}`", *figures])
+def scorecard(study: str, budget: str) -> Table:
+    """The scorecard of the fixed-sample procedures, or of the sequential ones."""
+    fixed = budget == "fixed"
+    costs = [">Length" if fixed else ">Data", ">Score", ">Failed"]
+    table = [[">Rank", "Procedure", ">Covers", ">Least", ">Below", *costs]]
+    replications = int(summary(study)[0]["replications"])
+    for row in rows(REFERENCE / study / "scorecard.csv"):
+        if bool(row["samples"]) != fixed:
+            continue
+        failed = 100 * int(row["failed"]) / (int(row["cells"]) * replications)
+        cost = row["half_length_ratio" if fixed else "data_ratio"]
+        coverages = (f"{100 * float(row[f'{which}_coverage']):.1f}" for which in ("mean", "least"))
+        below = f"{row['cells_below_nominal']} of {row['cells']}"
+        ratios = (f"{float(ratio):.2f}" for ratio in (cost, row["score_ratio"]))
+        failures = f"{failed:.1f}%" * (failed >= 0.05)
+        table.append([row["rank"], f"`{row['procedure']}`", *coverages, below, *ratios, failures])
     return table
 
 
@@ -212,7 +204,7 @@ def check() -> Table:
 
 TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
-    for make in (agreement, differences, readings, warmups, coverages, defaults, shootout, check)
+    for make in (agreement, differences, readings, warmups, coverages, defaults, scorecard, check)
 }
 
 

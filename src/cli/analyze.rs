@@ -2,13 +2,12 @@
 
 use super::console;
 use super::exit::Exit;
-use super::options::{FileOptions, count, fraction, refuse_overwriting, setting, svg_path};
+use super::options::{FileOptions, count, fraction, plot_path, refuse_overwriting, setting};
 use crate::analysis::{self, Input, Request, Status};
 use crate::base::failure::Result;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Confidence, Precision, Probability, Target, Value};
 use crate::registry::Registry;
-use crate::system::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -51,7 +50,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     /// Draw the series, the interval and the diagnostics to this SVG file
-    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     reading: FileOptions,
@@ -86,7 +85,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     console::remark_on(&analysis.about);
     console::say(&if arguments.json { analysis.to_json() } else { analysis.to_text() })?;
     if let Some(path) = &arguments.plot {
-        files::write(path, analysis.to_svg()?)?;
+        crate::report::plot::image::save(path, &analysis.to_svg()?)?;
     }
     let is_complete = analysis.answers().iter().all(|answer| answer.status == Status::Ok);
     Ok(if is_complete { Exit::Done } else { Exit::NoInterval })

@@ -48,12 +48,13 @@ pub(super) fn seed() -> clap::builder::RangedU64ValueParser {
     clap::value_parser!(u64).range(..=MAX_SEED)
 }
 
-pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+pub(super) fn plot_path(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if ["svg", "png", "pdf"].iter().any(|known| ending == *known) {
         Ok(path)
     } else {
-        Err("plots are SVG; end the name in .svg")
+        Err("end the name in .svg, .png or .pdf")
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::console;
 use super::exit::Exit;
-use super::options::svg_path;
+use super::options::plot_path;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::wrapped;
 use crate::base::text::{counted, grouped, shortest};
@@ -11,13 +11,12 @@ use crate::experiment::plan::announce_commands;
 use crate::registry::Registry;
 use crate::report::numbers::to_within;
 use crate::report::plot::series::{self, ANSWER, DATA};
-use crate::report::plot::{Figure, Ink, Key};
+use crate::report::plot::{Figure, Ink, Key, image};
 use crate::series::{Data, Limits, Step};
 use crate::spec::Cell;
 use crate::study::Record;
 use crate::study::Run;
 use crate::study::runner::{run_cell, start_path};
-use crate::system::files;
 use crate::system::resources::{Resources, parse_memory};
 use std::path::PathBuf;
 
@@ -32,8 +31,8 @@ pub(super) struct Arguments {
     /// The replication, from 0
     #[arg(long, value_name = "R")]
     replication: usize,
-    /// Draw the path, the warm-up and the interval to this SVG file
-    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    /// Draw the path, the warm-up and the interval to this SVG, PNG or PDF file
+    #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     /// Keep within this much memory, as 8GB [default: half of what is allowed]
     #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
@@ -91,9 +90,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
         describe_outcome(&outcome, cell)
     ))?;
     if let Some(path) = &arguments.plot {
-        files::write(
+        image::save(
             path,
-            figure(title, &mut data, procedure.series_count(), cell, outcome.as_ref().ok())?
+            &figure(title, &mut data, procedure.series_count(), cell, outcome.as_ref().ok())?
                 .to_svg(),
         )?;
     }

@@ -1,7 +1,7 @@
 //! `harness warmup`.
 
 use super::console;
-use super::options::{FileOptions, count, seed, setting, svg_path};
+use super::options::{FileOptions, count, plot_path, seed, setting};
 use crate::analysis::{Request, read_whole};
 use crate::base::Value;
 use crate::base::failure::{Failure, Result};
@@ -10,9 +10,8 @@ use crate::procedure::shared::warmup::Warmup;
 use crate::random::Stream;
 use crate::registry::Registry;
 use crate::report::plot::series::{DATA, ensemble_average, welch};
-use crate::report::plot::{Figure, Ink, Key};
+use crate::report::plot::{Figure, Ink, Key, image};
 use crate::series::Data;
-use crate::system::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -38,8 +37,8 @@ pub(super) struct Arguments {
     /// How far the moving average reaches on each side [default: a hundredth of the length]
     #[arg(long, value_name = "W", value_parser = count::<0, 100_000_000>)]
     window: Option<usize>,
-    /// Draw Welch's plot to this SVG file
-    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    /// Draw Welch's plot to this SVG, PNG or PDF file
+    #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     reading: FileOptions,
@@ -101,6 +100,6 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
         );
         let figure =
             figure.key("average", Key::Line, Ink::Grey).key("moving average", Key::Line, DATA);
-        files::write(path, figure.key("dropped by MSER-5", Key::Area, Ink::Grey).to_svg())
+        image::save(path, &figure.key("dropped by MSER-5", Key::Area, Ink::Grey).to_svg())
     })
 }

@@ -1,9 +1,9 @@
 //! Our figures against published ones.
 
 use super::published::{Figure, Table};
-use super::significance::{fisher, holm};
+use super::significance::{POWER, fisher, holm};
 use super::{Measure, Measured, Summary};
-use crate::stats::{normal_cdf, root_sum_of_squares, t_cdf};
+use crate::stats::{normal_cdf, normal_quantile, root_sum_of_squares, t_cdf, t_quantile};
 
 /// The chance that a table which we reproduce exactly has any figure called different.
 pub(crate) const LEVEL: f64 = 0.01;
@@ -29,6 +29,8 @@ pub(crate) struct Row {
     pub ours: Option<Measured>,
     pub z: Option<f64>,
     pub verdict: Verdict,
+    /// About the least true difference that would be called one four times in five.
+    pub detectable: Option<f64>,
 }
 
 pub(crate) struct Comparison {
@@ -77,7 +79,37 @@ fn test(ours: Measured, summary: &Summary, figure: &Figure) -> Option<(f64, f64)
     Some((z, 2.0 * tail))
 }
 
+/// The critical value at `level`, plus the normal quantile of the power, in standard errors.
+fn detectable(summary: &Summary, figure: &Figure, level: f64) -> Option<f64> {
+    let [count, theirs] = [summary.intervals(), figure.replications].map(|count| count as f64);
+    let errors = if figure.measure == Measure::Coverage {
+        let share = figure.value.clamp(0.01, 0.99);
+        [count, theirs].map(|count| (share * (1.0 - share) / count).sqrt())
+    } else {
+        let se = summary.get(figure.measure)?.se?;
+        [se, figure.se.unwrap_or(se * (count / theirs).sqrt())]
+    };
+    let critical = match figure.measure {
+        Measure::Truth => normal_quantile(1.0 - 0.5 * level),
+        _ => (count > 1.0).then(|| t_quantile(1.0 - 0.5 * level, count - 1.0))?,
+    };
+    Some((critical + normal_quantile(POWER)) / z_score(1.0, 0.0, errors, figure.unit))
+}
+
 impl Comparison {
+    /// The detectable difference of the median figure, as a share of that figure.
+    pub fn typical_detectable(&self) -> Option<f64> {
+        let simulated = self
+            .rows
+            .iter()
+            .filter(|row| ![Measure::Truth, Measure::MeanEstimate].contains(&row.figure.measure));
+        let mut shares: Vec<f64> = simulated
+            .map(|row| row.detectable.unwrap_or(f64::INFINITY) / row.figure.value.abs())
+            .collect();
+        shares.sort_by(f64::total_cmp);
+        shares.get(shares.len() / 2).copied()
+    }
+
     pub fn new(table: &Table, summaries: &[Summary]) -> Self {
         let mut rows = Vec::new();
         let mut p_values = Vec::new();
@@ -95,8 +127,13 @@ impl Comparison {
                 ours,
                 z,
                 verdict: Verdict::Agrees,
+                detectable: None,
             });
             p_values.push(p_value);
+        }
+        let level = LEVEL / rows.len().max(1) as f64;
+        for row in &mut rows {
+            row.detectable = detectable(&summaries[row.cell], &row.figure, level);
         }
         for (row, _) in
             rows.iter_mut().zip(holm(&p_values, LEVEL)).filter(|(_, rejected)| *rejected)

@@ -3,6 +3,7 @@
 pub(crate) mod comparison;
 pub(crate) mod published;
 pub(crate) mod regression;
+pub(crate) mod scorecard;
 pub(crate) mod significance;
 mod summary;
 #[cfg(test)]
@@ -21,7 +22,10 @@ pub(crate) struct Evaluation {
     pub run: Run,
     /// One for each cell.
     pub summaries: Vec<Summary>,
+    /// For each cell, whether its coverage is clearly below nominal.
+    pub is_short: Vec<bool>,
     pub comparison: Option<Comparison>,
+    pub contests: Vec<scorecard::Contest>,
 }
 
 impl Evaluation {
@@ -33,7 +37,20 @@ impl Evaluation {
             .map(|cell| Summary::new(run.results.of(cell.key).values(), cell.truth))
             .collect();
         let comparison = published::read(design)?.map(|table| Comparison::new(&table, &summaries));
-        Ok(Self { run, summaries, comparison })
+        let is_short = short_cells(design, &summaries);
+        let mut evaluation = Self { run, summaries, is_short, comparison, contests: Vec::new() };
+        evaluation.contests = scorecard::contests(&evaluation);
+        Ok(evaluation)
+    }
+
+    /// How far a typical cell's coverage must be below nominal to be called so four times in five.
+    pub fn detectable_shortfall(&self) -> Option<f64> {
+        let mut judged: Vec<_> =
+            self.cells().filter(|(.., summary)| summary.get(Measure::Coverage).is_some()).collect();
+        judged.sort_by_key(|(.., summary)| summary.intervals());
+        let (_, cell, summary) = judged.get(judged.len() / 2)?;
+        let level = comparison::LEVEL / judged.len() as f64;
+        significance::detectable_shortfall(summary.intervals(), cell.goal.confidence.level(), level)
     }
 
     pub fn design(&self) -> &Design {
@@ -64,4 +81,19 @@ impl Evaluation {
         });
         margins.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }
+}
+
+/// By exact binomial tests, with Holm's correction for their number.
+fn short_cells(design: &Design, summaries: &[Summary]) -> Vec<bool> {
+    let judged: Vec<usize> =
+        (0..summaries.len()).filter(|&at| summaries[at].get(Measure::Coverage).is_some()).collect();
+    let p_value = |&at: &usize| {
+        let level = design.cells[at].goal.confidence.level();
+        significance::binomial_tail(summaries[at].covered, summaries[at].intervals(), level)
+    };
+    let rejected =
+        significance::holm(&judged.iter().map(p_value).collect::<Vec<_>>(), comparison::LEVEL);
+    let mut is_short = vec![false; summaries.len()];
+    judged.into_iter().zip(rejected).for_each(|(at, rejected)| is_short[at] = rejected);
+    is_short
 }

@@ -53,6 +53,12 @@ pub(crate) fn printed(text: &str, percent: bool) -> Option<(f64, f64)> {
     Some((number(format!("{digits}e{exponent}"))?, number(format!("1e{}", exponent - decimals))?))
 }
 
+/// The parts of a note, between bars, that are about `measure`.
+fn notes_on(note: &str, measure: Measure) -> String {
+    let parts = note.split('|').map(|part| note_on(part.trim(), measure));
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
+}
+
 /// A note is about the measures that it names, or about all if it names none.
 fn note_on(note: &str, measure: Measure) -> &str {
     let words = || note.split(|c: char| !(c.is_alphanumeric() || c == '_'));
@@ -188,7 +194,7 @@ pub(crate) fn read(design: &Design) -> Result<Option<Table>> {
                 }
                 let se = number(&format!("{name}_ci"), percent)?
                     .map(|(reach, _)| reach / crate::base::Confidence::default().z());
-                let note = note_on(field("note").unwrap_or_default(), measure).into();
+                let note = notes_on(field("note").unwrap_or_default(), measure);
                 figures.push(Figure { measure, value, unit, se, replications, note });
             }
         }

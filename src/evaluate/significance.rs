@@ -1,5 +1,6 @@
 //! Exact tests on counts, and the correction for making many.
 
+use crate::stats::invert_increasing;
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::function::factorial::ln_binomial;
 
@@ -35,4 +36,22 @@ pub(crate) fn fisher(first: (usize, usize), second: (usize, usize)) -> f64 {
     let below: f64 = (successes.saturating_sub(second.1)..=first.0).map(chance).sum();
     let above: f64 = (first.0..=successes.min(first.1)).map(chance).sum();
     (2.0 * below.min(above)).min(1.0)
+}
+
+/// The chance with which a test must find a gap for the gap to count as detectable.
+pub(crate) const POWER: f64 = 0.8;
+
+/// The least shortfall from `nominal` that a binomial test at `level` finds with `POWER`. `None` if
+/// not even a run of misses alone would be significant.
+pub(crate) fn detectable_shortfall(trials: usize, nominal: f64, level: f64) -> Option<f64> {
+    let tail = |successes: f64| binomial_tail(successes as usize, trials, nominal);
+    let least_passing =
+        invert_increasing(tail, level.next_up(), -1.0, trials as f64).max(0.0) as usize;
+    let most_failing = least_passing.checked_sub(1)?;
+    Some(invert_increasing(
+        |gap| binomial_tail(most_failing, trials, nominal - gap),
+        POWER,
+        0.0,
+        nominal,
+    ))
 }

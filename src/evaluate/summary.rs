@@ -102,6 +102,8 @@ pub(crate) struct Summary {
     /// Intervals with a warning that asks the user to act.
     pub warned: usize,
     pub covered: usize,
+    /// Intervals that lie wholly below the truth, and wholly above it.
+    pub misses: [usize; 2],
     measures: [Option<Measured>; Measure::ALL.len()],
 }
 
@@ -139,12 +141,17 @@ impl Summary {
             Measure::SampleSizeSd => Measured::spread_of(&each(&|e| e.sample_size as f64), false),
             Measure::Warmup => Measured::mean_of(&each(&|e| e.warmup as f64)),
         };
+        let low = intervals
+            .iter()
+            .filter(|e| truth.is_some_and(|truth| !e.covers(truth) && e.upper < truth))
+            .count();
         let warned = intervals.iter().filter(|e| e.is_warned()).count();
         Self {
             replications,
             failed: replications - intervals.len(),
             warned,
             covered,
+            misses: [low, truth.map_or(0, |_| intervals.len() - covered - low)],
             measures: Measure::ALL.map(measure),
         }
     }

@@ -18,7 +18,7 @@ pub fn spelled(text: &[u8], mark: u8, grouped: bool) -> Option<f64> {
     let mut respelled = [0; LONGEST];
     let mut length = 0;
     let mut in_whole_part = true;
-    let mut has_groups = false;
+    let mut separator = None;
     while !rest.is_empty() {
         if grouped
             && in_whole_part
@@ -26,10 +26,12 @@ pub fn spelled(text: &[u8], mark: u8, grouped: bool) -> Option<f64> {
         {
             let first_group = unsigned(&respelled[..length]);
             let begins_well = matches!(first_group, [b'1'..=b'9', ..]) && first_group.len() <= 3;
-            if !(has_groups || begins_well) || leading_digits(after) != 3 {
+            let this = &rest[..rest.len() - after.len()];
+            // With two kinds of separator, as in `295.123 301.456`, these are several numbers.
+            if !separator.map_or(begins_well, |first| first == this) || leading_digits(after) != 3 {
                 return None;
             }
-            has_groups = true;
+            separator = Some(this);
             rest = after;
             continue;
         }

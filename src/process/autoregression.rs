@@ -17,12 +17,6 @@ use crate::random::{Lanes, Stream};
 use crate::stats::{normal_cdf, normal_quantile};
 use std::sync::Arc;
 
-pub(crate) const AR1: ProcessKind =
-    ProcessKind::new("ar1", "X = mean + phi (previous X − mean) + normal noise", |parameters| {
-        let phi = parameters.number("phi", None, REAL, "The lag-one correlation, between −1 and 1");
-        Box::new(Autoregression::new(parameters, "phi", vec![phi]))
-    });
-
 pub(crate) const AR: ProcessKind =
     ProcessKind::new("ar", "An autoregression of order k", |parameters| {
         let read = |model: &Value| {
@@ -33,8 +27,32 @@ pub(crate) const AR: ProcessKind =
         let expects = "{ coefficients = [0.5, 0.3] }, with 1 to 32 numbers";
         let coefficients =
             parameters.custom("model", None, expects, "The coefficients, lag one first", read);
-        Box::new(Autoregression::new(parameters, "model", coefficients.unwrap_or(vec![0.0])))
+        let noise = Noise::read(parameters);
+        Box::new(Autoregression::new(parameters, "model", coefficients.unwrap_or(vec![0.0]), noise))
     });
+
+/// The level about which the noise moves the process, its size, and the start.
+#[derive(Clone, Copy)]
+pub(super) struct Noise {
+    pub mean: f64,
+    pub sd: f64,
+    pub initial: Option<f64>,
+}
+
+impl Noise {
+    pub fn read(parameters: &mut Parameters) -> Self {
+        Self {
+            mean: parameters.number("mean", 0.0, REAL, "The steady-state mean"),
+            sd: parameters.number("noise_sd", 1.0, POSITIVE, "The noise's standard deviation"),
+            initial: parameters.number_or(
+                "initial",
+                "stationary",
+                REAL,
+                "The values before the first",
+            ),
+        }
+    }
+}
 
 /// The best linear prediction from the last few values, and its error's standard deviation.
 struct Predictor {
@@ -63,7 +81,7 @@ struct Model {
     carry: Vec<f64>,
 }
 
-struct Autoregression {
+pub(super) struct Autoregression {
     model: Arc<Model>,
     predictors: Vec<Predictor>,
     initial: Option<f64>,
@@ -75,12 +93,13 @@ fn predict(coefficients: &[f64], newest_first: &[f64]) -> f64 {
 }
 
 impl Autoregression {
-    fn new(parameters: &mut Parameters, key: &str, coefficients: Vec<f64>) -> Self {
-        let mean = parameters.number("mean", 0.0, REAL, "The steady-state mean");
-        let noise_sd =
-            parameters.number("noise_sd", 1.0, POSITIVE, "The noise's standard deviation");
-        let initial =
-            parameters.number_or("initial", "stationary", REAL, "The values before the first");
+    pub fn new(
+        parameters: &mut Parameters,
+        key: &str,
+        coefficients: Vec<f64>,
+        noise: Noise,
+    ) -> Self {
+        let Noise { mean, sd: noise_sd, initial } = noise;
         let predictors = predictors(coefficients.clone(), noise_sd).unwrap_or_else(|| {
             let reason = "this autoregression is not stationary, so it has no steady state; its \
                           characteristic roots must be inside the unit circle (|phi| < 1)";

@@ -1,6 +1,8 @@
-//! Times in system in an M/G/1 queue with a mixture of shifted gammas as service, started empty.
+//! The M/G/1 queue, started empty, with a mixture of shifted gammas as service. `single_server`
+//! has the other services.
 //!
-//! The wait follows Lindley's recursion, W′ = max(0, W + S − gap), and the output is W + S. Its mean is
+//! The wait follows Lindley's recursion, W′ = max(0, W + S − gap), and the output is W or W + S.
+//! The mean of W + S is
 //!
 //! ```text
 //! E S + λ E S² / (2 (1 − ρ))
@@ -8,11 +10,14 @@
 //!
 //! by Pollaczek and Khinchine. `mg1_marginal` computes its distribution.
 
+use super::law::objection_to_atom;
 use super::mg1_marginal::Marginal;
 use super::mg1_queue::{Component, Queue};
 use super::rates::{read_arrival_rate, refuse_unstable};
+use super::reading::{form, require_sum_of_one};
+use super::single_server::{Output, Service, SingleServer};
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::base::{Parameters, Stop, Value};
+use crate::base::{Parameters, Stop, Target, Value};
 use crate::kernel::{
     BLOCK, SEGMENTS, Scratch, TILE, Tile, below, larger, lindley_starts, spread, vectorized,
 };
@@ -20,9 +25,47 @@ use crate::random::{Gamma, Lanes, Stream};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("mg1", "Time in system in an M/G/1 queue", |parameters| {
-        Box::new(Mg1::new(parameters))
-    });
+    ProcessKind::new("mg1", "Time in system, or wait, in an M/G/1 queue", build);
+
+enum Form {
+    Gammas(Vec<Component>),
+    Other(Service),
+}
+
+fn build(parameters: &mut Parameters) -> Box<dyn Process> {
+    let arrival_rate = read_arrival_rate(parameters);
+    let read = |service: &Value| match form(service, "mixture") {
+        Some(parts) => {
+            parts.as_list()?.iter().map(Component::read).collect::<Option<_>>().map(Form::Gammas)
+        }
+        None => Service::read(service).map(Form::Other),
+    };
+    let expects = "{ mixture = [{ weight = 1, location = 0, shape = 2, scale = 1 }, …] }, with \
+                   weight and scale above 0, location from 0 and shape from 0.01 to 10000; or \
+                   { hyperexponential = { mean = 1, squared_cv = 4 } }, with squared_cv from 1; or \
+                   { lomax = { shape = 4, scale = 1 } }, with shape from 1.1";
+    let help = "The service time: a mixture of shifted gammas, a hyperexponential or a Lomax";
+    let service = parameters.custom("service", None, expects, help, read);
+    let output = Output::read(parameters, Output::TimeInSystem);
+    match service.unwrap_or(Form::Gammas(Vec::new())) {
+        Form::Gammas(mixture) => {
+            let queue = Queue { arrival_rate, mixture, output };
+            require_sum_of_one(
+                parameters,
+                "service",
+                "the mixture's weights",
+                queue.average(|_| 1.0),
+            );
+            refuse_unstable(parameters, queue.load());
+            Box::new(Mg1 { queue: Arc::new(queue), marginal: OnceLock::new() })
+        }
+        Form::Other(service) => {
+            let queue = SingleServer { arrival_rate, service, output, initial_customers: 0 };
+            refuse_unstable(parameters, queue.load());
+            Box::new(queue)
+        }
+    }
+}
 
 struct Mg1 {
     queue: Arc<Queue>,
@@ -30,29 +73,6 @@ struct Mg1 {
 }
 
 impl Mg1 {
-    fn new(parameters: &mut Parameters) -> Self {
-        let arrival_rate = read_arrival_rate(parameters);
-        let read = |service: &Value| {
-            let parts = service.fields(["mixture"])?[0].as_list()?;
-            parts.iter().map(Component::read).collect()
-        };
-        let expects = "{ mixture = [{ weight = 1, location = 0, shape = 2, scale = 1 }, …] }, with \
-                       weight and scale above 0, location from 0 and shape from 0.01 to 10000";
-        let mixture =
-            parameters.custom("service", None, expects, "A mixture of shifted gammas", read);
-        let queue = Queue { arrival_rate, mixture: mixture.unwrap_or_default() };
-        let total = queue.average(|_| 1.0);
-        if (total - 1.0).abs() > 1e-9 {
-            let total = crate::base::text::shortest((total * 1e10).round() / 1e10 + 0.0);
-            parameters.refuse(
-                "service",
-                format!("the mixture's weights sum to {total}; make them sum to 1"),
-            );
-        }
-        refuse_unstable(parameters, queue.load());
-        Self { queue: Arc::new(queue), marginal: OnceLock::new() }
-    }
-
     fn marginal(&self) -> &Marginal {
         self.marginal.get_or_init(|| Marginal::new(&self.queue))
     }
@@ -73,6 +93,14 @@ impl Process for Mg1 {
 
     fn cdf(&self, x: f64) -> Option<f64> {
         Some(self.marginal().cdf(x))
+    }
+
+    fn objection(&self, target: Target) -> Option<String> {
+        self.may_regenerate_at_zero().then(|| objection_to_atom(self, target))?
+    }
+
+    fn may_regenerate_at_zero(&self) -> bool {
+        self.queue.output == Output::Wait
     }
 }
 
@@ -136,6 +164,9 @@ impl Tiled for Path {
                 }
             },
         );
+        if self.queue.output == Output::Wait {
+            tile.iter_mut().zip(services.iter()).for_each(|(total, service)| *total -= service);
+        }
         tile.write_in_time_order(out);
     }
 }

@@ -5,6 +5,7 @@
 //! the error second order in the spacing.
 
 use super::mg1_queue::{Component, Queue};
+use super::single_server::Output;
 use crate::stats::convolve;
 use libm::{exp, lgamma, log};
 
@@ -12,6 +13,8 @@ const POINTS: usize = 1 << 16;
 
 pub(super) struct Marginal {
     spacing: f64,
+    /// The mass at zero.
+    atom: f64,
     /// The distribution function halfway between lattice points `i` and `i + 1`.
     cumulative: Vec<f64>,
 }
@@ -48,7 +51,10 @@ impl Marginal {
         // 1 / (1 − a) = (1 + a)(1 + a²)(1 + a⁴)…, where a is the load times the residual's masses.
         let mut power: Vec<f64> =
             masses(&residual_excess, spacing).iter().map(|m| m * load).collect();
-        let mut total = service;
+        let mut total = match queue.output {
+            Output::Wait => (0..POINTS).map(|i| f64::from(i == 0)).collect(),
+            Output::TimeInSystem => service,
+        };
         while power.iter().sum::<f64>() > 1e-13 {
             let more = convolve(&total, &power, POINTS);
             total.iter_mut().zip(more).for_each(|(mass, extra)| *mass += extra);
@@ -58,13 +64,16 @@ impl Marginal {
             *sum += (1.0 - load) * mass;
             Some(*sum)
         });
-        Self { spacing, cumulative: cumulative.collect() }
+        Self { spacing, atom: queue.atom(), cumulative: cumulative.collect() }
     }
 
     pub fn cdf(&self, x: f64) -> f64 {
         let position = (x / self.spacing - 0.5).min((POINTS - 2) as f64);
+        if x < 0.0 {
+            return 0.0;
+        }
         if position < 0.0 {
-            return self.cumulative[0] * (2.0 * position + 1.0).max(0.0);
+            return self.atom + (self.cumulative[0] - self.atom) * (2.0 * position + 1.0);
         }
         let [low, high] = [0, 1].map(|i| self.cumulative[position as usize + i]);
         low + (high - low) * position.fract()
@@ -72,6 +81,9 @@ impl Marginal {
 
     /// Zooms in on lattices that end just above the quantile.
     pub fn quantile(&self, queue: &Queue, p: f64) -> f64 {
+        if self.atom > 0.0 && p <= self.atom + 1e-12 {
+            return 0.0;
+        }
         let invert = |marginal: &Self| {
             let end = marginal.spacing * POINTS as f64;
             let x = crate::stats::invert_increasing(|x| marginal.cdf(x), p, 0.0, end);

@@ -1,5 +1,6 @@
 //! The rates and service times that define an M/G/1 queue.
 
+use super::single_server::Output;
 use crate::base::Value;
 
 /// With probability `weight`, a service takes `location` + `scale` × Gamma(`shape`).
@@ -31,6 +32,7 @@ impl Component {
 pub(super) struct Queue {
     pub arrival_rate: f64,
     pub mixture: Vec<Component>,
+    pub output: Output,
 }
 
 impl Queue {
@@ -45,6 +47,12 @@ impl Queue {
     /// The Pollaczek-Khinchine formula.
     pub fn mean(&self) -> f64 {
         let square = self.average(|c| c.mean() * c.mean() + c.shape * c.scale * c.scale);
-        self.average(Component::mean) + self.arrival_rate * square / (2.0 * (1.0 - self.load()))
+        let wait = self.arrival_rate * square / (2.0 * (1.0 - self.load()));
+        if self.output == Output::Wait { wait } else { self.average(Component::mean) + wait }
+    }
+
+    /// The chance that the output is zero.
+    pub fn atom(&self) -> f64 {
+        if self.output == Output::Wait { 1.0 - self.load() } else { 0.0 }
     }
 }

@@ -7,14 +7,24 @@
 //! ```
 
 use super::rates::Rates;
+use super::single_server::{Output, Service, SingleServer};
 use super::{Generator, Process, ProcessKind, Tiled};
 use crate::base::{Parameters, Stop};
 use crate::kernel::{Scratch, TILE, Tile, lindley, vectorized};
 use crate::random::{Lanes, Stream};
 
 pub(crate) const KIND: ProcessKind =
-    ProcessKind::new("mm1", "Wait before service in an M/M/1 queue", |parameters| {
-        Box::new(Mm1::new(parameters))
+    ProcessKind::new("mm1", "Wait, or time in system, in an M/M/1 queue", |parameters| {
+        let queue = Mm1::new(parameters);
+        match Output::read(parameters, Output::Wait) {
+            Output::Wait => Box::new(queue),
+            output => Box::new(SingleServer {
+                arrival_rate: queue.rates.arrival,
+                service: Service::Exponential { rate: queue.rates.service },
+                output,
+                initial_customers: queue.initial_customers,
+            }),
+        }
     });
 
 struct Mm1 {

@@ -1,16 +1,32 @@
 //! Test processes: a generator each, with its exact mean and quantiles.
 
+pub(crate) mod ar1;
 pub(crate) mod autoregression;
+pub(crate) mod central_server;
+pub(crate) mod ear1;
 pub(crate) mod iid;
+pub(crate) mod inventory;
+mod law;
+pub(crate) mod markov_chain;
+pub(crate) mod metropolis;
 pub(crate) mod mg1;
 mod mg1_marginal;
 mod mg1_queue;
 pub(crate) mod mm1;
+pub(crate) mod mmc;
+pub(crate) mod mmpp;
 pub(crate) mod number_in_system;
 mod rates;
+mod reading;
+mod single_server;
+mod skewed_ar1;
+mod stepped;
 pub(crate) mod tandem;
 #[cfg(test)]
 mod tests;
+
+#[cfg(feature = "study")]
+pub(crate) use law::is_on_atom;
 
 use crate::base::parameters::Builder;
 use crate::base::{Cancel, Parameters, Stop, Target};

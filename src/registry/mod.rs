@@ -15,10 +15,17 @@ const PROCESSES: &[ProcessKind] = &[
     process::mm1::KIND,
     process::tandem::KIND,
     process::mg1::KIND,
-    process::autoregression::AR1,
+    process::ar1::KIND,
     process::autoregression::AR,
     process::iid::KIND,
     process::number_in_system::KIND,
+    process::mmc::KIND,
+    process::mmpp::KIND,
+    process::central_server::KIND,
+    process::ear1::KIND,
+    process::markov_chain::KIND,
+    process::inventory::KIND,
+    process::metropolis::KIND,
     #[cfg(feature = "study")]
     crate::command::PROCESS,
 ];

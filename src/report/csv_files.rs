@@ -1,7 +1,7 @@
 //! `summary.csv` and `comparison.csv`.
 
 use crate::base::Value;
-use crate::evaluate::{Evaluation, Measure};
+use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::Design;
 use crate::table::{Table, Values, to_csv};
 
@@ -61,6 +61,15 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         "coverage_upper".into(),
         Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.1)),
     ));
+    for (side, name) in ["missed_under", "missed_over"].into_iter().enumerate() {
+        let count =
+            |summary: &Summary| summary.get(Measure::Coverage).map(|_| summary.misses[side]);
+        table.push((name.into(), Values::counts(summaries, count)));
+    }
+    table.push((
+        "below_nominal".into(),
+        Values::counts(&evaluation.is_short, |&short| Some(usize::from(short))),
+    ));
     keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 
@@ -74,6 +83,7 @@ pub(super) fn comparison(evaluation: &Evaluation) -> Option<Vec<u8>> {
         ("z".into(), Values::numbers(rows, |row| row.z)),
         ("verdict".into(), Values::text(rows, |row| row.verdict.name())),
         ("note".into(), Values::text(rows, |row| row.figure.note.clone())),
+        ("detectable_gap".into(), Values::numbers(rows, |row| row.detectable)),
     ];
     Some(keyed(evaluation.design(), &rows.iter().map(|row| row.cell).collect::<Vec<_>>(), table))
 }

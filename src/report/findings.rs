@@ -3,20 +3,22 @@
 use super::numbers::{level, percent};
 use super::sheet::{Sheet, Text};
 use crate::base::Interval;
-use crate::base::text::{counted, distinct, grouped, shortened};
-use crate::evaluate::comparison::{self, Verdict};
-use crate::evaluate::significance::{binomial_tail, holm};
+use crate::base::text::{counted, distinct, gathered, grouped, shortened, significant};
+use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure};
 use crate::study::Record;
 
 /// Of each sort of replication, and of reasons for failure.
 const NAMED: usize = 5;
+/// A run that would overlook a larger gap than this says nothing by finding none.
+const WIDEST_USEFUL_GAP: f64 = 0.25;
 
 /// A few sentences, the most urgent first.
 pub(super) fn verdict(evaluation: &Evaluation) -> Vec<String> {
     [completeness(evaluation), coverage(evaluation), published(evaluation)]
         .into_iter()
         .flatten()
+        .chain(causes(evaluation))
         .chain(failures(evaluation))
         .collect()
 }
@@ -42,25 +44,32 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
         return has_intervals
             .then(|| "Coverage: not measured, because the true values are not known.".into());
     };
-    let judged =
-        evaluation.cells().filter(|(_, _, summary)| summary.get(Measure::Coverage).is_some());
-    let p_values: Vec<f64> = judged
-        .map(|(_, cell, summary)| {
-            binomial_tail(summary.covered, summary.intervals(), cell.goal.confidence.level())
-        })
-        .collect();
-    let short = holm(&p_values, comparison::LEVEL).into_iter().filter(|&short| short).count();
+    let judged = evaluation
+        .cells()
+        .filter(|(_, _, summary)| summary.get(Measure::Coverage).is_some())
+        .count();
+    let short = evaluation.is_short.iter().filter(|&&short| short).count();
+    let gap = evaluation.detectable_shortfall();
+    let is_blind = gap.is_none_or(|gap| gap > WIDEST_USEFUL_GAP);
+    let finding = match short {
+        0 if is_blind => format!(
+            "too few replications to tell whether any of {} is below nominal",
+            counted(judged, "cell")
+        ),
+        0 => format!("of {}, none is clearly below nominal", counted(judged, "cell")),
+        1 => format!("of {}, 1 is clearly below nominal", counted(judged, "cell")),
+        _ => {
+            format!("of {}, {} are clearly below nominal", counted(judged, "cell"), grouped(short))
+        }
+    };
+    let power = gap.map_or("no shortfall".into(), |gap| {
+        format!("a shortfall of {} points", significant(100.0 * gap, 2))
+    });
     let cell = &evaluation.design().cells[weakest];
     let summary = &evaluation.summaries[weakest];
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
-        "Coverage: of {}, {} clearly below nominal. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
-        counted(p_values.len(), "cell"),
-        match short {
-            0 => "none is".into(),
-            1 => "1 is".into(),
-            _ => format!("{} are", grouped(short)),
-        },
+        "Coverage: {finding}. This run can detect {power}. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
         evaluation.design().describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),
@@ -74,11 +83,16 @@ fn published(evaluation: &Evaluation) -> Option<String> {
     let name = &evaluation.design().published.as_ref()?.name;
     let [agree, differ, misprints] = [Verdict::Agrees, Verdict::Differs, Verdict::Misprint]
         .map(|verdict| comparison.count(verdict));
+    let gap = comparison.typical_detectable();
+    let differ = format!("{differ} {}", if differ == 1 { "differs" } else { "differ" });
+    let agree = if gap.is_some_and(|gap| gap > WIDEST_USEFUL_GAP) {
+        format!("{agree} {} too few replications to tell", if agree == 1 { "has" } else { "have" })
+    } else {
+        format!("{agree} {}", if agree == 1 { "agrees" } else { "agree" })
+    };
     let mut text = format!(
-        "Published ({name}): of {}, {agree} {} and {differ} {}",
-        counted(comparison.rows.len(), "figure"),
-        if agree == 1 { "agrees" } else { "agree" },
-        if differ == 1 { "differs" } else { "differ" },
+        "Published ({name}): of {}, {agree} and {differ}",
+        counted(comparison.rows.len(), "figure")
     );
     if misprints > 0 {
         text += &format!(", apart from {}", counted(misprints, "misprint"));
@@ -89,7 +103,26 @@ fn published(evaluation: &Evaluation) -> Option<String> {
             counted(comparison.unmatched.len(), "row")
         );
     }
+    if let Some(gap) = gap.filter(|gap| gap.is_finite()) {
+        text += &format!(
+            ". This run can detect a gap of {}% in a typical figure",
+            significant(100.0 * gap, 2)
+        );
+    }
     Some(text + ".")
+}
+
+/// What the published file's notes say of the figures that do not agree, the commonest first.
+fn causes(evaluation: &Evaluation) -> Vec<String> {
+    let rows = evaluation.comparison.iter().flat_map(|comparison| &comparison.rows);
+    let noted = rows.filter(|row| row.verdict != Verdict::Agrees && !row.figure.note.is_empty());
+    let mut groups = gathered(noted, |row| row.figure.note.clone());
+    groups.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
+    let sentence = |rows: &Vec<&Row>| {
+        let note = shortened(&rows[0].figure.note, 300).replace(char::is_control, " ");
+        format!("Note on {}: {note}.", counted(rows.len(), "figure"))
+    };
+    groups.iter().take(NAMED).map(sentence).collect()
 }
 
 /// For each kind of failure, how often it happened and the first reason given.

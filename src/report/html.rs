@@ -18,21 +18,27 @@ fn settings(parts: &[Part], heading: &str) -> Sheet {
     Sheet::new("", &[heading, "Kind", "Parameters"], parts.iter().map(line).collect())
 }
 
-pub(super) fn page(evaluation: &Evaluation, results: &[Sheet], plots: &[Option<Plot>]) -> String {
+pub(super) fn page(
+    evaluation: &Evaluation,
+    scorecard: &[Sheet],
+    results: &[Sheet],
+    plots: &[Option<Plot>],
+) -> String {
     let design = evaluation.design();
-    let plots: Vec<_> = plots.iter().flatten().collect();
+    let (heat_map, plots) = (&plots[0], plots[1..].iter().flatten().collect::<Vec<_>>());
     let values = context! {
-        title => design.title,
-        scale => format!("{}, {}, seed {}", counted(design.cells.len(), "cell"), counted(evaluation.run.done().1, "replication"), design.seed),
-        version => evaluation.run.versions.program,
-        verdict => findings::verdict(evaluation),
-        has_published => evaluation.comparison.is_some(),
-        differences => tables::compared(evaluation, "", &[Verdict::Differs, Verdict::Misprint]),
-        notable => findings::notable(evaluation),
-        settings => [settings(&design.processes, "Process"), settings(&design.procedures, "Procedure")],
-        results,
-        plots,
-    };
+            title => design.title,
+            scale => format!("{}, {}, seed {}", counted(design.cells.len(), "cell"), counted(evaluation.run.done().1, "replication"), design.seed),
+            version => evaluation.run.versions.program,
+            verdict => findings::verdict(evaluation),
+            has_published => evaluation.comparison.is_some(),
+            differences => tables::compared(evaluation, "", &[Verdict::Differs, Verdict::Misprint]),
+            notable => findings::notable(evaluation),
+            settings => [settings(&design.processes, "Process"), settings(&design.procedures, "Procedure")],
+    scorecard, heat_map, script => include_str!("page.js"),
+            results,
+            plots,
+        };
     // The name's ending turns on HTML escaping.
     Environment::new()
         .render_named_str("report.html", include_str!("page.html"), values)

@@ -8,6 +8,7 @@ mod html;
 mod latex;
 pub(crate) mod numbers;
 pub(crate) mod plot;
+mod scorecard;
 pub(crate) mod sheet;
 mod tables;
 pub(crate) mod terminal;
@@ -17,12 +18,15 @@ use crate::evaluate::Evaluation;
 use crate::registry::Registry;
 use crate::system::files;
 use sheet::Sheet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) const PAGE: &str = "report.html";
 
 /// Every file that a report may have, apart from its plots.
-const FILES: [&str; 7] = [
+const FILES: [&str; 10] = [
+    "scorecard.csv",
+    "tables/scorecard.md",
+    "tables/scorecard.tex",
     "summary.csv",
     "comparison.csv",
     "tables/results.md",
@@ -54,6 +58,7 @@ pub(crate) fn write(
     registry: &Registry,
 ) -> Result<()> {
     let results = tables::results(evaluation);
+    let scorecard = scorecard::sheets(evaluation);
     let comparison = tables::comparison(evaluation);
     let plots = plot::of_study(evaluation, zipped.or(evaluation.weakest_cell()), registry);
     let joined = |sheets: &[Sheet], render: fn(&Sheet) -> String| {
@@ -61,18 +66,46 @@ pub(crate) fn write(
             .then(|| sheets.iter().map(render).collect::<Vec<_>>().join("\n").into_bytes())
     };
     let contents = [
+        scorecard::csv(evaluation),
+        joined(&scorecard, Sheet::to_markdown),
+        joined(&scorecard, Sheet::to_latex),
         Some(csv_files::summary(evaluation)),
         csv_files::comparison(evaluation),
         joined(&results, Sheet::to_markdown),
         joined(&results, Sheet::to_latex),
         joined(&comparison, Sheet::to_markdown),
         joined(&comparison, Sheet::to_latex),
-        Some(html::page(evaluation, &results, &plots).into_bytes()),
+        Some(html::page(evaluation, &scorecard, &results, &plots).into_bytes()),
     ];
     let drawings = plots.map(|plot| plot.map(|plot| plot.svg.into_bytes()));
     for (name, bytes) in file_names().zip(contents.into_iter().chain(drawings)) {
         let path = folder.join(name);
         bytes.map_or_else(|| files::remove(&path), |bytes| files::write(&path, bytes))?;
+    }
+    // An image must not show other results than the plot beside it.
+    let is_in_use = |format: &&str| images(folder, format).any(|(_, image)| image.exists());
+    plot::image::FORMATS
+        .into_iter()
+        .filter(is_in_use)
+        .try_for_each(|format| write_images(folder, format))
+}
+
+/// Where each plot is, and where its image in `format` would be.
+fn images(folder: &Path, format: &str) -> impl Iterator<Item = (PathBuf, PathBuf)> {
+    let paths = move |name| {
+        ["svg", format].map(|ending| folder.join(format!("plots/{name}.{ending}"))).into()
+    };
+    plot::NAMES.into_iter().map(paths)
+}
+
+/// Writes each plot of a report again in `format`.
+pub(crate) fn write_images(folder: &Path, format: &str) -> Result<()> {
+    for (source, image) in images(folder, format) {
+        if source.exists() {
+            plot::image::save(&image, &files::read_text(&source)?)?;
+        } else {
+            files::remove(&image)?;
+        }
     }
     Ok(())
 }

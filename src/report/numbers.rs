@@ -63,6 +63,31 @@ pub(super) fn with_error(measure: Measure, Measured { value, se }: Measured) -> 
         }
         // Intervals of one fixed length differ only by rounding.
         _ if se < 1e-13 * value.abs() => figure(measure, value),
-        _ => format!("{} ± {}", to_within(value, se, 1), significant(se, 2)),
+        _ => in_one_notation(value, se),
+    }
+}
+
+/// Both numbers down to the error's second digit, with one exponent or none.
+fn in_one_notation(value: f64, error: f64) -> String {
+    let size = magnitude(value.abs().max(error));
+    let power = if (-4..12).contains(&size) { 0 } else { size };
+    let decimals = (1 + power - magnitude(error)).max(0) as usize;
+    let exponent = if power == 0 { String::new() } else { format!("e{power}") };
+    let [value, error] = [value, error].map(|x| x / libm::pow(10.0, f64::from(power)));
+    format!("{value:.decimals$}{exponent} ± {error:.decimals$}{exponent}")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_figure_and_its_error_share_their_notation() {
+        for (value, error, text) in [
+            (0.0021, 6.3e-5, "0.002100 ± 0.000063"),
+            (3e-5, 0.0021, "0.0000 ± 0.0021"),
+            (2.1e-7, 6.3e-9, "2.100e-7 ± 0.063e-7"),
+            (1234.56, 120.0, "1235 ± 120"),
+        ] {
+            assert_eq!(super::in_one_notation(value, error), text);
+        }
     }
 }

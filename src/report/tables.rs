@@ -7,10 +7,11 @@ use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::Cell;
 
-const SHOWN: [(Measure, &str); 8] = [
+const SHOWN: [(Measure, &str); 9] = [
     (Measure::Truth, ">Truth"),
     (Measure::Coverage, ">Coverage (%)"),
     (Measure::MeanEstimate, ">Estimate"),
+    (Measure::Bias, ">Bias"),
     (Measure::MeanAbsError, ">Abs. error"),
     (Measure::HalfLength, ">Half-length"),
     (Measure::RelativeHalfLength, ">Relative (%)"),
@@ -28,6 +29,13 @@ pub(super) fn precision(cell: &Cell) -> String {
 
 pub(super) fn unless_zero(count: usize) -> String {
     if count == 0 { String::new() } else { grouped(count) }
+}
+
+/// The per cent of intervals that lie under the truth, and over it.
+fn misses(summary: &Summary) -> String {
+    let [under, over] =
+        summary.misses.map(|count| percent(count as f64 / summary.intervals() as f64));
+    summary.get(Measure::Coverage).map_or(String::new(), |_| format!("{under} / {over}"))
 }
 
 fn ours(summary: &Summary, measure: Measure) -> String {
@@ -74,6 +82,10 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
                 design.procedure_name(cell).into(),
             ];
             row.extend(SHOWN.map(|(measure, _)| ours(summary, measure).into()));
+            if evaluation.is_short[index] {
+                row[4] = Text::styled(format!("{} low", row[4].text), Style::Marked);
+            }
+            row.insert(5, misses(summary).into());
             let fewer = if summary.replications < most { summary.replications } else { 0 };
             row.extend(
                 [summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()),
@@ -89,16 +101,18 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
                 };
                 let mut row = vec!["".into(), "".into(), Text::styled("published", Style::Quoted)];
                 row.extend(published.map(|row| row.map_or("".into(), quote)));
+                row.insert(5, "".into());
                 row.extend([""; 3].map(Text::from));
                 rows.push(row);
             }
         }
-        let headings = [
+        let mut headings = [
             &[">Cell", "Target", "Procedure"][..],
             &SHOWN.map(|(_, heading)| heading),
             &[">Failed", ">Warned", ">Only"],
         ]
         .concat();
+        headings.insert(5, ">Under / over");
         let precision = precision
             .value()
             .map_or("no precision requirement".into(), |_| format!("precision {precision}"));
@@ -167,7 +181,7 @@ pub(super) fn compared(evaluation: &Evaluation, title: &str, verdicts: &[Verdict
 pub(super) fn comparison(evaluation: &Evaluation) -> Vec<Sheet> {
     let parts = [
         ("Figures that differ", &[Verdict::Differs, Verdict::Misprint][..]),
-        ("Figures that agree", &[Verdict::Agrees]),
+        ("Figures that agree, as far as this run can tell", &[Verdict::Agrees]),
     ];
     parts
         .into_iter()

@@ -10,6 +10,11 @@ use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::{Cell, Design};
 use std::path::Path;
 
+const MOST_CELLS_UNDER_A_SCORECARD: usize = 60;
+const SCORECARD_KEY: &str = "Below counts cells clearly below nominal. Gain is coverage less the \
+    reference's; Data, Length and the interval Score are ratios to it, and less is better. Those that \
+    cannot be told apart share a rank.";
+
 /// A sample size in three digits.
 fn brief(size: f64) -> String {
     match size {
@@ -23,6 +28,7 @@ fn brief(size: f64) -> String {
 pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
     let design = evaluation.design();
     let (_, most) = evaluation.run.done();
+    let has_short = evaluation.is_short.contains(&true);
     let line = |(index, cell, summary): (usize, &Cell, &Summary)| {
         let ours = |measure| summary.value(measure).map(|value| figure(measure, value));
         let paper = |measure, show: fn(f64) -> String| {
@@ -42,7 +48,15 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
             Some(design.procedure_name(cell)),
             Some(target(cell)),
             Some(precision(cell)),
-            coverage,
+            coverage.map(|text| {
+                text + if evaluation.is_short[index] {
+                    "!"
+                } else if has_short {
+                    " "
+                } else {
+                    ""
+                }
+            }),
             evaluation.published(index, Measure::Coverage).map(|row| {
                 as_printed(row) + if row.verdict == Verdict::Agrees { " " } else { "*" }
             }),
@@ -57,7 +71,16 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
     };
     let mut blocks =
         vec![format!("{} ({})", shortened(&design.title, 75), counted(most, "replication"))];
-    for cells in gathered(evaluation.cells(), |(_, cell, _)| (cell.process, cell.truth.is_some())) {
+    let scorecard = super::scorecard::sheets(evaluation);
+    blocks.extend(scorecard.iter().map(Sheet::to_text));
+    if !scorecard.is_empty() {
+        blocks.push(wrapped(SCORECARD_KEY, 0));
+    }
+    let lists_cells =
+        scorecard.is_empty() || evaluation.cells().count() <= MOST_CELLS_UNDER_A_SCORECARD;
+    for cells in gathered(evaluation.cells().filter(|_| lists_cells), |(_, cell, _)| {
+        (cell.process, cell.truth.is_some())
+    }) {
         let process = cells[0].1.process;
         let has_truth = cells[0].1.truth.is_some();
         let rows = cells.into_iter().map(line);
@@ -87,6 +110,11 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
         super::findings::verdict(evaluation).iter().map(|sentence| wrapped(sentence, 2)).collect();
     if blocks[1..].iter().any(|block| block.contains('*')) && evaluation.comparison.is_some() {
         closing.insert(0, "* differs from ours; comparison.csv has every figure.".into());
+    }
+    if !lists_cells {
+        closing.insert(0, "The report and summary.csv have each cell.".into());
+    } else if has_short {
+        closing.insert(0, "! is clearly below nominal.".into());
     }
     closing.push(format!("Report: {}", folder.join(super::PAGE).display()));
     blocks.push(closing.join("\n"));

@@ -56,6 +56,24 @@ impl Field {
     }
 }
 
+/// `text` without what a copy from a web page adds: a code fence around it, and no-break spaces
+/// where TOML allows none. Each line keeps its number.
+pub(super) fn without_paste_marks(text: &str) -> String {
+    const NO_BREAK: &str = "\u{a0}";
+    let mut text = text.to_owned();
+    if let Some((before, rest)) = text.split_once("```")
+        && let Some((_language, body)) = rest.split_once('\n')
+        && let Some(body) = body.trim_end().strip_suffix("```")
+        && before.trim().is_empty()
+    {
+        text = format!("{before}\n{body}");
+    }
+    if text.contains(NO_BREAK) && DeTable::parse(&text).is_err() {
+        text = text.replace(NO_BREAK, " ");
+    }
+    text
+}
+
 /// The value of `--set key=value`: TOML if it reads as such, and otherwise a string.
 pub(crate) fn parse_value(text: &str) -> Value {
     let node = DeValue::parse(text).ok().and_then(|value| Node::convert(value).ok());
@@ -109,6 +127,21 @@ impl Node {
 
     pub fn fault(&self, reason: impl Into<String>) -> Fault {
         Fault { span: self.span.clone(), reason: reason.into() }
+    }
+
+    /// Makes every fault within this node point at `other`.
+    pub fn move_to(&mut self, other: &Self) {
+        self.span = other.span.clone();
+        match &mut self.shape {
+            Shape::List(items) => items.iter_mut().for_each(|item| item.move_to(other)),
+            Shape::Table(fields) => {
+                for field in fields {
+                    field.key_span = other.span.clone();
+                    field.node.move_to(other);
+                }
+            }
+            Shape::Integer(_) | Shape::Other(_) => {}
+        }
     }
 
     pub fn value(&self) -> Value {

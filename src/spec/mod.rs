@@ -5,24 +5,27 @@ mod document;
 mod entries;
 mod goals;
 pub(crate) mod schema;
+mod test_bed;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use design::{Cell, Design, Part, Published, Study};
 pub(crate) use document::parse_value;
 
-use crate::base::Goal;
 use crate::base::failure::{Failure, Result};
-use crate::base::text::grouped;
+use crate::base::text::{distinct, grouped};
+use crate::base::{Goal, Target};
 use crate::procedure::ConfiguredProcedure;
-use crate::process::Process;
+use crate::process::{Process, is_on_atom};
 use crate::registry::Registry;
 use crate::series::DEFAULT_MAX_SAMPLES;
 use crate::system::files;
 use document::{Fault, Node};
 use entries::Entry;
 use goals::Goals;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use test_bed::TestBed;
 
 pub(crate) const MAX_CELLS: usize = 10_000;
 pub(crate) const MAX_REPLICATIONS: usize = 10_000_000;
@@ -30,7 +33,7 @@ pub(crate) const MAX_REPLICATIONS: usize = 10_000_000;
 pub(crate) const MAX_ROWS: usize = 20_000_000;
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "title",
     "replications",
     "seed",
@@ -40,6 +43,7 @@ const KEYS: [&str; 11] = [
     "precision",
     "max_samples",
     "published",
+    "test_bed",
     "process",
     "procedure",
 ];
@@ -51,6 +55,7 @@ pub(crate) fn load(path: &Path, registry: &Registry) -> Result<Study> {
 
 /// The same for `text`, as if it were the file at `path`.
 pub(crate) fn from_text(text: &str, path: &Path, registry: &Registry) -> Result<Study> {
+    let text = &document::without_paste_marks(text);
     parse(text, path, registry).map_err(|fault| Failure::input(fault.render(text, path)))
 }
 
@@ -76,13 +81,27 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     };
     let mut study = Study { design, processes: Vec::new(), procedures: Vec::new() };
     let goals = Goals::default().overridden_by(&root)?;
-    let processes = Entry::all(&root, "process", &[])?;
+    let bed = TestBed::new()?.standing_at(root.get("test_bed").unwrap_or(&root));
+    let mut processes = root.get("test_bed").map_or(Ok(Vec::new()), |key| bed.chosen(key))?;
+    let from_bed = processes.len();
+    if from_bed == 0 || root.get("process").is_some() {
+        for own in Entry::all(&root, "process", &[])? {
+            if processes[..from_bed].iter().any(|setting| setting.label == own.label) {
+                let reason = format!(
+                    "the test bed has a setting `{}`; give this process another `label`",
+                    own.label
+                );
+                return Err(own.fault("label", reason));
+            }
+            processes.push(own);
+        }
+    }
     let procedures = Entry::all(
         &root,
         "procedure",
         &["mean", "quantiles", "precision", "confidence", "processes"],
     )?;
-    let plans = plan(&processes, &procedures, &goals)?;
+    let plans = plan(&processes, from_bed, &procedures, &goals)?;
 
     for entry in &processes {
         let kind =
@@ -106,7 +125,8 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
             origins.push((entry, plan));
         }
     }
-    add_cells(&mut study, &origins, registry)?;
+    add_cells(&mut study, &origins, from_bed, registry)?;
+    drop_idle_processes(&mut study);
 
     let design = &mut study.design;
     if !design.commands().is_empty() {
@@ -130,7 +150,12 @@ struct Plan {
 }
 
 /// Counts the cells before any is built, so that a runaway sweep is refused at once.
-fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec<Plan>, Fault> {
+fn plan(
+    processes: &[Entry],
+    from_bed: usize,
+    procedures: &[Entry],
+    shared: &Goals,
+) -> Result<Vec<Plan>, Fault> {
     let too_many = |entry: &Entry| {
         entry.fault_at_sweep(format!(
             "this makes more than {} cells, the limit; shorten a list or split the study",
@@ -164,7 +189,7 @@ fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec
             processes: chosen.iter().map(|process| process.label.clone()).collect(),
         });
     }
-    match processes
+    match processes[from_bed..]
         .iter()
         .find(|process| plans.iter().all(|plan| !plan.processes.contains(&process.label)))
     {
@@ -174,15 +199,18 @@ fn plan(processes: &[Entry], procedures: &[Entry], shared: &Goals) -> Result<Vec
     }
 }
 
+/// The first `from_bed` processes pass over the goals that they cannot serve; any other refuses them.
 fn add_cells(
     study: &mut Study,
     origins: &[(&Entry, &Plan)],
+    from_bed: usize,
     registry: &Registry,
 ) -> Result<(), Fault> {
     let design = &mut study.design;
     let mut cells = Vec::new();
     for (process_index, process) in study.processes.iter().enumerate() {
         let label = &design.processes[process_index].label;
+        let mut known = HashMap::new();
         for (procedure_index, (procedure, (entry, plan))) in
             study.procedures.iter().zip(origins).enumerate()
         {
@@ -196,10 +224,18 @@ fn add_cells(
                 ));
             }
             for goal in plan.goals.iter().filter(|_| plan.processes.contains(label)) {
-                if let Some(objection) = objection(label, &**process, procedure, goal, registry) {
+                let facts = known
+                    .entry(goal.target.p().map(f64::to_bits))
+                    .or_insert_with(|| Facts::of(&**process, goal.target));
+                let objection = objection(label, &**process, facts, procedure, goal, registry);
+                let may_pass_over = process_index < from_bed && procedure.objection(goal).is_none();
+                if may_pass_over && (objection.is_some() || facts.is_on_atom) {
+                    continue;
+                }
+                if let Some(objection) = objection {
                     return Err(entry.fault("kind", objection));
                 }
-                let truth = goal.target.p().map_or_else(|| process.mean(), |p| process.quantile(p));
+                let truth = facts.truth;
                 cells.push(Cell {
                     process: process_index,
                     procedure: procedure_index,
@@ -210,14 +246,50 @@ fn add_cells(
             }
         }
     }
+    let busy: HashSet<usize> = cells.iter().map(|cell| cell.procedure).collect();
+    if let Some(idle) = (0..origins.len()).find(|procedure| !busy.contains(procedure)) {
+        let reason = "these settings of the test bed leave this procedure nothing to estimate, \
+                      since each quantile lies on an atom or the procedure needs regenerations; \
+                      choose other settings or targets";
+        return Err(origins[idle].0.fault("kind", reason));
+    }
     design.set_cells(cells);
     design.set_seed(design.seed);
     Ok(())
 }
 
+/// Takes out the settings of the test bed that could serve no goal.
+fn drop_idle_processes(study: &mut Study) {
+    let Study { design, processes, .. } = study;
+    let busy = distinct(design.cells.iter().map(|cell| cell.process));
+    *processes = busy.iter().map(|&at| processes[at].clone()).collect();
+    design.processes = busy.iter().map(|&at| design.processes[at].clone()).collect();
+    for cell in &mut design.cells {
+        cell.process = busy.partition_point(|&at| at < cell.process);
+    }
+}
+
+/// What a process says of a target. It can take long to compute, and many cells share it.
+struct Facts {
+    truth: Option<f64>,
+    objection: Option<String>,
+    is_on_atom: bool,
+}
+
+impl Facts {
+    fn of(process: &dyn Process, target: Target) -> Self {
+        Self {
+            truth: target.p().map_or_else(|| process.mean(), |p| process.quantile(p)),
+            objection: process.objection(target),
+            is_on_atom: target.p().is_some_and(|p| is_on_atom(process, p)),
+        }
+    }
+}
+
 fn objection(
     label: &str,
     process: &dyn Process,
+    facts: &Facts,
     procedure: &ConfiguredProcedure,
     goal: &Goal,
     registry: &Registry,
@@ -230,7 +302,7 @@ fn objection(
         };
         return Some(objection + hint);
     }
-    let reason = process.objection(goal.target).or_else(|| {
+    let reason = facts.objection.clone().or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
             let others =
                 registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);

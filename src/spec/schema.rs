@@ -1,5 +1,6 @@
 //! A JSON Schema for specs, made from the registry.
 
+use super::test_bed::TestBed;
 use super::{MAX_REPLICATIONS, MAX_SEED};
 use crate::base::Value;
 use crate::base::parameters::{MAX_COUNT, Parameter};
@@ -76,6 +77,7 @@ pub(crate) fn schema(registry: &Registry) -> Json {
         "processes".into(),
         one_or_many(json!({ "type": "string" }), "The labels of the processes to run on"),
     );
+    let bed_names = TestBed::new().and_then(|bed| bed.names()).unwrap_or_default();
     let mut properties = goal_keys();
     properties.extend([
         ("title".into(), json!({ "type": "string", "description": "The heading of the report" })),
@@ -83,6 +85,7 @@ pub(crate) fn schema(registry: &Registry) -> Json {
         ("seed".into(), whole(0, MAX_SEED, "Decides every path; 1 by default")),
         ("max_samples".into(), whole(1, MAX_COUNT as u64, "A replication that needs more values fails")),
         ("published".into(), json!({ "type": "string", "description": "A table to compare with, relative to the spec" })),
+        ("test_bed".into(), one_or_many(json!({ "enum": bed_names }), "Standard processes, by grade or by name")),
         ("process".into(), one_or_many(json!({ "$ref": "#/definitions/process" }), "What is simulated")),
         ("procedure".into(), one_or_many(json!({ "$ref": "#/definitions/procedure" }), "What gives the intervals")),
     ]);
@@ -95,7 +98,8 @@ pub(crate) fn schema(registry: &Registry) -> Json {
         "title": "A harness study",
         "type": "object",
         "properties": properties,
-        "required": ["process", "procedure"],
+        "required": ["procedure"],
+        "anyOf": [{ "required": ["process"] }, { "required": ["test_bed"] }],
         "additionalProperties": false,
         "definitions": { "process": entry(processes.collect(), &Map::new()), "procedure": entry(procedures.collect(), &procedure_keys) },
     })

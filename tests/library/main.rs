@@ -3,4 +3,5 @@
 mod analysis;
 mod layers;
 mod released;
+mod scorecard;
 mod studies;

@@ -2,9 +2,12 @@
 
 mod analysis;
 mod calibration;
+mod canvas;
 mod check;
 pub(crate) mod distribution;
 mod figure;
+mod heat_map;
+pub(crate) mod image;
 mod intervals;
 mod measures;
 mod scale;
@@ -39,7 +42,8 @@ impl Figure {
 }
 
 /// Every plot that a study may have.
-pub(super) const NAMES: [&str; 9] = [
+pub(super) const NAMES: [&str; 10] = [
+    "heat_map",
     "coverage",
     "coverage_cost",
     "sample_size",
@@ -58,6 +62,7 @@ pub(super) fn of_study(
     registry: &Registry,
 ) -> [Option<Plot>; NAMES.len()] {
     [
+        heat_map::plot(evaluation),
         measures::plot(evaluation, Measure::Coverage),
         measures::coverage_against_cost(evaluation),
         measures::plot(evaluation, Measure::SampleSize),

@@ -1,7 +1,7 @@
 //! From data to a place along an axis, and where the ticks go.
 
 use super::figure::{Axis, Spacing};
-use crate::base::text::{grouped, magnitude, shortest};
+use crate::base::text::{grouped, magnitude};
 
 pub(super) struct Scale<'a> {
     axis: &'a Axis,
@@ -19,15 +19,18 @@ fn transform(spacing: &Spacing, x: f64) -> f64 {
     }
 }
 
-/// A round number in few characters.
-fn round_label(x: f64) -> String {
-    match x.abs() {
-        1e6.. => format!("{x:e}"),
-        1e3.. if x.fract() == 0.0 => {
-            format!("{}{}", if x < 0.0 { "-" } else { "" }, grouped(x.abs() as usize))
+/// The labels of round numbers, all with an exponent or all without.
+fn labels(values: &[f64]) -> Vec<String> {
+    let is_plain = values.iter().all(|x| *x == 0.0 || (1e-4..1e9).contains(&x.abs()));
+    let label = |&x: &f64| match x.abs() {
+        0.0 => "0".into(),
+        _ if !is_plain => format!("{x:e}"),
+        size if x.fract() == 0.0 => {
+            format!("{}{}", if x < 0.0 { "-" } else { "" }, grouped(size as usize))
         }
-        _ => shortest(x),
-    }
+        _ => x.to_string(),
+    };
+    values.iter().map(label).collect()
 }
 
 /// `digits` × 10^`power`, as near as a float can be.
@@ -77,11 +80,9 @@ impl<'a> Scale<'a> {
             }
             _ => round_steps(self.low, self.high, wanted),
         };
-        values
-            .into_iter()
-            .filter(|&x| (0.0..=1.0).contains(&self.fraction(x)))
-            .map(|x| (x, round_label(x)))
-            .collect()
+        let values: Vec<f64> =
+            values.into_iter().filter(|&x| (0.0..=1.0).contains(&self.fraction(x))).collect();
+        values.iter().copied().zip(labels(&values)).collect()
     }
 
     fn log_ticks(&self, wanted: usize) -> Vec<f64> {
@@ -125,7 +126,8 @@ mod tests {
                 .collect::<Vec<_>>()
         };
         assert_eq!(labels(Spacing::Linear, 0.0, 1.0), ["0", "0.2", "0.4", "0.6", "0.8", "1"]);
-        assert_eq!(labels(Spacing::Log, 900.0, 2e6), ["1,000", "10,000", "100,000", "1e6"]);
+        assert_eq!(labels(Spacing::Log, 900.0, 2e6), ["1,000", "10,000", "100,000", "1,000,000"]);
+        assert_eq!(labels(Spacing::Log, 9e-6, 2e-2), ["1e-5", "1e-4", "1e-3", "1e-2"]);
         for (low, high) in
             [(1e-250, 3e-250), (-1e308, 1e308), (1e9, 1e9 + 1e-3), (7.0, 7.0), (0.0, 0.0)]
         {

@@ -1,114 +1,11 @@
-//! Lays a figure out and draws it with plotters.
+//! Lays a figure out and draws it.
 
+use super::canvas::{self, Canvas, FONT, LETTER, LONGEST_LABEL, colour, corners, width_of};
 use super::figure::{Figure, Ink, Key, Mark, Panel, Point, Shape, Spacing};
 use super::scale::Scale;
 use crate::base::text::shortened;
-use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-
-/// Plotters places marks at whole units, so a pixel is given several.
-const UNITS: f64 = 3.0;
-const FONT: f64 = 12.0;
-/// A generous width of one character. Nothing here can measure a font.
-const LETTER: f64 = 6.8;
-const LONGEST_LABEL: usize = 52;
-/// Okabe and Ito's palette, with a darker yellow.
-const PALETTE: [(u8, u8, u8); super::figure::COLOURS] = [
-    (0, 114, 178),
-    (213, 94, 0),
-    (0, 158, 115),
-    (204, 121, 167),
-    (230, 159, 0),
-    (86, 180, 233),
-    (120, 94, 40),
-    (60, 60, 60),
-];
-
-fn colour(ink: Ink) -> RGBColor {
-    let (red, green, blue) = match ink {
-        Ink::Colour(index) => PALETTE[index % PALETTE.len()],
-        Ink::Black => (27, 31, 36),
-        Ink::Grey => (130, 138, 147),
-    };
-    RGBColor(red, green, blue)
-}
-
-fn width_of(text: &str) -> f64 {
-    text.chars().count().min(LONGEST_LABEL) as f64 * LETTER
-}
-
-/// Draws in pixels. Drawing into a string cannot fail, so results are not passed on.
-struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
-
-fn units((x, y): Point) -> (i32, i32) {
-    ((x * UNITS).round() as i32, (y * UNITS).round() as i32)
-}
-
-impl Canvas<'_> {
-    fn text(&self, text: &str, at: Point, size: f64, anchor: HPos, upright: bool) {
-        // Plotters divides a font's size by 1.24.
-        let font = ("sans-serif", 1.24 * size * UNITS).into_font().transform(if upright {
-            FontTransform::Rotate270
-        } else {
-            FontTransform::None
-        });
-        let style = font.color(&colour(Ink::Black)).pos(Pos::new(anchor, VPos::Center));
-        let _ =
-            self.0.draw(&Text::new(text.replace(['\u{fffe}', '\u{ffff}'], ""), units(at), style));
-    }
-
-    fn line(&self, points: &[Point], colour: RGBColor, width: f64, dashed: bool) {
-        let (points, style): (Vec<_>, _) = (
-            points.iter().copied().map(units).collect(),
-            colour.stroke_width((width * UNITS) as u32),
-        );
-        let _ = if dashed {
-            self.0.draw(&DashedPathElement::new(points, 21, 15, style))
-        } else {
-            self.0.draw(&PathElement::new(points, style))
-        };
-    }
-
-    fn fill(&self, points: &[Point], ink: Ink) {
-        let _ = self.0.draw(&Polygon::new(
-            points.iter().copied().map(units).collect::<Vec<_>>(),
-            colour(ink).mix(0.25),
-        ));
-    }
-
-    fn key(&self, key: Key, (x, y): Point, ink: Ink) {
-        match key {
-            Key::Dot => drop(self.0.draw(&Circle::new(
-                units((x, y)),
-                (3.0 * UNITS) as i32,
-                colour(ink).filled(),
-            ))),
-            Key::Diamond => self.line(
-                &[
-                    (x, y - 5.0),
-                    (x + 5.0, y),
-                    (x, y + 5.0),
-                    (x - 5.0, y),
-                    (x, y - 5.0),
-                    (x + 5.0, y),
-                ],
-                colour(ink),
-                1.4,
-                false,
-            ),
-            Key::Line | Key::Dashes => {
-                self.line(&[(x - 10.0, y), (x + 10.0, y)], colour(ink), 1.7, key == Key::Dashes)
-            }
-            Key::Area => self.fill(&corners((x - 9.0, y - 6.0), (x + 9.0, y + 6.0)), ink),
-        }
-    }
-}
-
-fn corners(from: Point, to: Point) -> [Point; 4] {
-    [from, (to.0, from.1), to, (from.0, to.1)]
-}
+use plotters::style::RGBColor;
+use plotters::style::text_anchor::HPos;
 
 /// The part of a panel inside its axes.
 struct Frame<'a> {
@@ -279,48 +176,40 @@ impl Figure {
         let header = places.last().map_or(34.0, |at| at.1 + 14.0);
         let height = header + cell_height * self.panels.len().div_ceil(self.columns) as f64;
 
-        let mut svg = String::new();
-        let size = units((width, height));
-        let canvas = Canvas(
-            SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area(),
-        );
-        let _ = canvas.0.fill(&WHITE);
-        canvas.text(
-            &shortened(&self.title, (width / 8.5) as usize),
-            (12.0, 18.0),
-            FONT + 4.0,
-            HPos::Left,
-            false,
-        );
-        for ((name, key, ink), at) in self.legend.iter().zip(places) {
-            canvas.key(*key, at, *ink);
+        canvas::draw((width, height), |canvas| {
             canvas.text(
-                &shortened(name, LONGEST_LABEL),
-                (at.0 + 15.0, at.1),
-                FONT,
+                &shortened(&self.title, (width / 8.5) as usize),
+                (12.0, 18.0),
+                FONT + 4.0,
                 HPos::Left,
                 false,
             );
-        }
-        for (index, (panel, (x, y))) in self.panels.iter().zip(&scales).enumerate() {
-            let column = index % self.columns;
-            let row = index / self.columns;
-            let left = lead + cell_width * column as f64;
-            let top = header + cell_height * row as f64;
-            let frame = Frame {
-                left: left + gutter,
-                top: top + 30.0,
-                right: left + cell_width - 20.0,
-                bottom: top + cell_height - 46.0,
-                x,
-                y,
-            };
-            frame.draw_axes(&canvas, panel, left, !shares_rows || column == 0);
-            panel.marks.iter().for_each(|mark| frame.draw_mark(&canvas, mark));
-        }
-        drop(canvas);
-        let pixels = format!("width=\"{width}\" height=\"{}\"", height.round());
-        svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &pixels, 1)
-            .replace(" opacity=\"1\"", "")
+            for ((name, key, ink), at) in self.legend.iter().zip(places) {
+                canvas.key(*key, at, *ink);
+                canvas.text(
+                    &shortened(name, LONGEST_LABEL),
+                    (at.0 + 15.0, at.1),
+                    FONT,
+                    HPos::Left,
+                    false,
+                );
+            }
+            for (index, (panel, (x, y))) in self.panels.iter().zip(&scales).enumerate() {
+                let column = index % self.columns;
+                let row = index / self.columns;
+                let left = lead + cell_width * column as f64;
+                let top = header + cell_height * row as f64;
+                let frame = Frame {
+                    left: left + gutter,
+                    top: top + 30.0,
+                    right: left + cell_width - 20.0,
+                    bottom: top + cell_height - 46.0,
+                    x,
+                    y,
+                };
+                frame.draw_axes(canvas, panel, left, !shares_rows || column == 0);
+                panel.marks.iter().for_each(|mark| frame.draw_mark(canvas, mark));
+            }
+        })
     }
 }

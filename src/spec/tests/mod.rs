@@ -1,3 +1,5 @@
+mod test_bed;
+
 use super::*;
 use crate::base::Value;
 use proptest::prelude::*;
@@ -160,4 +162,33 @@ proptest! {
             prop_assert!(message.contains("s.toml:"), "{message}");
         }
     }
+}
+
+#[test]
+fn the_test_bed_comes_by_grade_or_name_without_the_goals_that_it_cannot_serve() {
+    let on = |bed: &str, goal: &str| {
+        read(&format!(
+            "test_bed = {bed}\n{goal}\n[[procedure]]\nkind = \"fixed_sectioning\"\nsamples = 1000\n"
+        ))
+    };
+    let count =
+        |bed, goal| on(bed, goal).map(|design| (design.processes.len(), design.cells.len()));
+    assert_eq!(count("\"all\"", "mean = true"), Ok((20, 20)));
+    assert_eq!(count("[\"very_hard\", \"artop\", \"ear1\"]", "mean = true"), Ok((5, 5)));
+    // Two settings are discrete, and seven waits have an atom at zero that holds the 0.05-quantile.
+    assert_eq!(count("\"all\"", "quantiles = [0.05, 0.9]"), Ok((18, 2 * 18 - 7)));
+    assert!(count("\"inventory\"", "quantiles = 0.5").unwrap_err().contains("lies on an atom"));
+    assert!(count("\"hrad\"", "mean = true").unwrap_err().contains("did you mean `hard`"));
+    let own = |label| {
+        read(&format!("test_bed = \"easy\"\nquantiles = 0.9\n{QUEUE}label = \"{label}\"\n{SQSTS}"))
+    };
+    assert_eq!(own("mine").unwrap().processes[6].label, "mine");
+    assert!(own("ear1").unwrap_err().contains("another `label`"));
+}
+
+#[test]
+fn a_spec_pasted_from_a_web_page_is_read() {
+    let plain = format!("quantiles = 0.5\n{QUEUE}{SQSTS}");
+    let pasted = format!("```toml\n{}```\n", plain.replace(' ', "\u{a0}"));
+    assert_eq!(read(&document::without_paste_marks(&pasted)).unwrap(), read(&plain).unwrap());
 }

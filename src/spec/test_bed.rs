@@ -1,0 +1,58 @@
+//! The `test_bed` key, which brings in standard processes by name or by grade.
+
+use super::document::{Fault, Node};
+use super::entries::Entry;
+use crate::base::text::suggestion;
+
+const GRADES: [&str; 3] = ["easy", "hard", "very_hard"];
+const PAPERS: &str = "papers";
+
+pub(super) struct TestBed(Node);
+
+impl TestBed {
+    pub fn new() -> Result<Self, Fault> {
+        Node::parse(include_str!("test_bed.toml")).map(Self)
+    }
+
+    /// Makes a fault in any setting point at `key`, since the spec does not hold their text.
+    pub fn standing_at(mut self, key: &Node) -> Self {
+        self.0.move_to(key);
+        self
+    }
+
+    /// Each setting with its group.
+    fn settings(&self) -> Result<Vec<(&'static str, Entry<'_>)>, Fault> {
+        let mut settings = Vec::new();
+        for group in GRADES.into_iter().chain([PAPERS]) {
+            settings
+                .extend(Entry::all(&self.0, group, &[])?.into_iter().map(|entry| (group, entry)));
+        }
+        Ok(settings)
+    }
+
+    /// The words that `test_bed` takes.
+    pub fn names(&self) -> Result<Vec<String>, Fault> {
+        let groups = ["all"].into_iter().chain(GRADES).chain([PAPERS]).map(String::from);
+        Ok(groups.chain(self.settings()?.into_iter().map(|(_, entry)| entry.label)).collect())
+    }
+
+    /// The settings that `key` names, in the bed's order.
+    pub fn chosen(&self, key: &Node) -> Result<Vec<Entry<'_>>, Fault> {
+        let names = self.names()?;
+        let mut asked = Vec::new();
+        for item in key.distinct_items()? {
+            let name = item.line_of_text("test_bed")?;
+            if !names.contains(&name) {
+                let help = suggestion(&name, &names);
+                return Err(item.fault(format!("the test bed has no `{name}`; {help}")));
+            }
+            asked.push(name);
+        }
+        let is_asked = |(group, entry): &(&str, Entry)| {
+            asked.iter().any(|name| {
+                name == group || *name == entry.label || name == "all" && *group != PAPERS
+            })
+        };
+        Ok(self.settings()?.into_iter().filter(is_asked).map(|(_, entry)| entry).collect())
+    }
+}

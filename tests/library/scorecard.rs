@@ -1,0 +1,99 @@
+//! The scorecard on procedures whose figures are known, and what a small run admits.
+
+use std::collections::HashMap;
+use std::path::Path;
+use steady_harness::experiment::{self, Options, Spec};
+use steady_harness::{Control, Registry, stats};
+
+type Row = HashMap<String, String>;
+
+fn run(folder: &Path, spec: &str) -> experiment::Results {
+    let mut options = Options::default();
+    options.out = Some(folder.into());
+    let spec = Spec::from_toml("s", spec, &Registry::builtin()).unwrap();
+    experiment::run(&spec, &options, &Control::default()).unwrap()
+}
+
+fn rows(path: &Path) -> Vec<Row> {
+    let text = std::fs::read_to_string(path).unwrap();
+    let lines: Vec<Vec<String>> =
+        text.lines().map(|line| line.split(',').map(Into::into).collect()).collect();
+    lines[1..].iter().map(|line| lines[0].iter().cloned().zip(line.clone()).collect()).collect()
+}
+
+fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+fn contest(seed: u64, replications: usize) -> String {
+    format!(
+        r#"seed = {seed}
+        replications = {replications}
+        mean = true
+        test_bed = ["ear1", "ar1_skewed"]
+        procedure = [
+            {{ kind = "batch_means", samples = 4000 }},
+            {{ kind = "naive_t", samples = 4000 }},
+            {{ kind = "batch_means", label = "twin", samples = 4000 }},
+            {{ kind = "naive_t", label = "longer", samples = 5000 }},
+        ]"#
+    )
+}
+
+#[test]
+fn the_scorecard_equals_sums_over_the_replications_and_twins_share_a_rank() {
+    let folder = tempfile::tempdir().unwrap();
+    let results = run(folder.path(), &contest(1, 300));
+    let card = rows(&folder.path().join("scorecard.csv"));
+    let ranks: Vec<_> = card.iter().map(|row| [&*row["procedure"], &*row["rank"]]).collect();
+    assert_eq!(ranks, [["batch_means", "1"], ["twin", "1"], ["naive_t", "3"]]);
+    assert_eq!([&card[0], &card[2]].map(|row| number(row, "cells_below_nominal")), [0.0, 2.0]);
+
+    // Cells 0 to 3 are on `ar1_skewed`, whose mean is 10, and the rest on `ear1`, whose mean is 1.
+    let mut scores = [0.0; 8];
+    let mut under = [0.0; 8];
+    for row in results.replications() {
+        let (interval, truth) = (row.interval.unwrap(), if row.cell < 4 { 10.0 } else { 1.0 });
+        let outside = (truth - f64::clamp(truth, interval.lower, interval.upper)).abs();
+        scores[row.cell] += interval.upper - interval.lower + 40.0 * outside;
+        under[row.cell] += f64::from(interval.upper < truth);
+    }
+    let ratio = (scores[1] / scores[0] * scores[5] / scores[4]).sqrt();
+    assert!((number(&card[2], "score_ratio") / ratio - 1.0).abs() < 1e-12);
+    let summary = rows(&folder.path().join("summary.csv"));
+    assert_eq!(summary.iter().map(|row| number(row, "missed_under")).collect::<Vec<_>>(), under);
+    assert!(folder.path().join("plots/heat_map.svg").exists());
+}
+
+#[test]
+fn paired_standard_errors_equal_the_spread_over_seeds() {
+    let naive = |seed| {
+        let folder = tempfile::tempdir().unwrap();
+        run(folder.path(), &contest(seed, 60));
+        let card = rows(&folder.path().join("scorecard.csv"));
+        card.into_iter().find(|row| row["procedure"] == "naive_t").unwrap()
+    };
+    let runs: Vec<Row> = (0..40).map(naive).collect();
+    for column in ["coverage_gain", "half_length_ratio", "score_ratio"] {
+        let all = |column: &str| runs.iter().map(|row| number(row, column)).collect::<Vec<_>>();
+        let stated = stats::mean(&all(&format!("{column}_se")));
+        // A standard deviation of 40 values is good to 11%.
+        let ratio = stats::standard_deviation(&all(column)) / stated;
+        assert!((0.65..1.4).contains(&ratio), "{column}: {ratio}");
+    }
+}
+
+#[test]
+fn a_run_says_what_shortfall_it_can_detect() {
+    let text = |replications| {
+        let spec = format!(
+            "replications = {replications}\nmean = true\nprocess = {{ kind = 'iid', distribution = 'normal' }}\n\
+             procedure = {{ kind = 'naive_t', samples = 50 }}"
+        );
+        let text = run(tempfile::tempdir().unwrap().path(), &spec).to_text();
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    assert!(text(4).contains("too few replications to tell"));
+    // By SciPy's binomial distribution: 932 or fewer of 1,000 fail, as 80% do at a coverage of 92.547%.
+    assert!(text(1000).contains("can detect a shortfall of 2.5 points"), "{}", text(1000));
+}
