@@ -4,4 +4,5 @@ mod analysis;
 mod layers;
 mod released;
 mod scorecard;
+mod shapes;
 mod studies;
