@@ -1,0 +1,66 @@
+//! Parameters and arrays, between Python's types and the library's.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyList, PyString};
+use steady_harness::Value;
+
+/// A dict of parameters.
+pub struct Settings(pub Vec<(String, Value)>);
+
+impl Settings {
+    pub fn borrowed(&self) -> Vec<(&str, Value)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value.clone())).collect()
+    }
+}
+
+impl FromPyObject<'_> for Settings {
+    fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let entries = object.downcast::<PyDict>()?.iter();
+        let entries = entries.map(|(key, value)| Ok((key.extract()?, from_python(&value)?)));
+        entries.collect::<PyResult<_>>().map(Self)
+    }
+}
+
+fn from_python(object: &Bound<'_, PyAny>) -> PyResult<Value> {
+    Ok(if object.is_instance_of::<PyBool>() {
+        Value::Flag(object.extract()?)
+    } else if object.is_instance_of::<PyString>() {
+        Value::Text(object.extract()?)
+    } else if object.is_instance_of::<PyDict>() {
+        Value::Table(object.extract::<Settings>()?.0)
+    } else if let Ok(items) = object.downcast::<PyList>() {
+        Value::List(items.iter().map(|item| from_python(&item)).collect::<PyResult<_>>()?)
+    } else {
+        Value::Number(object.extract()?)
+    })
+}
+
+pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>> {
+    match value {
+        Value::Number(number) => number.into_bound_py_any(py),
+        Value::Flag(flag) => flag.into_bound_py_any(py),
+        Value::List(items) => {
+            let items = items.iter().map(|item| to_python(py, item));
+            items.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+        }
+        Value::Table(entries) => {
+            let table = PyDict::new(py);
+            for (key, value) in entries {
+                table.set_item(key, to_python(py, value)?)?;
+            }
+            Ok(table.into_any())
+        }
+        text => text.plain().into_bound_py_any(py),
+    }
+}
+
+/// A copy of an array of native doubles, so that no other thread can change it during the work.
+pub struct Doubles(pub Vec<f64>);
+
+impl FromPyObject<'_> for Doubles {
+    fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        PyBuffer::<f64>::get(object)?.to_vec(object.py()).map(Self)
+    }
+}

@@ -1,0 +1,54 @@
+"""Intervals from your own data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+from . import _arguments, _options, _sources
+from ._options import Options
+from ._result import Result, Results
+
+
+def _answer(data: object, mean: object, quantiles: object, options: Mapping[str, Any]) -> Results:
+    _arguments.refuse_unknown(options, _options.ALL_OPTIONS)
+    asked = _options.request(mean, quantiles, options)
+    with _arguments.options_explained():
+        results = Results(_sources.analyse(data, asked, options))
+    results._warn(stacklevel=3)
+    return results
+
+
+def analyze(
+    data: object,
+    *,
+    mean: bool = False,
+    quantiles: Iterable[float] | float = (),
+    **options: Unpack[Options],
+) -> Results:
+    """Intervals for several targets; by default the mean, the median and the 0.95-quantile.
+
+    `data` is an array, a list, a pandas or polars Series, an iterator or a path. A 2-D array, a
+    list of arrays or a list of paths holds independent replications.
+
+    The options are those of `harness analyze`: `confidence`, `relative`, `absolute`,
+    `simultaneous`, `warmup`, `max_samples`, `times`, `procedure`, `settings` and `skip_invalid`,
+    and for files `column`, `where`, `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and
+    `skip_lines`.
+
+    Data that are too few or have no steady state give a `DataWarning`, and a result whose `ok` is
+    false.
+    """
+    return _answer(data, mean, quantiles, options)
+
+
+def mean(data: object, **options: Unpack[Options]) -> Result:
+    """An interval for the steady-state mean. The data and options are those of `analyze`."""
+    return _answer(data, True, (), options)[0]
+
+
+def quantile(data: object, p: float, **options: Unpack[Options]) -> Result:
+    """An interval for the steady-state `p`-quantile. The rest is as for `analyze`."""
+    if isinstance(p, Iterable) and not isinstance(p, str):
+        raise TypeError("`p` must be one number; for several, use analyze(data, quantiles=[...])")
+    return _answer(data, False, [p], options)[0]

@@ -1,0 +1,143 @@
+"""From whatever holds numbers in memory to arrays of doubles."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Doubles: TypeAlias = NDArray[np.float64]
+
+_UNFIT = {
+    "c": "complex numbers; analyze the real part, the imaginary part or the size",
+    "U": "strings; convert them to numbers",
+    "S": "strings; convert them to numbers",
+    "T": "strings; convert them to numbers",
+    "M": "dates; subtract one from another, and divide by np.timedelta64(1, 's')",
+    "m": "durations; divide them by a unit, such as np.timedelta64(1, 's')",
+    "V": "records; choose one field, as data['wait']",
+}
+
+
+def _number(item: Any, index: int, name: str) -> float:
+    if item is None or type(item).__name__ in ("NAType", "MaskedConstant"):
+        return np.nan
+    if isinstance(item, Real | Decimal | np.bool_) and not isinstance(item, np.timedelta64):
+        try:
+            return float(item)
+        except OverflowError:
+            return np.inf
+    raise TypeError(
+        f"{name}: the one at index {index} is {reprlib.repr(item)}; give only real numbers"
+    )
+
+
+def doubles(data: Any, name: str, start: int = 0) -> Doubles:
+    """`data` as native doubles, with NaN for what is masked or missing.
+
+    `start` is the index that messages give to the first of them.
+    """
+    if isinstance(data, Mapping | Set | bytes | bytearray):
+        raise TypeError(
+            f"{name}: a {type(data).__name__} is not a series; give an array or a list of numbers"
+        )
+    if hasattr(data, "columns"):
+        raise TypeError(
+            f"{name}: this is a table; give one column, as table['wait'], or a list of columns "
+            "if each is a replication"
+        )
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        array = np.fromiter(data, object)
+    if array.dtype.kind in "USc" and isinstance(data, list | tuple):
+        # NumPy has made strings or complex numbers of them all, which hides the culprit.
+        array = np.array(data, object)
+    if array.dtype.kind == "O":
+        numbers = [_number(item, index, name) for index, item in enumerate(array.flat, start)]
+        array = np.array(numbers).reshape(array.shape)
+    elif array.dtype.kind not in "biuf":
+        raise TypeError(f"{name}: these are {_UNFIT.get(array.dtype.kind, 'not real numbers')}")
+    values: Doubles = np.asarray(array, np.float64, order="C")
+    if type(data) is not np.ndarray and isinstance(data, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(data), np.nan, values)
+    if not values.flags.aligned:
+        values = values.copy()
+    # An explicit byte order, even the native one, is refused by the buffer's reader.
+    return values.view(np.float64)
+
+
+def one_dimensional(data: Any, name: str, start: int = 0) -> Doubles:
+    values = doubles(data, name, start)
+    if values.ndim > 1 and values.size != max(values.shape):
+        raise ValueError(f"{name}: the shape is {values.shape}; give one series")
+    return values.reshape(-1)
+
+
+def invalid_value(name: str, index: int, value: float) -> ValueError:
+    what = "NaN, masked or missing" if np.isnan(value) else str(value)
+    return ValueError(
+        f"{name}: the one at index {index} is {what}; correct it, or pass skip_invalid=True"
+    )
+
+
+def require_finite(values: Doubles, name: str, start: int = 0) -> None:
+    is_finite = np.isfinite(values)
+    if not is_finite.all():
+        index = int(is_finite.argmin())
+        raise invalid_value(name, start + index, values[index])
+
+
+def seconds(times: Any) -> Doubles:
+    """Times as numbers. Dates and durations become seconds from the first."""
+    if getattr(getattr(times, "dtype", None), "tz", None) is not None:
+        times = np.asarray(times, "datetime64[ns]")
+    array = np.asarray(times)
+    if array.dtype.kind in "mM" and array.size:
+        times = (array - array.flat[0]) / np.timedelta64(1, "s")
+    return one_dimensional(times, "`times`")
+
+
+def name_of(index: int, count: int) -> str:
+    return "the values" if count == 1 else f"replication {index}"
+
+
+def _refuse_transposed(rows: int, columns: int) -> None:
+    if rows > columns > 1:
+        raise ValueError(
+            f"the data have {rows:,} rows and {columns:,} columns, so they are probably "
+            "transposed: each row must be one replication. Pass np.transpose(data), or "
+            "list(np.asarray(data)) if the rows really are replications"
+        )
+
+
+def replications(data: Any) -> list[Doubles]:
+    """One array for each independent series in `data`."""
+    if set(getattr(data, "dims", ())) == {"chain", "draw"}:
+        data = data.transpose("chain", "draw")
+    if isinstance(data, list | tuple) and data and _is_series(data[0]):
+        if isinstance(data[0], list | tuple):
+            _refuse_transposed(len(data), len(data[0]))
+        rows = [one_dimensional(row, name_of(i, len(data))) for i, row in enumerate(data)]
+        return [np.concatenate(rows)] if all(len(row) == 1 for row in rows) else rows
+    values = doubles(data, "the values")
+    if values.ndim == 0:
+        raise TypeError(f"the data are the single value {data!r}; give a series")
+    if values.ndim > 2:
+        raise ValueError(
+            f"the data have the shape {values.shape}; choose one quantity, as data[:, :, 0], "
+            "to leave replications × values"
+        )
+    if values.ndim == 1 or values.shape[1] <= 1:
+        return [values.reshape(-1)]
+    _refuse_transposed(*values.shape)
+    return list(values)
+
+
+def _is_series(item: object) -> bool:
+    return hasattr(item, "__len__") and not isinstance(item, str) and getattr(item, "ndim", 1) > 0

@@ -1,0 +1,1 @@
+../../examples/python/harness_bridge.py

@@ -1,0 +1,110 @@
+"""The options of an analysis, and their translation for the library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypedDict
+
+from numpy.typing import ArrayLike
+
+from . import _arguments as checked
+
+
+class RequestOptions(TypedDict, total=False):
+    """What is asked of any data."""
+
+    confidence: float | str
+    relative: float | str | None
+    absolute: float | None
+    simultaneous: bool
+    procedure: str | None
+    settings: Mapping[str, object] | None
+    warmup: float | None
+    max_samples: float | None
+    skip_invalid: bool
+
+
+class FileOptions(TypedDict, total=False):
+    """How to read a file."""
+
+    column: str | int | None
+    where: Mapping[str, object] | str | Sequence[str] | None
+    by: str | int | None
+    pool: bool
+    sheet: str | int | None
+    decimal: str | None
+    delimiter: str | None
+    encoding: str | None
+    skip_lines: int
+
+
+class Options(RequestOptions, FileOptions, total=False):
+    """All the options. For a file, `times` names a column."""
+
+    times: ArrayLike | None
+
+
+REQUEST_OPTIONS = RequestOptions.__optional_keys__
+FILE_OPTIONS = FileOptions.__optional_keys__
+ALL_OPTIONS = Options.__optional_keys__
+
+
+def request(mean: object, quantiles: object, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of `Asked` in `request.rs`."""
+    if isinstance(quantiles, str) or not isinstance(quantiles, Iterable):
+        quantiles = [] if quantiles is None else [quantiles]
+    relative, absolute = options.get("relative"), options.get("absolute")
+    if relative is not None and absolute is not None:
+        raise ValueError("give `relative` or `absolute`, not both")
+    settings = options.get("settings") or {}
+    if not isinstance(settings, Mapping):
+        raise checked.wrong_type("settings", 'a dict such as {"batches": 20}', settings)
+    return {
+        "mean": checked.flag("mean", mean),
+        "quantiles": [checked.fraction("quantile", p) for p in quantiles],
+        "confidence": checked.fraction("confidence", options.get("confidence", 0.95)),
+        "relative": None if relative is None else checked.fraction("relative", relative),
+        "absolute": None if absolute is None else checked.number("absolute", absolute),
+        "simultaneous": checked.flag("simultaneous", options.get("simultaneous", False)),
+        "procedure": checked.text("procedure", options.get("procedure")),
+        "settings": checked.plain("settings", settings) if settings else {},
+        "warmup": checked.optional_count("warmup", options.get("warmup")),
+        "max_samples": checked.optional_count("max_samples", options.get("max_samples"), 1),
+    }
+
+
+def skips_invalid(options: Mapping[str, Any]) -> bool:
+    return checked.flag("skip_invalid", options.get("skip_invalid", False))
+
+
+def reading(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of `Reading` in `request.rs`."""
+
+    def name_or_number(option: str) -> str | None:
+        given = options.get(option)
+        if given is not None and not isinstance(given, str | int):
+            raise checked.wrong_type(option, "a name in the file, or a number from 1", given)
+        return None if given is None else str(given)
+
+    def character(option: str) -> str | None:
+        given = checked.text(option, options.get(option))
+        given = {"tab": "\t", "space": " "}.get(given or "", given)
+        if given is not None and len(given) != 1:
+            raise ValueError(f"`{option}` is {given!r}; give one character")
+        return given
+
+    if options.get("by") is not None and options.get("pool"):
+        raise ValueError("give `by` or `pool`, not both")
+    return {
+        "column": name_or_number("column"),
+        "time": name_or_number("times"),
+        "filters": checked.pairs("where", options.get("where")),
+        "skip_invalid": skips_invalid(options),
+        "decimal": character("decimal"),
+        "delimiter": character("delimiter"),
+        "encoding": checked.text("encoding", options.get("encoding")),
+        "skip_lines": checked.count("skip_lines", options.get("skip_lines", 0)),
+        "sheet": name_or_number("sheet"),
+        "by": name_or_number("by"),
+        "pool": checked.flag("pool", options.get("pool", False)),
+    }

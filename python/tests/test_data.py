@@ -1,0 +1,123 @@
+import itertools
+import math
+import pickle
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import steady_harness as sh
+
+
+def unaligned(values):
+    return np.frombuffer(b"\0" + values.tobytes(), offset=1)
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        list,
+        tuple,
+        pd.Series,
+        pl.Series,
+        np.ma.array,
+        unaligned,
+        lambda x: x.astype(">f8"),
+        lambda x: x.astype(np.dtype("f8").newbyteorder("<")),
+        lambda x: x.astype(np.float32),
+        lambda x: x.astype(np.uint16),
+        lambda x: x.astype(object),
+        lambda x: np.repeat(x, 2)[::2],
+        lambda x: x[::-1].copy()[::-1],
+        lambda x: x[:, None],
+        lambda x: x[None, :],
+        lambda x: pd.Series(x).astype("Int64"),
+        lambda x: map(int, x),
+    ],
+)
+def test_every_container_gives_the_same_result(waits, convert):
+    whole_numbers = np.round(100 * waits[:100_000])
+    assert sh.mean(convert(whole_numbers)) == sh.mean(whole_numbers)
+
+
+def test_arviz_chains(waits):
+    import arviz
+
+    chains = waits.reshape(4, -1)
+    trace = arviz.from_dict(posterior={"mu": chains})
+    assert sh.mean(trace, column="mu") == sh.mean(chains)
+    assert sh.mean(trace.posterior["mu"].transpose("draw", "chain")) == sh.mean(chains)
+    with pytest.raises(ValueError, match="it has mu"):
+        sh.mean(trace)
+
+
+def test_dates_as_times(waits):
+    seconds = np.cumsum(np.round(waits[::-1]) + 1)
+    dates = pd.Series(pd.to_datetime(seconds, unit="s", utc=True))
+    assert sh.mean(waits, times=dates) == sh.mean(waits, times=seconds)
+
+
+def test_an_iterator_is_read_only_as_far_as_needed(waits):
+    items = iter(waits.tolist())
+    result = sh.mean(items, relative=0.1)
+    assert result.ok
+    assert len(waits) - len(list(items)) == result.observations < len(waits) / 2
+
+
+def test_max_samples_ends_an_endless_iterator(waits):
+    assert sh.mean(itertools.cycle(waits), max_samples=1e5) == sh.mean(waits[:100_000])
+
+
+def test_too_few_data_are_a_result_with_a_warning(waits):
+    with pytest.warns(sh.DataWarning, match="values are needed") as caught:
+        result = sh.quantile(waits[:100], 0.99)
+    assert caught[0].filename == __file__
+    assert not result.ok and result.needed > 100
+    assert math.isnan(result.lower) and math.isnan(result.upper)
+
+
+def test_a_trend_has_no_interval(waits):
+    with pytest.warns(sh.DataWarning):
+        result = sh.mean(waits + np.linspace(0, 50, len(waits)))
+    assert result.status == "tests_failed" and math.isnan(result.lower)
+
+
+def test_skip_invalid_says_what_it_skipped(waits):
+    dirty = np.ma.array(np.insert(waits, [5, 9], [np.inf, 1e9]))
+    dirty[10] = np.ma.masked
+    with pytest.warns(sh.DataWarning, match="skipped 2 values"):
+        assert sh.mean(dirty, skip_invalid=True).lower == sh.mean(waits).lower
+
+
+def test_tables_and_pickles(waits):
+    results = sh.analyze(waits, mean=True, quantiles=[0.9])
+    assert results.to_pandas()["upper"].tolist() == [result.upper for result in results]
+    assert results.to_polars()["p"].to_list() == [None, 0.9]
+    pickled = pickle.dumps(results)
+    assert pickle.loads(pickled) == results and len(pickled) < 10_000
+    with pytest.raises(ValueError, match="no longer has its data"):
+        pickle.loads(pickled).plot()
+
+
+def test_a_plot_is_never_of_other_data(waits):
+    values = waits.copy()
+    result = sh.mean(values)
+    assert "<svg" in result.plot()._repr_svg_()
+    values += 1
+    with pytest.raises(ValueError, match="have changed"):
+        result.plot()
+
+
+def test_old_results_let_go_of_their_data(waits, monkeypatch):
+    monkeypatch.setattr(sh._plot, "_MOST_BYTES_HELD", 2 * waits.nbytes)
+    first, second, _third = (sh.mean(waits) for _ in range(3))
+    second.plot()
+    with pytest.raises(ValueError, match="no longer has its data"):
+        first.plot()
+
+
+def test_a_column_name_stays_text_in_html(waits):
+    pd.DataFrame({"<b>wait": waits[:100_000]}).to_csv("waits.csv", index=False)
+    result = sh.mean("waits.csv")
+    assert "&lt;b&gt;wait" in result._repr_html_()
+    assert "<b>" not in result.plot().svg

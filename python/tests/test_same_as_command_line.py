@@ -1,0 +1,101 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import steady_harness as sh
+
+pytestmark = pytest.mark.filterwarnings("ignore::steady_harness.DataWarning")
+
+
+def dicts(results):
+    return [result.to_dict() for result in results]
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        ("--mean --relative 0.7%", {"mean": True, "relative": "0.7%"}),
+        (
+            "--quantile 0.9,0.99 --simultaneous --confidence 0.9 --absolute 2",
+            {"quantiles": [0.9, 0.99], "simultaneous": True, "confidence": 0.9, "absolute": 2},
+        ),
+        (
+            "--mean --procedure batch_means --set batches=12 --warmup 100",
+            {"mean": True, "procedure": "batch_means", "settings": {"batches": 12}, "warmup": 100},
+        ),
+        ("--max-samples 50", {"max_samples": 50}),
+    ],
+)
+def test_arrays_and_files(harness, waits, flags, options):
+    np.save("waits.npy", waits)
+    expected = json.loads(harness(f"analyze waits.npy --json {flags}"))
+    assert dicts(sh.analyze(waits, **options)) == expected
+    assert dicts(sh.analyze(Path("waits.npy"), **options)) == expected
+
+
+def test_every_key_is_a_declared_attribute(waits):
+    result = sh.quantile(waits, 0.9)
+    assert set(result.to_dict()) == set(sh.Result.__annotations__)
+    assert all(getattr(result, key) == value for key, value in result.to_dict().items())
+
+
+def test_replications(harness, waits):
+    rows = waits.reshape(4, -1)
+    names = [f"{index}.npy" for index in range(4)]
+    for name, row in zip(names, rows, strict=True):
+        np.save(name, row)
+    expected = json.loads(harness(f"analyze {' '.join(names)} --json"))
+    for data in (rows, list(rows), rows.tolist(), np.asfortranarray(rows), names):
+        assert dicts(sh.analyze(data)) == expected
+
+
+def test_an_iterator_is_a_pipe(harness, waits):
+    text = "\n".join(map(repr, waits.tolist()))
+    expected = json.loads(harness("analyze - --json --quantile 0.9 --relative 5%", text))
+    for items in (iter(waits), iter(waits.tolist()), iter(waits.reshape(400, -1))):
+        assert [sh.quantile(items, 0.9, relative=0.05).to_dict()] == expected
+    assert dicts(sh.analyze(iter(waits))) == json.loads(harness("analyze - --json", text))
+
+
+def test_times_and_the_options_for_files(harness, waits):
+    values, times = waits[:50_000], np.cumsum(waits[-50_000:] + 1)
+    rows = zip(times.tolist(), values.tolist(), strict=True)
+    Path("q.csv").write_text("t;n;site\n" + "".join(f"{t};{n};a\n{t};0;b\n" for t, n in rows))
+    flags = "--column n --time t --where site=a --delimiter ;"
+    expected = json.loads(harness(f"analyze q.csv --json {flags}"))
+    from_file = sh.analyze("q.csv", column="n", times="t", where={"site": "a"}, delimiter=";")
+    assert dicts(from_file) == expected
+    in_memory = sh.analyze(values, times=times)
+    assert [r.lower for r in in_memory] == [answer["lower"] for answer in expected]
+
+
+def test_plot(harness, waits):
+    np.save("waits.npy", waits)
+    harness("analyze waits.npy --mean --plot expected.svg")
+    sh.mean("waits.npy").plot().save("ours.svg")
+    assert Path("ours.svg").read_text() == Path("expected.svg").read_text()
+
+
+def test_simulate(harness):
+    printed = harness("simulate ar1 --set phi=0.5 --samples 5000 --seed 7 --replication 3")
+    values = sh.simulate("ar1", samples=5000, seed=7, replication=3, phi=0.5)
+    assert values.tolist() == [float(line) for line in printed.split()]
+
+
+def test_a_study_from_a_file_or_a_dict(harness):
+    import tomllib
+
+    text = """
+        replications = 20
+        quantiles = [0.9]
+        process = { kind = "mm1", arrival_rate = [0.3, 0.5], service_rate = 1 }
+        procedure = [{ kind = "sqsts" }, { kind = "fquest", samples = 20000 }]
+    """
+    Path("spec.toml").write_text(text)
+    harness("run spec.toml --out expected")
+    for study in (sh.run("spec.toml"), sh.run(tomllib.loads(text))):
+        assert (study.folder / "summary.csv").read_text() == Path(
+            "expected/summary.csv"
+        ).read_text()
