@@ -61,6 +61,10 @@ pub struct Doubles(pub Vec<f64>);
 
 impl FromPyObject<'_> for Doubles {
     fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        // An empty array may point anywhere, and the buffer would call that misaligned.
+        if object.is_empty()? {
+            return Ok(Self(Vec::new()));
+        }
         PyBuffer::<f64>::get(object)?.to_vec(object.py()).map(Self)
     }
 }

@@ -121,7 +121,7 @@ def options_explained() -> Iterator[None]:
         yield
     except (ValueError, RuntimeError) as error:
         renamed = {"set": "settings", "time": "times"}
-        for option in dict.fromkeys(re.findall(r"(?<= )--([a-z][a-z-]+)", str(error))):
+        for option in dict.fromkeys(re.findall(r"(?<!\S)--([a-z][a-z-]+)", str(error))):
             name = renamed.get(option, option.replace("-", "_"))
             error.add_note(f"In Python, --{option} is the argument `{name}`.")
         raise

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from math import isfinite
-from typing import NoReturn, Unpack
+from typing import Any, NoReturn, Unpack
 
 from . import _arguments, _native, _options, _sources
 from ._options import RequestOptions
@@ -16,6 +16,18 @@ from ._result import Result, Results
 # Values go to the procedure in blocks, as each handover wakes its thread.
 _LEAST_BLOCK = 256
 _BLOCK_SHARE = 64
+
+
+def _require_sequential(asked: dict[str, Any]) -> None:
+    if (name := asked["procedure"]) is None:
+        return
+    has_precision = asked["relative"] is not None or asked["absolute"] is not None
+    sampling = {kind["name"]: kind["sampling"] for kind in _native.kinds()}.get(name)
+    if sampling == "fixed" or sampling == "either" and not has_precision:
+        raise ValueError(
+            f"`{name}` takes a fixed sample here, so it would never say when to stop; leave out "
+            "`procedure`, or collect the values and pass them to analyze()"
+        )
 
 
 class Monitor:
@@ -37,7 +49,10 @@ class Monitor:
         self._asked = _options.request(mean, quantile, options)
         if not (self._asked["mean"] or self._asked["quantiles"]):
             raise ValueError("a Monitor needs a target; give mean=True or a quantile, as 0.99")
+        _require_sequential(self._asked)
         with _arguments.options_explained():
+            # An empty stream shows a fault in any target now, and not after hours of the model.
+            _native.analyze_stream(iter(()), self._asked, False)
             self._watcher = _native.Watcher(self._asked)
         self._recording = Recording(_options.skips_invalid(options))
         self._values = self._recording.values

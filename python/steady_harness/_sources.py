@@ -54,6 +54,9 @@ def _names_files(data: object) -> bool:
 
 def _from_files(paths: list[str], asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
     reading = _options.reading(options)
+    for path in paths:
+        if path != "-" and not os.path.exists(path):
+            raise ValueError(f"there is no file {path[:200]!r}; check the path")
     output = _native.analyze_files(paths, reading, asked, False)
     if not all(map(os.path.isfile, paths)):
         return Analysed(output, None)

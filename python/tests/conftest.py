@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+
 import steady_harness as sh
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 import steady_harness as sh
 
 AR1 = {"kind": "ar1", "phi": 0.5}

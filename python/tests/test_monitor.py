@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 import steady_harness as sh
 
 
@@ -57,7 +58,7 @@ def test_a_bad_request_is_refused_at_once():
         sh.Monitor(relative=0.1)
     with pytest.raises(ValueError, match="cannot estimate the mean"):
         sh.Monitor(mean=True, procedure="sqsts")
-    with pytest.raises(ValueError, match="cannot estimate the mean"):
-        sh.Monitor(mean=True, procedure="fquest")
+    with pytest.raises(ValueError, match="never say when to stop"):
+        sh.Monitor(quantile=0.9, procedure="fquest")
     with pytest.raises(ValueError, match="cannot estimate quantiles"):
         sh.Monitor(mean=True, quantile=0.9, procedure="spsts")

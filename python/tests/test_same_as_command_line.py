@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 import steady_harness as sh
 
 pytestmark = pytest.mark.filterwarnings("ignore::steady_harness.DataWarning")
