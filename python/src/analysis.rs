@@ -21,19 +21,24 @@ fn answer(input: Input, asked: Asked, plot: bool) -> PyResult<Output> {
     })
 }
 
-/// `times` goes with a single series.
+/// `weighting` goes with a single series: `times`, `weights` or `log_weights`, and their values.
 #[pyfunction]
 pub fn analyze_arrays(
     py: Python<'_>,
     series: Vec<Doubles>,
-    times: Option<Doubles>,
+    weighting: Option<(String, Doubles)>,
     asked: Asked,
     plot: bool,
 ) -> PyResult<Output> {
     py.allow_threads(|| {
         let mut series: Vec<_> = series.into_iter().map(|values| values.0).collect();
-        let input = match (series.len(), times) {
-            (1, Some(times)) => Input::timed(times.0, series.remove(0)),
+        let input = match (series.len(), weighting) {
+            (1, Some((kind, Doubles(given)))) => match &*kind {
+                "times" => Input::timed(given, series.remove(0)),
+                "log_weights" => Input::weighted(series.remove(0), given),
+                // The logarithm that the readers of files take; NumPy's may differ in a bit.
+                _ => Input::weighted(series.remove(0), given.into_iter().map(libm::log).collect()),
+            },
             (1, None) => Input::values(series.remove(0)),
             _ => Input::replications(series),
         };
@@ -50,6 +55,23 @@ pub fn analyze_files(
     plot: bool,
 ) -> PyResult<Output> {
     abandonable(py, move || answer(Input::files(paths, reading.into()), asked, plot))
+}
+
+/// The JSON for every column of numbers.
+#[pyfunction]
+pub fn analyze_columns(
+    py: Python<'_>,
+    paths: Vec<PathBuf>,
+    reading: Reading,
+    asked: Asked,
+) -> PyResult<String> {
+    abandonable(py, move || {
+        guarded(|| {
+            let (options, request) = (reading.into(), asked.try_into()?);
+            let columns = analysis::run_columns(paths, &options, &request, &Registry::builtin())?;
+            Ok(serde_json::json!(columns.answers()).to_string())
+        })
+    })
 }
 
 /// The GIL is kept: taking it back for each value would wait on every other busy thread.

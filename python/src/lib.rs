@@ -34,6 +34,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<study::Spec>()?;
     module.add_class::<watcher::Watcher>()?;
     module.add_function(wrap_pyfunction!(analysis::analyze_arrays, module)?)?;
+    module.add_function(wrap_pyfunction!(analysis::analyze_columns, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::analyze_files, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::analyze_stream, module)?)?;
     module.add_function(wrap_pyfunction!(catalogue::kinds, module)?)?;

@@ -18,6 +18,7 @@ pub struct Asked {
     settings: Settings,
     warmup: Option<usize>,
     max_samples: Option<usize>,
+    period: Option<f64>,
 }
 
 impl TryFrom<Asked> for Request {
@@ -37,6 +38,7 @@ impl TryFrom<Asked> for Request {
         request.settings = asked.settings.0;
         request.warmup = asked.warmup;
         request.max_samples = asked.max_samples;
+        request.period = asked.period;
         Ok(request)
     }
 }
@@ -55,6 +57,8 @@ pub struct Reading {
     sheet: Option<String>,
     by: Option<String>,
     pool: bool,
+    weight: Option<String>,
+    log_weight: Option<String>,
 }
 
 impl From<Reading> for ReadOptions {
@@ -71,6 +75,8 @@ impl From<Reading> for ReadOptions {
             sheet: reading.sheet,
             by: reading.by,
             pool: reading.pool,
+            weight: reading.weight,
+            log_weight: reading.log_weight,
             ..Self::default()
         }
     }

@@ -65,6 +65,27 @@ impl FromPyObject<'_> for Doubles {
         if object.is_empty()? {
             return Ok(Self(Vec::new()));
         }
-        PyBuffer::<f64>::get(object)?.to_vec(object.py()).map(Self)
+        let buffer = PyBuffer::<f64>::get(object)?;
+        let mut values = vec![0.0; buffer.item_count()];
+        prefer_huge_pages(&mut values);
+        buffer.copy_to_slice(object.py(), &mut values)?;
+        Ok(Self(values))
     }
+}
+
+/// With small pages, the faults of a large copy take several times as long as the copy itself.
+#[allow(unsafe_code)]
+fn prefer_huge_pages(values: &mut [f64]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let span = values.as_mut_ptr_range();
+        let start = (span.start as usize).next_multiple_of(HUGE_PAGE);
+        let length = (span.end as usize).saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: the range is inside `values`, and this advice changes no contents.
+            unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_HUGEPAGE) };
+        }
+    }
+    let _ = values;
 }

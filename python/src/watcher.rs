@@ -3,31 +3,28 @@
 use crate::errors::{guarded, panicked};
 use crate::request::Asked;
 use crate::values::Doubles;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyFloat, PyInt};
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use steady_harness::Registry;
 use steady_harness::analysis::{self, Input};
 
-/// Tells when an analysis has read all that it wants. Dropping it ends the thread.
-#[pyclass(frozen, module = "steady_harness._native")]
-pub struct Watcher {
+/// Each handover wakes a thread, so it waits for this many values, or for a share of those so far.
+const LEAST_BLOCK: usize = 256;
+const BLOCK_SHARE: usize = 64;
+
+/// An analysis that waits for values. Dropping it ends its thread.
+struct Reader {
     blocks: Sender<Vec<f64>>,
     /// `false` each time that the procedure runs out of values, and `true` when it has finished.
     is_done: Mutex<Receiver<PyResult<bool>>>,
+    process_id: u32,
 }
 
-impl Watcher {
-    /// Waiting, and not running alongside, makes the moment of stopping depend only on the data.
-    fn wait(&self, py: Python<'_>) -> PyResult<bool> {
-        py.allow_threads(|| self.is_done.lock().ok()?.recv().ok()).unwrap_or(Err(panicked()))
-    }
-}
-
-#[pymethods]
-impl Watcher {
-    #[new]
-    fn new(py: Python<'_>, asked: Asked) -> PyResult<Self> {
+impl Reader {
+    fn start(asked: Asked) -> PyResult<Self> {
         let (blocks, arriving) = channel::<Vec<f64>>();
         let (tell, is_done) = channel();
         std::thread::Builder::new().spawn(move || {
@@ -40,16 +37,89 @@ impl Watcher {
                 analysis::run(input, &asked.try_into()?, &Registry::builtin()).map(|_| true)
             }));
         })?;
-        let watcher = Self { blocks, is_done: Mutex::new(is_done) };
-        watcher.wait(py)?;
-        Ok(watcher)
+        let reader = Self { blocks, is_done: Mutex::new(is_done), process_id: std::process::id() };
+        reader.wait()?;
+        Ok(reader)
+    }
+
+    /// Waiting, and not running alongside, makes the moment of stopping depend only on the data.
+    fn wait(&self) -> PyResult<bool> {
+        let outcome = self.is_done.lock().ok().and_then(|is_done| is_done.recv().ok());
+        outcome.unwrap_or_else(|| Err(panicked()))
     }
 
     /// Whether the analysis has finished, given these further values.
-    fn push(&self, py: Python<'_>, values: Doubles) -> PyResult<bool> {
-        if self.blocks.send(values.0).is_err() {
-            return Ok(true);
+    fn read(&self, block: Vec<f64>) -> PyResult<bool> {
+        if std::process::id() != self.process_id {
+            return Err(PyRuntimeError::new_err(
+                "a Monitor cannot cross a fork; make it in the process that adds the values",
+            ));
         }
-        self.wait(py)
+        if self.blocks.send(block).is_err() { Ok(true) } else { self.wait() }
+    }
+}
+
+/// The part of `Monitor` that runs for every value. It keeps the GIL, so threads may share it.
+#[pyclass(subclass, module = "steady_harness._native")]
+pub struct Watcher {
+    reader: Reader,
+    values: Vec<f64>,
+    handed_over: usize,
+    /// Whether the procedure wants no more values.
+    #[pyo3(get)]
+    done: bool,
+}
+
+impl Watcher {
+    fn hand_over_if_due(&mut self) -> PyResult<()> {
+        let block = &self.values[self.handed_over..];
+        if !self.done && block.len() >= LEAST_BLOCK.max(self.handed_over / BLOCK_SHARE) {
+            self.handed_over = self.values.len();
+            self.done = self.reader.read(block.to_vec())?;
+        }
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Watcher {
+    #[new]
+    fn new(asked: Asked) -> PyResult<Self> {
+        Ok(Self { reader: Reader::start(asked)?, values: Vec::new(), handed_over: 0, done: false })
+    }
+
+    /// Takes the next value. Those that come after `done` do not change the result.
+    #[pyo3(signature = (value, /))]
+    fn add(this: &Bound<'_, Self>, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        let is_plain = value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>();
+        match is_plain.then(|| value.extract::<f64>()) {
+            Some(Ok(number)) if number.is_finite() => {
+                let mut this = this.try_borrow_mut()?;
+                this.values.push(number);
+                this.hand_over_if_due()
+            }
+            // The subclass knows every other type, and what to say of a bad value.
+            _ => this.call_method1("extend", (value,)).map(drop),
+        }
+    }
+
+    /// The values taken so far.
+    #[getter]
+    fn count(&self) -> usize {
+        self.values.len()
+    }
+
+    fn _take(&mut self, values: Doubles) -> PyResult<()> {
+        self.values.extend(values.0);
+        self.hand_over_if_due()
+    }
+
+    fn _recorded<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        PyBytes::new_with(py, size_of_val(&self.values[..]), |bytes| {
+            for (slot, value) in bytes.as_chunks_mut().0.iter_mut().zip(&self.values) {
+                *slot = value.to_ne_bytes();
+            }
+            Ok(())
+        })
     }
 }

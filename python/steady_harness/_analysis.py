@@ -10,11 +10,18 @@ from ._options import Options
 from ._result import Result, Results
 
 
-def _answer(data: object, mean: object, quantiles: object, options: Mapping[str, Any]) -> Results:
+def _answer(
+    data: object,
+    mean: object,
+    quantiles: object,
+    options: Mapping[str, Any],
+    all_columns: bool = False,
+) -> Results:
     _arguments.refuse_unknown(options, _options.ALL_OPTIONS)
     asked = _options.request(mean, quantiles, options)
-    with _arguments.options_explained():
-        results = Results(_sources.analyse(data, asked, options))
+    analyse = _sources.analyse_columns if all_columns else _sources.analyse
+    with _arguments.OptionsExplained():
+        results = Results(analyse(data, asked, options))
     results._warn(stacklevel=3)
     return results
 
@@ -24,6 +31,7 @@ def analyze(
     *,
     mean: bool = False,
     quantiles: Iterable[float] | float = (),
+    all_columns: bool = False,
     **options: Unpack[Options],
 ) -> Results:
     """Intervals for several targets; by default the mean, the median and the 0.95-quantile.
@@ -32,14 +40,14 @@ def analyze(
     list of arrays or a list of paths holds independent replications.
 
     The options are those of `harness analyze`: `confidence`, `relative`, `absolute`,
-    `simultaneous`, `warmup`, `max_samples`, `times`, `procedure`, `settings` and `skip_invalid`,
-    and for files `column`, `where`, `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and
-    `skip_lines`.
+    `simultaneous`, `warmup`, `max_samples`, `period`, `times`, `weights`, `log_weights`,
+    `procedure`, `settings` and `skip_invalid`, and for files `column`, `all_columns`, `where`,
+    `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and `skip_lines`.
 
     Data that are too few or have no steady state give a `DataWarning`, and a result whose `ok` is
     false.
     """
-    return _answer(data, mean, quantiles, options)
+    return _answer(data, mean, quantiles, options, _arguments.flag("all_columns", all_columns))
 
 
 def mean(data: object, **options: Unpack[Options]) -> Result:

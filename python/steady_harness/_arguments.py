@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 import re
 import reprlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -17,6 +16,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 MOST_COUNT = 10**12
 MOST_SEED = 2**63 - 1
 _MOST_EXACT = 2**53
+_RENAMED = {"set": "settings", "time": "times", "weight": "weights", "log-weight": "log_weights"}
 
 
 def wrong_type(name: str, expected: str, given: object) -> TypeError:
@@ -114,14 +114,14 @@ def plain(name: str, given: object) -> Any:
     raise wrong_type(name, "a number, a string, True or False, a list or a dict", given)
 
 
-@contextmanager
-def options_explained() -> Iterator[None]:
+class OptionsExplained:
     """The library's messages name options as the command line does; adds Python's names."""
-    try:
-        yield
-    except (ValueError, RuntimeError) as error:
-        renamed = {"set": "settings", "time": "times"}
-        for option in dict.fromkeys(re.findall(r"(?<!\S)--([a-z][a-z-]+)", str(error))):
-            name = renamed.get(option, option.replace("-", "_"))
-            error.add_note(f"In Python, --{option} is the argument `{name}`.")
-        raise
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, ValueError | RuntimeError):
+            for option in dict.fromkeys(re.findall(r"(?<!\S)--([a-z][a-z-]+)", str(error))):
+                name = _RENAMED.get(option, option.replace("-", "_"))
+                error.add_note(f"In Python, --{option} is the argument `{name}`.")

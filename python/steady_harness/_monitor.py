@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Iterable, Iterator
-from math import isfinite
-from typing import Any, NoReturn, Unpack
+from typing import Any, NoReturn, Self, Unpack
+
+import numpy as np
 
 from . import _arguments, _native, _options, _sources
 from ._options import RequestOptions
-from ._recording import Recording
+from ._recording import checked_block
 from ._result import Result, Results
-
-# Values go to the procedure in blocks, as each handover wakes its thread.
-_LEAST_BLOCK = 256
-_BLOCK_SHARE = 64
 
 
 def _require_sequential(asked: dict[str, Any]) -> None:
@@ -30,7 +25,7 @@ def _require_sequential(asked: dict[str, Any]) -> None:
         )
 
 
-class Monitor:
+class Monitor(_native.Watcher):
     """Says when a running model has given enough values for the precision.
 
     Give `mean=True`, a `quantile` or a list of them, or both. The options are those of `analyze`.
@@ -38,71 +33,45 @@ class Monitor:
     the result.
     """
 
-    def __init__(
-        self,
+    _asked: dict[str, Any]
+    _skip_invalid: bool
+    _skipped: int
+
+    def __new__(
+        cls,
         *,
         mean: bool = False,
         quantile: Iterable[float] | float = (),
         **options: Unpack[RequestOptions],
-    ) -> None:
+    ) -> Self:
         _arguments.refuse_unknown(options, _options.REQUEST_OPTIONS)
-        self._asked = _options.request(mean, quantile, options)
-        if not (self._asked["mean"] or self._asked["quantiles"]):
+        asked = _options.request(mean, quantile, options)
+        if not (asked["mean"] or asked["quantiles"]):
             raise ValueError("a Monitor needs a target; give mean=True or a quantile, as 0.99")
-        _require_sequential(self._asked)
-        with _arguments.options_explained():
+        _require_sequential(asked)
+        with _arguments.OptionsExplained():
             # An empty stream shows a fault in any target now, and not after hours of the model.
-            _native.analyze_stream(iter(()), self._asked, False)
-            self._watcher = _native.Watcher(self._asked)
-        self._recording = Recording(_options.skips_invalid(options))
-        self._values = self._recording.values
-        self._handed_over = 0
-        self._due = _LEAST_BLOCK
-        self._process_id = os.getpid()
-        self.done = False
-
-    def add(self, value: float) -> None:
-        """Takes the next value. Those that come after `done` do not change the result."""
-        if type(value) is not float:
-            if not isinstance(value, float | int):
-                return self.extend(value)
-            value = float(value)
-        if not isfinite(value):
-            return self.extend(value)
-        values = self._values
-        values.append(value)
-        if len(values) >= self._due:
-            self._hand_over()
+            _native.analyze_stream(iter(()), asked, False)
+        self = super().__new__(cls, asked)
+        self._asked, self._skip_invalid, self._skipped = asked, _options.skips_invalid(options), 0
+        return self
 
     def extend(self, values: Iterable[float] | float) -> None:
         """Takes the next values. An iterator is read only until `done`."""
         if isinstance(values, Iterator):
-            for _ in () if self.done else self._recording.follow(values):
-                if len(self._values) >= self._due:
-                    self._hand_over()
+            for value in () if self.done else values:
+                self.add(value)
                 if self.done:
                     break
             return
-        self._recording.extend(values)
-        if len(self._values) >= self._due:
-            self._hand_over()
-
-    def _hand_over(self) -> None:
-        if os.getpid() != self._process_id:
-            raise RuntimeError("a Monitor cannot cross a fork; make it in the process that adds")
-        block = self._recording.since(self._handed_over)
-        count = self._handed_over = len(self._values)
-        self.done = self._watcher.push(block)
-        self._due = sys.maxsize if self.done else count + max(_LEAST_BLOCK, count // _BLOCK_SHARE)
-
-    @property
-    def count(self) -> int:
-        """The values taken so far."""
-        return len(self._values)
+        block, skipped = checked_block(values, self.count + self._skipped, self._skip_invalid)
+        self._skipped += skipped
+        self._take(block)
 
     def _analyse(self) -> Results:
-        with _arguments.options_explained():
-            results = Results(_sources.from_recording(self._recording, self._asked))
+        values = np.frombuffer(self._recorded())
+        with _arguments.OptionsExplained():
+            results = Results(_sources.replayed(values, self._skipped, self._asked))
         results._warn(stacklevel=3)
         return results
 

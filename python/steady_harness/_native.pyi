@@ -5,6 +5,7 @@ from typing import Any, Protocol, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 _Doubles: TypeAlias = NDArray[np.float64]
 _Fields: TypeAlias = Mapping[str, Any]
@@ -18,6 +19,7 @@ __all__ = [
     "Watcher",
     "__version__",
     "analyze_arrays",
+    "analyze_columns",
     "analyze_files",
     "analyze_stream",
     "check",
@@ -49,14 +51,21 @@ class Spec:
     @staticmethod
     def from_values(name: str, keys: _Fields) -> Spec: ...
 
-@final
+@disjoint_base
 class Watcher:
     def __new__(cls, asked: _Fields) -> Self: ...
-    def push(self, values: _Doubles) -> bool: ...
+    @property
+    def done(self) -> bool: ...
+    @property
+    def count(self) -> int: ...
+    def add(self, value: float, /) -> None: ...
+    def _take(self, values: _Doubles) -> None: ...
+    def _recorded(self) -> bytes: ...
 
 def analyze_arrays(
-    series: Sequence[_Doubles], times: _Doubles | None, asked: _Fields, plot: bool
+    series: Sequence[_Doubles], weighting: tuple[str, _Doubles] | None, asked: _Fields, plot: bool
 ) -> _Output: ...
+def analyze_columns(paths: Sequence[_Path], reading: _Fields, asked: _Fields) -> str: ...
 def analyze_files(
     paths: Sequence[_Path], reading: _Fields, asked: _Fields, plot: bool
 ) -> _Output: ...

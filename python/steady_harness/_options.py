@@ -39,9 +39,12 @@ class FileOptions(TypedDict, total=False):
 
 
 class Options(RequestOptions, FileOptions, total=False):
-    """All the options. For a file, `times` names a column."""
+    """All the options. For a file, the last three name a column."""
 
+    period: float | None
     times: ArrayLike | None
+    weights: ArrayLike | None
+    log_weights: ArrayLike | None
 
 
 REQUEST_OPTIONS = RequestOptions.__optional_keys__
@@ -56,6 +59,7 @@ def request(mean: object, quantiles: object, options: Mapping[str, Any]) -> dict
     relative, absolute = options.get("relative"), options.get("absolute")
     if relative is not None and absolute is not None:
         raise ValueError("give `relative` or `absolute`, not both")
+    period = options.get("period")
     settings = options.get("settings") or {}
     if not isinstance(settings, Mapping):
         raise checked.wrong_type("settings", 'a dict such as {"batches": 20}', settings)
@@ -70,11 +74,20 @@ def request(mean: object, quantiles: object, options: Mapping[str, Any]) -> dict
         "settings": checked.plain("settings", settings) if settings else {},
         "warmup": checked.optional_count("warmup", options.get("warmup")),
         "max_samples": checked.optional_count("max_samples", options.get("max_samples"), 1),
+        "period": None if period is None else checked.number("period", period),
     }
 
 
 def skips_invalid(options: Mapping[str, Any]) -> bool:
     return checked.flag("skip_invalid", options.get("skip_invalid", False))
+
+
+def weighting(options: Mapping[str, Any]) -> str | None:
+    """The name of the option that weights the values, if any does."""
+    given = [name for name in ("times", "weights", "log_weights") if options.get(name) is not None]
+    if len(given) > 1:
+        raise ValueError(f"give `{given[0]}` or `{given[1]}`, not both")
+    return given[0] if given else None
 
 
 def reading(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,11 +106,14 @@ def reading(options: Mapping[str, Any]) -> dict[str, Any]:
             raise ValueError(f"`{option}` is {given!r}; give one character")
         return given
 
+    weighting(options)
     if options.get("by") is not None and options.get("pool"):
         raise ValueError("give `by` or `pool`, not both")
     return {
         "column": name_or_number("column"),
         "time": name_or_number("times"),
+        "weight": name_or_number("weights"),
+        "log_weight": name_or_number("log_weights"),
         "filters": checked.pairs("where", options.get("where")),
         "skip_invalid": skips_invalid(options),
         "decimal": character("decimal"),

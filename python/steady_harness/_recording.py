@@ -1,4 +1,4 @@
-"""The values of a stream, checked as they arrive and kept for a plot or a second reading."""
+"""The values of a stream, checked as they arrive and kept for a plot."""
 
 from __future__ import annotations
 
@@ -11,6 +11,17 @@ import numpy as np
 from ._arrays import Doubles, one_dimensional, require_finite
 
 _NAME = "the values"
+_NARROW = (int, np.integer, np.float32)
+
+
+def checked_block(item: object, start: int, skip_invalid: bool) -> tuple[Doubles, int]:
+    """A number or an array from the index `start` of a stream, and how many it had to skip."""
+    block = one_dimensional([item] if np.isscalar(item) else item, _NAME, start)
+    if not skip_invalid:
+        require_finite(block, _NAME, start)
+        return block, 0
+    kept = block[np.isfinite(block)]
+    return kept, len(block) - len(kept)
 
 
 class Recording:
@@ -20,20 +31,6 @@ class Recording:
         self._forgotten = 0
         self._skip_invalid = skip_invalid
 
-    def extend(self, item: object) -> Doubles:
-        """Keeps a number or an array, and returns what was kept. A bad array leaves no trace."""
-        start = self._forgotten + len(self.values) + self.skipped
-        if np.isscalar(item):
-            item = [item]
-        block = one_dimensional(item, _NAME, start)
-        if self._skip_invalid:
-            size, block = len(block), block[np.isfinite(block)]
-            self.skipped += size - len(block)
-        else:
-            require_finite(block, _NAME, start)
-        self.values.frombytes(block.tobytes())
-        return block
-
     def follow(self, items: Iterable[object]) -> Iterator[float | Doubles]:
         """Passes on `items` as floats and arrays, reading no further than it is read."""
         append = self.values.append
@@ -41,7 +38,7 @@ class Recording:
             if isinstance(item, float) and isfinite(item):
                 append(item)
                 yield item
-            elif isinstance(item, int | np.integer | np.float32) and abs(item) < 1e38:
+            elif isinstance(item, _NARROW) and -1e38 < item < 1e38:
                 append(value := float(item))
                 yield value
             elif isinstance(item, tuple):
@@ -50,11 +47,11 @@ class Recording:
                     "time or in arrays"
                 )
             else:
-                yield self.extend(item)
-
-    def since(self, start: int) -> Doubles:
-        # The slice is a copy; a view would stop the array from growing.
-        return np.frombuffer(self.values[start:], np.float64)
+                start = self._forgotten + len(self.values) + self.skipped
+                block, skipped = checked_block(item, start, self._skip_invalid)
+                self.skipped += skipped
+                self.values.frombytes(block.tobytes())
+                yield block
 
     def forget(self) -> None:
         """Drops the values kept so far. Messages still count them."""

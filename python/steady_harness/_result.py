@@ -15,9 +15,20 @@ if TYPE_CHECKING:
     import pandas
     import polars
 
+_KEYS_SHOWN = ("column", "target", "p", "estimate", "lower", "upper", "status", "warning_codes")
 _NAN_IF_MISSING = ("estimate", "lower", "upper", "half_length")
 # The command line shows it as a note: it is common with good data, and needs no action.
 _HARMLESS = "cautious_interval"
+
+
+def _as_row(answer: dict[str, Any]) -> str:
+    return repr(Table.from_rows([answer], _KEYS_SHOWN)).rpartition("\n")[0]
+
+
+def _wrapped(label: str, text: str) -> str:
+    import textwrap
+
+    return textwrap.fill(text, 100, initial_indent=f"  {label:11}", subsequent_indent=13 * " ")
 
 
 class DataWarning(UserWarning):
@@ -27,6 +38,7 @@ class DataWarning(UserWarning):
 class Result:
     """The answer for one target. Each key of `harness analyze --json` is an attribute."""
 
+    column: str | None = None
     procedure: str
     target: Literal["mean", "quantile"]
     p: float | None
@@ -43,6 +55,9 @@ class Result:
     batch_size: int | None
     batches: int | None
     time_slot: float | None
+    r_hat: float | None
+    period: float | None
+    steps: list[dict[str, Any]]
     needed: int | None
     reason: str | None
     warnings: list[str]
@@ -70,6 +85,7 @@ class Result:
     def _cautions(self) -> list[str]:
         codes = dict(enumerate(self.warning_codes))
         target = "mean" if self.p is None else f"{self.p}-quantile"
+        target += "" if self.column is None else f" of `{self.column}`"
         sentences = enumerate(self.warnings)
         return [f"{target}: {text}" for index, text in sentences if codes.get(index) != _HARMLESS]
 
@@ -77,10 +93,14 @@ class Result:
         return isinstance(other, Result) and self._answer == other._answer
 
     def __repr__(self) -> str:
-        return self._text
+        # The library's text lacks what the command line prints on standard error.
+        told = " ".join(self._text.split())
+        remarks = [("warning", x) for x in self.warnings] + [("note", x) for x in self.notes]
+        rest = [_wrapped(label, x) for label, x in remarks if " ".join(x.split()) not in told]
+        return "\n".join([self._text, *rest])
 
     def _repr_html_(self) -> str:
-        return preformatted(self._text)
+        return preformatted(repr(self))
 
 
 class Results(Sequence[Result]):
@@ -88,15 +108,13 @@ class Results(Sequence[Result]):
 
     def __init__(self, analysed: Analysed) -> None:
         encoded, text, _ = analysed.output
-        answers, blocks, plotter = json.loads(encoded), text.split("\n\n"), Plotter(analysed)
-        self._closing = blocks[len(answers) :]
+        answers, plotter = json.loads(encoded), Plotter(analysed)
+        # The library words each answer, unless they are for all columns.
+        blocks = text.split("\n\n") if text else [_as_row(answer) for answer in answers]
+        self._closing, self._is_table = blocks[len(answers) :], not text
         self._results = []
         for answer, block in zip(answers, blocks, strict=False):
             answer["warnings"] += analysed.warnings
-            # The command line prints these on standard error, so its text lacks them.
-            others = answer["warnings"][len(answer["warning_codes"]) :]
-            block += "".join(f"\n  warning    {x}" for x in others if x != answer["reason"])
-            block += "".join(f"\n  note       {x}" for x in answer["notes"])
             self._results.append(Result(answer, block, plotter))
 
     def _warn(self, stacklevel: int) -> None:
@@ -115,7 +133,8 @@ class Results(Sequence[Result]):
 
     def _table(self) -> Table:
         return Table.from_rows(
-            [{key: getattr(result, key) for key in result._answer} for result in self._results]
+            [{key: getattr(result, key) for key in result._answer} for result in self._results],
+            _KEYS_SHOWN,
         )
 
     def to_pandas(self) -> pandas.DataFrame:
@@ -141,7 +160,9 @@ class Results(Sequence[Result]):
         return isinstance(other, Results) and self._results == other._results
 
     def __repr__(self) -> str:
+        if self._is_table:
+            return repr(self._table())
         return "\n\n".join([*map(repr, self._results), *self._closing])
 
     def _repr_html_(self) -> str:
-        return preformatted(repr(self))
+        return self._table()._repr_html_() if self._is_table else preformatted(repr(self))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _native, _options
+from ._arrays import Doubles
 from ._recording import Recording
 
 # As for a pipe on the command line.
@@ -52,67 +53,89 @@ def _names_files(data: object) -> bool:
     return os.path.exists(data[0]) or not _is_number(os.fspath(data[0]))
 
 
-def _from_files(paths: list[str], asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
-    reading = _options.reading(options)
+def _paths(data: Any) -> list[str] | None:
+    """The files that `data` names, if that is what it does."""
+    if not (_is_path(data) or _names_files(data)):
+        return None
+    paths = [os.fspath(path) for path in ([data] if _is_path(data) else data)]
     for path in paths:
         if path != "-" and not os.path.exists(path):
             raise ValueError(f"there is no file {path[:200]!r}; check the path")
+    return paths
+
+
+def _from_files(paths: list[str], asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
+    reading = _options.reading(options)
     output = _native.analyze_files(paths, reading, asked, False)
     if not all(map(os.path.isfile, paths)):
         return Analysed(output, None)
     return Analysed(output, lambda: _native.analyze_files(paths, reading, asked, True))
 
 
+def _weighting(options: Mapping[str, Any], series: list[Doubles]) -> tuple[str, Doubles] | None:
+    if (name := _options.weighting(options)) is None:
+        return None
+    if len(series) != 1:
+        raise ValueError(f"`{name}` goes with one series; for replications, give a file for each")
+    if name == "times":
+        given = _arrays.seconds(options[name])
+    else:
+        given = _arrays.one_dimensional(options[name], f"`{name}`")
+    if len(given) != len(series[0]):
+        raise ValueError(
+            f"there are {len(given):,} `{name}` for {len(series[0]):,} values; give one for each"
+        )
+    if name == "weights" and not (is_fit := np.isfinite(given) & (given >= 0)).all():
+        index = is_fit.argmin()
+        raise ValueError(
+            f"the weight at index {index} is {given[index]}; weights must be finite and not "
+            "negative. If these are logarithms, pass them as `log_weights`"
+        )
+    return name, given
+
+
 def _from_arrays(data: object, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
     series = _arrays.replications(data)
-    times = None if options.get("times") is None else _arrays.seconds(options["times"])
-    if times is not None and len(series) > 1:
-        raise ValueError(
-            "`times` goes with one series; for replications with times, give a file for each"
-        )
+    weighting = _weighting(options, series)
     skipped = 0
     for index, values in enumerate(series):
         if _options.skips_invalid(options):
             is_finite = np.isfinite(values)
             series[index] = values[is_finite]
             skipped += len(values) - len(series[index])
-            if times is not None and len(times) == len(values):
-                times = times[is_finite]
-            elif times is not None:
-                series[index] = values  # The library refuses the lengths as they were given.
+            weighting = weighting and (weighting[0], weighting[1][is_finite])
         else:
             name = _arrays.name_of(index, len(series))
             _arrays.require_finite(values[: asked["max_samples"]], name)
     return Analysed(
-        _native.analyze_arrays(series, times, asked, False),
-        lambda: _native.analyze_arrays(series, times, asked, True),
+        _native.analyze_arrays(series, weighting, asked, False),
+        lambda: _native.analyze_arrays(series, weighting, asked, True),
         sum(values.nbytes for values in series),
         _skipped(skipped),
     )
 
 
-def from_recording(
-    recording: Recording, asked: dict[str, Any], output: Output | None = None
+def replayed(
+    values: Doubles, skipped: int, asked: dict[str, Any], output: Output | None = None
 ) -> Analysed:
-    """The analysis of a stream of the values recorded so far, unless `output` has it already."""
-    length = len(recording.values)
+    """The analysis of a stream that gave `values`, unless `output` has it already."""
 
     def replay(plot: bool) -> Output:
-        return _native.analyze_stream(iter([recording.since(0)[:length]]), asked, plot)
+        return _native.analyze_stream(iter([values]), asked, plot)
 
-    warnings = _skipped(recording.skipped)
-    return Analysed(output or replay(False), lambda: replay(True), 8 * length, warnings)
+    return Analysed(output or replay(False), lambda: replay(True), values.nbytes, _skipped(skipped))
 
 
 def _from_iterator(
     items: Iterator[object], asked: dict[str, Any], options: Mapping[str, Any]
 ) -> Analysed:
-    if options.get("times") is not None:
-        raise TypeError("`times` does not go with an iterator; give both as arrays")
+    if name := _options.weighting(options):
+        raise TypeError(f"`{name}` does not go with an iterator; give both as arrays")
     recording = Recording(_options.skips_invalid(options))
     stream = recording.follow(items)
     if any(asked[option] is not None for option in ("relative", "absolute", "procedure")):
-        return from_recording(recording, asked, _native.analyze_stream(stream, asked, False))
+        output = _native.analyze_stream(stream, asked, False)
+        return replayed(np.frombuffer(recording.values), recording.skipped, asked, output)
     # With nothing to stop at, all of it is wanted.
     most = asked["max_samples"] or _MOST_FROM_A_STREAM
     is_cut = any(len(recording.values) >= most for _ in stream)
@@ -130,11 +153,18 @@ def _posterior_variable(posterior: Any, column: object) -> object:
     return posterior[column]
 
 
+def analyse_columns(data: object, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
+    if (paths := _paths(data)) is None:
+        raise TypeError("`all_columns` is for files; in memory, analyze each column in turn")
+    if options.get("column") is not None:
+        raise ValueError("give `column` or `all_columns`, not both")
+    answers = _native.analyze_columns(paths, _options.reading(options), asked)
+    return Analysed((answers, "", None), None)
+
+
 def analyse(data: Any, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
-    if _is_path(data):
-        return _from_files([os.fspath(data)], asked, options)
-    if _names_files(data):
-        return _from_files([os.fspath(path) for path in data], asked, options)
+    if paths := _paths(data):
+        return _from_files(paths, asked, options)
     misplaced = {name for name in _options.FILE_OPTIONS & options.keys() if options[name]}
     if hasattr(getattr(data, "posterior", None), "data_vars"):
         data = _posterior_variable(data.posterior, options.get("column"))

@@ -58,6 +58,9 @@ def test_bad_data(data, error, message):
         ({"procedure": "sqst"}, ValueError, "sqsts"),
         ({"settings": {"nonsense": 1}}, ValueError, "nonsense"),
         ({"column": "wait"}, TypeError, "is for files"),
+        ({"weights": np.r_[1, -np.ones(399_999)]}, ValueError, "index 1 is -1"),
+        ({"weights": [1], "times": [1]}, ValueError, "not both"),
+        ({"all_columns": True}, TypeError, "is for files"),
         ({"times": [1, 2]}, ValueError, "give one for each"),
     ],
 )

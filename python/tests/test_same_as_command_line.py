@@ -26,6 +26,7 @@ def dicts(results):
             "--mean --procedure batch_means --set batches=12 --warmup 100",
             {"mean": True, "procedure": "batch_means", "settings": {"batches": 12}, "warmup": 100},
         ),
+        ("--mean --period 24", {"mean": True, "period": 24}),
         ("--max-samples 50", {"max_samples": 50}),
     ],
 )
@@ -38,7 +39,7 @@ def test_arrays_and_files(harness, waits, flags, options):
 
 def test_every_key_is_a_declared_attribute(waits):
     result = sh.quantile(waits, 0.9)
-    assert set(result.to_dict()) == set(sh.Result.__annotations__)
+    assert {"column", *result.to_dict()} == set(sh.Result.__annotations__)
     assert all(getattr(result, key) == value for key, value in result.to_dict().items())
 
 
@@ -70,6 +71,23 @@ def test_times_and_the_options_for_files(harness, waits):
     assert dicts(from_file) == expected
     in_memory = sh.analyze(values, times=times)
     assert [r.lower for r in in_memory] == [answer["lower"] for answer in expected]
+
+
+def test_weights_and_all_columns(harness, waits):
+    values, weights = waits[:50_000], 1 / (1 + waits[-50_000:])
+    table = np.c_[values, weights, -weights]
+    np.savetxt("w.csv", table, "%.17g", ",", header="x,w,logw", comments="")
+    for flag, option, column, array in (
+        ("--weight", "weights", "w", weights),
+        ("--log-weight", "log_weights", "logw", -weights),
+    ):
+        expected = json.loads(harness(f"analyze w.csv --json --column x {flag} {column}"))
+        assert dicts(sh.analyze("w.csv", column="x", **{option: column})) == expected
+        in_memory = sh.analyze(values, **{option: array})
+        assert [r.lower for r in in_memory] == [answer["lower"] for answer in expected]
+    every = sh.analyze("w.csv", all_columns=True)
+    assert dicts(every) == json.loads(harness("analyze w.csv --json --all-columns"))
+    assert "logw" in repr(every) and "logw" in repr(every[-1])
 
 
 def test_plot(harness, waits):
