@@ -1,0 +1,91 @@
+//! Parameters and arrays, between Python's types and the library's.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyList, PyString};
+use steady_harness::Value;
+
+/// A dict of parameters.
+pub struct Settings(pub Vec<(String, Value)>);
+
+impl Settings {
+    pub fn borrowed(&self) -> Vec<(&str, Value)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value.clone())).collect()
+    }
+}
+
+impl FromPyObject<'_> for Settings {
+    fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let entries = object.downcast::<PyDict>()?.iter();
+        let entries = entries.map(|(key, value)| Ok((key.extract()?, from_python(&value)?)));
+        entries.collect::<PyResult<_>>().map(Self)
+    }
+}
+
+fn from_python(object: &Bound<'_, PyAny>) -> PyResult<Value> {
+    Ok(if object.is_instance_of::<PyBool>() {
+        Value::Flag(object.extract()?)
+    } else if object.is_instance_of::<PyString>() {
+        Value::Text(object.extract()?)
+    } else if object.is_instance_of::<PyDict>() {
+        Value::Table(object.extract::<Settings>()?.0)
+    } else if let Ok(items) = object.downcast::<PyList>() {
+        Value::List(items.iter().map(|item| from_python(&item)).collect::<PyResult<_>>()?)
+    } else {
+        Value::Number(object.extract()?)
+    })
+}
+
+pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>> {
+    match value {
+        Value::Number(number) => number.into_bound_py_any(py),
+        Value::Flag(flag) => flag.into_bound_py_any(py),
+        Value::List(items) => {
+            let items = items.iter().map(|item| to_python(py, item));
+            items.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+        }
+        Value::Table(entries) => {
+            let table = PyDict::new(py);
+            for (key, value) in entries {
+                table.set_item(key, to_python(py, value)?)?;
+            }
+            Ok(table.into_any())
+        }
+        text => text.plain().into_bound_py_any(py),
+    }
+}
+
+/// A copy of an array of native doubles, so that no other thread can change it during the work.
+pub struct Doubles(pub Vec<f64>);
+
+impl FromPyObject<'_> for Doubles {
+    fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        // An empty array may point anywhere, and the buffer would call that misaligned.
+        if object.is_empty()? {
+            return Ok(Self(Vec::new()));
+        }
+        let buffer = PyBuffer::<f64>::get(object)?;
+        let mut values = vec![0.0; buffer.item_count()];
+        prefer_huge_pages(&mut values);
+        buffer.copy_to_slice(object.py(), &mut values)?;
+        Ok(Self(values))
+    }
+}
+
+/// With small pages, the faults of a large copy take several times as long as the copy itself.
+#[allow(unsafe_code)]
+fn prefer_huge_pages(values: &mut [f64]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let span = values.as_mut_ptr_range();
+        let start = (span.start as usize).next_multiple_of(HUGE_PAGE);
+        let length = (span.end as usize).saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: the range is inside `values`, and this advice changes no contents.
+            unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_HUGEPAGE) };
+        }
+    }
+    let _ = values;
+}
