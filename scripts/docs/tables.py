@@ -181,19 +181,21 @@ def defaults() -> Table:
 def scorecard(study: str, budget: str) -> Table:
     """The scorecard of the fixed-sample procedures, or of the sequential ones."""
     fixed = budget == "fixed"
-    costs = [">Length" if fixed else ">Data", ">Score", ">Failed"]
+    costs = [">Length" if fixed else ">Data", ">Score", ">Failed", ">Runs"]
     table = [[">Rank", "Procedure", ">Covers", ">Least", ">Below", *costs]]
-    replications = int(summary(study)[0]["replications"])
+    runs = {cell["procedure"]: int(cell["replications"]) for cell in summary(study)}
     for row in rows(REFERENCE / study / "scorecard.csv"):
         if bool(row["samples"]) != fixed:
             continue
+        replications = runs[row["procedure"]]
         failed = 100 * int(row["failed"]) / (int(row["cells"]) * replications)
         cost = row["half_length_ratio" if fixed else "data_ratio"]
         coverages = (f"{100 * float(row[f'{which}_coverage']):.1f}" for which in ("mean", "least"))
         below = f"{row['cells_below_nominal']} of {row['cells']}"
         ratios = (f"{float(ratio):.2f}" for ratio in (cost, row["score_ratio"]))
-        failures = f"{failed:.1f}%" * (failed >= 0.05)
-        table.append([row["rank"], f"`{row['procedure']}`", *coverages, below, *ratios, failures])
+        counts = [f"{failed:.1f}%" * (failed >= 0.05), f"{replications:,}"]
+        rank = "–".join(dict.fromkeys([row["best_rank"], row["worst_rank"]]))
+        table.append([rank, f"`{row['procedure']}`", *coverages, below, *ratios, *counts])
     return table
 
 

@@ -35,8 +35,8 @@ pub(crate) struct Entrant {
     pub data: Option<Measured>,
     pub half_length: Option<Measured>,
     pub score: Option<Measured>,
-    /// One more than the number of entrants that are clearly better.
-    pub rank: Option<usize>,
+    /// The best and the worst place that it could have, given who is clearly better or worse.
+    pub rank: Option<[usize; 2]>,
 }
 
 /// The interval score of Gneiting and Raftery (2007), equation 43: the length, plus 2/α times the
@@ -149,13 +149,20 @@ fn contest(evaluation: &Evaluation, budget: Option<usize>, cells: Vec<usize>) ->
     let all: Vec<Results> = fields.iter().map(|cells| results(evaluation, cells)).collect();
     let breadth = |at: usize| all[at].values().filter(|runs| !runs.is_empty()).count();
     let reference = (0..all.len()).rev().max_by_key(|&at| breadth(at))?;
+    let is_ranked = all.len() <= MOST_RANKED;
+    let tests = all.len() * (all.len() - 1);
+    let rank = |ours: &Results| {
+        let count = |is_worse: &dyn Fn(&Results) -> Option<bool>| {
+            all.iter().filter(|other| is_worse(other) == Some(true)).count()
+        };
+        let better = count(&|other| is_clearly_worse(ours, other, tests));
+        [1 + better, all.len() - count(&|other| is_clearly_worse(other, ours, tests))]
+    };
     let entrant = |(at, cells): (usize, &Vec<usize>)| {
         let summaries = || cells.iter().map(|&index| &evaluation.summaries[index]);
         let coverages: Vec<f64> = summaries().filter_map(|s| s.value(Measure::Coverage)).collect();
         let against = |figure| Paired::new(&all[at], &all[reference], figure);
         let ratio = |figure| against(figure).map(|paired| paired.ratio());
-        let tests = all.len() * (all.len() - 1);
-        let is_better = |other: &&Results| is_clearly_worse(&all[at], other, tests) == Some(true);
         Entrant {
             procedure: design.cells[cells[0]].procedure,
             cells: cells.clone(),
@@ -167,13 +174,12 @@ fn contest(evaluation: &Evaluation, budget: Option<usize>, cells: Vec<usize>) ->
             data: ratio(DATA),
             half_length: ratio(HALF_LENGTH),
             score: ratio(SCORE),
-            rank: (all.len() <= MOST_RANKED && !coverages.is_empty())
-                .then(|| 1 + all.iter().filter(is_better).count()),
+            rank: (is_ranked && !coverages.is_empty()).then(|| rank(&all[at])),
         }
     };
     let mut entrants: Vec<Entrant> = fields.iter().enumerate().map(entrant).collect();
     let reference = entrants[reference].procedure;
-    entrants.sort_by_key(|entrant| entrant.rank.unwrap_or(usize::MAX));
+    entrants.sort_by_key(|entrant| entrant.rank.unwrap_or([usize::MAX; 2]));
     Some(Contest { goal, budget, reference, entrants })
 }
 

@@ -13,7 +13,7 @@ function groupsOf(table) {
 
 function compare(a, b, isNumeric) {
   if (!isNumeric) return a.localeCompare(b, "en", { numeric: true });
-  const [x, y] = [a, b].map((text) => parseFloat(text.replace(/[,=]/g, "")) || 0);
+  const [x, y] = [a, b].map((text) => parseFloat(text.replace(/,/g, "")) || 0);
   return x - y;
 }
 

@@ -43,9 +43,11 @@ fn row(design: &Design, contest: &Contest, entrant: &Entrant) -> Vec<Text> {
         Some(se) => format!("{:+.1}±{}", 100.0 * value, percent(se)),
         None => format!("{:+.1}", 100.0 * value),
     });
-    let is_shared = contest.entrants.iter().filter(|other| other.rank == entrant.rank).count() > 1;
+    let places = |[best, worst]: [usize; 2]| {
+        if best == worst { best.to_string() } else { format!("{best}–{worst}") }
+    };
     let fields = [
-        entrant.rank.map(|rank| format!("{}{rank}", if is_shared { "=" } else { "" })),
+        entrant.rank.map(places),
         Some(name(design, entrant.procedure)),
         entrant.mean_coverage.map(percent),
         entrant.least_coverage.filter(|_| design.processes.len() > 1).map(percent),
@@ -108,7 +110,8 @@ pub(super) fn csv(evaluation: &Evaluation) -> Option<Vec<u8>> {
         ("samples", Values::counts(rows, |(c, _)| c.budget)),
         ("procedure", Values::text(rows, |(_, e)| name(design, e.procedure))),
         ("reference", Values::text(rows, |(c, _)| name(design, c.reference))),
-        ("rank", Values::counts(rows, |(_, e)| e.rank)),
+        ("best_rank", Values::counts(rows, |(_, e)| Some(e.rank?[0]))),
+        ("worst_rank", Values::counts(rows, |(_, e)| Some(e.rank?[1]))),
         ("cells", Values::counts(rows, |(_, e)| Some(e.cells.len()))),
         ("mean_coverage", Values::numbers(rows, |(_, e)| e.mean_coverage)),
         ("least_coverage", Values::numbers(rows, |(_, e)| e.least_coverage)),

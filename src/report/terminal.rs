@@ -12,8 +12,8 @@ use std::path::Path;
 
 const MOST_CELLS_UNDER_A_SCORECARD: usize = 60;
 const SCORECARD_KEY: &str = "Below counts cells clearly below nominal. Gain is coverage less the \
-    reference's; Data, Length and the interval Score are ratios to it, and less is better. Those that \
-    cannot be told apart share a rank.";
+    reference's; Data, Length and the interval Score are ratios to it, and less is better. Ranks \
+    overlap where procedures cannot be told apart.";
 
 /// A sample size in three digits.
 fn brief(size: f64) -> String {

@@ -45,8 +45,11 @@ fn the_scorecard_equals_sums_over_the_replications_and_twins_share_a_rank() {
     let folder = tempfile::tempdir().unwrap();
     let results = run(folder.path(), &contest(1, 300));
     let card = rows(&folder.path().join("scorecard.csv"));
-    let ranks: Vec<_> = card.iter().map(|row| [&*row["procedure"], &*row["rank"]]).collect();
-    assert_eq!(ranks, [["batch_means", "1"], ["twin", "1"], ["naive_t", "3"]]);
+    let ranks: Vec<_> = card
+        .iter()
+        .map(|row| ["procedure", "best_rank", "worst_rank"].map(|column| &*row[column]))
+        .collect();
+    assert_eq!(ranks, [["batch_means", "1", "2"], ["twin", "1", "2"], ["naive_t", "3", "3"]]);
     assert_eq!([&card[0], &card[2]].map(|row| number(row, "cells_below_nominal")), [0.0, 2.0]);
 
     // Cells 0 to 3 are on `ar1_skewed`, whose mean is 10, and the rest on `ear1`, whose mean is 1.

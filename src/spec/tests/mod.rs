@@ -44,7 +44,7 @@ fn lists_are_swept_and_a_procedure_overrides_the_goals() {
 /// Without this, released folders could not be resumed or merged.
 #[test]
 fn a_new_parameter_leaves_released_keys_alone() {
-    let spec = include_str!("../../experiments/mm1_rho09.toml").replace("published =", "# ");
+    let spec = include_str!("../../../experiments/mm1_rho09.toml").replace("published =", "# ");
     let keys =
         |text: &str| read(text).unwrap().cells.iter().map(|cell| cell.key).collect::<Vec<_>>();
     let released = keys(&spec);
@@ -155,7 +155,7 @@ proptest! {
 
     #[test]
     fn a_damaged_spec_is_read_or_refused_at_a_line(at in 0..2000usize, cut in 0..6usize, insert in "[\\[\\]{}=\",.\n0-9eé-]{0,3}") {
-        let mut text = include_str!("../cli/starter.toml").to_owned();
+        let mut text = include_str!("../../cli/starter.toml").to_owned();
         let from = text.floor_char_boundary(at % text.len());
         text.replace_range(from..text.ceil_char_boundary(from + cut), &insert);
         if let Err(message) = read(&text) {
