@@ -1,14 +1,13 @@
 //! `harness analyze`.
 
 use super::exit::Exit;
-use super::options::{FileOptions, count, fraction, refuse_overwriting, setting, svg_path};
+use super::options::{FileOptions, count, fraction, plot_path, refuse_overwriting, setting};
 use super::{analyze_table, console};
 use crate::analysis::{self, Answer, Input, ReadOptions, Request, Status};
 use crate::base::failure::Result;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Confidence, Precision, Probability, Target, Value};
 use crate::registry::Registry;
-use crate::system::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -67,7 +66,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     /// Draw the series, the interval and the diagnostics to this SVG file
-    #[arg(long, value_name = "FILE", value_parser = svg_path)]
+    #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     reading: FileOptions,
@@ -129,7 +128,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     console::remark_on(&analysis.about);
     let exit = arguments.print(analysis.answers(), || analysis.to_text())?;
     if let Some(path) = &arguments.plot {
-        files::write(path, analysis.to_svg()?)?;
+        crate::report::plot::image::save(path, &analysis.to_svg()?)?;
     }
     Ok(exit)
 }

@@ -3,5 +3,6 @@
 mod analysis;
 mod layers;
 mod released;
+mod scorecard;
 mod shapes;
 mod studies;
