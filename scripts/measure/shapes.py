@@ -10,6 +10,7 @@ import argparse
 import json
 import subprocess
 import tempfile
+import tomllib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from commands import HARNESS
+from commands import HARNESS, ROOT
 from numpy.random import Generator
 from numpy.typing import NDArray
 
@@ -143,16 +144,25 @@ CHECKS: dict[str, Callable[[Answer], bool]] = {
     "sorted": lambda answer: "order in time" in (answer["reason"] or ""),
 }
 
-# The arguments of `harness simulate`.
-BED = {
-    "mm1": "mm1 --set arrival_rate=0.9 --set service_rate=1 --set initial_customers=113",
-    "mm1_80": "mm1 --set arrival_rate=0.8 --set service_rate=1",
-    "tandem_mm1": "tandem_mm1 --set arrival_rate=1 --set service_rate=1.25",
-    "ar1": "ar1 --set phi=0.995 --set mean=100 --set initial=0",
-    "ar": "ar --set model={coefficients=[0.5,0.3]}",
-    "exponential": "iid",
-    "in_system": "mm1_number_in_system --set arrival_rate=0.8 --set service_rate=1",
-}
+
+def inline(value: object) -> str:
+    """`value` as TOML on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {inline(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(inline, value)) + "]"
+    return json.dumps(value)
+
+
+def standard_bed() -> dict[str, list[str]]:
+    """The arguments of `harness simulate` for each process."""
+    grades = tomllib.loads((ROOT / "src/spec/test_bed.toml").read_text())
+    bed = {}
+    for settings in grades["easy"] + grades["hard"] + grades["very_hard"]:
+        kind = settings.pop("kind")
+        label = settings.pop("label", kind)
+        bed[label] = [kind, *(f"--set={key}={inline(value)}" for key, value in settings.items())]
+    return bed
 
 
 def analyze(files: list[Path], options: tuple[str, ...]) -> Answer:
@@ -181,6 +191,10 @@ def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
+def listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{name} {count}" for name, count in counts.most_common())
+
+
 def measure_shapes(names: list[str], seeds: range, folder: Path) -> None:
     print_row("Data", "Intervals", "Covered", "Silent misses", "Found")
     print_row("---", "--:", "--:", "--:", "---")
@@ -195,25 +209,24 @@ def measure_shapes(names: list[str], seeds: range, folder: Path) -> None:
                 given += 1
                 covered += covers
                 silent += not covers and set(answer["warning_codes"]) <= {"cautious_interval"}
-        findings = ", ".join(f"{name} {count}" for name, count in found.most_common())
-        print_row(shape.description, given, covered, silent, findings)
+        print_row(shape.description, given, covered, silent, listed(found))
 
 
 def measure_alarms(names: list[str], seeds: range, folder: Path) -> None:
-    print_row("Process", "Values", *CHECKS)
-    print_row("---", *["--:"] * (1 + len(CHECKS)))
-    for name in names or BED:
-        for count, length in [(1, 10_000), (1, 100_000), (4, 10_000)]:
-            files = [folder / f"{index}.txt" for index in range(count)]
-            fired: Counter[str] = Counter()
-            for seed in seeds:
-                for index, file in enumerate(files):
-                    path = f"--samples {length} --seed {seed} --replication {index}"
-                    words = f"simulate {BED[name]} {path}"
-                    file.write_bytes(subprocess.check_output([HARNESS, *words.split()]))
-                answer = analyze(files, MEAN)
-                fired.update(check for check, fires in CHECKS.items() if fires(answer))
-            print_row(name, f"{count} × {length:,}", *(fired[check] for check in CHECKS))
+    print_row("Process", "One run", "Four replications")
+    print_row("---", "---", "---")
+    bed = standard_bed()
+    files = [folder / f"{index}.txt" for index in range(4)]
+    for name in names or bed:
+        fired: list[Counter[str]] = [Counter(), Counter()]
+        for seed in seeds:
+            for index, file in enumerate(files):
+                path = f"--samples 10000 --seed {seed} --replication {index}".split()
+                file.write_bytes(subprocess.check_output([HARNESS, "simulate", *bed[name], *path]))
+            for counts, given in zip(fired, [files[:1], files], strict=True):
+                answer = analyze(given, MEAN)
+                counts.update(check for check, fires in CHECKS.items() if fires(answer))
+        print_row(name, *map(listed, fired))
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ enum Origin<'a> {
     Memory(Vec<Recording>),
     Iterator(Box<dyn Iterator<Item = f64> + 'a>),
     #[cfg(feature = "input")]
-    Files(Vec<std::path::PathBuf>, crate::input::ReadOptions),
+    Files(Vec<std::path::PathBuf>, Box<crate::input::ReadOptions>),
 }
 
 const VALUES: &str = "the values";
@@ -74,7 +74,7 @@ impl<'a> Input<'a> {
         paths: impl IntoIterator<Item = impl Into<std::path::PathBuf>>,
         options: crate::input::ReadOptions,
     ) -> Self {
-        Self(Origin::Files(paths.into_iter().map(Into::into).collect(), options))
+        Self(Origin::Files(paths.into_iter().map(Into::into).collect(), Box::new(options)))
     }
 
     pub(super) fn open(self, request: &Request, registry: &Registry) -> Result<Source<'a>> {

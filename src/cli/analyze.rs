@@ -65,7 +65,7 @@ pub(super) struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Draw the series, the interval and the diagnostics to this SVG file
+    /// Draw the series, the interval and the diagnostics to this SVG, PNG or PDF file
     #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
