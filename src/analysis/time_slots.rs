@@ -19,7 +19,7 @@ pub(super) fn averages(times: &[f64], values: &[f64], width: f64, count: usize) 
             .filter(|next| *next <= end && event + 2 < times.len())
         {
             sum += (values[event] - origin) * ((next - from) / width);
-            event = event + 1;
+            event += 1;
             from = next;
         }
         sum += (values[event] - origin) * ((end - from) / width);
