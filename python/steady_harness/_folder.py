@@ -13,7 +13,7 @@ Columns = dict[str, list[Any]]
 
 _TABLES = ("summary", "comparison", "scorecard")
 # A label or a note is text even if it looks like a number.
-_TEXT_COLUMNS = ("process", "procedure", "note")
+_TEXT_COLUMNS = ("process", "procedure", "reference", "note")
 _FORMULA_STARTS = ("'=", "'+", "'-", "'@", "'\t", "'\r")
 
 

@@ -14,6 +14,13 @@ from ._table import Table, preformatted
 _MEASURES_SHOWN = ("replications", "failed", "coverage", "half_length", "sample_size")
 
 
+def _scores_shown(tables: dict[str, Columns]) -> list[str]:
+    """Standard errors and empty columns would push the ranks off the screen."""
+    columns = tables.get("scorecard", {}).items()
+    filled = (name for name, cells in columns if any(cell not in (None, "") for cell in cells))
+    return [name for name in filled if not name.endswith("_se")]
+
+
 class Study:
     """The tables of a result folder. `folder / "report.html"` has the plots."""
 
@@ -38,7 +45,7 @@ class Study:
         keys = names[: names.index("truth")]
         self.summary = Table(tables["summary"], shown=[*keys, *_MEASURES_SHOWN])
         self.comparison = Table(tables.get("comparison", {}))
-        self.scorecard = Table(tables.get("scorecard", {}))
+        self.scorecard = Table(tables.get("scorecard", {}), shown=_scores_shown(tables))
 
     @cached_property
     def replications(self) -> Table:
