@@ -11,14 +11,15 @@ from typing import Any
 from ._folder import Columns
 from ._table import Table, preformatted
 
+_SCORES_SHOWN = ("procedure", "mean_coverage", "cells_below_nominal", "best_rank", "worst_rank")
 _MEASURES_SHOWN = ("replications", "failed", "coverage", "half_length", "sample_size")
 
 
 def _scores_shown(tables: dict[str, Columns]) -> list[str]:
-    """Standard errors and empty columns would push the ranks off the screen."""
+    """Columns that are the same in every row, and standard errors, would crowd out the rest."""
     columns = tables.get("scorecard", {}).items()
-    filled = (name for name, cells in columns if any(cell not in (None, "") for cell in cells))
-    return [name for name in filled if not name.endswith("_se")]
+    telling = (name for name, cells in columns if name in _SCORES_SHOWN or len(set(cells)) > 1)
+    return [name for name in telling if not name.endswith("_se")]
 
 
 class Study:
