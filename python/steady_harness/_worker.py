@@ -7,6 +7,7 @@ import reprlib
 import signal
 import socket
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from math import isfinite
@@ -31,6 +32,7 @@ def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoRetu
         _adopt(pipes)
         # The study kills this group on a timeout, on Ctrl-C and when it needs no more values.
         os.setpgid(0, int(group))
+        threading.Thread(target=_end_with_relay, args=[connection], daemon=True).start()
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         function = functions[name]
         if function.role == "procedure":
@@ -46,6 +48,14 @@ def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoRetu
             connection.send(bytes([status]))
         finally:
             os._exit(status)
+
+
+def _end_with_relay(connection: socket.socket) -> None:
+    """A worker that joined its group just after that was killed would hold the pipes for ever."""
+    try:
+        connection.recv(1)
+    finally:
+        os._exit(1)
 
 
 def _adopt(pipes: list[int]) -> None:

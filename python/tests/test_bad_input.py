@@ -81,7 +81,7 @@ def test_an_iterator_that_raises_gives_no_answer(waits, relative, error):
 
 
 def test_bad_simulations():
-    with pytest.raises(ValueError, match="mm1"):
+    with pytest.raises(ValueError, match="no process `mm`"):
         sh.simulate("mm", 10)
     with pytest.raises(ValueError, match="arrival_rate"):
         sh.simulate("mm1", 10, service_rate=1)

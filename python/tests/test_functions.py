@@ -85,6 +85,7 @@ def test_no_interval_is_a_failed_replication():
         (lambda series, goal: os.kill(os.getpid(), 9), "crashed"),
         (lambda series, goal: run(batch_means), "another study"),
         ({"function": lambda series, goal: time.sleep(600), "timeout": 0.1}, "was stopped after"),
+        ({"function": lambda series, goal: time.sleep(600), "timeout": 0.01}, "was stopped after"),
     ],
 )
 def test_a_procedure_that_always_fails_stops_the_study(function, message):
