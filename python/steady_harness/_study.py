@@ -11,7 +11,15 @@ from typing import Any
 from ._folder import Columns
 from ._table import Table, preformatted
 
+_SCORES_SHOWN = ("procedure", "mean_coverage", "cells_below_nominal", "best_rank", "worst_rank")
 _MEASURES_SHOWN = ("replications", "failed", "coverage", "half_length", "sample_size")
+
+
+def _scores_shown(tables: dict[str, Columns]) -> list[str]:
+    """Columns that are the same in every row, and standard errors, would crowd out the rest."""
+    columns = tables.get("scorecard", {}).items()
+    telling = (name for name, cells in columns if name in _SCORES_SHOWN or len(set(cells)) > 1)
+    return [name for name in telling if not name.endswith("_se")]
 
 
 class Study:
@@ -38,7 +46,7 @@ class Study:
         keys = names[: names.index("truth")]
         self.summary = Table(tables["summary"], shown=[*keys, *_MEASURES_SHOWN])
         self.comparison = Table(tables.get("comparison", {}))
-        self.scorecard = Table(tables.get("scorecard", {}))
+        self.scorecard = Table(tables.get("scorecard", {}), shown=_scores_shown(tables))
 
     @cached_property
     def replications(self) -> Table:
