@@ -170,7 +170,7 @@ pub fn looks_cut_short(last: &[u8], earlier: &[f64]) -> bool {
             && !is_placeholder(last)
             && plain(&[last, b"0"].concat()).is_some();
     };
-    if earlier.len() < 20 {
+    if earlier.len() < 20 || !value.is_finite() {
         return false;
     }
     let least = earlier.iter().copied().fold(f64::INFINITY, f64::min);

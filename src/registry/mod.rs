@@ -30,44 +30,12 @@ const PROCESSES: &[ProcessKind] = &[
     crate::command::PROCESS,
 ];
 
-const PROCEDURES: &[ProcedureKind] = &[
-    quantile::sqsts::KIND,
-    quantile::sequest::KIND,
-    quantile::sequem::KIND,
-    quantile::fquest::FQUEST,
-    quantile::fquest::FIRQUEST,
-    quantile::batch_quantiles::KIND,
-    quantile::maximum_transform::KIND,
-    quantile::overlapping::KIND,
-    quantile::seila::KIND,
-    quantile::indicator_ess::KIND,
-    quantile::order_statistics::KIND,
-    quantile::cornish_fisher::KIND,
-    quantile::raatikainen::KIND,
-    mean::naive::KIND,
-    mean::batch_means::KIND,
-    mean::fishman::KIND,
-    mean::overlapping::KIND,
-    mean::lugsail::KIND,
-    mean::sts::AREA,
-    mean::sts::CRAMER_VON_MISES,
-    mean::spectral::KIND,
-    mean::heidelberger_welch::KIND,
-    mean::autoregressive::KIND,
-    mean::regenerative::KIND,
-    mean::labatch::LBATCH,
-    mean::labatch::ABATCH,
-    mean::skart::N_SKART,
-    mean::skart::SKART,
-    mean::law_carson::KIND,
-    mean::spsts::KIND,
-    mean::chow_robbins::KIND,
-    stopping::sts::KIND,
-    stopping::sectioning::KIND,
-    stopping::fixed_sectioning::FIXED_SECTIONING,
-    stopping::fixed_sectioning::REPLICATION_DELETION,
+const PROCEDURES: &[&[ProcedureKind]] = &[
+    quantile::KINDS,
+    mean::KINDS,
+    stopping::KINDS,
     #[cfg(feature = "study")]
-    crate::command::PROCEDURE,
+    &[crate::command::PROCEDURE],
 ];
 
 /// The known kinds of process and procedure.
@@ -109,7 +77,7 @@ fn find<'k, K>(
 impl Registry {
     /// The kinds that come with the crate.
     pub fn builtin() -> Self {
-        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.to_vec() }
+        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }
     }
 
     /// Adds a kind of process, in place of any with the same name.

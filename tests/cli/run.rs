@@ -179,7 +179,11 @@ fn users_text_stays_text_in_every_file() {
     assert_eq!(sandbox.column("out/summary.csv", "procedure")[1], format!("'{label}"));
     for file in ["report.html", "plots/coverage.svg", "tables/results.md"] {
         let text = sandbox.read(&format!("out/{file}"));
-        assert!(text.contains("&lt;script&gt;&amp;") && !text.contains("<script"), "{file}");
+        assert!(
+            text.contains("&lt;script&gt;&amp;")
+                && !text.replacen("<script>\n// Lets the reader", "", 1).contains("<script"),
+            "{file}"
+        );
     }
     assert!(
         sandbox

@@ -24,6 +24,27 @@ use crate::series::Series;
 use crate::stats::root_sum_of_squares;
 use std::ops::Range;
 
+pub(crate) const KINDS: &[super::ProcedureKind] = &[
+    naive::KIND,
+    batch_means::KIND,
+    fishman::KIND,
+    overlapping::KIND,
+    lugsail::KIND,
+    sts::AREA,
+    sts::CRAMER_VON_MISES,
+    spectral::KIND,
+    heidelberger_welch::KIND,
+    autoregressive::KIND,
+    regenerative::KIND,
+    labatch::LBATCH,
+    labatch::ABATCH,
+    skart::N_SKART,
+    skart::SKART,
+    law_carson::KIND,
+    spsts::KIND,
+    chow_robbins::KIND,
+];
+
 /// A standard error of the mean, its degrees of freedom and the batches behind it.
 struct Uncertainty {
     standard_error: f64,

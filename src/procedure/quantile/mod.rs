@@ -14,3 +14,19 @@ pub(crate) mod sequest;
 mod sequest_steps;
 pub(crate) mod sqsts;
 mod variance;
+
+pub(crate) const KINDS: &[super::ProcedureKind] = &[
+    sqsts::KIND,
+    sequest::KIND,
+    sequem::KIND,
+    fquest::FQUEST,
+    fquest::FIRQUEST,
+    batch_quantiles::KIND,
+    maximum_transform::KIND,
+    overlapping::KIND,
+    seila::KIND,
+    indicator_ess::KIND,
+    order_statistics::KIND,
+    cornish_fisher::KIND,
+    raatikainen::KIND,
+];

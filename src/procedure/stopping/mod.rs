@@ -8,3 +8,10 @@ pub(crate) mod schedule;
 pub(crate) mod sectioning;
 pub(crate) mod sts;
 pub(crate) mod sts_rule;
+
+pub(crate) const KINDS: &[super::ProcedureKind] = &[
+    sts::KIND,
+    sectioning::KIND,
+    fixed_sectioning::FIXED_SECTIONING,
+    fixed_sectioning::REPLICATION_DELETION,
+];

@@ -2,9 +2,11 @@
 
 use super::distribution::Histogram;
 use super::figure::{Figure, Ink, Key};
+use super::findings::{self, FOUND};
 use super::series::{self, ANSWER, DATA};
 use crate::analysis::{About, Analysis, Answer, Request, Source, attempt, plain_estimate};
 use crate::base::failure::{Failure, Result};
+use crate::base::text::{listed, shortened};
 use crate::base::{Goal, Interval};
 use crate::registry::Registry;
 
@@ -41,7 +43,20 @@ fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figu
 
     let mut panels = vec![series::path(source.data(target).series(), kept.clone(), &unit)?];
     intervals().for_each(|interval| series::mark_interval(&mut panels[0], interval));
-    for Answer { goal, interval, .. } in answers {
+    let survey = source.survey(&Request::default())?;
+    findings::mark_steps(&mut panels[0], &survey.steps, about);
+    if let Some(period) = survey.period {
+        let values = source.data(target).series().values(kept.clone())?;
+        panels.push(findings::cycle(values, period, about.slot.unwrap_or(1.0)));
+    }
+    let odd = survey.agreement.map(|agreement| agreement.odd).unwrap_or_default();
+    if about.series > 1 {
+        let sections = source.data(target).sections(about.series)?;
+        panels.push(findings::replications(sections, &odd, answers, about)?);
+    }
+    // Other intervals do not come from plain batches, which would seem to contradict them.
+    let is_plain = !about.is_grouped() && survey.period.is_none();
+    for Answer { goal, interval, .. } in answers.iter().filter(|_| is_plain) {
         panels.push(series::batch_estimates(
             source.data(goal.target).series(),
             kept.clone(),
@@ -56,7 +71,9 @@ fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figu
         panels.push(series::welch(&average, about.length / 100, warmup));
     }
     let outer = Goal::quantile(0.95)?;
-    if let Some(histogram) = Histogram::new(source.data(outer.target).series(), kept)? {
+    if !about.is_weighted
+        && let Some(histogram) = Histogram::new(source.data(outer.target).series(), kept)?
+    {
         let goals = [Goal::quantile(0.05)?, Goal::mean(), outer]
             .map(|goal| goal.with_confidence(answers[0].goal.confidence));
         let marks = goals
@@ -65,9 +82,17 @@ fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figu
             .collect::<Result<Vec<_>>>()?;
         panels.extend([histogram.kernel_density(), histogram.risk_and_error(&marks)]);
     }
-    Ok(Figure::new(about.name.replace('`', ""), 2, panels)
+    let mut figure = Figure::new(about.name.replace('`', ""), 2, panels)
         .key("data", Key::Area, DATA)
         .key("warm-up", Key::Area, Ink::Grey)
         .key("estimate", Key::Dashes, ANSWER)
-        .key("interval", Key::Area, ANSWER))
+        .key("interval", Key::Area, ANSWER);
+    if !survey.steps.is_empty() {
+        figure = figure.key("step", Key::Line, FOUND);
+    }
+    if !odd.is_empty() {
+        let names: Vec<String> = odd.iter().map(|&at| shortened(&about.names[at], 20)).collect();
+        figure = figure.key(format!("apart: {}", listed(&names, "and")), Key::Line, FOUND);
+    }
+    Ok(figure)
 }

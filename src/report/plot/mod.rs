@@ -6,6 +6,7 @@ mod canvas;
 mod check;
 pub(crate) mod distribution;
 mod figure;
+mod findings;
 mod heat_map;
 pub(crate) mod image;
 mod intervals;

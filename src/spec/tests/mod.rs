@@ -44,7 +44,9 @@ fn lists_are_swept_and_a_procedure_overrides_the_goals() {
 /// Without this, released folders could not be resumed or merged.
 #[test]
 fn a_new_parameter_leaves_released_keys_alone() {
-    let spec = include_str!("../../../experiments/mm1_rho09.toml").replace("published =", "# ");
+    let spec = include_str!("../../../experiments/mm1_rho09.toml")
+        .replace("published =", "# ")
+        .replace("randomness_start =", "# ");
     let keys =
         |text: &str| read(text).unwrap().cells.iter().map(|cell| cell.key).collect::<Vec<_>>();
     let released = keys(&spec);
