@@ -65,8 +65,8 @@ pub use analysis::{analyze, analyze_stream};
 pub use base::failure::{Cause, Failure};
 pub use base::parameters::Parameter;
 pub use base::{
-    Batches, Cancel, Confidence, Control, Goal, Interval, Invalid, Notice, Parameters, Precision,
-    Probability, Progress, Stop, Target, Value, Warning,
+    Batches, Cancel, Confidence, Control, DensityEstimator, Goal, Interval, Invalid, Notice,
+    Parameters, Point, Precision, Probability, Progress, Stop, Target, Value, Warning,
 };
 #[cfg(feature = "cli")]
 pub use cli::{run_cli, run_cli_with};

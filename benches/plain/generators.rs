@@ -119,8 +119,8 @@ pub fn fill(case: &str, seed: u64, out: &mut [f64]) {
                 let mut area = 0.0;
                 let mut left = 1.0;
                 while until_event < left {
-                    area = area + present * until_event;
-                    left = left - until_event;
+                    area += present * until_event;
+                    left -= until_event;
                     present +=
                         if present == 0.0 || rng.random::<f64>() < 0.8 / 1.8 { 1.0 } else { -1.0 };
                     until_event =

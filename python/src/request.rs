@@ -3,13 +3,18 @@
 use crate::values::Settings;
 use pyo3::prelude::*;
 use steady_harness::analysis::{ReadOptions, Request};
-use steady_harness::{Confidence, Invalid, Precision, Probability, Target};
+use steady_harness::{
+    Confidence, DensityEstimator, Invalid, Point, Precision, Probability, Target,
+};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Asked {
     mean: bool,
     quantiles: Vec<f64>,
+    exceeds: Vec<f64>,
+    density: Vec<f64>,
+    bandwidth: Option<f64>,
     confidence: f64,
     relative: Option<f64>,
     absolute: Option<f64>,
@@ -28,6 +33,14 @@ impl TryFrom<Asked> for Request {
         let mut request = Self::new(asked.mean.then_some(Target::Mean));
         for p in asked.quantiles {
             request.targets.push(Target::Quantile(Probability::new(p)?));
+        }
+        for &threshold in &asked.exceeds {
+            request.targets.push(Target::Exceeds(Point::new(threshold)?));
+        }
+        let estimator =
+            asked.bandwidth.map(DensityEstimator::kernel).transpose()?.unwrap_or_default();
+        for &point in &asked.density {
+            request.targets.push(Target::Density(Point::new(point)?, estimator));
         }
         let precision =
             asked.relative.map(Precision::relative).or(asked.absolute.map(Precision::absolute));

@@ -6,7 +6,7 @@
 True
 """
 
-from ._analysis import analyze, mean, quantile
+from ._analysis import analyze, density, exceeds, mean, quantile
 from ._bridge import Goal, Interval, NoInterval, Series, serve
 from ._functions import Process
 from ._kinds import kinds, simulate
@@ -35,6 +35,8 @@ __all__ = [
     "__version__",
     "analyze",
     "check",
+    "density",
+    "exceeds",
     "kinds",
     "load",
     "mean",

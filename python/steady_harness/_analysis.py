@@ -12,13 +12,15 @@ from ._result import Result, Results
 
 def _answer(
     data: object,
-    mean: object,
-    quantiles: object,
     options: Mapping[str, Any],
+    mean: object = False,
+    quantiles: object = (),
+    exceeds: object = (),
+    density: object = (),
     all_columns: bool = False,
 ) -> Results:
     _arguments.refuse_unknown(options, _options.ALL_OPTIONS)
-    asked = _options.request(mean, quantiles, options)
+    asked = _options.request(mean, quantiles, exceeds, density, options)
     analyse = _sources.analyse_columns if all_columns else _sources.analyse
     with _arguments.OptionsExplained():
         results = Results(analyse(data, asked, options))
@@ -31,6 +33,8 @@ def analyze(
     *,
     mean: bool = False,
     quantiles: Iterable[float] | float = (),
+    exceeds: Iterable[float] | float = (),
+    density: Iterable[float] | float = (),
     all_columns: bool = False,
     **options: Unpack[Options],
 ) -> Results:
@@ -40,23 +44,41 @@ def analyze(
     list of arrays or a list of paths holds independent replications.
 
     The options are those of `harness analyze`: `confidence`, `relative`, `absolute`,
-    `simultaneous`, `warmup`, `max_samples`, `period`, `times`, `weights`, `log_weights`,
-    `procedure`, `settings` and `skip_invalid`, and for files `column`, `all_columns`, `where`,
-    `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and `skip_lines`.
+    `simultaneous`, `bandwidth`, `warmup`, `max_samples`, `period`, `times`, `weights`,
+    `log_weights`, `procedure`, `settings` and `skip_invalid`, and for files `column`,
+    `all_columns`, `where`, `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and
+    `skip_lines`.
 
     Data that are too few or have no steady state give a `DataWarning`, and a result whose `ok` is
     false.
     """
-    return _answer(data, mean, quantiles, options, _arguments.flag("all_columns", all_columns))
+    all_columns = _arguments.flag("all_columns", all_columns)
+    return _answer(data, options, mean, quantiles, exceeds, density, all_columns)
 
 
 def mean(data: object, **options: Unpack[Options]) -> Result:
     """An interval for the steady-state mean. The data and options are those of `analyze`."""
-    return _answer(data, True, (), options)[0]
+    return _answer(data, options, mean=True)[0]
 
 
 def quantile(data: object, p: float, **options: Unpack[Options]) -> Result:
     """An interval for the steady-state `p`-quantile. The rest is as for `analyze`."""
-    if isinstance(p, Iterable) and not isinstance(p, str):
-        raise TypeError("`p` must be one number; for several, use analyze(data, quantiles=[...])")
-    return _answer(data, False, [p], options)[0]
+    return _answer(data, options, quantiles=_only("p", p, "quantiles"))[0]
+
+
+def exceeds(data: object, x: float, **options: Unpack[Options]) -> Result:
+    """An interval for the chance that a value is above `x`. The rest is as for `analyze`."""
+    return _answer(data, options, exceeds=_only("x", x, "exceeds"))[0]
+
+
+def density(data: object, x: float, **options: Unpack[Options]) -> Result:
+    """An interval for the steady-state density at `x`. The rest is as for `analyze`."""
+    return _answer(data, options, density=_only("x", x, "density"))[0]
+
+
+def _only(name: str, given: object, keyword: str) -> list[object]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        raise TypeError(
+            f"`{name}` must be one number; for several, use analyze(data, {keyword}=[...])"
+        )
+    return [given]

@@ -28,7 +28,8 @@ def _require_sequential(asked: dict[str, Any]) -> None:
 class Monitor(_native.Watcher):
     """Says when a running model has given enough values for the precision.
 
-    Give `mean=True`, a `quantile` or a list of them, or both. The options are those of `analyze`.
+    Give `mean=True`, or one or several of `quantile`, `exceeds` or `density`. The options are
+    those of `analyze`.
     `done` also turns true if the data fail the tests or reach `max_samples`, so look at `ok` in
     the result.
     """
@@ -42,11 +43,13 @@ class Monitor(_native.Watcher):
         *,
         mean: bool = False,
         quantile: Iterable[float] | float = (),
+        exceeds: Iterable[float] | float = (),
+        density: Iterable[float] | float = (),
         **options: Unpack[RequestOptions],
     ) -> Self:
         _arguments.refuse_unknown(options, _options.REQUEST_OPTIONS)
-        asked = _options.request(mean, quantile, options)
-        if not (asked["mean"] or asked["quantiles"]):
+        asked = _options.request(mean, quantile, exceeds, density, options)
+        if not _options.target_count(asked):
             raise ValueError("a Monitor needs a target; give mean=True or a quantile, as 0.99")
         _require_sequential(asked)
         with _arguments.OptionsExplained():
@@ -81,7 +84,7 @@ class Monitor(_native.Watcher):
 
     def result(self) -> Result:
         """The same for a monitor with one target."""
-        if self._asked["mean"] + len(set(self._asked["quantiles"])) > 1:
+        if _options.target_count(self._asked) > 1:
             raise ValueError("this Monitor has several targets; use results()")
         return self._analyse()[0]
 

@@ -17,6 +17,7 @@ class RequestOptions(TypedDict, total=False):
     relative: float | str | None
     absolute: float | None
     simultaneous: bool
+    bandwidth: float | None
     procedure: str | None
     settings: Mapping[str, object] | None
     warmup: float | None
@@ -52,10 +53,25 @@ FILE_OPTIONS = FileOptions.__optional_keys__
 ALL_OPTIONS = Options.__optional_keys__
 
 
-def request(mean: object, quantiles: object, options: Mapping[str, Any]) -> dict[str, Any]:
+def _each(given: object) -> Iterable[object]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [] if given is None else [given]
+    return given
+
+
+def target_count(asked: Mapping[str, Any]) -> int:
+    lists = ("quantiles", "exceeds", "density")
+    return int(asked["mean"]) + sum(len(set(asked[name])) for name in lists)
+
+
+def request(
+    mean: object, quantiles: object, exceeds: object, density: object, options: Mapping[str, Any]
+) -> dict[str, Any]:
     """The fields of `Asked` in `request.rs`."""
-    if isinstance(quantiles, str) or not isinstance(quantiles, Iterable):
-        quantiles = [] if quantiles is None else [quantiles]
+    points = [checked.number("density", x) for x in _each(density)]
+    bandwidth = options.get("bandwidth")
+    if bandwidth is not None and not points:
+        raise ValueError("`bandwidth` is for a density; give `density`, or leave it out")
     relative, absolute = options.get("relative"), options.get("absolute")
     if relative is not None and absolute is not None:
         raise ValueError("give `relative` or `absolute`, not both")
@@ -65,7 +81,10 @@ def request(mean: object, quantiles: object, options: Mapping[str, Any]) -> dict
         raise checked.wrong_type("settings", 'a dict such as {"batches": 20}', settings)
     return {
         "mean": checked.flag("mean", mean),
-        "quantiles": [checked.fraction("quantile", p) for p in quantiles],
+        "quantiles": [checked.fraction("quantile", p) for p in _each(quantiles)],
+        "exceeds": [checked.number("exceeds", x) for x in _each(exceeds)],
+        "density": points,
+        "bandwidth": None if bandwidth is None else checked.number("bandwidth", bandwidth),
         "confidence": checked.fraction("confidence", options.get("confidence", 0.95)),
         "relative": None if relative is None else checked.fraction("relative", relative),
         "absolute": None if absolute is None else checked.number("absolute", absolute),

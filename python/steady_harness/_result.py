@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas
     import polars
 
-_KEYS_SHOWN = ("column", "target", "p", "estimate", "lower", "upper", "status", "warning_codes")
+_KEYS_SHOWN = ("column", "target", "p", "x", "estimate", "lower", "upper", "status", "warning_codes")
 _NAN_IF_MISSING = ("estimate", "lower", "upper", "half_length")
 # The command line shows it as a note: it is common with good data, and needs no action.
 _HARMLESS = "cautious_interval"
@@ -40,8 +40,9 @@ class Result:
 
     column: str | None = None
     procedure: str
-    target: Literal["mean", "quantile"]
+    target: Literal["mean", "quantile", "exceeds", "density"]
     p: float | None
+    x: float | None
     confidence: float
     simultaneous_confidence: float | None
     status: Literal["ok", "needs_more_data", "tests_failed"]
@@ -59,6 +60,7 @@ class Result:
     period: float | None
     steps: list[dict[str, Any]]
     needed: int | None
+    values_wanted: int | None
     reason: str | None
     warnings: list[str]
     warning_codes: list[str]
@@ -84,7 +86,8 @@ class Result:
 
     def _cautions(self) -> list[str]:
         codes = dict(enumerate(self.warning_codes))
-        target = "mean" if self.p is None else f"{self.p}-quantile"
+        target = self.target if self.p is None else f"{self.p}-quantile"
+        target += "" if self.x is None else f" {self.x:g}"
         target += "" if self.column is None else f" of `{self.column}`"
         sentences = enumerate(self.warnings)
         return [f"{target}: {text}" for index, text in sentences if codes.get(index) != _HARMLESS]
@@ -104,7 +107,7 @@ class Result:
 
 
 class Results(Sequence[Result]):
-    """A `Result` for each target: the mean first, then the quantiles as given."""
+    """A `Result` for each target: the mean, then quantiles, chances and densities as given."""
 
     def __init__(self, analysed: Analysed) -> None:
         encoded, text, _ = analysed.output

@@ -29,10 +29,12 @@ pub struct Answer {
     pub column: Option<String>,
     /// The kind of procedure that was used.
     pub procedure: &'static str,
-    /// `mean` or `quantile`.
+    /// `mean`, `quantile`, `exceeds` or `density`.
     pub target: &'static str,
     /// The quantile's order.
     pub p: Option<f64>,
+    /// The threshold of a chance, or the point of a density.
+    pub x: Option<f64>,
     /// The level of this interval.
     pub confidence: f64,
     /// The level at which all the intervals hold at once, if that was asked for.
@@ -67,6 +69,8 @@ pub struct Answer {
     pub steps: Vec<Step>,
     /// The total length wanted, over all series.
     pub needed: Option<usize>,
+    /// With a warning that the run is short, about how many values would do.
+    pub values_wanted: Option<usize>,
     /// Why the status is not [`Status::Ok`].
     pub reason: Option<String>,
     /// Reasons for caution, in sentences.
@@ -98,8 +102,10 @@ impl Answer {
             None => stop.map(Stop::to_string),
         };
         let cautions: &[Warning] = interval.map_or(&[], |interval| &interval.warnings);
-        let sentences =
-            cautions.iter().map(Warning::to_string).chain(about.warnings.iter().cloned());
+        let values_wanted = interval.and_then(|interval| interval.values_wanted);
+        let values_wanted = values_wanted.map(|values| round_up(values.saturating_add(dropped)));
+        let sentence = |&warning| explain(warning, values_wanted);
+        let sentences = cautions.iter().map(sentence).chain(about.warnings.iter().cloned());
         Self {
             column: None,
             r_hat: None,
@@ -108,6 +114,7 @@ impl Answer {
             procedure: outcome.procedure,
             target: goal.target.name(),
             p: goal.target.p(),
+            x: goal.target.x(),
             confidence: goal.confidence.level(),
             simultaneous_confidence: together,
             status: match (stop, needed) {
@@ -126,6 +133,7 @@ impl Answer {
             batches: interval.map(|interval| interval.batches),
             time_slot: about.slot,
             needed,
+            values_wanted,
             warnings: sentences.chain(reason.clone()).collect(),
             reason,
             warning_codes: cautions.iter().map(|warning| warning.code()).collect(),
@@ -143,6 +151,21 @@ impl Answer {
             ..self
         }
     }
+}
+
+fn explain(warning: Warning, values_wanted: Option<usize>) -> String {
+    match (warning, values_wanted) {
+        (Warning::FewEffectiveValues, Some(values)) => format!(
+            "The run is short for this target, so the interval may be too. About {} values should do.",
+            grouped(values)
+        ),
+        _ => warning.to_string(),
+    }
+}
+
+/// To two significant digits, since it is only a guide.
+fn round_up(values: usize) -> usize {
+    values.next_multiple_of(10_usize.pow(values.max(10).ilog10() - 1))
 }
 
 /// Says that `needed` values are wanted, and what to do about it.

@@ -4,7 +4,7 @@ use super::stretch::{Pool, Stretch, weighted_mean};
 use super::{About, Request, Source, attempt, defaults};
 use crate::base::failure::Result;
 use crate::base::{Goal, Interval, Invalid, Parameters, Precision, Stop, Target};
-use crate::procedure::{ConfiguredProcedure, Sampling};
+use crate::procedure::{ConfiguredProcedure, Sampling, block_score};
 use crate::registry::Registry;
 use crate::series::{Data, QuantileRule, Series};
 
@@ -34,8 +34,17 @@ impl Outcome {
 
     pub(super) fn held_to_precision(self) -> Self {
         let interval = self.result.as_ref().ok();
-        let shortfall = interval.and_then(|interval| require_precision(interval, &self.goal).err());
+        let leans = [block_score::FIXED, block_score::SEQUENTIAL].contains(&self.procedure);
+        let shortfall = interval.and_then(|interval| {
+            let arm = if leans { interval.longer_arm() } else { interval.half_length() };
+            require_precision(interval, arm, &self.goal).err()
+        });
         Self { shortfall, ..self }
+    }
+
+    /// The interval, if it is all that was asked for.
+    pub(super) fn into_interval(self) -> Result<Interval, Stop> {
+        self.shortfall.map_or(self.result, Err)
     }
 
     /// Whether the work itself failed, which is no verdict on the data.
@@ -61,8 +70,10 @@ fn configure(
 ) -> Result<(ConfiguredProcedure, Goal), Invalid> {
     let (name, mut settings) = match &request.procedure {
         Some(name) => (name.as_str(), Vec::new()),
-        None if reads_on => defaults::for_stream(goal.target),
-        None => defaults::for_sample(goal.target, about.series),
+        None if request.settings.is_empty() && about.series == 1 => {
+            defaults::for_one_series(reads_on, request.warmup.is_some())
+        }
+        None => defaults::published(goal.target, about.series, reads_on),
     };
     let kind = registry.procedure_kind(name)?;
     let wants_all = request.procedure.is_none() || goal.precision == Precision::NONE;
@@ -138,8 +149,8 @@ pub(super) fn conclude(
             let are_labels = source.survey(request)?.lost_order.is_some_and(|lost| lost.are_labels);
             let observed = if are_labels {
                 None
-            } else if about.is_weighted || !about.has_one_length() {
-                Some(pooled_estimate(&source.runs(goal.target)?, goal.target))
+            } else if about.is_weighted || !about.has_one_length() || goal.target.x().is_some() {
+                pooled_estimate(&source.runs(goal.target)?, goal.target)
             } else {
                 plain_estimate(source.data(goal.target), &about, goal.target).ok()
             };
@@ -149,15 +160,18 @@ pub(super) fn conclude(
     }
 }
 
-/// The same as [`plain_estimate`], for runs with weights or of unequal length.
-fn pooled_estimate(runs: &[Stretch], target: Target) -> f64 {
+/// The same as [`plain_estimate`], for runs with weights or of unequal length, and for a chance.
+fn pooled_estimate(runs: &[Stretch], target: Target) -> Option<f64> {
+    let pooled = |statistic: &dyn Fn(Stretch) -> f64| {
+        let (parts, weights): (Vec<_>, Vec<_>) =
+            runs.iter().map(|&run| (statistic(run), run.weight())).unzip();
+        weighted_mean(&parts, &weights)
+    };
     match target {
-        Target::Mean => {
-            let (means, weights): (Vec<_>, Vec<_>) =
-                runs.iter().map(|run| (run.mean(), run.weight())).unzip();
-            weighted_mean(&means, &weights)
-        }
-        Target::Quantile(p) => Pool::of(runs).quantile(p.value()),
+        Target::Mean => Some(pooled(&|run| run.mean())),
+        Target::Quantile(p) => Some(Pool::of(runs).quantile(p.value())),
+        Target::Exceeds(threshold) => Some(pooled(&|run| run.share(|x| x > threshold.value()))),
+        Target::Density(..) => None,
     }
 }
 
@@ -166,31 +180,28 @@ pub(crate) fn plain_estimate(data: &mut Data, about: &About, target: Target) -> 
     let sections = data.sections(about.series)?;
     let all = 0..about.length;
     match target {
-        Target::Mean => Ok(crate::stats::mean(
-            &sections
-                .iter_mut()
-                .map(|series| series.mean(all.clone()))
-                .collect::<Result<Vec<_>, _>>()?,
-        )),
         Target::Quantile(p) if about.series == 1 => {
             sections[0].quantile(all, p, QuantileRule::OrderStatistic)
         }
         Target::Quantile(p) => Series::pooled_order_statistic(sections, all, |count| p.rank(count)),
+        _ => {
+            let means = sections.iter_mut().map(|series| series.mean(all.clone()));
+            Ok(crate::stats::mean(&means.collect::<Result<Vec<_>, _>>()?))
+        }
     }
 }
 
-/// Says how many values the goal's precision would take, if `interval` falls short of it.
-fn require_precision(interval: &Interval, goal: &Goal) -> Result<(), Stop> {
+/// Says how many values the goal's precision would take, if `arm` is too long for it.
+fn require_precision(interval: &Interval, arm: f64, goal: &Goal) -> Result<(), Stop> {
     let allowed = goal.precision.allowed_half_length(interval.estimate);
     // The allowance is for limits that were rounded when they were formed.
-    if interval.half_length() <= allowed + 2.0 * f64::EPSILON * (allowed + interval.estimate.abs())
-    {
+    if arm <= allowed + 2.0 * f64::EPSILON * (allowed + interval.estimate.abs()) {
         return Ok(());
     }
     if allowed == 0.0 {
         return Err(Stop::RelativeToZero);
     }
-    let ratio = interval.half_length() / allowed;
+    let ratio = arm / allowed;
     let kept = interval.sample_size.saturating_sub(interval.warmup) as f64;
     Err(Stop::NeedsMoreData {
         needed: interval.warmup + (kept * ratio * ratio).min(1e18).ceil() as usize,

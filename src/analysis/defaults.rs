@@ -1,21 +1,26 @@
 //! The procedures that are used when none is named.
 
 use crate::base::{Target, Value};
+use crate::procedure::block_score;
 
 pub(super) type Choice = (&'static str, Vec<(&'static str, Value)>);
 
-/// For a sample of which all is to be used. `docs/choosing-a-procedure.md` gives the evidence.
-pub(super) fn for_sample(target: Target, series: usize) -> Choice {
-    let warmup = ("warmup", "auto".into());
-    match (target, series) {
-        (Target::Mean, 1) => ("heidelberger_welch", vec![warmup]),
-        (Target::Mean, _) => ("replication_deletion", vec![warmup]),
-        (Target::Quantile(_), 1) => ("fquest", vec![warmup]),
-        (Target::Quantile(_), _) => ("firquest", vec![warmup]),
-    }
+/// `docs/block-score.md` gives the evidence. With `reads_on` it may ask for more data.
+pub(super) fn for_one_series(reads_on: bool, has_warmup: bool) -> Choice {
+    let name = if reads_on { block_score::SEQUENTIAL } else { block_score::FIXED };
+    let as_given = [("find_transient", false.into()), ("drop_share", 0.0.into())];
+    (name, if has_warmup { as_given.to_vec() } else { Vec::new() })
 }
 
-/// For a source that can be read for as long as needed.
-pub(super) fn for_stream(target: Target) -> Choice {
-    (if target == Target::Mean { "spsts" } else { "sqsts" }, Vec::new())
+/// The procedure that `--set` addresses with no `--procedure`. Users' scripts rely on these.
+pub(super) fn published(target: Target, series: usize, reads_on: bool) -> Choice {
+    let warmup = vec![("warmup", "auto".into())];
+    match (target, series) {
+        (Target::Quantile(_), _) if reads_on => ("sqsts", Vec::new()),
+        (Target::Quantile(_), 1) => ("fquest", warmup),
+        (Target::Quantile(_), _) => ("firquest", warmup),
+        _ if reads_on => ("spsts", Vec::new()),
+        (_, 1) => ("heidelberger_welch", warmup),
+        _ => ("replication_deletion", warmup),
+    }
 }

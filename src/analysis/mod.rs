@@ -20,6 +20,7 @@ mod about;
 mod agreement;
 mod answer;
 mod attempt;
+mod auto;
 #[cfg(feature = "input")]
 mod columns;
 mod course;

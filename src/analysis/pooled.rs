@@ -73,7 +73,8 @@ pub(super) fn interval(
         kept.iter().fold(Extremes::EMPTY, |all, run| all.join(Extremes::of(run.values)));
     let used = size(&kept);
     let mut interval = match goal.target {
-        Target::Mean => {
+        Target::Quantile(p) => frame.quantile(p, goal)?,
+        _ => {
             let mut interval = groups.mean(goal.confidence);
             // Whole periods can agree exactly, but one more value would move the mean.
             let resolution = (0.5 * max - 0.5 * min) / used as f64;
@@ -85,7 +86,6 @@ pub(super) fn interval(
             let warning = if has_outlier { Warning::Outlier } else { Warning::FewEffectiveValues };
             interval.warn_if(skewness(&profiles.together).abs() > 3.0, warning)
         }
-        Target::Quantile(p) => frame.quantile(p, goal)?,
     };
     if ![interval.estimate, interval.lower, interval.upper].iter().all(|x| x.is_finite()) {
         return Err(Stop::overflow());

@@ -43,9 +43,6 @@ pub fn analyze_stream(values: impl IntoIterator<Item = f64>, goal: Goal) -> Resu
 }
 
 fn by_default(mut source: Source, goal: Goal, reads_on: bool) -> Result<Interval, Stop> {
-    let outcome = attempt(&Request::default(), &goal, &mut source, reads_on, &Registry::builtin())?;
-    match (outcome.result, outcome.shortfall) {
-        (_, Some(stop)) => Err(stop),
-        (result, None) => result,
-    }
+    let registry = Registry::without_auto();
+    attempt(&Request::default(), &goal, &mut source, reads_on, &registry)?.into_interval()
 }

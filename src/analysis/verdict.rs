@@ -1,10 +1,12 @@
 //! The outcome for one goal: a procedure's interval or a pooled one, held to what the survey found.
 
 use super::attempt::{Outcome, run_procedure};
+use super::stretch::Stretch;
 use super::survey::Survey;
 use super::{About, Request, Source, pooled, steps};
 use crate::base::text::significant;
 use crate::base::{Goal, Interval, Invalid, Precision, Stop, Target, Warning};
+use crate::procedure::transform::Transform;
 use crate::registry::Registry;
 use crate::stats::heavy_tail;
 
@@ -45,8 +47,7 @@ fn from_groups(
     let about = source.extent();
     let quest = firquest(request, goal, source, survey, registry);
     let warmup = quest.as_ref().map_or(survey.warmup.values, |quest| quest.warmup / about.series);
-    let result =
-        source.runs(goal.target).and_then(|runs| pooled::interval(&runs, warmup, survey, goal));
+    let result = pooled_interval(goal, source, warmup, survey);
     match (result, quest) {
         (Ok(between), Some(quest)) if !between.warnings.contains(&Warning::Ties) => {
             Outcome::new("firquest", goal, Ok(hull(between, &quest)))
@@ -55,6 +56,26 @@ fn from_groups(
             Outcome::new(pooled::name(about.series, survey.period.is_some()), goal, result)
         }
     }
+}
+
+fn pooled_interval(
+    goal: &Goal,
+    source: &mut Source,
+    warmup: usize,
+    survey: &Survey,
+) -> Result<Interval, Stop> {
+    let About { series, length, .. } = source.extent();
+    let transform = Transform::of(goal.target, source.data(goal.target), series, Some(length))?;
+    let runs = source.runs(goal.target)?;
+    let Some(transform) = transform else { return pooled::interval(&runs, warmup, survey, goal) };
+    let mut evidence = transform.evidence();
+    runs.iter().for_each(|run| evidence.add(run.settled(warmup, 1.0).values));
+    evidence.require_enough()?;
+    let apply = |run: &Stretch| run.values.iter().map(|&x| transform.apply(x)).collect();
+    let values: Vec<Vec<f64>> = runs.iter().map(apply).collect();
+    let runs: Vec<_> =
+        runs.iter().zip(&values).map(|(&run, values)| Stretch { values, ..run }).collect();
+    Ok(evidence.finish(pooled::interval(&runs, warmup, survey, goal)?))
 }
 
 /// FIRQUEST's interval, where it applies. It takes the batches of all replications as alike.
@@ -67,7 +88,7 @@ fn firquest(
 ) -> Option<Interval> {
     let about = source.extent();
     let is_plain = survey.period.is_none() && !about.is_weighted && about.has_one_length();
-    if goal.target == Target::Mean || !is_plain {
+    if goal.target.p().is_none() || !is_plain {
         return None;
     }
     let settings =

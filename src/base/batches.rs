@@ -20,6 +20,12 @@ impl Batches {
         Self { start: range.end - size * count, size, count }
     }
 
+    /// As much of the end of `range` as batches of `size` can hold.
+    pub(crate) fn of_size(range: Range<usize>, size: usize) -> Self {
+        let count = range.len() / size;
+        Self { start: range.end - size * count, size, count }
+    }
+
     /// The number of values in all batches, n = bm.
     pub fn values(self) -> usize {
         self.size.saturating_mul(self.count)

@@ -1,5 +1,6 @@
 //! What a procedure is asked for: a target, a confidence level and a precision.
 
+use super::point::{DensityEstimator, Point};
 use super::stop::{Invalid, Stop};
 use crate::stats::{normal_quantile, t_quantile};
 use std::fmt;
@@ -103,31 +104,51 @@ pub enum Target {
     Mean,
     /// A quantile.
     Quantile(Probability),
+    /// The chance that a value is above a threshold.
+    Exceeds(Point),
+    /// The density at a point.
+    Density(Point, DensityEstimator),
 }
 
 impl Target {
-    /// `mean` or `quantile`, as in result tables.
+    /// `mean`, `quantile`, `exceeds` or `density`, as in result tables.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mean => "mean",
             Self::Quantile(_) => "quantile",
+            Self::Exceeds(_) => "exceeds",
+            Self::Density(..) => "density",
         }
     }
 
-    /// The quantile's order; `None` for the mean.
+    /// The quantile's order; `None` for the others.
     pub fn p(self) -> Option<f64> {
-        match self {
-            Self::Mean => None,
-            Self::Quantile(p) => Some(p.value),
-        }
+        if let Self::Quantile(p) = self { Some(p.value) } else { None }
+    }
+
+    /// The threshold of a chance, or the point of a density; `None` for the others.
+    pub fn x(self) -> Option<f64> {
+        if let Self::Exceeds(x) | Self::Density(x, _) = self { Some(x.value()) } else { None }
+    }
+
+    pub(crate) fn density_estimator(self) -> Option<DensityEstimator> {
+        if let Self::Density(_, estimator) = self { Some(estimator) } else { None }
     }
 }
 
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.p() {
-            None => write!(f, "mean"),
-            Some(p) => write!(f, "{p}-quantile"),
+        match *self {
+            Self::Mean => write!(f, "mean"),
+            Self::Quantile(p) => write!(f, "{}-quantile", p.value),
+            Self::Exceeds(x) => write!(f, "share above {x}"),
+            Self::Density(x, DensityEstimator::LOOK_AHEAD) => {
+                write!(f, "look-ahead density at {x}")
+            }
+            Self::Density(x, estimator) => match estimator.bandwidth() {
+                Some(bandwidth) => write!(f, "density at {x} (bandwidth {bandwidth})"),
+                None => write!(f, "density at {x}"),
+            },
         }
     }
 }
@@ -245,11 +266,16 @@ impl Goal {
         Self { precision, ..self }
     }
 
+    /// The same confidence and precision, for the mean of transformed values.
+    pub(crate) fn for_mean(self) -> Self {
+        Self { target: Target::Mean, ..self }
+    }
+
     /// The quantile's order, for a procedure that serves only quantiles.
     pub fn probability(&self) -> Result<Probability, Stop> {
         match self.target {
             Target::Quantile(p) => Ok(p),
-            Target::Mean => Err(Invalid("this procedure estimates only quantiles".into()).into()),
+            _ => Err(Invalid("this procedure estimates only quantiles".into()).into()),
         }
     }
 }

@@ -26,6 +26,8 @@ pub struct Interval {
     pub degrees_of_freedom: Option<f64>,
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
+    /// If the run is too short, about how many values would do. A study does not store it.
+    pub values_wanted: Option<usize>,
 }
 
 impl Interval {
@@ -41,6 +43,7 @@ impl Interval {
             sample_size: 0,
             degrees_of_freedom: None,
             warnings: Vec::new(),
+            values_wanted: None,
         }
     }
 
@@ -87,6 +90,11 @@ impl Interval {
     /// Half the distance between the limits.
     pub fn half_length(&self) -> f64 {
         0.5 * self.upper - 0.5 * self.lower
+    }
+
+    /// The distance from the estimate to the further limit.
+    pub(crate) fn longer_arm(&self) -> f64 {
+        (self.upper - self.estimate).max(self.estimate - self.lower)
     }
 
     /// Whether `value` is within the limits.

@@ -34,10 +34,12 @@ pub enum Warning {
     Cycle,
     /// A few values carry most of the weight.
     UnevenWeights,
+    /// A density is wanted so near the edge of the data that the kernel reaches past it.
+    NearEdge,
 }
 
 impl Warning {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,
@@ -52,6 +54,7 @@ impl Warning {
         Self::HeavyTail,
         Self::Cycle,
         Self::UnevenWeights,
+        Self::NearEdge,
     ];
 
     pub(crate) fn from_code(code: &str) -> Option<Self> {
@@ -136,6 +139,11 @@ impl Warning {
                 "cycle",
                 "The series has a cycle that this procedure's batches cut across, so the interval \
                  may be too long or too short. Use --period with the default procedure.",
+            ),
+            Self::NearEdge => (
+                "near_edge",
+                "The point is within three bandwidths of the edge of the data, where the estimate \
+                 is biased. Give a smaller bandwidth, or run longer.",
             ),
             Self::UnevenWeights => (
                 "uneven_weights",

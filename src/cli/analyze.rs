@@ -6,7 +6,7 @@ use super::{analyze_table, console};
 use crate::analysis::{self, Answer, Input, ReadOptions, Request, Status};
 use crate::base::failure::Result;
 use crate::base::parameters::MAX_COUNT;
-use crate::base::{Confidence, Precision, Probability, Target, Value};
+use crate::base::{Confidence, DensityEstimator, Point, Precision, Probability, Target, Value};
 use crate::registry::Registry;
 use std::path::PathBuf;
 
@@ -21,6 +21,15 @@ pub(super) struct Arguments {
     /// Estimate this quantile, as 0.95; repeatable
     #[arg(long, value_name = "P", value_parser = fraction, value_delimiter = ',')]
     quantile: Vec<f64>,
+    /// Estimate the chance that a value is above this; repeatable
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    exceeds: Vec<f64>,
+    /// Estimate the density at this point; repeatable
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    density: Vec<f64>,
+    /// The standard deviation of the density's normal kernel [default: from the data]
+    #[arg(long, value_name = "H", requires = "density")]
+    bandwidth: Option<f64>,
     /// Ask for a half-length of at most this share of the estimate, as 2% or 0.02
     #[arg(long, value_name = "SHARE", value_parser = fraction, conflicts_with = "absolute")]
     relative: Option<f64>,
@@ -77,6 +86,14 @@ impl Arguments {
         let mut targets = Vec::from_iter(self.mean.then_some(Target::Mean));
         for &p in &self.quantile {
             targets.push(Target::Quantile(Probability::new(p)?));
+        }
+        for &threshold in &self.exceeds {
+            targets.push(Target::Exceeds(Point::new(threshold)?));
+        }
+        let estimator =
+            self.bandwidth.map(DensityEstimator::kernel).transpose()?.unwrap_or_default();
+        for &point in &self.density {
+            targets.push(Target::Density(Point::new(point)?, estimator));
         }
         let precision =
             self.relative.map(Precision::relative).or(self.absolute.map(Precision::absolute));

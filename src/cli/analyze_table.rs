@@ -27,6 +27,7 @@ pub(super) fn csv(answers: &[Answer]) -> Vec<u8> {
         ("procedure", text(|answer| answer.procedure.into())),
         ("warning_codes", text(|answer| answer.warning_codes.join(" "))),
         ("reason", text(|answer| answer.reason.clone().unwrap_or_default())),
+        ("x", number(|answer| answer.x)),
     ];
     to_csv(columns.into_iter().map(|(name, values)| (name.into(), values)).collect())
 }

@@ -153,13 +153,15 @@ fn figure(
     }
     let kept = interval.map_or(0, |interval| interval.warmup / series_count).min(end - 1)..end;
     let unit = if series_count > 1 { "Observation, in the first series" } else { "Observation" };
-    let mut panels = vec![
-        series::path(data.series(), kept.clone(), unit)?,
-        series::batch_estimates(data.series(), kept, &cell.goal, interval)?,
-    ];
-    interval.into_iter().for_each(|interval| series::mark_interval(&mut panels[0], interval));
-    for (panel, truth) in panels.iter_mut().filter_map(|panel| Some((panel, cell.truth?))) {
-        series::mark_truth(panel, truth);
+    let mut panels = vec![series::path(data.series(), kept.clone(), unit)?];
+    panels.extend(series::target_estimates(data, kept, &cell.goal, interval)?);
+    // A chance or a density is not on the scale of the path.
+    let is_on_scale = cell.goal.target.x().is_none();
+    if let Some(interval) = interval.filter(|_| is_on_scale) {
+        series::mark_interval(&mut panels[0], interval);
+    }
+    for panel in &mut panels[usize::from(!is_on_scale)..] {
+        cell.truth.into_iter().for_each(|truth| series::mark_truth(panel, truth));
     }
     Ok(Figure::new(title, 2, panels)
         .key("range and mean of the path", Key::Area, DATA)

@@ -1,6 +1,7 @@
 //! What the replications say: summaries, and comparisons with a published table or a baseline.
 
 pub(crate) mod comparison;
+mod joint;
 pub(crate) mod published;
 pub(crate) mod regression;
 pub(crate) mod scorecard;
@@ -24,6 +25,8 @@ pub(crate) struct Evaluation {
     pub summaries: Vec<Summary>,
     /// For each cell, whether its coverage is clearly below nominal.
     pub is_short: Vec<bool>,
+    /// For each cell, how often its interval and those for the other targets all cover.
+    pub joint_coverages: Vec<Option<Measured>>,
     pub comparison: Option<Comparison>,
     pub contests: Vec<scorecard::Contest>,
 }
@@ -38,7 +41,10 @@ impl Evaluation {
             .collect();
         let comparison = published::read(design)?.map(|table| Comparison::new(&table, &summaries));
         let is_short = short_cells(design, &summaries);
-        let mut evaluation = Self { run, summaries, is_short, comparison, contests: Vec::new() };
+        let joint_coverages = joint::coverages(&run);
+        let contests = Vec::new();
+        let mut evaluation =
+            Self { run, summaries, is_short, joint_coverages, comparison, contests };
         evaluation.contests = scorecard::contests(&evaluation);
         Ok(evaluation)
     }

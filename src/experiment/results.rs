@@ -61,10 +61,8 @@ impl Results {
 
     /// A row for each cell, as in `summary.csv`.
     pub fn summary(&self) -> Vec<SummaryRow> {
-        let summaries = self.evaluation.summaries.iter().enumerate();
-        summaries
-            .map(|(index, summary)| SummaryRow::new(self.evaluation.design(), index, summary))
-            .collect()
+        let cells = 0..self.evaluation.summaries.len();
+        cells.map(|index| SummaryRow::new(&self.evaluation, index)).collect()
     }
 
     /// A row for each cell and replication, as in `replications.parquet`.

@@ -2,8 +2,7 @@
 
 use crate::base::{Goal, Interval, Value};
 use crate::evaluate::regression::{Finding, Verdict};
-use crate::evaluate::{Measure, Measured, Summary, comparison};
-use crate::spec::Design;
+use crate::evaluate::{Evaluation, Measure, Measured, comparison};
 use crate::study::Record;
 
 /// One cell. A measure is `None` if no replication gave an interval, or it needs an unknown truth.
@@ -32,6 +31,8 @@ pub struct SummaryRow {
     pub warned: usize,
     /// The share of intervals that held the true value.
     pub coverage: Option<Measured>,
+    /// The share of replications in which the cells that differ only in target all covered.
+    pub joint_coverage: Option<Measured>,
     /// The mean of the point estimates.
     pub mean_estimate: Option<Measured>,
     /// That mean less the true value.
@@ -59,7 +60,8 @@ pub struct SummaryRow {
 }
 
 impl SummaryRow {
-    pub(super) fn new(design: &Design, index: usize, summary: &Summary) -> Self {
+    pub(super) fn new(evaluation: &Evaluation, index: usize) -> Self {
+        let (design, summary) = (evaluation.design(), &evaluation.summaries[index]);
         let cell = &design.cells[index];
         Self {
             cell: index,
@@ -73,6 +75,7 @@ impl SummaryRow {
             failed: summary.failed,
             warned: summary.warned,
             coverage: summary.get(Measure::Coverage),
+            joint_coverage: evaluation.joint_coverages[index],
             mean_estimate: summary.get(Measure::MeanEstimate),
             bias: summary.get(Measure::Bias),
             mean_abs_error: summary.get(Measure::MeanAbsError),

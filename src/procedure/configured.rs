@@ -1,8 +1,9 @@
 //! A procedure with its settings, and the checks that every run of one goes through.
 
-use super::{Procedure, ProcedureKind, guard};
+use super::transform::{NEEDS_BANDWIDTH, Transform};
+use super::{Checks, Procedure, ProcedureKind, guard};
 use crate::base::parameters::Refusal;
-use crate::base::{Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
+use crate::base::{DensityEstimator, Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
 use crate::series::Data;
 use std::sync::Arc;
 
@@ -69,7 +70,10 @@ impl ConfiguredProcedure {
     pub(crate) fn objection(&self, goal: &Goal) -> Option<String> {
         let name = self.kind.name;
         if !self.kind.targets.include(goal.target) {
-            let wanted = if goal.target.p().is_some() { "quantiles" } else { "the mean" };
+            let wanted = match goal.target.p() {
+                Some(_) => "quantiles".into(),
+                None => format!("the {}", goal.target),
+            };
             return Some(format!("`{name}` cannot estimate {wanted}"));
         }
         if !self.kind.sampling.accepts(goal.precision) {
@@ -78,7 +82,17 @@ impl ConfiguredProcedure {
                 None => format!("`{name}` needs a relative or absolute precision"),
             });
         }
-        self.procedure.objection(goal)
+        let needs_bandwidth = goal.target.density_estimator() == Some(DensityEstimator::default());
+        if needs_bandwidth && self.samples().is_none() {
+            return Some(NEEDS_BANDWIDTH.into());
+        }
+        self.procedure.objection(&self.as_asked(goal))
+    }
+
+    /// Most procedures see a chance or a density only as the mean of the values that they get.
+    fn as_asked(&self, goal: &Goal) -> Goal {
+        let is_hidden = goal.target.x().is_some() && self.kind.own_checks == Checks::None;
+        if is_hidden { goal.for_mean() } else { *goal }
     }
 
     /// Runs the procedure. An interval that comes back is finite, and has some width unless a
@@ -87,8 +101,34 @@ impl ConfiguredProcedure {
         if let Some(objection) = self.objection(goal) {
             return Err(Invalid(objection).into());
         }
-        let interval = if self.guarded {
-            guard::run(&*self.procedure, self.series_count(), self.samples(), data, goal)?
+        let count = self.series_count();
+        let length = self.samples().map(|samples| samples / count);
+        let transform = match self.kind.own_checks {
+            Checks::All => None,
+            _ => Transform::of(goal.target, data, count, length)?,
+        };
+        let Some(transform) = transform else { return self.run_as_given(data, goal) };
+        let result = self.run_as_given(&mut data.mapped(count, move |x| transform.apply(x))?, goal);
+        let range = match &result {
+            Ok(interval) => interval.warmup / count..interval.sample_size / count,
+            Err(Stop::Degenerate(_) | Stop::TestsFailed(_)) => 0..data.length_used(),
+            Err(_) => return result,
+        };
+        let mut evidence = transform.evidence();
+        for series in data.sections(count)? {
+            series.for_each_piece(range.clone(), |piece| evidence.add(piece))?;
+        }
+        if self.guarded {
+            evidence.require_enough()?;
+        }
+        Ok(evidence.finish(result?))
+    }
+
+    fn run_as_given(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        let goal = &self.as_asked(goal);
+        let interval = if self.guarded && self.kind.own_checks != Checks::All {
+            let (count, checks) = (self.series_count(), self.kind.own_checks);
+            guard::run(&*self.procedure, count, self.samples(), checks, data, goal)?
         } else {
             self.procedure.run(data, goal)?
         };

@@ -8,7 +8,7 @@ use crate::base::{Goal, Parameters, Precision, Target};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Targets {
-    /// Only the mean.
+    /// The mean, and with it chances and densities, which are means of transformed values.
     Mean,
     /// Only quantiles.
     Quantiles,
@@ -18,7 +18,7 @@ pub enum Targets {
 
 impl Targets {
     pub(crate) fn include(self, target: Target) -> bool {
-        self == Self::Both || (self == Self::Mean) == (target == Target::Mean)
+        self == Self::Both || (self == Self::Mean) == target.p().is_none()
     }
 }
 
@@ -57,6 +57,15 @@ pub(crate) enum Source {
     Own,
 }
 
+/// Which checks of `harness analyze` a procedure makes for itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Checks {
+    None,
+    /// Whether its run is long enough, and whether its values are tied.
+    LengthAndTies,
+    All,
+}
+
 /// A kind of procedure, as a spec names it.
 #[derive(Clone)]
 pub struct ProcedureKind {
@@ -72,6 +81,7 @@ pub struct ProcedureKind {
     pub(crate) needs_regeneration: bool,
     /// Whether it takes one series or several, and `samples` or none, as a user's program may.
     pub(crate) is_adaptable: bool,
+    pub(crate) own_checks: Checks,
     pub(crate) builder: Builder<dyn Procedure>,
 }
 
@@ -121,6 +131,7 @@ impl ProcedureKind {
             series_parameter: None,
             needs_regeneration: false,
             is_adaptable: false,
+            own_checks: Checks::None,
             builder,
         }
     }
@@ -150,6 +161,11 @@ impl ProcedureKind {
 
     pub(crate) const fn adaptable(mut self) -> Self {
         self.is_adaptable = true;
+        self
+    }
+
+    pub(crate) const fn checking(mut self, checks: Checks) -> Self {
+        self.own_checks = checks;
         self
     }
 

@@ -1,5 +1,6 @@
 //! Interval procedures, a file each. None contains threads, files or vector instructions.
 
+pub(crate) mod block_score;
 mod configured;
 pub(crate) mod guard;
 mod kind;
@@ -9,9 +10,10 @@ pub(crate) mod shared;
 pub(crate) mod stopping;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transform;
 
 pub use configured::ConfiguredProcedure;
-pub(crate) use kind::Source;
+pub(crate) use kind::{Checks, Source};
 pub use kind::{ProcedureKind, Sampling, Targets};
 
 use crate::base::{Goal, Interval, Stop};

@@ -151,6 +151,13 @@ impl Process for Autoregression {
     fn cdf(&self, x: f64) -> Option<f64> {
         Some(normal_cdf((x - self.model.mean) / self.marginal_sd()))
     }
+
+    fn next_density(&self, current: f64, next: f64) -> Option<f64> {
+        let Model { coefficients, mean, noise_sd, .. } = &*self.model;
+        let [phi] = coefficients[..] else { return None };
+        let z = (next - mean - phi * (current - mean)) / noise_sd;
+        Some(libm::exp(-0.5 * z * z) / (std::f64::consts::TAU.sqrt() * noise_sd))
+    }
 }
 
 #[derive(Clone)]

@@ -48,6 +48,14 @@ pub(crate) fn is_on_atom(process: &dyn Process, p: f64) -> bool {
     process.quantile(p).and_then(jump).is_some_and(|jump| jump > 1e-7)
 }
 
+/// The derivative of `cdf` at `x`, where it is smooth and rises. `span` is the law's rough width.
+pub(super) fn slope(cdf: impl Fn(f64) -> Option<f64>, x: f64, span: f64) -> Option<f64> {
+    let step = 2e-5 * span;
+    let left = (cdf(x)? - cdf(x - step)?) / step;
+    let right = (cdf(x + step)? - cdf(x)?) / step;
+    ((left - right).abs() < 0.02 * (left + right)).then_some(0.5 * (left + right))
+}
+
 /// The objection to a quantile on an atom.
 pub(super) fn objection_to_atom(process: &dyn Process, target: Target) -> Option<String> {
     let p = target.p().filter(|&p| is_on_atom(process, p))?;

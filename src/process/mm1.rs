@@ -76,6 +76,14 @@ impl Process for Mm1 {
         })
     }
 
+    /// A service less a gap has an asymmetric Laplace density.
+    fn next_density(&self, current: f64, next: f64) -> Option<f64> {
+        let Rates { arrival, service, .. } = self.rates;
+        let rate = if next >= current { service } else { arrival };
+        let peak = arrival * service / (arrival + service);
+        (next > 0.0).then(|| peak * libm::exp(-rate * (next - current).abs()))
+    }
+
     fn may_regenerate_at_zero(&self) -> bool {
         true
     }

@@ -55,6 +55,16 @@ pub trait Process: Send + Sync {
         None
     }
 
+    /// The exact steady-state density at `x`, if known. By default it is the slope of `cdf`.
+    fn density(&self, x: f64) -> Option<f64> {
+        law::slope(|x| self.cdf(x), x, self.quantile(0.99)? - self.quantile(0.01)?)
+    }
+
+    /// The density at `next` of the value that follows `current`, if that is all it depends on.
+    fn next_density(&self, _current: f64, _next: f64) -> Option<f64> {
+        None
+    }
+
     /// Why `target` makes no sense for this process, if it does not.
     fn objection(&self, _target: Target) -> Option<String> {
         None

@@ -50,7 +50,7 @@ impl Process for NumberInSystem {
     fn objection(&self, target: Target) -> Option<String> {
         (target != Target::Mean).then(|| {
             "this process runs in continuous time and is seen only through its integral, which \
-             has no quantiles; ask for the mean, or use `mm1`"
+             has no quantiles or shares; ask for the mean, or use `mm1`"
                 .into()
         })
     }
@@ -159,7 +159,7 @@ impl Tiled for Path {
             *x = (level * TICKS - (packed - (count << COUNT_BITS))) as f64 / TICKS as f64;
         }
         self.level = level;
-        self.delivered = self.delivered + TILE;
+        self.delivered += TILE;
     }
 
     /// Earlier tiles of events lie wholly in the units delivered, so the last alone is redrawn.

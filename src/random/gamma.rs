@@ -69,7 +69,7 @@ impl Proposal {
         for (block, mut bits) in doubtful.into_iter().enumerate() {
             while bits != 0 {
                 places[listed] = (block * BLOCK) as u16 + bits.trailing_zeros() as u16;
-                listed = listed + 1;
+                listed += 1;
                 bits = bits & (bits - 1);
             }
         }
@@ -133,7 +133,7 @@ impl Gamma {
         let mut from = 0;
         for to in places[..rejected].iter().map(|&place| usize::from(place)).chain([count]) {
             candidates.copy_within(from..to, kept);
-            kept = kept + to - from;
+            kept += to - from;
             from = to + 1;
         }
         &candidates[..kept]

@@ -6,7 +6,7 @@ pub use catalogue::{Kind, Role};
 
 use crate::base::text::{listed, suggestion};
 use crate::base::{Goal, Invalid, Parameters, Value};
-use crate::procedure::{ConfiguredProcedure, ProcedureKind, mean, quantile, stopping};
+use crate::procedure::{ConfiguredProcedure, ProcedureKind, block_score, mean, quantile, stopping};
 use crate::process;
 use crate::process::{Process, ProcessKind};
 use std::path::Path;
@@ -31,6 +31,7 @@ const PROCESSES: &[ProcessKind] = &[
 ];
 
 const PROCEDURES: &[&[ProcedureKind]] = &[
+    block_score::KINDS,
     quantile::KINDS,
     mean::KINDS,
     stopping::KINDS,
@@ -75,8 +76,8 @@ fn find<'k, K>(
 }
 
 impl Registry {
-    /// The kinds that come with the crate.
-    pub fn builtin() -> Self {
+    /// All kinds of [`Self::builtin`] but `auto`, which is an analysis and so is added there.
+    pub(crate) fn without_auto() -> Self {
         Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }
     }
 

@@ -53,11 +53,9 @@ fn lines(answer: &Answer, about: &About) -> Vec<Line> {
             .map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))),
     );
     lines.push(("procedure", answer.procedure.into()));
-    for warning in answer.interval.iter().flat_map(|interval| &interval.warnings) {
-        lines.push((
-            if warning.asks_for_action() { "warning" } else { "note" },
-            warning.to_string(),
-        ));
+    let warnings = answer.interval.iter().flat_map(|interval| &interval.warnings);
+    for (warning, sentence) in warnings.zip(&answer.warnings) {
+        lines.push((if warning.asks_for_action() { "warning" } else { "note" }, sentence.clone()));
     }
     lines.extend(answer.reason.clone().map(|reason| ("problem", reason)));
     lines

@@ -70,6 +70,9 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         "below_nominal".into(),
         Values::counts(&evaluation.is_short, |&short| Some(usize::from(short))),
     ));
+    let joint = &evaluation.joint_coverages;
+    table.push(("joint_coverage".into(), Values::numbers(joint, |&joint| Some(joint?.value))));
+    table.push(("joint_coverage_se".into(), Values::numbers(joint, |&joint| joint?.se)));
     keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 

@@ -125,5 +125,6 @@ pub(super) fn csv(evaluation: &Evaluation) -> Option<Vec<u8>> {
         table.push((name.into(), Values::numbers(rows, |(_, e)| Some(paired(e)[at]?.value))));
         table.push((format!("{name}_se"), Values::numbers(rows, |(_, e)| paired(e)[at]?.se)));
     }
+    table.push(("x".into(), Values::numbers(rows, |(c, _)| c.goal.target.x())));
     (!rows.is_empty()).then(|| to_csv(table))
 }

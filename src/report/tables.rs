@@ -20,7 +20,7 @@ const SHOWN: [(Measure, &str); 9] = [
 ];
 
 pub(super) fn target(cell: &Cell) -> String {
-    cell.goal.target.p().map_or("mean".into(), |p| p.to_string())
+    cell.goal.target.p().map_or(cell.goal.target.to_string(), |p| p.to_string())
 }
 
 pub(super) fn precision(cell: &Cell) -> String {

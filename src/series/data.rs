@@ -1,9 +1,9 @@
 //! The input of a procedure: one series, or several independent ones.
 
-use super::Series;
 use super::ledger::{Ledger, Limits};
 use super::order::Workspace;
 use super::store::Store;
+use super::{Relay, Series};
 use crate::base::{Batches, Cancel, Invalid, Stop};
 use crate::process::{Generator, Process};
 use crate::random::Stream;
@@ -94,6 +94,33 @@ impl<'a> Data<'a> {
         data
     }
 
+    /// The first `count` series, with each value put through `map`.
+    pub(crate) fn mapped<'s>(
+        &'s mut self,
+        count: usize,
+        map: impl Fn(f64) -> f64 + Copy + 's,
+    ) -> Result<Data<'s>, Stop> {
+        // The relays declare the memory to this input's ledger.
+        let limits = Limits { cancel: self.cancel().clone(), ..Limits::default() };
+        let mut mapped = Data::empty(limits.clone());
+        mapped.max_samples = self.max_samples;
+        mapped.trace = self.trace.clone();
+        for series in self.sections(count)? {
+            let relay = Relay::new(series, map);
+            let mut original = Data::empty(limits.clone());
+            original.max_samples = mapped.max_samples;
+            original.next_store().attach(Ok(Box::new(relay.unmapped())), true);
+            mapped.next_store().attach(Ok(Box::new(relay)), true);
+            mapped.all[mapped.started - 1].original = original.all.pop().map(Box::new);
+        }
+        Ok(mapped)
+    }
+
+    /// The process whose paths these are.
+    pub(crate) fn process(&self) -> Option<&'a dyn Process> {
+        self.process.map(|(process, _)| process)
+    }
+
     /// Limits the values that a procedure may use, over all series. The default is 2e9.
     pub fn set_max_samples(&mut self, max_samples: usize) {
         self.max_samples = max_samples;
@@ -119,6 +146,7 @@ impl<'a> Data<'a> {
                 share: 1,
                 projection: 0,
                 furthest: 0,
+                original: None,
             });
         }
         self.started += 1;

@@ -2,6 +2,7 @@
 
 mod area;
 mod band;
+mod census;
 mod collector;
 mod data;
 mod few;
@@ -11,6 +12,7 @@ mod maxima;
 mod order;
 mod prefix;
 mod ranking;
+mod relay;
 mod runs;
 mod select;
 mod store;
@@ -19,12 +21,14 @@ mod tests;
 mod walk;
 mod weight;
 
+pub(crate) use census::{Census, Tally};
 pub(crate) use data::DEFAULT_MAX_SAMPLES;
 pub use data::Data;
 pub(crate) use data::Step;
 pub(crate) use integral::RunningIntegral;
 pub(crate) use ledger::Limits;
 pub use order::QuantileRule;
+pub(crate) use relay::{RELAYED_BYTES, Relay};
 pub use weight::Weight;
 
 use crate::base::text::significant;
@@ -49,9 +53,23 @@ pub struct Series<'a> {
     projection: usize,
     /// The most that the current procedure has asked for and got.
     furthest: usize,
+    /// If these values are a function of others, those.
+    original: Option<Box<Series<'a>>>,
 }
 
 impl Series<'_> {
+    /// The values on which to find a warm-up or regenerations: these, before any transform.
+    pub(crate) fn original(&mut self) -> &mut Self {
+        match self.original {
+            Some(ref mut original) => original,
+            None => self,
+        }
+    }
+
+    pub(crate) fn is_transformed(&self) -> bool {
+        self.original.is_some()
+    }
+
     /// Makes sure that the first `length` values exist.
     #[inline]
     pub fn require(&mut self, length: usize) -> Result<(), Stop> {
@@ -71,6 +89,11 @@ impl Series<'_> {
     /// before, so a result must never depend on it.
     pub(crate) fn at_hand(&self) -> usize {
         self.store.len().min(self.max_samples / self.share)
+    }
+
+    /// The most values that a procedure may use, over all series.
+    pub(crate) fn max_samples(&self) -> usize {
+        self.max_samples
     }
 
     /// The values at `range`.
@@ -117,7 +140,7 @@ impl Series<'_> {
                 }
                 let (part, rest) = piece.split_at(missing.min(piece.len()));
                 sum += sum_from(origin, part);
-                missing = missing - part.len();
+                missing -= part.len();
                 piece = rest;
                 if missing == 0 {
                     means.push(origin + sum / batches.size as f64);
@@ -175,7 +198,7 @@ impl Series<'_> {
     pub fn check_precision(&mut self, goal: &Goal, interval: &Interval) -> Result<f64, Stop> {
         let Interval { estimate, warmup, batch_size, batches, .. } = *interval;
         let batches = Batches { start: warmup, size: batch_size, count: batches };
-        let half_length = (interval.upper - estimate).max(estimate - interval.lower);
+        let half_length = interval.longer_arm();
         self.note_precision(goal, batches, estimate, half_length);
         self.precision_ratio(goal, estimate, half_length, interval.sample_size)
     }

@@ -119,7 +119,7 @@ fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl 
             for (slot, entry) in slots.iter_mut().zip(group) {
                 let next = &mut counts[digit(entry.key)];
                 *slot = *next;
-                *next = *next + 1;
+                *next += 1;
             }
             for (slot, entry) in slots.into_iter().zip(group) {
                 to[slot as usize] = *entry;

@@ -101,6 +101,17 @@ pub(crate) struct Design {
 
 const GOAL_COLUMNS: [&str; 5] = ["target", "p", "precision", "precision_value", "confidence"];
 
+/// A cell's value in a column that only a chance or a density has.
+fn target_value(cell: &Cell, column: &str) -> Option<Value> {
+    let target = cell.goal.target;
+    match column {
+        "x" => target.x().map(Value::from),
+        "density_estimator" => Some(target.density_estimator()?.name().into()),
+        "bandwidth" => target.density_estimator()?.bandwidth().map(Value::from),
+        _ => None,
+    }
+}
+
 impl Design {
     pub fn set_cells(&mut self, cells: Vec<Cell>) {
         self.has_several_levels =
@@ -119,8 +130,9 @@ impl Design {
                 .map(|x| x.map(shortest).unwrap_or_default());
             let process = &processes[cell.process];
             let procedure = &procedures[cell.procedure];
+            let point = target.x().map_or(String::new(), |_| format!(" {target}"));
             let identity = format!(
-                "{STREAM_VERSION} {seed} {} {process} {procedure} {} {}",
+                "{STREAM_VERSION} {seed} {} {process} {procedure} {} {}{point}",
                 self.max_samples,
                 precision.name(),
                 numbers.join("/")
@@ -192,6 +204,10 @@ impl Design {
             }
         }
         columns.extend(GOAL_COLUMNS.map(Into::into));
+        let is_used = |name: &&str| self.cells.iter().any(|c| target_value(c, name).is_some());
+        columns.extend(
+            ["x", "density_estimator", "bandwidth"].into_iter().filter(is_used).map(Into::into),
+        );
         columns
     }
 
@@ -213,6 +229,7 @@ impl Design {
                 .filter(|_| column.starts_with(goal.precision.name()))
                 .map(Value::from),
             "confidence" => Some(goal.confidence.level().into()),
+            _ if target_value(cell, column).is_some() => target_value(cell, column),
             _ => (process.setting(column).or_else(|| procedure.setting(column)))
                 .or_else(|| process.setting(column.strip_prefix("process_")?))
                 .or_else(|| procedure.setting(column.strip_prefix("procedure_")?))

@@ -1,11 +1,14 @@
 //! The targets, precisions and confidence levels of a spec, and a procedure's overrides of them.
 
 use super::document::{Fault, Node};
-use crate::base::{Confidence, Goal, Invalid, Precision, Probability, Target, Value};
+use crate::base::{
+    Confidence, DensityEstimator, Goal, Invalid, Point, Precision, Probability, Target, Value,
+};
 
 #[derive(Clone)]
 pub(super) struct Goals {
     targets: Vec<Target>,
+    estimator: DensityEstimator,
     precisions: Vec<Precision>,
     levels: Vec<Confidence>,
 }
@@ -14,6 +17,7 @@ impl Default for Goals {
     fn default() -> Self {
         Self {
             targets: Vec::new(),
+            estimator: DensityEstimator::default(),
             precisions: vec![Precision::NONE],
             levels: vec![Confidence::default()],
         }
@@ -41,27 +45,58 @@ fn precision(node: &Node) -> Result<Precision, Fault> {
     }
 }
 
+type ReadTarget = fn(f64) -> Result<Target, Invalid>;
+
+/// The keys that list targets, each with its targets' name.
+const LISTS: [(&str, &str, ReadTarget); 3] = [
+    ("quantiles", "quantile", |p| Probability::new(p).map(Target::Quantile)),
+    ("exceeds", "exceeds", |x| Point::new(x).map(Target::Exceeds)),
+    ("density", "density", |x| Ok(Target::Density(Point::new(x)?, DensityEstimator::default()))),
+];
+
+fn estimator(table: &Node) -> Result<Option<DensityEstimator>, Fault> {
+    let bandwidth = table.get("bandwidth");
+    let kernel =
+        bandwidth.map(|h| checked(h, "bandwidth", DensityEstimator::kernel)).transpose()?;
+    let Some(node) = table.get("density_estimator") else { return Ok(kernel) };
+    match (node.value().as_text(), bandwidth) {
+        (Some("kernel"), _) => Ok(Some(kernel.unwrap_or_default())),
+        (Some("look_ahead"), None) => Ok(Some(DensityEstimator::LOOK_AHEAD)),
+        (Some("look_ahead"), Some(bandwidth)) => {
+            Err(bandwidth.fault("the look-ahead estimator has no `bandwidth`; remove it"))
+        }
+        _ => Err(node.mismatch("density_estimator", "\"kernel\" or \"look_ahead\"")),
+    }
+}
+
 impl Goals {
-    /// `mean = true` or `quantiles` in `table` replace all targets; `mean = false` drops the mean.
+    /// Any targets in `table` replace all targets. `mean = false` or an empty list drops that kind.
     pub fn overridden_by(&self, table: &Node) -> Result<Self, Fault> {
         let mut goals = self.clone();
-        if let Some(node) = table.get("quantiles") {
-            let none = node.items().is_empty();
-            goals.targets.retain(|target| none && *target == Target::Mean);
-            if !none {
-                goals.targets = each(node, |p| {
-                    checked(p, "quantiles", Probability::new).map(Target::Quantile)
-                })?;
-            }
-        }
+        let mut asked = Vec::new();
         if let Some(node) = table.get("mean") {
             let Value::Flag(wanted) = node.value() else {
                 return Err(node.mismatch("mean", "true or false"));
             };
-            goals.targets.retain(|target| {
-                *target != Target::Mean && (!wanted || table.get("quantiles").is_some())
-            });
-            goals.targets.splice(..0, wanted.then_some(Target::Mean));
+            goals.targets.retain(|target| *target != Target::Mean);
+            asked.extend(wanted.then_some(Target::Mean));
+        }
+        for (key, name, target) in LISTS {
+            if let Some(node) = table.get(key) {
+                goals.targets.retain(|target| target.name() != name);
+                if !node.items().is_empty() {
+                    asked.extend(each(node, |item| checked(item, key, target))?);
+                }
+            }
+        }
+        if !asked.is_empty() {
+            goals.targets = asked;
+        }
+        goals.estimator = estimator(table)?.unwrap_or(self.estimator);
+        for target in &mut goals.targets {
+            if let Target::Density(_, estimator) = target {
+                *estimator = goals.estimator;
+            }
         }
         if let Some(node) = table.get("precision") {
             goals.precisions = each(node, precision)?;

@@ -14,7 +14,7 @@ pub(crate) use document::parse_value;
 
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{distinct, grouped};
-use crate::base::{Goal, Target};
+use crate::base::{DensityEstimator, Goal, Target};
 use crate::procedure::ConfiguredProcedure;
 use crate::process::{Process, is_on_atom};
 use crate::registry::Registry;
@@ -33,13 +33,17 @@ pub(crate) const MAX_REPLICATIONS: usize = 10_000_000;
 pub(crate) const MAX_ROWS: usize = 20_000_000;
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 16] = [
     "title",
     "replications",
     "seed",
     "confidence",
     "mean",
     "quantiles",
+    "exceeds",
+    "density",
+    "density_estimator",
+    "bandwidth",
     "precision",
     "max_samples",
     "published",
@@ -99,7 +103,17 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     let procedures = Entry::all(
         &root,
         "procedure",
-        &["mean", "quantiles", "precision", "confidence", "processes"],
+        &[
+            "mean",
+            "quantiles",
+            "exceeds",
+            "density",
+            "density_estimator",
+            "bandwidth",
+            "precision",
+            "confidence",
+            "processes",
+        ],
     )?;
     let plans = plan(&processes, from_bed, &procedures, &goals)?;
 
@@ -224,9 +238,8 @@ fn add_cells(
                 ));
             }
             for goal in plan.goals.iter().filter(|_| plan.processes.contains(label)) {
-                let facts = known
-                    .entry(goal.target.p().map(f64::to_bits))
-                    .or_insert_with(|| Facts::of(&**process, goal.target));
+                let facts =
+                    known.entry(goal.target).or_insert_with(|| Facts::of(&**process, goal.target));
                 let objection = objection(label, &**process, facts, procedure, goal, registry);
                 let may_pass_over = process_index < from_bed && procedure.objection(goal).is_none();
                 if may_pass_over && (objection.is_some() || facts.is_on_atom) {
@@ -279,11 +292,35 @@ struct Facts {
 impl Facts {
     fn of(process: &dyn Process, target: Target) -> Self {
         Self {
-            truth: target.p().map_or_else(|| process.mean(), |p| process.quantile(p)),
-            objection: process.objection(target),
+            truth: match target {
+                Target::Mean => process.mean(),
+                Target::Quantile(p) => process.quantile(p.value()),
+                Target::Exceeds(x) => process.cdf(x.value()).map(|below| 1.0 - below),
+                Target::Density(x, _) => process.density(x.value()),
+            },
+            objection: process.objection(target).or_else(|| objection_at_point(process, target)),
             is_on_atom: target.p().is_some_and(|p| is_on_atom(process, p)),
         }
     }
+}
+
+/// Why a chance or a density cannot be estimated there.
+fn objection_at_point(process: &dyn Process, target: Target) -> Option<String> {
+    let x = target.x()?;
+    let below = process.cdf(x);
+    let reason = match target.density_estimator() {
+        None if below.is_some_and(|below| below <= 0.0 || below >= 1.0) => {
+            "all its values are on one side of that threshold; choose another"
+        }
+        Some(_) if below.is_some() && process.density(x).is_none() => {
+            "it has no smooth, positive density there; choose another point"
+        }
+        Some(DensityEstimator::LOOK_AHEAD) if process.next_density(x, x).is_none() => {
+            "only `mm1` waits and normal `ar1` know the density of their next value; use the kernel"
+        }
+        _ => return None,
+    };
+    Some(reason.into())
 }
 
 fn objection(

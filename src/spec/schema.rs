@@ -46,6 +46,19 @@ fn goal_keys() -> Map<String, Json> {
             one_or_many(fraction.clone(), "The orders of the quantiles to estimate"),
         ),
         (
+            "exceeds".into(),
+            one_or_many(
+                json!({ "type": "number" }),
+                "Thresholds whose chance of being passed is wanted",
+            ),
+        ),
+        (
+            "density".into(),
+            one_or_many(json!({ "type": "number" }), "Points at which the density is wanted"),
+        ),
+        ("density_estimator".into(), json!({ "enum": ["kernel", "look_ahead"] })),
+        ("bandwidth".into(), positive),
+        (
             "precision".into(),
             one_or_many(precision, "The half-length at which a sequential procedure stops"),
         ),

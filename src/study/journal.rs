@@ -106,6 +106,7 @@ fn entry(mut bytes: &[u8]) -> Option<(usize, u64, usize, Result<Record, String>)
                 estimate: number(0),
                 lower: number(1),
                 upper: number(2),
+                values_wanted: None,
                 degrees_of_freedom: Some(number(3)).filter(|degrees| !degrees.is_nan()),
                 batch_size: count(4),
                 batches: count(5),

@@ -4,7 +4,9 @@ use super::Run;
 use super::Shard;
 use super::record::Fingerprint;
 use super::run::Versions;
-use crate::base::{Confidence, Goal, Precision, Value};
+use crate::base::{
+    Confidence, DensityEstimator, Goal, Invalid, Point, Precision, Probability, Target, Value,
+};
 use crate::spec::{Cell, Design, MAX_REPLICATIONS, Part, Published};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -50,6 +52,10 @@ struct StoredCell {
     process: usize,
     procedure: usize,
     p: Option<f64>,
+    exceeds: Option<f64>,
+    density: Option<f64>,
+    bandwidth: Option<f64>,
+    look_ahead: Option<bool>,
     relative: Option<f64>,
     absolute: Option<f64>,
     confidence: f64,
@@ -60,6 +66,22 @@ struct StoredCell {
     /// By replication.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     witnesses: BTreeMap<String, String>,
+}
+
+impl StoredCell {
+    fn target(&self) -> Result<Target, Invalid> {
+        let estimator = match (self.look_ahead, self.bandwidth) {
+            (Some(true), _) => DensityEstimator::LOOK_AHEAD,
+            (_, Some(bandwidth)) => DensityEstimator::kernel(bandwidth)?,
+            _ => DensityEstimator::default(),
+        };
+        Ok(match (self.p, self.exceeds, self.density) {
+            (Some(p), ..) => Target::Quantile(Probability::new(p)?),
+            (_, Some(x), _) => Target::Exceeds(Point::new(x)?),
+            (.., Some(x)) => Target::Density(Point::new(x)?, estimator),
+            _ => Target::Mean,
+        })
+    }
 }
 
 fn fingerprint_text(Fingerprint { result, degrees }: Fingerprint) -> String {
@@ -119,6 +141,11 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
         process,
         procedure,
         p: goal.target.p(),
+        exceeds: goal.target.x().filter(|_| goal.target.density_estimator().is_none()),
+        density: goal.target.density_estimator().and(goal.target.x()),
+        bandwidth: goal.target.density_estimator().and_then(DensityEstimator::bandwidth),
+        look_ahead: (goal.target.density_estimator() == Some(DensityEstimator::LOOK_AHEAD))
+            .then_some(true),
         relative: goal.precision.value().filter(|_| goal.precision.is_relative()),
         absolute: goal.precision.value().filter(|_| !goal.precision.is_relative()),
         confidence: goal.confidence.level(),
@@ -200,7 +227,7 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
     for stored in &manifest.cell {
         let precision =
             stored.relative.map(Precision::relative).or(stored.absolute.map(Precision::absolute));
-        let goal = (stored.p.map_or(Ok(Goal::mean()), Goal::quantile).ok()?)
+        let goal = Goal::new(stored.target().ok()?)
             .with_precision(precision.transpose().ok()?.unwrap_or_default())
             .with_confidence(Confidence::new(stored.confidence).ok()?);
         let key = u64::from_str_radix(&stored.key, 16).ok()?;

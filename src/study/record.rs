@@ -43,7 +43,7 @@ pub(crate) enum Record {
 impl From<Result<Interval, Stop>> for Record {
     fn from(outcome: Result<Interval, Stop>) -> Self {
         match outcome {
-            Ok(interval) => Self::Ok(interval),
+            Ok(interval) => Self::Ok(Interval { values_wanted: None, ..interval }),
             Err(stop) => Self::Failed { status: stop.code().into(), reason: stop.to_string() },
         }
     }

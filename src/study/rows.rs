@@ -75,6 +75,7 @@ pub(super) fn from_table(table: &Table) -> Result<Records, String> {
                 warmup: count(5)?,
                 sample_size: count(6)?,
                 degrees_of_freedom: degrees[row],
+                values_wanted: None,
                 warnings: warnings[row].clone(),
             }),
             status => Record::Failed {

@@ -30,17 +30,6 @@ pub fn signal(child: Child, name: &str) -> Output {
 /// Starts a run that is far too long to finish, and returns once it has saved something.
 fn endless(sandbox: &Sandbox) -> Child {
     let mut command = sandbox.command("run s.toml --out out --replications 200000 --threads 1");
-    // The tests may themselves run under `nohup` or in the background, where signals are ignored.
-    #[allow(unsafe_code)]
-    // SAFETY: `signal` may be called between `fork` and `exec`.
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
-            for signal in [libc::SIGHUP, libc::SIGINT] {
-                libc::signal(signal, libc::SIG_DFL);
-            }
-            Ok(())
-        });
-    }
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     wait_for("the journal", || {
         sandbox.path("out/journal.bin").metadata().is_ok_and(|file| file.len() > 1000)

@@ -110,6 +110,18 @@ impl Sandbox {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_harness"));
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
+        // The tests may themselves run under `nohup` or in the background, where signals are ignored.
+        #[cfg(unix)]
+        #[allow(unsafe_code)]
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                for signal in [libc::SIGHUP, libc::SIGINT] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
         command
     }
 

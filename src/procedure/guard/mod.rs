@@ -6,8 +6,8 @@
 pub(crate) mod drift;
 pub(crate) mod tail;
 
-use super::Procedure;
 use super::shared::standard_error;
+use super::{Checks, Procedure};
 use crate::base::text::{grouped, shortest};
 use crate::base::{Batches, Goal, Interval, Stop, Target, Warning};
 use crate::kernel::Extremes;
@@ -56,8 +56,8 @@ impl Window<'_, '_> {
 /// The fewest values from which the checks can tell anything.
 pub(crate) fn least_values(target: Target) -> usize {
     match target {
-        Target::Mean => 128,
         Target::Quantile(p) => (50.0 / p.tail() - 1e-6).clamp(1000.0, 1e18).ceil() as usize,
+        _ => 128,
     }
 }
 
@@ -66,6 +66,7 @@ pub(super) fn run(
     procedure: &dyn Procedure,
     count: usize,
     samples: Option<usize>,
+    own_checks: Checks,
     data: &mut Data,
     goal: &Goal,
 ) -> Result<Interval, Stop> {
@@ -90,14 +91,23 @@ pub(super) fn run(
             grouped(end * count)
         )));
     }
-    let mut warnings = drift::check(
-        &window.profile(64, |series, batches| series.batch_means(batches))?,
-        "series",
-    )?;
+    let means = window.profile(64, |series, batches| series.batch_means(batches))?;
+    let mut warnings = drift::check(&means, "series")?;
+    let extremes = window.extremes()?;
+    let own = result.as_ref().ok().filter(|_| own_checks == Checks::LengthAndTies).cloned();
     let mut interval = match goal.target {
-        Target::Mean => for_mean(result?, &mut window)?,
         Target::Quantile(p) => tail::for_quantile(result, &mut window, p, goal)?,
+        _ => for_mean(result?, &means, extremes, window.values()),
     };
+    if let Some(own) = own {
+        // Of the checks above, only the refusals add to what such a procedure knows.
+        warnings.clear();
+        warnings.extend(interval.warnings.contains(&Warning::Outlier).then_some(Warning::Outlier));
+        interval = match goal.target {
+            Target::Quantile(_) => own,
+            _ => Interval { warnings: own.warnings, ..interval },
+        };
+    }
     let opening = window.sections[0].values(start..end.min(start + 10_000))?;
     warnings.extend(
         (crate::stats::lag_one_correlation(opening) < -0.7).then_some(Warning::NegativeCorrelation),
@@ -105,7 +115,7 @@ pub(super) fn run(
     warnings.extend(stalled.then_some(Warning::ConstantEnd));
     // So little is left of the run that its end may itself be part of the transient.
     warnings.extend((3 * start > end).then_some(Warning::WarmupUnsettled));
-    let Extremes { min, max } = window.extremes()?;
+    let Extremes { min, max } = extremes;
     if interval.lower < min || interval.upper > max {
         interval.lower = interval.lower.clamp(min, max);
         interval.upper = interval.upper.clamp(min, max);
@@ -115,20 +125,19 @@ pub(super) fn run(
     Ok(warnings.into_iter().fold(interval, |interval, warning| interval.warn_if(true, warning)))
 }
 
-fn for_mean(mut interval: Interval, window: &mut Window) -> Result<Interval, Stop> {
-    let Extremes { min, max } = window.extremes()?;
+fn for_mean(mut interval: Interval, means: &[f64], extremes: Extremes, values: usize) -> Interval {
+    let Extremes { min, max } = extremes;
     // Batch means of a periodic series can agree exactly, but one more value would move the mean.
-    let resolution = (0.5 * max - 0.5 * min) / window.values() as f64;
+    let resolution = (0.5 * max - 0.5 * min) / values as f64;
     if interval.half_length() < resolution {
         interval.lower = interval.estimate - resolution;
         interval.upper = interval.estimate + resolution;
         interval.degrees_of_freedom = None;
     }
-    let means = window.profile(64, |series, batches| series.batch_means(batches))?;
-    let pull = (max - interval.estimate).max(interval.estimate - min) / window.values() as f64;
-    let has_outlier = pull > 0.9 * standard_error(&means);
+    let pull = (max - interval.estimate).max(interval.estimate - min) / values as f64;
+    let has_outlier = pull > 0.9 * standard_error(means);
     let warning = if has_outlier { Warning::Outlier } else { Warning::FewEffectiveValues };
-    Ok(interval.warn_if(crate::stats::skewness(&means).abs() > 3.0, warning))
+    interval.warn_if(crate::stats::skewness(means).abs() > 3.0, warning)
 }
 
 /// Refuses series that are constant, or become so for good. True if one ends in a shorter run

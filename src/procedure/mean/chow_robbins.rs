@@ -42,9 +42,9 @@ impl Procedure for ChowRobbins {
             let end = series.at_hand().min(count + 2048).min(milestone);
             let mut latest = (origin, 0.0);
             for x in series.values(count..end)? {
-                count = count + 1;
-                sum = sum + (x - origin);
-                squares = squares + (x - origin) * (x - origin);
+                count += 1;
+                sum += x - origin;
+                squares += (x - origin) * (x - origin);
                 let n = count as f64;
                 let variance = (squares - sum * sum / n).max(0.0) / (n * (n - 1.0));
                 latest = (origin + sum / n, z * variance.sqrt());

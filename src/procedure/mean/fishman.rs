@@ -28,7 +28,7 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
             let mut means = series.values(range.clone())?.to_vec();
             while Test::PositiveCorrelation.rejects(&means, level, series, "randomness", batches) {
                 means = means.chunks_exact(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
-                batches.size = 2 * batches.size;
+                batches.size *= 2;
                 batches.count = means.len();
                 if batches.count < least {
                     return Err(Stop::NeedsMoreData { needed: range.end + range.len() });

@@ -132,7 +132,7 @@ fn effective_size(values: &[f64], threshold: f64) -> Option<f64> {
         time += 2.0 * ceiling;
         even = correlation(lag + 1);
         odd = correlation(lag + 2);
-        lag = lag + 2;
+        lag += 2;
     }
     let count = 2.0 * length as f64;
     Some(count / (time + even.max(0.0)).max(1.0 / libm::log10(count)))

@@ -11,7 +11,7 @@ pub(crate) fn cycle_starts(
     cycles: usize,
 ) -> Result<Vec<usize>, Stop> {
     series.will_allocate(range.len() * size_of::<usize>())?;
-    let values = series.values(range.clone())?;
+    let values = series.original().values(range.clone())?;
     let zeros = values.iter().enumerate().filter(|(_, x)| **x == 0.0);
     let starts: Vec<usize> = zeros.map(|(index, _)| range.start + index).collect();
     match starts.len() {

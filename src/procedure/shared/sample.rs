@@ -37,7 +37,7 @@ impl Sample {
             series.require(length)?;
             let truncation = self.warmup.find(series, length)?;
             start = start.max(truncation.values);
-            unsettled = unsettled | truncation.at_limit;
+            unsettled |= truncation.at_limit;
         }
         let interval = at_least(&(start..length), 2)
             .and_then(|()| method(sections, start..length))

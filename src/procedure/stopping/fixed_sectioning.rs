@@ -47,7 +47,9 @@ impl Procedure for Sections {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         self.sample.analyse(data.sections(self.count)?, |sections, range| {
             let estimate = |series: &mut Series| match goal.target {
-                Target::Mean => series.mean(range.clone()),
+                Target::Mean | Target::Exceeds(_) | Target::Density(..) => {
+                    series.mean(range.clone())
+                }
                 Target::Quantile(p) => {
                     series.quantile(range.clone(), p, QuantileRule::OrderStatistic)
                 }

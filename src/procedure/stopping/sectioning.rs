@@ -191,7 +191,9 @@ impl Procedure for Sectioning {
         let sections = data.sections(self.sections)?;
         let count = self.sections;
         let first = match goal.target {
-            Target::Mean => Running::Mean { origin: None, sum: 0.0 },
+            Target::Mean | Target::Exceeds(_) | Target::Density(..) => {
+                Running::Mean { origin: None, sum: 0.0 }
+            }
             Target::Quantile(p) => Running::Quantile(RunningQuantile::new(p)),
         };
         let mut running = vec![first; count];

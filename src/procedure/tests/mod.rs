@@ -1,6 +1,7 @@
 mod every_kind;
 mod guard;
 mod oracles;
+mod targets;
 mod twins;
 
 use crate::base::{Goal, Interval, Stop, Value};

@@ -229,7 +229,7 @@ fn skart_search(values: &[f64], pilot: usize) -> [usize; 4] {
         }
         m = (m as f64 * SQRT_2).ceil() as usize;
         k = (k as f64 * 0.9).ceil() as usize;
-        shrunk = shrunk * 0.9;
+        shrunk *= 0.9;
     }
 }
 

@@ -42,7 +42,11 @@ fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figu
     unit += if about.series > 1 { ", in the first file" } else { "" };
 
     let mut panels = vec![series::path(source.data(target).series(), kept.clone(), &unit)?];
-    intervals().for_each(|interval| series::mark_interval(&mut panels[0], interval));
+    // A chance or a density is not on the scale of the values.
+    let on_scale: Vec<Answer> = answers.iter().filter(|a| a.x.is_none()).cloned().collect();
+    for interval in on_scale.iter().filter_map(|answer| answer.interval.as_ref()) {
+        series::mark_interval(&mut panels[0], interval);
+    }
     let survey = source.survey(&Request::default())?;
     findings::mark_steps(&mut panels[0], &survey.steps, about);
     if let Some(period) = survey.period {
@@ -52,17 +56,13 @@ fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figu
     let odd = survey.agreement.map(|agreement| agreement.odd).unwrap_or_default();
     if about.series > 1 {
         let sections = source.data(target).sections(about.series)?;
-        panels.push(findings::replications(sections, &odd, answers, about)?);
+        panels.push(findings::replications(sections, &odd, &on_scale, about)?);
     }
     // Other intervals do not come from plain batches, which would seem to contradict them.
     let is_plain = !about.is_grouped() && survey.period.is_none();
     for Answer { goal, interval, .. } in answers.iter().filter(|_| is_plain) {
-        panels.push(series::batch_estimates(
-            source.data(goal.target).series(),
-            kept.clone(),
-            goal,
-            interval.as_ref(),
-        )?);
+        let data = source.data(goal.target);
+        panels.extend(series::target_estimates(data, kept.clone(), goal, interval.as_ref())?);
     }
     panels.push(series::autocorrelation(source.data(target).series(), kept.clone())?);
     if about.series > 1 {

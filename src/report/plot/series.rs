@@ -3,7 +3,8 @@
 use super::figure::{Axis, Ink, Panel, Point, Shape};
 use crate::base::{Batches, Goal, Interval, Stop, Target};
 use crate::kernel::Extremes;
-use crate::series::{QuantileRule, Series};
+use crate::procedure::transform::Transform;
+use crate::series::{Data, QuantileRule, Series};
 use crate::stats::{autocovariances, mean, standard_deviation};
 use std::ops::Range;
 
@@ -54,7 +55,27 @@ pub(crate) fn mark_truth(panel: &mut Panel, truth: f64) {
 }
 
 /// The target's estimate from each batch of `kept`, with the interval if there is one.
-pub(crate) fn batch_estimates(
+/// `None` if the values allow no bandwidth for a density.
+pub(crate) fn target_estimates(
+    data: &mut Data,
+    kept: Range<usize>,
+    goal: &Goal,
+    interval: Option<&Interval>,
+) -> Result<Option<Panel>, Stop> {
+    let Ok(transform) = Transform::of(goal.target, data, 1, Some(kept.end)) else {
+        return Ok(None);
+    };
+    let panel = match transform {
+        None => batch_estimates(data.series(), kept, goal, interval),
+        Some(transform) => {
+            let mut mapped = data.mapped(1, move |x| transform.apply(x))?;
+            batch_estimates(mapped.series(), kept, goal, interval)
+        }
+    };
+    panel.map(Some)
+}
+
+fn batch_estimates(
     series: &mut Series,
     kept: Range<usize>,
     goal: &Goal,
@@ -66,8 +87,8 @@ pub(crate) fn batch_estimates(
         .unwrap_or(32);
     let batches = Batches::ending(kept.clone(), count.min(kept.len()));
     let estimates = match goal.target {
-        Target::Mean => series.batch_means(batches)?,
         Target::Quantile(p) => series.batch_quantiles(batches, p, QuantileRule::OrderStatistic)?,
+        _ => series.batch_means(batches)?,
     };
     let mut panel = Panel::new(
         format!("The {} of each batch", goal.target),
