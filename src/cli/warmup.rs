@@ -80,7 +80,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
             counted(length, "value")
         )));
     }
-    let cut = Warmup::Mser5.find(Data::from_values(average.clone())?.series(), length)?;
+    let cut = Warmup::Mser(5).find(Data::from_values(average.clone())?.series(), length)?;
     let basis = format!("the average of {}", counted(count, "replication"));
     console::say(&format!(
         "MSER-5 on {basis} drops the first {} of {} values.",

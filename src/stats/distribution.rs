@@ -1,4 +1,4 @@
-//! Normal, Student's t and beta distribution functions and their inverses.
+//! Normal, Student's t, F and beta distribution functions and their inverses.
 
 use libm::{erfc, exp, lgamma, log, log1p};
 use std::f64::consts::{PI, SQRT_2};
@@ -119,6 +119,22 @@ fn beta_fraction(x: f64, a: f64, b: f64) -> f64 {
 
 pub(crate) fn beta_quantile(p: f64, a: f64, b: f64) -> f64 {
     invert_increasing(|x| beta_cdf(x, a, b), p, 0.0, 1.0)
+}
+
+/// The chance that F, on these degrees of freedom above and below, exceeds `x`.
+pub(crate) fn f_tail(x: f64, above: f64, below: f64) -> f64 {
+    beta_cdf(below / (below + above * x), 0.5 * below, 0.5 * above)
+}
+
+/// ψ(x), the mean logarithm of a gamma variate of shape `x` (DLMF 5.5.2 and 5.11.2).
+pub(crate) fn digamma(mut x: f64) -> f64 {
+    let mut steps = 0.0;
+    while x < 16.0 {
+        steps += 1.0 / x;
+        x += 1.0;
+    }
+    let s = 1.0 / (x * x);
+    log(x) - 0.5 / x - s * (1.0 / 12.0 - s * (1.0 / 120.0 - s / 252.0)) - steps
 }
 
 /// The least `x` in `[low, high]` at which `function` reaches `level`, by bisection.

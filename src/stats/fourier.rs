@@ -81,7 +81,7 @@ pub(crate) fn autocovariances(centred: &[f64], lags: usize) -> Vec<f64> {
 }
 
 /// |Σ xⱼ e^(−2πijk/N)|² for each k below N, the least power of two that holds `values`.
-pub(super) fn power_spectrum(values: &[f64]) -> Vec<f64> {
+pub(crate) fn power_spectrum(values: &[f64]) -> Vec<f64> {
     let spectrum = Transform::covering(values.len()).forward(values);
     let shift = usize::BITS - spectrum.len().ilog2();
     let terms = (0..spectrum.len()).map(|k| spectrum[k.reverse_bits() >> shift]);

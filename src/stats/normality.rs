@@ -1,6 +1,6 @@
 //! The Shapiro-Wilk test of normality, with Royston's (1995) approximations.
 
-use super::moments::unit_deviations;
+use super::moments::{root_sum_of_squares, unit_deviations};
 use super::{normal_cdf, normal_quantile};
 use libm::{asin, exp, log};
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
@@ -28,6 +28,29 @@ pub fn shapiro_wilk(values: &[f64]) -> ShapiroWilk {
         .sum();
     let statistic = (slope * slope).min(1.0);
     ShapiroWilk { statistic, p_value: p_value(statistic, n) }
+}
+
+/// Malkovich and Afifi's (1973) W for vectors, given as one list for each coordinate.
+///
+/// With the vectors v centred, A = Σ vvᵀ and v† the one with the largest vᵀA⁻¹v, it is the W of the
+/// numbers v†ᵀA⁻¹v. `None` if A is singular.
+pub(crate) fn multivariate_shapiro_wilk(coordinates: Vec<Vec<f64>>) -> Option<f64> {
+    // Once the coordinates are orthonormal, A is the identity.
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    for coordinate in coordinates {
+        let mut rest: Vec<f64> = unit_deviations(&coordinate).collect();
+        for earlier in &basis {
+            let share: f64 = rest.iter().zip(earlier).map(|(x, e)| x * e).sum();
+            rest.iter_mut().zip(earlier).for_each(|(x, e)| *x -= share * e);
+        }
+        let length = Some(root_sum_of_squares(rest.iter().copied())).filter(|x| *x > 1e-8)?;
+        basis.push(rest.iter().map(|x| x / length).collect());
+    }
+    let product = |i: usize, j: usize| basis.iter().map(|axis| axis[i] * axis[j]).sum::<f64>();
+    let vectors = 0..basis.first()?.len();
+    let farthest = vectors.clone().max_by(|&i, &j| product(i, i).total_cmp(&product(j, j)))?;
+    let projections: Vec<f64> = vectors.map(|i| product(farthest, i)).collect();
+    Some(shapiro_wilk(&projections).statistic)
 }
 
 fn polynomial(coefficients: &[f64], x: f64) -> f64 {

@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+pub mod trials;
+
 use crate::base::Value;
 use crate::process::Process;
 use crate::random::Stream;

@@ -1,5 +1,6 @@
 //! Procedures for the steady-state mean.
 
+pub(crate) mod asap3;
 pub(crate) mod autoregressive;
 pub(crate) mod batch_means;
 pub(crate) mod chow_robbins;
@@ -7,6 +8,7 @@ pub(crate) mod fishman;
 pub(crate) mod heidelberger_welch;
 pub(crate) mod labatch;
 pub(crate) mod law_carson;
+mod log_spectrum;
 pub(crate) mod lugsail;
 pub(crate) mod naive;
 pub(crate) mod overlapping;
@@ -16,8 +18,10 @@ pub(crate) mod spectral;
 pub(crate) mod spsts;
 pub(crate) mod sts;
 mod sts_estimators;
+mod sts_variants;
 #[cfg(test)]
 mod tests;
+pub(crate) mod wassp;
 
 use crate::base::{Batches, Goal, Interval, Stop};
 use crate::series::Series;
@@ -42,6 +46,8 @@ pub(crate) const KINDS: &[super::ProcedureKind] = &[
     skart::SKART,
     law_carson::KIND,
     spsts::KIND,
+    asap3::KIND,
+    wassp::KIND,
     chow_robbins::KIND,
 ];
 

@@ -62,6 +62,11 @@ pub(crate) const SKART: ProcedureKind = ProcedureKind::new(
                 GROWTH,
                 "The greatest factor on m for a precision",
             ),
+            symmetric: parameters.flag(
+                "symmetric",
+                false,
+                "Give the estimate ± the longer arm, by which the precision is judged",
+            ),
         })
     },
 )
@@ -177,10 +182,19 @@ fn adjusted_interval(
     Ok(Interval::new(estimate, estimate - up * error, estimate - down * error).on_batches(batches))
 }
 
+/// The interval with its longer arm on both sides.
+fn mirrored(interval: Interval) -> Interval {
+    let Interval { estimate, lower, upper, .. } = interval;
+    let mirrored_lower = estimate - (upper - estimate);
+    let mirrored_upper = estimate + (estimate - lower);
+    Interval { lower: lower.min(mirrored_lower), upper: upper.max(mirrored_upper), ..interval }
+}
+
 struct Skart {
     search: Search,
     min_growth: f64,
     max_growth: f64,
+    symmetric: bool,
 }
 
 impl Procedure for Skart {
@@ -195,7 +209,7 @@ impl Procedure for Skart {
             let interval = adjusted_interval(series, batches, batches.start, goal)?;
             let ratio = series.check_precision(goal, &interval)?;
             if ratio <= 1.0 {
-                return Ok(interval);
+                return Ok(if self.symmetric { mirrored(interval) } else { interval });
             }
             let wanted = (batches.count as f64 * ratio * ratio).ceil();
             batches.count = most.min(wanted as usize);

@@ -15,8 +15,12 @@ pub(super) enum Estimator {
 /// The coefficients whose dot product with a batch is its signed area.
 pub(super) fn area_filter(weight: Weight, size: usize) -> Vec<f64> {
     let m = size as f64;
-    let mut filter: Vec<f64> =
-        (1..=size).map(|k| weight.at(k as f64 / m) / (m * m.sqrt())).collect();
+    filter_of_bridge((1..=size).map(|k| weight.at(k as f64 / m) / (m * m.sqrt())).collect())
+}
+
+/// Turns weights on D₁…Dₘ into the coefficients on a batch's values that give the same sum.
+pub(super) fn filter_of_bridge(mut filter: Vec<f64>) -> Vec<f64> {
+    let m = filter.len() as f64;
     let moment: f64 = filter.iter().zip(1..).map(|(f, k): (_, usize)| f * k as f64 / m).sum();
     let mut later = 0.0;
     for coefficient in filter.iter_mut().rev() {
@@ -24,6 +28,12 @@ pub(super) fn area_filter(weight: Weight, size: usize) -> Vec<f64> {
         *coefficient = moment - later;
     }
     filter
+}
+
+/// The average, over consecutive batches, of the squared dot product with `filter`.
+pub(super) fn mean_square(values: &[f64], filter: &[f64]) -> f64 {
+    let areas = values.chunks_exact(filter.len()).map(|batch| dot(batch, filter));
+    areas.map(|area| area * area).sum::<f64>() / (values.len() / filter.len()) as f64
 }
 
 /// A weight function whose shifts are combinations of a few fixed functions.
@@ -104,23 +114,20 @@ impl Estimator {
 
     /// The average over consecutive batches of `size`.
     pub fn batched(self, values: &[f64], size: usize) -> f64 {
+        if let Self::Area(weight) = self {
+            return mean_square(values, &area_filter(weight, size));
+        }
         let m = size as f64;
-        let batches = values.chunks_exact(size);
-        let total: f64 = if let Self::Area(weight) = self {
-            let filter = area_filter(weight, size);
-            batches.map(|batch| dot(batch, &filter)).map(|area| area * area).sum()
-        } else {
-            let weights = self.weights(size);
-            let squares = |batch: &[f64]| {
-                let mean = batch.iter().sum::<f64>() / m;
-                let mut bridge = 0.0;
-                batch.iter().zip(&weights).fold(0.0, |sum, (x, g)| {
-                    bridge += mean - x;
-                    sum + g * bridge * bridge
-                })
-            };
-            batches.map(squares).sum::<f64>() / (m * m)
+        let weights = self.weights(size);
+        let squares = |batch: &[f64]| {
+            let mean = batch.iter().sum::<f64>() / m;
+            let mut bridge = 0.0;
+            batch.iter().zip(&weights).fold(0.0, |sum, (x, g)| {
+                bridge += mean - x;
+                sum + g * bridge * bridge
+            })
         };
+        let total = values.chunks_exact(size).map(squares).sum::<f64>() / (m * m);
         total / (values.len() / size) as f64
     }
 

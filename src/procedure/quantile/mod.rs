@@ -7,12 +7,15 @@ pub(crate) mod indicator_ess;
 pub(crate) mod maximum_transform;
 pub(crate) mod order_statistics;
 pub(crate) mod overlapping;
+pub(crate) mod quasi_independent;
 pub(crate) mod raatikainen;
 pub(crate) mod seila;
 pub(crate) mod sequem;
 pub(crate) mod sequest;
 mod sequest_steps;
 pub(crate) mod sqsts;
+#[cfg(test)]
+mod tests;
 mod variance;
 
 pub(crate) const KINDS: &[super::ProcedureKind] = &[
@@ -29,4 +32,5 @@ pub(crate) const KINDS: &[super::ProcedureKind] = &[
     order_statistics::KIND,
     cornish_fisher::KIND,
     raatikainen::KIND,
+    quasi_independent::KIND,
 ];

@@ -2,9 +2,12 @@
 
 mod cycles;
 mod hypothesis;
+pub(crate) mod initial_bias;
 pub(crate) mod sample;
 mod skewness;
 pub(crate) mod spectrum;
+#[cfg(test)]
+mod tests;
 pub(crate) mod warmup;
 
 pub(crate) use cycles::cycle_starts;
@@ -56,6 +59,20 @@ pub(crate) fn no_variation(goal: &Goal, value: f64) -> Stop {
             goal.target
         ),
     })
+}
+
+/// Stops if all the batch `means` are equal.
+pub(crate) fn refuse_equal(means: &[f64], goal: &Goal) -> Result<(), Stop> {
+    if means.iter().all(|mean| *mean == means[0]) {
+        return Err(no_variation(goal, means[0]));
+    }
+    Ok(())
+}
+
+/// The same batches with ⌊√2 m⌋ values each, and at least one more than before.
+pub(crate) fn lengthened(batches: Batches) -> Batches {
+    let size = (std::f64::consts::SQRT_2 * batches.size as f64) as usize;
+    Batches { size: size.max(batches.size + 1), ..batches }
 }
 
 /// Stops if nine tenths of the quantiles of large batches are equal. Theory needs a density at

@@ -31,20 +31,21 @@ impl Sample {
     ) -> Result<Interval, Stop> {
         let count = sections.len();
         let length = self.samples / sections.len();
+        let over_all_series = |stop| match stop {
+            Stop::NeedsMoreData { needed } => Stop::NeedsMoreData { needed: needed * count },
+            other => other,
+        };
         let mut start = 0;
         let mut unsettled = false;
         for series in sections.iter_mut() {
             series.require(length)?;
-            let truncation = self.warmup.find(series, length)?;
+            let truncation = self.warmup.find(series, length).map_err(over_all_series)?;
             start = start.max(truncation.values);
             unsettled = unsettled | truncation.at_limit;
         }
         let interval = at_least(&(start..length), 2)
             .and_then(|()| method(sections, start..length))
-            .map_err(|stop| match stop {
-                Stop::NeedsMoreData { needed } => Stop::NeedsMoreData { needed: needed * count },
-                other => other,
-            })?;
+            .map_err(over_all_series)?;
         let warmup = start.max(interval.warmup);
         Ok(interval
             .on_sample(warmup * count, length * count)

@@ -19,6 +19,9 @@ pub(crate) struct LogPeriodogram {
 }
 
 impl LogPeriodogram {
+    /// A quadratic through 25 points.
+    pub const USUAL: Self = Self { points: 25, degree: 2 };
+
     pub fn read(parameters: &mut Parameters) -> Self {
         let points =
             parameters.count("points", 25, 25..=50, "K, the periodogram points to fit: 25 or 50");

@@ -1,6 +1,9 @@
 //! Rules for how much of the start of a series to drop.
 
+use super::initial_bias::BiasTest;
+use super::sample::at_least;
 use crate::base::parameters::{MAX_COUNT, whole};
+use crate::base::text::significant;
 use crate::base::{Batches, Parameters, Stop, Value};
 use crate::series::Series;
 use crate::stats::{mean, standard_deviation};
@@ -8,11 +11,16 @@ use std::ops::Range;
 
 /// Each costs a pass over the series.
 const MOST_EXCURSIONS: usize = 16;
+/// The fewest batch means among which MSER can choose.
+const LEAST_MEANS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Warmup {
     Values(usize),
-    Mser5,
+    /// MSER on means of this many values.
+    Mser(usize),
+    /// The fewest tenths of the series after which the rest passes this test.
+    Tested(BiasTest),
     /// MSER, but no further than twice the end of the evident transient. MSER alone also trims
     /// the bursts of a skewed stationary series, which biases the estimate.
     Auto,
@@ -28,23 +36,39 @@ pub(crate) struct Truncation {
 impl Warmup {
     pub fn read(parameters: &mut Parameters) -> Self {
         let read = |value: &Value| match value.as_text() {
-            Some("mser5") => Some(Self::Mser5),
-            Some("auto") => Some(Self::Auto),
-            _ => whole(value, &(0..=MAX_COUNT)).map(Self::Values),
+            Some(name) => Self::named(name),
+            None => whole(value, &(0..=MAX_COUNT)).map(Self::Values),
         };
-        let help =
-            "Values to drop from each series first; \"auto\" is MSER where a transient is evident";
-        let expects = "a whole number, \"mser5\" or \"auto\"";
+        let help = "Values to drop from each series first; \"auto\" is MSER where a transient is \
+                    evident; the three tests are reconstructions";
+        let expects = "a whole number, \"auto\", \"mser5\" or MSER on another batch size, or the \
+                       test \"schruben\", \"schruben_singh_tierney\" or \"goldsman_schruben_swain\"";
         parameters
             .custom("warmup", Some(0.0.into()), expects, help, read)
             .unwrap_or(Self::Values(0))
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        if let Some(digits) = name.strip_prefix("mser") {
+            let size = digits.parse().ok().filter(|size| (1..=MAX_COUNT).contains(size))?;
+            // One spelling for each rule, because it is part of a cell's key.
+            return (digits == format!("{size}")).then_some(Self::Mser(size));
+        }
+        if name == "auto" { Some(Self::Auto) } else { BiasTest::named(name).map(Self::Tested) }
     }
 
     /// The truncation of the first `length` values.
     pub fn find(self, series: &mut Series, length: usize) -> Result<Truncation, Stop> {
         let truncation = match self {
             Self::Values(values) => return Ok(Truncation { values, at_limit: false }),
-            Self::Mser5 => mser(series, length, 5)?,
+            Self::Mser(size) => {
+                // With too few means MSER drops nothing, which only a tiny series can excuse.
+                if size > 5 {
+                    at_least(&(0..length), LEAST_MEANS * size)?;
+                }
+                mser(series, length, size)?
+            }
+            Self::Tested(test) => first_to_pass(test, series, length)?,
             Self::Auto => evident_transient(series, length)?,
         };
         let kept = Batches::ending(truncation.values..length, 1);
@@ -53,10 +77,27 @@ impl Warmup {
     }
 }
 
+/// Drops 0, 10, …, 50% in turn, as Heidelberger and Welch (1983) do, until the rest passes `test`.
+fn first_to_pass(test: BiasTest, series: &mut Series, length: usize) -> Result<Truncation, Stop> {
+    at_least(&(0..length), 2 * test.least_values())?;
+    for values in (0..=5).map(|tenths| length * tenths / 10) {
+        let evidence = test.apply(series, values..length)?;
+        series.note("initial bias", Batches::ending(values..length, 1), || {
+            let decision = if evidence.finds_bias() { "reject" } else { "pass" };
+            let p_value = significant(evidence.p_value, 2);
+            format!("{} = {:.3}, p = {p_value}: {decision}", test.name(), evidence.statistic)
+        });
+        if !evidence.finds_bias() {
+            return Ok(Truncation { values, at_limit: false });
+        }
+    }
+    Ok(Truncation { values: length / 2, at_limit: true })
+}
+
 /// The marginal standard error rule (White 1997) on means of `size` values.
 fn mser(series: &mut Series, length: usize, size: usize) -> Result<Truncation, Stop> {
     let count = length / size;
-    if count < 4 {
+    if count < LEAST_MEANS {
         return Ok(Truncation::default());
     }
     let means = series.batch_means(Batches { start: 0, size, count })?;

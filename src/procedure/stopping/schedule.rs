@@ -1,7 +1,7 @@
-//! When a stopping rule checks: first after ε^(−1/β), then at every step.
+//! When a stopping rule checks: first after ε^(−1/β), then at every step or by a factor.
 
-use crate::base::Parameters;
-use crate::base::parameters::MAX_COUNT;
+use crate::base::parameters::{GROWTH, MAX_COUNT};
+use crate::base::{Goal, Parameters};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Schedule {
@@ -34,12 +34,7 @@ impl Delay {
 
     pub fn read(parameters: &mut Parameters) -> Self {
         Self {
-            beta: parameters.number(
-                "beta",
-                Self::PAPERS.beta,
-                0.5..=10.0,
-                "β: no check comes before ε^(−1/β)",
-            ),
+            beta: read_beta(parameters),
             min_length: parameters.count("min_length", 0, 0..=MAX_COUNT, "Nor before this length"),
         }
     }
@@ -49,5 +44,34 @@ impl Delay {
             start: libm::pow(epsilon, -1.0 / self.beta).clamp(self.min_length as f64, 1e18),
             step,
         }
+    }
+}
+
+fn read_beta(parameters: &mut Parameters) -> f64 {
+    parameters.number("beta", Delay::PAPERS.beta, 0.5..=10.0, "β: no check comes before ε^(−1/β)")
+}
+
+/// Checks at lengths that grow by a factor, for rules that read all the values at each.
+#[derive(Clone, Copy)]
+pub(super) struct GrowingSchedule {
+    delay: Delay,
+    growth: f64,
+}
+
+impl GrowingSchedule {
+    pub fn read(parameters: &mut Parameters, min_samples: usize) -> Self {
+        let beta = read_beta(parameters);
+        let help = "Nor before this many values";
+        let min_length = parameters.count("min_samples", min_samples, 10..=MAX_COUNT, help);
+        let growth = parameters.number("growth", 1.05, GROWTH, "The factor between checks");
+        Self { delay: Delay { beta, min_length }, growth }
+    }
+
+    pub fn first(self, goal: &Goal) -> usize {
+        self.delay.schedule(goal.precision.value().unwrap_or(1.0), 0.0).start.ceil() as usize
+    }
+
+    pub fn after(self, length: usize) -> usize {
+        (self.growth * length as f64).ceil() as usize
     }
 }

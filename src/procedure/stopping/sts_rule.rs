@@ -29,6 +29,25 @@ impl Statistic {
         [batches - 1, batches, 3 * batches][self as usize] as f64
     }
 
+    /// The statistic of the first `length` values, with no search for a stop.
+    pub fn of_first(
+        self,
+        length: usize,
+        batches: usize,
+        series: &mut Series,
+    ) -> Result<Check, Stop> {
+        let time = length as f64;
+        let schedule = Schedule { start: 0.0, step: time };
+        let rule = Rule { statistic: self, batches, critical_value: 1.0, schedule };
+        series.require(length)?;
+        if self == Self::Maximum {
+            return rule.check_of_maxima(series, time);
+        }
+        let mut integral = RunningIntegral::new(series, self == Self::Sum)?;
+        integral.extend(series, time)?;
+        Ok(rule.exact_check(&integral, series, time, &mut Vec::new()))
+    }
+
     /// Why so few batches will not do, by the paper's two conjectures.
     pub fn too_few(self, batches: usize) -> Option<String> {
         let least = [4, 3, 2][self as usize];
@@ -136,6 +155,19 @@ impl Rule {
             spread: self.factor() * root_sum_of_squares(ends[..self.batches].iter().copied()),
             ..check
         }
+    }
+
+    fn check_of_maxima(&self, series: &mut Series, time: f64) -> Result<Check, Stop> {
+        let origin = series.values(0..1)?[0];
+        let mut path = Path::new();
+        path.extend(series, origin, time)?;
+        let term = |batch: usize| {
+            let chord =
+                path.chord(self.end_of_batch(batch, time), self.end_of_batch(batch + 1, time));
+            chord.standardized(path.peak(&chord, Peak::default()))
+        };
+        let squares: f64 = (0..self.batches).map(term).sum();
+        Ok(Check { time, estimate: origin + path.at(time) / time, spread: (squares / 3.0).sqrt() })
     }
 
     /// A lower bound on the margin of the batch means statistic that reads no values.

@@ -1,0 +1,2 @@
+mod estimators;
+mod sequential;
