@@ -12,8 +12,16 @@ use std::path::PathBuf;
 
 /// Parameters that kinds gained after a release, each with the value that does as that release did.
 /// At that value they are no part of a cell's key, so older folders can still be resumed.
-const LATER_PARAMETERS: [(&str, &str, &str); 2] =
-    [("sequest", "randomness_start", "first_value"), ("sequem", "randomness_start", "first_value")];
+const LATER_PARAMETERS: [(&str, &str, &str); 8] = [
+    ("sequest", "randomness_start", "first_value"),
+    ("sequem", "randomness_start", "first_value"),
+    ("skart", "symmetric", "false"),
+    ("sts_area", "folds", "0"),
+    ("sts_area", "jackknife", "false"),
+    ("sts_cvm", "jackknife", "false"),
+    ("fishman_batch_means", "growth", "2"),
+    ("fishman_batch_means", "randomness_test", "one_sided"),
+];
 
 /// One variant of a process or procedure.
 #[derive(Clone, Debug, PartialEq)]

@@ -57,6 +57,8 @@ fn each_covers_at_its_nominal_rate_on_an_easy_process() {
             // These take the widest of several intervals by design.
             let cautious =
                 ["sequest", "sequem", "fquest", "firquest", "spsts"].contains(&procedure.name());
+            // Its first stage alone is longer than this precision needs.
+            let cautious = cautious || procedure.name() == "two_stage";
             let excess = (coverage - level) / error;
             (excess < -4.0 || excess > 4.0 && !cautious)
                 .then(|| format!("{} {}: {coverage}", procedure.name(), goal.target))
