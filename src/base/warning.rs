@@ -12,6 +12,8 @@ pub enum Warning {
     CorrelatedBatches,
     /// The batches failed a test, so a wider interval was given. It is common with good data.
     CautiousInterval,
+    /// A stopping rule has so few batches that its critical value is too small for long runs.
+    FewBatches,
     /// The values near the quantile are tied, and the limits were moved out to observed values.
     Ties,
     /// A limit lay outside the range of the data and was moved to its edge.
@@ -37,10 +39,11 @@ pub enum Warning {
 }
 
 impl Warning {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,
+        Self::FewBatches,
         Self::Ties,
         Self::OutsideData,
         Self::FewEffectiveValues,
@@ -83,6 +86,11 @@ impl Warning {
                 "cautious_interval",
                 "The batches failed one of four strict tests, so a wider interval is given. This \
                  is common with good data and needs no action.",
+            ),
+            Self::FewBatches => (
+                "few_batches",
+                "With so few batches the calibrated critical value is too small for long runs, so \
+                 the rule may stop too soon. Use 10 batches or more.",
             ),
             Self::Ties => (
                 "ties",

@@ -1,5 +1,6 @@
 //! `harness list`, and the reference page that it generates.
 
+use super::advice::{RECOMMENDED, occasion};
 use super::console;
 use crate::base::failure::{Failure, Result};
 use crate::base::parameters::Parameter;
@@ -56,13 +57,26 @@ fn default_of(parameter: &Parameter) -> Option<String> {
     parameter.default.as_ref().map(ToString::to_string)
 }
 
+fn procedures(entries: &[Kind]) -> impl Iterator<Item = &Kind> {
+    entries.iter().filter(|entry| entry.role != Role::Process)
+}
+
+fn recommended(entries: &[Kind]) -> impl Iterator<Item = &Kind> {
+    RECOMMENDED.iter().filter_map(|name| procedures(entries).find(|entry| entry.name == *name))
+}
+
 fn overview(entries: &[Kind]) -> String {
-    let mut lines = Vec::new();
+    let line = |entry: &Kind| {
+        wrapped(&format!("  {:27} {:7} {}", entry.name, basis(entry), entry.summary), 38)
+    };
+    let is_other =
+        |entry: &&Kind| entry.role == Role::Process || !RECOMMENDED.contains(&entry.name);
+    let mut lines = vec!["Recommended procedures".to_owned()];
+    lines.extend(recommended(entries).map(line));
+    lines.push(String::new());
     for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
         lines.push(group(&alike[0]).into());
-        lines.extend(alike.iter().map(|entry| {
-            wrapped(&format!("  {:27} {:7} {}", entry.name, basis(entry), entry.summary), 38)
-        }));
+        lines.extend(alike.iter().filter(is_other).map(line));
         lines.push(String::new());
     }
     lines.push("paper: follows a paper that we hold. rebuilt: a reconstruction from second-hand descriptions.".into());
@@ -81,6 +95,8 @@ fn details(entry: &Kind) -> String {
     let role = if entry.role == Role::Process { "process" } else { "procedure" };
     let mut lines = vec![wrapped(&format!("{} ({role}): {}.", entry.name, entry.summary), 2)];
     lines.extend(facts(entry).iter().map(|fact| wrapped(fact, 2)));
+    let when = occasion(entry.name).filter(|_| entry.role != Role::Process);
+    lines.extend(when.map(|when| wrapped(&format!("When to use it: {when}."), 2)));
     lines.push(String::new());
     for parameter in &entry.parameters {
         lines.push(format!(
@@ -96,11 +112,31 @@ fn details(entry: &Kind) -> String {
     lines.join("\n")
 }
 
+/// The recommended procedures, and then a line for each of the others.
+fn guide(entries: &[Kind]) -> String {
+    let link = |entry: &Kind| format!("[`{0}`](#{0})", entry.name);
+    let mut page = String::from("\n## Which procedure\n\n| Start with | What it is |\n|---|---|\n");
+    for entry in recommended(entries) {
+        page += &format!("| {} | {} |\n", link(entry), entry.summary);
+    }
+    page += "\nThe rest are for special cases and for comparisons. A *rebuilt* one is a reconstruction from\n\
+             second-hand descriptions, and its figures are not its authors'. Some methods are\n\
+             [left out](further-methods.md#left-out).\n\n\
+             | Procedure | For | Basis | When to use it |\n|---|---|---|---|\n";
+    for entry in procedures(entries) {
+        let Some(when) = occasion(entry.name) else { continue };
+        let targets = group(entry).trim_start_matches("Procedures for ");
+        page += &format!("| {} | {targets} | {} | {when} |\n", link(entry), basis(entry));
+    }
+    page
+}
+
 fn reference(entries: &[Kind]) -> String {
     let mut page = String::from(
         "# Processes and procedures\n\nThis page is the output of `harness list --markdown`. Every procedure also takes `guarded`\n\
          (false in a study), which applies the checks of [`harness analyze`](analyze.md).\n",
     );
+    page += &guide(entries);
     for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
         page += &format!("\n## {}\n", group(&alike[0]));
         for entry in alike {

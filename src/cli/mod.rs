@@ -3,12 +3,14 @@
 //! All that belongs to the whole process is here: signals, the terminal, the allocator and the
 //! panic hook.
 
+mod advice;
 mod allocator;
 mod analyze;
 mod analyze_table;
 mod bundled;
 mod calibrate;
 mod check;
+mod conjectures;
 mod console;
 mod exit;
 mod list;
@@ -58,7 +60,7 @@ enum Command {
     Submit(submit::Arguments),
     /// Print a process's output, one value a line
     Simulate(simulate::Arguments),
-    /// Find the warm-up from several replications, by MSER-5 and Welch's plot
+    /// Find the warm-up from several replications, by MSER-5, Welch's plot and tests for bias
     Warmup(warmup::Arguments),
     /// Compute the critical value of a sequential stopping rule
     Calibrate(calibrate::Arguments),

@@ -5,7 +5,8 @@ use super::options::{FileOptions, count, plot_path, seed, setting};
 use crate::analysis::{Request, read_whole};
 use crate::base::Value;
 use crate::base::failure::{Failure, Result};
-use crate::base::text::{counted, grouped};
+use crate::base::text::{counted, grouped, significant, suggestion};
+use crate::procedure::shared::initial_bias::{BiasTest, Evidence};
 use crate::procedure::shared::warmup::Warmup;
 use crate::random::Stream;
 use crate::registry::Registry;
@@ -37,11 +38,54 @@ pub(super) struct Arguments {
     /// How far the moving average reaches on each side [default: a hundredth of the length]
     #[arg(long, value_name = "W", value_parser = count::<0, 100_000_000>)]
     window: Option<usize>,
+    /// Also test the average for initial bias, by our reconstruction of schruben,
+    /// schruben_singh_tierney or goldsman_schruben_swain; repeatable
+    #[arg(long = "test", value_name = "NAME", value_parser = bias_test)]
+    tests: Vec<BiasTest>,
     /// Draw Welch's plot to this SVG, PNG or PDF file
     #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     reading: FileOptions,
+}
+
+fn bias_test(text: &str) -> Result<BiasTest, String> {
+    BiasTest::named(text).ok_or_else(|| suggestion(text, &BiasTest::NAMES.map(|(name, _)| name)))
+}
+
+/// What `test` says of all of `average`, and how much of it must go before the rest passes.
+fn findings(test: BiasTest, average: &[f64]) -> Result<String> {
+    let name = test.name();
+    let length = average.len();
+    let least = 2 * test.least_values();
+    if length < least {
+        return Err(Failure::input(format!(
+            "each replication has {}, but `--test {name}` needs {least}; run longer",
+            counted(length, "value")
+        )));
+    }
+    if average.iter().all(|x| *x == average[0]) {
+        return Err(Failure::input(
+            "the series is constant, so there is nothing to test; check that this is the right column",
+        ));
+    }
+    let mut data = Data::from_values(average.to_vec())?;
+    let evidence = test.apply(data.series(), 0..length)?;
+    let cut = Warmup::Tested(test).find(data.series(), length)?;
+    let verdict = match (evidence.finds_bias(), cut.at_limit) {
+        (false, _) => "It finds no bias".into(),
+        (true, false) => {
+            format!("It finds bias, but none after the first {} values", grouped(cut.values))
+        }
+        (true, true) => "It finds bias even after half of the values. Run longer".to_owned(),
+    };
+    let caution = if test == BiasTest::Schruben { " This test rejects too often." } else { "" };
+    Ok(format!(
+        "{name} (a reconstruction): statistic {}, p-value {}, level {}.\n  {verdict}.{caution}",
+        significant(evidence.statistic, 4),
+        significant(evidence.p_value, 2),
+        Evidence::LEVEL
+    ))
 }
 
 /// The mean over replications at each time, and how many there were.
@@ -80,6 +124,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
             counted(length, "value")
         )));
     }
+    let tested = arguments.tests.iter().map(|&test| findings(test, &average));
+    let tested = tested.collect::<Result<Vec<_>>>()?;
     let cut = Warmup::Mser(5).find(Data::from_values(average.clone())?.series(), length)?;
     let basis = format!("the average of {}", counted(count, "replication"));
     console::say(&format!(
@@ -92,6 +138,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
             "That is the most that it may drop, so the warm-up is probably longer. Run longer.",
         )?;
     }
+    tested.iter().try_for_each(|text| console::say(text))?;
     arguments.plot.as_ref().map_or(Ok(()), |path| {
         let figure = Figure::new(
             format!("Warm-up, from {basis}"),

@@ -84,6 +84,7 @@ fn analyze_and_a_study_run_the_same_code() {
 fn every_procedure_works_on_files() {
     let sandbox = Sandbox::new();
     queue(&sandbox, "long", 1_500_000, 99);
+    queue(&sandbox, "other", 1_500_000, 98);
     let files: Vec<String> = (0..10).map(|index| format!("r{index}")).collect();
     files.iter().enumerate().for_each(|(index, name)| drop(queue(&sandbox, name, 20_000, index)));
     let reference = sandbox.ok("list --markdown").out;
@@ -95,7 +96,9 @@ fn every_procedure_works_on_files() {
         };
         for entry in section.split("### `").skip(1).filter(|entry| !entry.starts_with("command`")) {
             let name = entry.split('`').next().unwrap();
-            let input = if entry.contains("| `sections`") || entry.contains("| `replications`") {
+            let input = if name == "quasi_independent" {
+                "long other".into()
+            } else if entry.contains("| `sections`") || entry.contains("| `replications`") {
                 files.join(" ")
             } else {
                 "long".into()

@@ -45,6 +45,11 @@ fn new_writes_specs_that_work_from_any_folder() {
 fn list_gives_defaults_and_sources() {
     let sandbox = Sandbox::new();
     sandbox.ok("list").says("sqsts paper").says("fquest rebuilt").says("mm1_rho09");
+    let overview = sandbox.ok("list").out;
+    let first_group = overview.split("\n\n").next().unwrap();
+    assert!(first_group.starts_with("Recommended") && first_group.contains("  sqsts "));
+    assert_eq!(overview.matches("\n  sqsts ").count(), 1);
+    sandbox.ok("list asap3").says("A reconstruction").says("When to use it");
     sandbox.ok("list sqsts").says("batches = 64").says("Lolos");
     sandbox.harness("list sqst").exits(2).says("did you mean `sqsts`?");
     sandbox.ok("completions bash").says("--baseline");
@@ -63,6 +68,58 @@ fn calibrate_agrees_with_the_paper_and_refuses_too_few_batches() {
         figure("published") == 2.748 && (figure("ours") - 2.748).abs() < 4.0 * figure("ours_se")
     );
     sandbox.harness("calibrate --batches 3").exits(2).says("fewer than 4");
+    let column = |name| sandbox.numbers("c/critical_values.csv", name)[0];
+    let cost = column("critical_value").powi(2) * column("mean_time");
+    assert!((column("cost") - cost).abs() < 0.01 && column("median_time_se") > 0.0);
+    assert!(sandbox.read("c/plots/stopping_times.svg").contains("batch_means, 10 batches"));
+    assert!(sandbox.read("c/plots/cost.svg").contains("Confidence level"));
+}
+
+#[test]
+fn calibrate_takes_other_steps_and_examines_the_conjectures() {
+    let sandbox = Sandbox::new();
+    let coarse = sandbox.ok("calibrate --batches 5 --step 1e-4 --samples 100 --out c");
+    assert!(!coarse.says("too small").out.contains("published"));
+    sandbox.ok("calibrate --conjectures --batches 2 --samples 100 --out j").says("0 (proved)");
+    let medians = sandbox.numbers("j/conjectures.csv", "median_time");
+    assert!(medians.len() == 3 && medians[2] < 0.25 * medians[0], "{medians:?}");
+    sandbox.harness("calibrate --step 1e-4 --step 1e-5").exits(2).says("give one --step");
+    sandbox.harness("calibrate --step 0").exits(2).says("from 1e-7 to 1e-3");
+    sandbox.harness("calibrate --conjectures --batches 1").exits(2).says("2 or more");
+}
+
+#[test]
+fn later_parameters_leave_the_released_keys_of_mean_procedures_alone() {
+    let sandbox = Sandbox::new();
+    let spec = r#"
+        replications = 2
+        mean = true
+        process = [{ kind = "iid" }]
+        procedure = [
+            { kind = "skart" },
+            { kind = "sts_area", samples = 1000 },
+            { kind = "sts_cvm", samples = 1000 },
+            { kind = "fishman_batch_means", samples = 1000, warmup = "mser5" },
+        ]
+    "#;
+    sandbox.write("keys.toml", spec);
+    sandbox.ok("run keys.toml --out k");
+    for key in ["7cb9321da9d418fc", "14312acdbeb6644a", "7c11e98dd6fff1cd", "f8bedcc1533da4c3"] {
+        assert!(sandbox.read("k/run.toml").contains(key), "{key}");
+    }
+}
+
+#[test]
+fn warmup_tests_for_initial_bias() {
+    let sandbox = Sandbox::new();
+    let line = "warmup --process ar1 --set phi=0.9 --set initial=1000 --test";
+    for name in ["schruben", "schruben_singh_tierney", "goldsman_schruben_swain"] {
+        sandbox.ok(&format!("{line} {name}")).says("p-value").says("It finds bias, but none after");
+    }
+    sandbox.harness(&format!("{line} schruben --samples 150")).exits(2).says("needs 200");
+    sandbox.harness(&format!("{line} shruben")).exits(2).says("did you mean `schruben`?");
+    sandbox.write("flat", "1.5\n".repeat(500));
+    sandbox.harness("warmup flat --test schruben").exits(2).says("constant");
 }
 
 #[test]

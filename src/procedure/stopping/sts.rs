@@ -4,13 +4,16 @@
 //! at the first check with u g(t) < ε, and give X̄ ± ε. The critical value u is a quantile of Z/√T,
 //! where T is the time at which the rule stops on Brownian motion; Student's t is too small.
 //!
+//! With few batches u also grows as the checks get denser, so the calibrated value comes with a
+//! warning.
+//!
 //! Departures: the integral is linear between whole times, and `sum` and `maximum` wait for four
 //! values in each batch.
 
 use super::critical_values::calibrated;
 use super::schedule::Delay;
 use super::sts_rule::{Rule, Statistic};
-use crate::base::{Confidence, Goal, Interval, Invalid, Parameters, Stop, Value};
+use crate::base::{Confidence, Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
 use crate::procedure::shared::no_variation;
 use crate::procedure::{Procedure, ProcedureKind, Sampling, Targets};
 use crate::series::Data;
@@ -97,6 +100,9 @@ impl Procedure for StsStopping {
         }
         let interval =
             Interval::symmetric(stop.estimate, goal.precision.allowed_half_length(stop.estimate));
+        let is_too_small = matches!(self.critical_value, CriticalValue::Calibrated)
+            && self.statistic.is_sensitive_to_step(self.batches);
+        let interval = interval.warn_if(is_too_small, Warning::FewBatches);
         Ok(Interval { batch_size: length / self.batches, batches: self.batches, ..interval }
             .on_sample(0, length))
     }

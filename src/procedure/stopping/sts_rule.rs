@@ -29,6 +29,12 @@ impl Statistic {
         [batches - 1, batches, 3 * batches][self as usize] as f64
     }
 
+    /// Whether the critical value grows by much as the checks get denser than in the paper's tables.
+    /// Chance agreements of a few batches are brief, so sparse checks miss most of them.
+    pub fn is_sensitive_to_step(self, batches: usize) -> bool {
+        self != Self::Maximum && batches < 10
+    }
+
     /// The statistic of the first `length` values, with no search for a stop.
     pub fn of_first(
         self,

@@ -1,7 +1,7 @@
 //! The stopping rules against exact values and a prototype's figures.
 
 use super::sts_rule::Statistic;
-use crate::base::{Goal, Precision, Stop};
+use crate::base::{Goal, Precision, Stop, Warning};
 use crate::plain::generators::built_in;
 use crate::registry::Registry;
 use crate::series::Data;
@@ -83,4 +83,19 @@ fn resampling_waits_for_values_beyond_an_extreme_quantile() {
     let mut data = Data::from_values(path(&*built_in("normal"), 1, 5000)).unwrap();
     let result = procedure.run(&mut data, &within(Goal::quantile(0.999).unwrap(), 1.0));
     assert_eq!(result, Err(Stop::NeedsMoreData { needed: 10_000 }));
+}
+
+#[test]
+fn the_calibrated_value_for_five_batch_means_comes_with_a_warning() {
+    let warnings = |batches: usize, critical_value: crate::base::Value| {
+        let settings = [("batches", batches.into()), ("critical_value", critical_value)];
+        let goal = within(Goal::mean(), 0.1);
+        Trials::run("sts_stopping", &settings, &*built_in("normal"), goal, 1)
+            .intervals
+            .remove(0)
+            .warnings
+    };
+    assert_eq!(warnings(5, "calibrated".into()), [Warning::FewBatches]);
+    assert_eq!(warnings(10, "calibrated".into()), []);
+    assert_eq!(warnings(5, 11.0.into()), []);
 }

@@ -15,7 +15,7 @@ mod scale;
 pub(crate) mod series;
 mod svg;
 
-pub(crate) use calibration::limiting_densities;
+pub(crate) use calibration::{costs, limiting_densities, stopping_times};
 pub(crate) use check::before_and_after;
 pub(crate) use figure::{Figure, Ink, Key};
 
