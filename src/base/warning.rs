@@ -41,7 +41,7 @@ pub enum Warning {
 }
 
 impl Warning {
-    const ALL: [Self; 15] = [
+    const ALL: [Self; 16] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,

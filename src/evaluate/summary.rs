@@ -104,6 +104,8 @@ pub(crate) struct Summary {
     pub covered: usize,
     /// Intervals that lie wholly below the truth, and wholly above it.
     pub misses: [usize; 2],
+    /// Those of them that came with no such warning.
+    pub silent_misses: usize,
     measures: [Option<Measured>; Measure::ALL.len()],
 }
 
@@ -152,6 +154,9 @@ impl Summary {
             warned,
             covered,
             misses: [low, truth.map_or(0, |_| intervals.len() - covered - low)],
+            silent_misses: (intervals.iter())
+                .filter(|e| !e.is_warned() && truth.is_some_and(|truth| !e.covers(truth)))
+                .count(),
             measures: Measure::ALL.map(measure),
         }
     }

@@ -70,6 +70,8 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         "below_nominal".into(),
         Values::counts(&evaluation.is_short, |&short| Some(usize::from(short))),
     ));
+    let silent = |summary: &Summary| summary.get(Measure::Coverage).map(|_| summary.silent_misses);
+    table.push(("silent_misses".into(), Values::counts(summaries, silent)));
     let joint = &evaluation.joint_coverages;
     table.push(("joint_coverage".into(), Values::numbers(joint, |&joint| Some(joint?.value))));
     table.push(("joint_coverage_se".into(), Values::numbers(joint, |&joint| joint?.se)));

@@ -41,7 +41,7 @@ fn one_file_needs_no_option() {
     assert_close_to(&answers[1], QUANTILE);
     assert_eq!(
         [&answers[1]["procedure"], &answers[1]["status"], &answers[1]["needed"]],
-        [&"fquest".into(), &"ok".into(), &Value::Null]
+        [&"block_score".into(), &"ok".into(), &Value::Null]
     );
     assert_eq!(answers[0]["observations"], 200_000);
     sandbox
@@ -319,4 +319,57 @@ fn weights_and_a_period_come_from_options() {
     assert!((number(answer, "estimate") - values[50..].iter().sum::<f64>() / 6000.0).abs() < 1e-12);
     sandbox.harness("analyze a --period 2000 --mean").exits(3).says("8,000 values are needed");
     sandbox.harness("analyze a --period 0").exits(2).says("positive");
+}
+
+#[test]
+fn the_kind_auto_is_what_analyze_does_to_a_file_and_to_a_pipe() {
+    let sandbox = Sandbox::with(
+        r#"replications = 1
+        mean = true
+        quantiles = 0.9
+        exceeds = 2
+        process = { kind = "mm1", arrival_rate = 0.5, service_rate = 1 }
+        procedure = [
+            { kind = "auto", samples = 50_000 },
+            { kind = "auto", label = "pipe", precision = { relative = 0.02 } },
+        ]"#,
+    );
+    queue(&sandbox, "a", 50_000, 0);
+    sandbox.ok("run s.toml");
+    let targets = "--mean --quantile 0.9 --exceeds 2 --json";
+    let file = sandbox.ok(&format!("analyze a {targets}")).json();
+    let pipe = format!("harness simulate {QUEUE} | harness analyze - {targets} --relative 2%");
+    let pipe = sandbox.shell(&pipe).exits(0).json();
+    let answers = || file.as_array().unwrap().iter().chain(pipe.as_array().unwrap());
+    for key in ["half_length", "sample_size"] {
+        let ours: Vec<f64> = answers().map(|answer| number(answer, key)).collect();
+        assert_eq!(ours, sandbox.numbers("results/s/summary.csv", key));
+    }
+    assert_close_to(&pipe[2], 0.5 * (-1.0_f64).exp());
+    assert_eq!(pipe[2]["procedure"], "block_score_seq");
+}
+
+#[test]
+fn a_setting_with_no_procedure_still_addresses_the_published_one() {
+    let sandbox = Sandbox::new();
+    queue(&sandbox, "a", 50_000, 0);
+    let answers = sandbox.ok("analyze a --mean --quantile 0.9 --set warmup=100 --json").json();
+    assert!(answers[0]["procedure"] == "heidelberger_welch" && answers[1]["procedure"] == "fquest");
+}
+
+#[test]
+fn chances_and_densities_come_from_one_run_or_from_replications() {
+    let sandbox = Sandbox::new();
+    (0..6).for_each(|index| drop(queue(&sandbox, &format!("r{index}"), 40_000, index)));
+    for files in ["r0", "r0 r1 r2 r3 r4 r5"] {
+        let command = format!("analyze {files} --exceeds 2 --density 2 --json --plot p.svg");
+        let answers = sandbox.ok(&command).json();
+        assert_close_to(&answers[0], 0.5 * (-1.0_f64).exp());
+        assert_close_to(&answers[1], 0.25 * (-1.0_f64).exp());
+        assert!(answers[1]["target"] == "density" && answers[1]["x"] == 2.0);
+        sandbox.harness(&format!("analyze {files} --exceeds 500")).exits(3).says("none of the");
+        sandbox.harness(&format!("analyze {files} --density 0")).exits(3).says("no density");
+    }
+    sandbox.harness("analyze r0 --exceeds 2 --procedure sqsts").exits(2).says("share above 2");
+    sandbox.harness("analyze r0 --density 2 --bandwidth 0").exits(2).says("positive");
 }

@@ -100,3 +100,38 @@ fn a_run_says_what_shortfall_it_can_detect() {
     // By SciPy's binomial distribution: 932 or fewer of 1,000 fail, as 80% do at a coverage of 92.547%.
     assert!(text(1000).contains("can detect a shortfall of 2.5 points"), "{}", text(1000));
 }
+
+#[test]
+fn joint_coverage_and_silent_misses_equal_counts_and_new_targets_are_stored() {
+    let folder = tempfile::tempdir().unwrap();
+    let spec = r#"replications = 200
+        confidence = 0.8
+        mean = true
+        exceeds = [1, 3]
+        density = 2
+        bandwidth = 0.1
+        process = { kind = "mm1", arrival_rate = 0.7, service_rate = 1 }
+        procedure = { kind = "block_score", samples = 5000 }"#;
+    let results = run(folder.path(), spec);
+    let summary = results.summary();
+    let truths =
+        [0.7 / 0.3, 0.7 * (-0.3_f64).exp(), 0.7 * (-0.9_f64).exp(), 0.21 * (-0.6_f64).exp()];
+    let (mut all_cover, mut silent) = ([true; 200], [0.0; 4]);
+    for row in results.replications() {
+        let interval = row.interval.unwrap();
+        all_cover[row.replication] &= interval.covers(truths[row.cell]);
+        silent[row.cell] +=
+            f64::from(!interval.covers(truths[row.cell]) && interval.warnings.is_empty());
+    }
+    let joint = all_cover.iter().filter(|&&covers| covers).count() as f64 / 200.0;
+    for (cell, row) in rows(&folder.path().join("summary.csv")).iter().enumerate() {
+        assert!((number(row, "truth") - truths[cell]).abs() < 1e-8);
+        assert!(
+            (number(row, "joint_coverage") - joint).abs() < 1e-12
+                && joint < number(row, "coverage")
+        );
+        assert_eq!(number(row, "silent_misses"), silent[cell]);
+        assert_eq!(row["x"].parse().ok(), [None, Some(1.0), Some(3.0), Some(2.0)][cell]);
+    }
+    assert_eq!(experiment::load(folder.path()).unwrap().summary(), summary);
+}

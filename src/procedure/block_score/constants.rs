@@ -26,7 +26,8 @@ pub(super) struct Constants {
 }
 
 impl Constants {
-    pub fn read(parameters: &mut Parameters) -> Self {
+    /// A run that can grow has a safeguard of its own, and so its own `max_skewness`.
+    pub fn read(parameters: &mut Parameters, max_skewness: f64) -> Self {
         let blocks = parameters.count(
             "blocks",
             512,
@@ -125,13 +126,13 @@ impl Constants {
             ),
             max_share_error: number(
                 "max_share_error",
-                0.08,
+                0.1,
                 POSITIVE,
                 "For a quantile: one over the root of the effective sample size at a shortfall of 1",
             ),
             max_skewness: number(
                 "max_skewness",
-                0.3,
+                max_skewness,
                 POSITIVE,
                 "For the mean: the estimate's skewness at a shortfall of 1",
             ),

@@ -61,7 +61,7 @@ impl Fixed {
                 1..=1_000_000,
                 "The number of independent series",
             ),
-            constants: Constants::read(parameters),
+            constants: Constants::read(parameters, 0.3),
             warn_above: parameters.number(
                 "warn_above",
                 2.0,

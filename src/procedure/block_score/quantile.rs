@@ -48,10 +48,11 @@ impl Tail<'_, '_> {
         [0, 1].map(|ties| Share::of(counts.iter().map(|c| c[ties]).collect(), size, self.constants))
     }
 
-    /// The furthest value that is not beyond `level`.
-    fn observed_within(&mut self, level: f64, census: &mut Census) -> Result<f64, Stop> {
+    /// The furthest value that is not beyond `level`, and whether it is the last of all.
+    fn observed_within(&mut self, level: f64, census: &mut Census) -> Result<(f64, bool), Stop> {
         let Tally { below, up_to } = Census::total(self.sections, self.blocks, level)?;
-        self.level(if self.is_upper { up_to } else { below + 1 }, census)
+        let rank = if self.is_upper { up_to } else { below + 1 };
+        Ok((self.level(rank, census)?, rank == self.rank(0.0)))
     }
 
     /// The share at the level that has about `wanted` beyond it. Ties may leave none very near.
@@ -97,7 +98,13 @@ pub(super) fn look(
         let continued =
             estimate + (estimate - near) * (libm::log(far_factor) / -libm::log(near_factor));
         if (continued - estimate).abs() > (far - estimate).abs() {
-            far = if has_ties { tail.observed_within(continued, &mut census)? } else { continued };
+            far = continued;
+            // A sampler that stays put repeats a value too, but never comes back to it.
+            let tallies = census.tallies(estimate);
+            if has_ties || tallies.iter().filter(|tally| tally.up_to > tally.below).count() > 2 {
+                let (observed, is_last) = tail.observed_within(continued, &mut census)?;
+                far = if has_ties || !is_last { observed } else { continued };
+            }
         }
     }
     let interval =

@@ -14,6 +14,7 @@ const PATIENCE: usize = 64;
 pub(super) struct Sequential {
     constants: Constants,
     first_length: usize,
+    first_for_mean: usize,
     first_beyond: f64,
     least_growth: f64,
     most_growth: f64,
@@ -25,14 +26,25 @@ pub(super) struct Sequential {
 
 impl Sequential {
     pub fn read(parameters: &mut Parameters) -> Self {
-        let constants = Constants::read(parameters);
-        let first_length =
-            parameters.count("first_length", 16_384, 1024..=MAX_COUNT, "Values at the first look");
+        let constants = Constants::read(parameters, 0.7);
+        let first_length = parameters.count(
+            "first_length",
+            16_384,
+            1024..=MAX_COUNT,
+            "For a quantile: the fewest values at the first look",
+        );
+        let first_for_mean = parameters.count(
+            "first_for_mean",
+            32_768,
+            1024..=MAX_COUNT,
+            "For other targets: values at the first look",
+        );
         let mut number =
             |name, default: f64, range, help| parameters.number(name, default, range, help);
         Self {
             constants,
             first_length,
+            first_for_mean,
             first_beyond: number(
                 "first_beyond",
                 200.0,
@@ -60,10 +72,11 @@ impl Sequential {
 
     fn first_look(&self, one: &mut [Series], goal: &Goal) -> Result<Look, Stop> {
         let first = match goal.target {
-            Target::Quantile(p) => (self.first_beyond / p.tail()).round().min(1e17) as usize,
-            _ => 0,
-        }
-        .max(self.first_length);
+            Target::Quantile(p) => {
+                self.first_length.max((self.first_beyond / p.tail()).round().min(1e16) as usize)
+            }
+            _ => self.first_for_mean,
+        };
         let mut length = first;
         loop {
             one[0].require(length)?;

@@ -116,7 +116,11 @@ pub(super) fn run(
     // So little is left of the run that its end may itself be part of the transient.
     warnings.extend((3 * start > end).then_some(Warning::WarmupUnsettled));
     let Extremes { min, max } = extremes;
-    if interval.lower < min || interval.upper > max {
+    let is_outside = interval.lower < min || interval.upper > max;
+    if is_outside && own_checks == Checks::LengthAndTies && goal.target.p().is_some() {
+        // It went past the data on purpose, and would miss more often if it were moved in.
+        warnings.push(Warning::FewEffectiveValues);
+    } else if is_outside {
         interval.lower = interval.lower.clamp(min, max);
         interval.upper = interval.upper.clamp(min, max);
         interval.degrees_of_freedom = None;

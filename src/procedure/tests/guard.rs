@@ -129,7 +129,8 @@ fn an_overshoot_is_dropped_but_a_later_burst_is_kept() {
     };
     let overshoot = with(&|t| 20.0 * libm::exp(-t / 2000.0) - 60.0 * libm::exp(-t / 100.0));
     assert!(overshoot.warmup > 8000 && overshoot.estimate.abs() < 0.02, "{overshoot:?}");
-    assert_eq!(with(&|t| if (20_000.0..20_500.0).contains(&t) { 8.0 } else { 0.0 }).warmup, 0);
+    let burst = with(&|t| if (20_000.0..20_500.0).contains(&t) { 8.0 } else { 0.0 });
+    assert_eq!(burst.warmup, with(&|_| 0.0).warmup);
 }
 
 #[test]

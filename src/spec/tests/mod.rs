@@ -108,7 +108,12 @@ fn faults_show_their_line_and_a_remedy() {
         ("precision = { relativ = 0.1 }", "", 1, "did you mean `relative`?"),
         ("title = ", "", 1, "not valid TOML"),
         ("published = \"nowhere.csv\"", "", 1, "cannot read"),
-        ("mean = true", "", 8, "cannot estimate the mean; for this, use naive_t"),
+        (
+            "mean = true",
+            "",
+            8,
+            "cannot estimate the mean; for this, use block_score, block_score_seq, naive_t",
+        ),
         ("", "quantiles = [0.5, 1.0]", 9, "strictly between 0 and 1"),
         ("", "quantiles = [0.5, 0.5]", 9, "twice"),
         ("", "batchs = 32", 9, "did you mean `batches`?"),
