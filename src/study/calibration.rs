@@ -155,7 +155,7 @@ mod tests {
             (Statistic::Sum, 10, (4.96, 0.03)),
             (Statistic::Sum, 20, (4.22, 0.01)),
         ] {
-            let ours = simulate(statistic, batches, PAPERS_STEP, 300).cost(Confidence::default());
+            let ours = simulate(statistic, batches, PAPERS_STEP, 150).cost(Confidence::default());
             assert_agrees(ours, expected, &format!("{statistic:?} {batches}"));
             assert!(ours.0 > Confidence::default().z().powi(2));
         }

@@ -2,7 +2,7 @@
 //!
 //! Each looks at the bridge Dₖ = k (ȳ − the mean of the first k) of values or batch means y.
 
-use super::sample::at_least;
+use super::length::at_least;
 use super::spectrum::LogPeriodogram;
 use crate::base::{Batches, Stop};
 use crate::series::Series;

@@ -3,6 +3,7 @@
 mod cycles;
 mod hypothesis;
 pub(crate) mod initial_bias;
+mod length;
 pub(crate) mod sample;
 mod skewness;
 pub(crate) mod spectrum;

@@ -1,5 +1,6 @@
 //! The frame of a fixed-sample procedure: its `samples` and `warmup`.
 
+pub(crate) use super::length::at_least;
 use super::warmup::Warmup;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Batches, Goal, Interval, Parameters, Stop, Warning};
@@ -51,14 +52,6 @@ impl Sample {
             .on_sample(warmup * count, length * count)
             .warn_if(unsettled, Warning::WarmupUnsettled))
     }
-}
-
-/// Fails unless `range` has `minimum` values.
-pub(crate) fn at_least(range: &Range<usize>, minimum: usize) -> Result<(), Stop> {
-    if range.len() < minimum {
-        return Err(Stop::NeedsMoreData { needed: range.start.saturating_add(minimum) });
-    }
-    Ok(())
 }
 
 /// The end of `range` as `count` batches of at least `least_size` values.

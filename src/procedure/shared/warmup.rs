@@ -1,7 +1,7 @@
 //! Rules for how much of the start of a series to drop.
 
 use super::initial_bias::BiasTest;
-use super::sample::at_least;
+use super::length::at_least;
 use crate::base::parameters::{MAX_COUNT, whole};
 use crate::base::text::significant;
 use crate::base::{Batches, Parameters, Stop, Value};

@@ -22,6 +22,16 @@ fn two_stages_of_batch_means_are_steins_rule() {
 }
 
 #[test]
+fn two_stages_meet_a_relative_precision_around_their_last_mean() {
+    let goal = Goal::mean().with_precision(Precision::relative(0.02).unwrap());
+    let settings = [("first_stage", 400.0.into())];
+    let trials = Trials::run("two_stage", &settings, &*built_in("exponential"), goal, 2000);
+    for interval in &trials.cover((0.95, 0.0)).intervals {
+        assert!((interval.half_length() / interval.estimate - 0.02).abs() < 1e-12);
+    }
+}
+
+#[test]
 fn the_first_stages_statistics_are_those_of_their_formulas() {
     let values = path(&*built_in("ar1"), 1, 1000);
     let bridges: Vec<Vec<f64>> = (values.chunks(100))

@@ -1,8 +1,8 @@
 //! Nakayama's (1994) two-stage procedure, which carries Stein's rule over to a correlated series.
 //!
 //! Compute a [`Statistic`] g of the first n₀ values, on ν degrees of freedom. With ε the half-length
-//! allowed, run to N = max(n₀, ⌈n₀ (t(ν) g/ε)²⌉) values and give their mean ± ε. A relative ε is
-//! fixed from the first stage's mean.
+//! allowed, run to N = max(n₀, ⌈n₀ (t(ν) g/ε)²⌉) values and give their mean ± ε. A relative ε
+//! shrinks if the mean does; N is then raised with the same g, so that the precision holds.
 //!
 //! It is a reconstruction. The first stage has a fixed length, and no warm-up is dropped.
 
@@ -22,7 +22,7 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
 )
 .reconstructing(
     "Nakayama (1994)",
-    "A first stage of fixed length; the rule is recalled, not confirmed",
+    "A first stage of fixed length; a relative precision refers to the last mean; the rule is recalled, not confirmed",
 );
 
 struct TwoStage {
@@ -68,10 +68,18 @@ impl Procedure for TwoStage {
         let batch_size = self.first_stage / self.batches;
         let batches = Batches { start: 0, size: batch_size, count: self.batches };
         series.note_precision(goal, batches, first.estimate, half_length);
-        let ratio = series.precision_ratio(goal, first.estimate, half_length, self.first_stage)?;
-        let length = self.first_stage.max((first.time * ratio * ratio).ceil() as usize);
-        let allowed = goal.precision.allowed_half_length(first.estimate);
-        let interval = Interval::symmetric(series.mean(0..length)?, allowed);
+        let mut length = self.first_stage;
+        let mut estimate = first.estimate;
+        loop {
+            let ratio = series.precision_ratio(goal, estimate, half_length, self.first_stage)?;
+            let needed = (first.time * ratio * ratio).ceil() as usize;
+            if needed <= length {
+                break;
+            }
+            length = needed;
+            estimate = series.mean(0..length)?;
+        }
+        let interval = Interval::symmetric(estimate, goal.precision.allowed_half_length(estimate));
         Ok(Interval { batch_size, batches: self.batches, ..interval }.on_sample(0, length))
     }
 }
