@@ -118,3 +118,14 @@ def test_a_study_from_a_file_or_a_dict(harness):
         assert (study.folder / "summary.csv").read_text() == Path(
             "expected/summary.csv"
         ).read_text()
+
+
+def test_a_chance_and_a_density_are_near_their_closed_forms():
+    waits = sh.simulate("mm1", samples=200_000, arrival_rate=0.5, service_rate=1)
+    chance, density = sh.exceeds(waits, 2), sh.density(waits, 2, bandwidth=0.1)
+    assert abs(chance.estimate - 0.5 * np.exp(-1)) < 2 * chance.half_length
+    assert abs(density.estimate - 0.25 * np.exp(-1)) < 2 * density.half_length
+    assert list(sh.analyze(waits, exceeds=[2], density=2, bandwidth=0.1)) == [chance, density]
+    monitor = sh.Monitor(exceeds=2, relative=0.05)
+    monitor.extend(waits)
+    assert monitor.done and monitor.result().x == 2

@@ -6,9 +6,13 @@ A table stands between `<!-- table: NAME ARGUMENTS -->` and `<!-- end -->`.
 import csv
 import re
 import sys
+import tomllib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import product
 from pathlib import Path
+from statistics import geometric_mean, mean
 
 ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "results/reference"
@@ -166,25 +170,103 @@ def coverages(study: str, precision: str) -> Table:
     return table
 
 
-def defaults() -> Table:
-    def entry(cell: Row) -> str:
-        coverage = f"{100 * float(cell['coverage']):.0f}" if share(cell, "failed") < 95 else "–"
-        return f"{coverage} / {share(cell, 'failed'):.0f} / {share(cell, 'warned'):.0f}"
+@cache
+def grades() -> dict[str, str]:
+    bed = tomllib.loads((ROOT / "src/spec/test_bed.toml").read_text(encoding="utf-8"))
+    return {row.get("label", row["kind"]): name for name, rows in bed.items() for row in rows}
 
-    table = [["Process", "Target", *(f">{int(size):,} values" for size in SIZES)]]
-    for (process, p), cells in grouped(summary("analyze_defaults"), "process", "p").items():
-        table.append([process, p or "mean", *map(entry, cells)])
+
+def grade(cell: Row) -> str:
+    return grades()[cell["process"]]
+
+
+def percent(cell: Row) -> float:
+    return 100 * float(cell["coverage"])
+
+
+def defaults() -> Table:
+    """The outcomes of `analyze` by grade and size, as means over the cells."""
+    table = [["Grade", ">Values", ">Refused", ">Warned", ">Silent misses", ">Most", ">Over 6.5"]]
+    cells = summary("analyze_defaults")
+    for name, size in product(("easy", "papers", "hard", "very_hard"), SIZES):
+        found = [cell for cell in cells if grade(cell) == name and cell["samples"] == size]
+        silent = [share(cell, "silent_misses") for cell in found if cell["silent_misses"]]
+        shares = (mean(share(cell, column) for cell in found) for column in ("failed", "warned"))
+        figures = (f"{figure:.1f}" for figure in (*shares, sum(silent) / len(found), max(silent)))
+        over = f"{sum(figure > 6.5 for figure in silent)} of {len(found)}"
+        table.append([name.replace("_", " "), f"{int(size):,}", *figures, over])
+    return table
+
+
+def needless_warnings() -> Table:
+    """The share warned of, in the cells whose intervals cover at least 93% of the time."""
+    fine = [c for c in summary("analyze_defaults") if c["coverage"] and percent(c) >= 93]
+    groups = [*([cell for cell in fine if cell["samples"] == size] for size in SIZES), fine]
+    return [
+        ["Values", *(f">{int(size):,}" for size in SIZES), ">All"],
+        ["Cells that cover", *(str(len(cells)) for cells in groups)],
+        ["Warned", *(f"{mean(share(c, 'warned') for c in cells):.1f}" for cells in groups)],
+    ]
+
+
+def contest(study: str, target: str, samples: str, *procedures: str) -> Table:
+    """Coverage over the cells, and costs as geometric means against the first procedure."""
+    table = [["Procedure", ">Runs", ">Covers", ">Least", ">Very hard", ">Length", ">Data"]]
+    wanted = [c for c in summary(study) if c["target"] == target and c["coverage"]]
+    wanted = [cell for cell in wanted if samples in ("any", cell.get("samples"))]
+    cells = {
+        name: {(c["process"], c["p"]): c for c in wanted if c["procedure"] == name}
+        for name in procedures
+    }
+    reference = cells[procedures[0]]
+    for name, found in cells.items():
+        hardest = [percent(cell) for cell in found.values() if grade(cell) == "very_hard"]
+        others = [percent(cell) for cell in found.values() if grade(cell) != "very_hard"]
+        coverages = (mean(hardest + others), min(others), min(hardest))
+        costs = (
+            geometric_mean(float(found[at][cost]) / float(reference[at][cost]) for at in reference)
+            for cost in ("half_length", "sample_size")
+        )
+        runs = max(int(cell["replications"]) for cell in found.values())
+        figures = [*(f"{x:.1f}" for x in coverages), *(f"{x:.2f}" for x in costs)]
+        table.append([f"`{name.removesuffix('_short')}`", f"{runs:,}", *figures])
+    return table
+
+
+def levels() -> Table:
+    table = [["Level", ">Covers", ">Least", ">All five cover", ">Least"]]
+    cells = [c for c in summary("block_score_fixed") if c["procedure"] == "block_score_levels"]
+    for (level,), found in grouped(cells, "confidence").items():
+        whole = [cells for cells in grouped(found, "process").values() if len(cells) == 5]
+        joint = [100 * float(cells[0]["joint_coverage"]) for cells in whole]
+        each = list(map(percent, found))
+        figures = (mean(each), min(each), mean(joint), min(joint))
+        table.append([f"{100 * float(level):.0f}", *(f"{figure:.1f}" for figure in figures)])
+    return table
+
+
+def weights() -> Table:
+    table = [["Weight", ">Covers", ">Error", ">Length", ">Data"]]
+    variants = grouped(summary("sqsts_weights"), "weight")
+    for (weight,), cells in variants.items():
+        pairs = list(zip(cells, variants["constant",], strict=True))
+        costs = (
+            geometric_mean(float(ours[cost]) / float(theirs[cost]) for ours, theirs in pairs)
+            for cost in ("mean_abs_error", "half_length", "sample_size")
+        )
+        coverage = f"{mean(map(percent, cells)):.1f}"
+        table.append([f"`{weight}`", coverage, *(f"{cost:.2f}" for cost in costs)])
     return table
 
 
 def scorecard(study: str, budget: str) -> Table:
-    """The scorecard of the fixed-sample procedures, or of the sequential ones."""
+    """The scorecard of the `fixed` procedures, or of the sequential ones with this precision."""
     fixed = budget == "fixed"
     costs = [">Length" if fixed else ">Data", ">Score", ">Failed", ">Runs"]
     table = [[">Rank", "Procedure", ">Covers", ">Least", ">Below", *costs]]
     runs = {cell["procedure"]: int(cell["replications"]) for cell in summary(study)}
     for row in rows(REFERENCE / study / "scorecard.csv"):
-        if bool(row["samples"]) != fixed:
+        if budget != ("fixed" if row["samples"] else row["precision"]):
             continue
         replications = runs[row["procedure"]]
         failed = 100 * int(row["failed"]) / (int(row["cells"]) * replications)
@@ -205,7 +287,8 @@ def check() -> Table:
 
 TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
-    for make in (agreement, differences, readings, warmups, coverages, defaults, scorecard, check)
+    for make in (agreement, differences, readings, warmups, coverages, scorecard, check)
+    + (defaults, needless_warnings, contest, levels, weights)
 }
 
 

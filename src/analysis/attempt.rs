@@ -71,7 +71,7 @@ fn configure(
     let (name, mut settings) = match &request.procedure {
         Some(name) => (name.as_str(), Vec::new()),
         None if request.settings.is_empty() && about.series == 1 => {
-            defaults::for_one_series(reads_on, request.warmup.is_some())
+            defaults::for_one_series(goal.target, reads_on, request.warmup.is_some())
         }
         None => defaults::published(goal.target, about.series, reads_on),
     };

@@ -65,7 +65,8 @@ impl Analysis<'_> {
     /// What `harness analyze` prints.
     pub fn to_text(&self) -> String {
         let block = |answer: &Answer| {
-            let mut block = format!("The {} of {}", answer.goal.target, self.about.name);
+            let link = if answer.x.is_some() { "in" } else { "of" };
+            let mut block = format!("The {} {link} {}", answer.goal.target, self.about.name);
             for (name, text) in lines(answer, &self.about) {
                 block = block + "\n" + &wrapped(&format!("  {name:10} {text}"), 13);
             }

@@ -118,8 +118,14 @@ fn every_procedure_works_on_files() {
         .ok(&format!("analyze {} --quantile 0.9 --json --plot p.svg", files.join(" ")))
         .json();
     assert!(answers[0]["procedure"] == "firquest" && sandbox.read("p.svg").contains("Welch"));
-    sandbox.harness("analyze r0 r1 --quantile 0.9 --procedure sqsts").exits(2).says("use firquest");
-    sandbox.harness("analyze r0 --mean --procedure sqsts").exits(2).says("use naive_t");
+    sandbox
+        .harness("analyze r0 r1 --quantile 0.9 --procedure sqsts")
+        .exits(2)
+        .says("use block_score, firquest");
+    sandbox
+        .harness("analyze r0 --mean --procedure sqsts")
+        .exits(2)
+        .says("use block_score, block_score_seq, naive_t");
     sandbox.harness("analyze r0 ./r0 --mean").exits(2).says("given twice");
 }
 
@@ -129,7 +135,8 @@ fn too_little_data_says_how_much_is_needed() {
     queue(&sandbox, "a", 20_000, 0);
     let answer =
         &sandbox.harness("analyze a --mean --absolute 0.01 --warmup 0 --json").exits(3).json()[0];
-    let wanted = 20_000.0 * (number(answer, "half_length") / 0.01).powi(2);
+    let longer_arm = number(answer, "upper") - number(answer, "estimate");
+    let wanted = 20_000.0 * (longer_arm / 0.01).powi(2);
     assert!(
         answer["status"] == "needs_more_data"
             && (number(answer, "needed") / wanted - 1.0).abs() < 0.05,
@@ -234,7 +241,7 @@ fn an_endless_simulator_is_read_only_as_far_as_needed() {
     // Too few for the sequential procedure, but enough for the precision.
     assert_eq!(
         piped("--mean --relative 50% --max-samples 9000").exits(0).json()[0]["procedure"],
-        "heidelberger_welch"
+        "block_score"
     );
     sandbox
         .shell("seq 200000 | harness analyze - --mean --relative 1%")

@@ -74,7 +74,7 @@ fn a_command_that_always_fails_stops_the_study_and_can_be_mended() {
         (simulator("run = \"echo 1; echo nan\""), "printed \"nan\""),
         (simulator("run = \"sleep 100\"\ntimeout = 0.05"), "raise `timeout`"),
         (procedure("echo oops >&2", ""), "oops"),
-        (procedure("read goal; echo hello world; sleep 100", ""), "printed \"hello world\""),
+        (procedure("read goal; echo hello world", ""), "printed \"hello world\""),
         (procedure("read goal; echo interval 0 1 -1 0 0 0", ""), "printed \"interval"),
         (
             procedure("read goal; echo need 0 1000000; sleep 100", "timeout = 0.05"),

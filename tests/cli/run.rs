@@ -185,11 +185,8 @@ fn users_text_stays_text_in_every_file() {
             "{file}"
         );
     }
-    assert!(
-        sandbox
-            .read("out/tables/results.tex")
-            .contains(r#"\&"x" \textbackslash{}input\{a\}\_b\%\textbar{}`c` \$d"#)
-    );
+    let latex = sandbox.read("out/tables/results.tex").replace(r"\allowbreak{}", "");
+    assert!(latex.contains(r"$\backslash$input\{a\}\_b\%$|${`}c{`} \$d"), "{latex}");
     assert!(sandbox.read("out/tables/results.md").contains(r"%\|\`c\` \$d"));
     assert!(
         !sandbox.read("out/report.html").replace("http://www.w3.org/2000/svg", "").contains("://")

@@ -91,7 +91,7 @@ fn batch_estimates(
         _ => series.batch_means(batches)?,
     };
     let mut panel = Panel::new(
-        format!("The {} of each batch", goal.target),
+        format!("The {} {} each batch", goal.target, goal.target.x().map_or("of", |_| "in")),
         Axis::linear("Batch"),
         Axis::linear("Estimate"),
     );
