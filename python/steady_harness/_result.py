@@ -15,7 +15,17 @@ if TYPE_CHECKING:
     import pandas
     import polars
 
-_KEYS_SHOWN = ("column", "target", "p", "x", "estimate", "lower", "upper", "status", "warning_codes")
+_KEYS_SHOWN = (
+    "column",
+    "target",
+    "p",
+    "x",
+    "estimate",
+    "lower",
+    "upper",
+    "status",
+    "warning_codes",
+)
 _NAN_IF_MISSING = ("estimate", "lower", "upper", "half_length")
 # The command line shows it as a note: it is common with good data, and needs no action.
 _HARMLESS = "cautious_interval"

@@ -10,6 +10,8 @@ const LONGEST_WORD: usize = 13;
 /// In em, the most that a column grows by, and the space on each side of one.
 const MOST_GROWTH: f64 = 30.0;
 const PADDING: f64 = 0.3;
+/// The same where the smallest type is still too wide.
+const TIGHT_PADDING: f64 = 0.1;
 /// Centimetres in an em of the smallest type.
 const TINY_EM: f64 = 0.24;
 
@@ -152,11 +154,13 @@ impl Sheet {
             "% Needs \\usepackage{{booktabs,longtable}}, and a line of {:.0} cm or more.\n\
              {{\\scriptsize\\ifdim\\linewidth<{least_total:.1}em\\tiny\\fi\n\
              \\setlength{{\\tabcolsep}}{{{PADDING}em}}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\\sloppy\n\
+             \\ifdim\\linewidth<{least_total:.1}em\\setlength{{\\tabcolsep}}{{{TIGHT_PADDING}em}}\\fi\n\
              \\def\\L{{\\raggedright}}\\def\\R{{\\raggedleft}}\n\
              \\edef\\give{{\\the\\dimexpr(\\linewidth-{least_total:.1}em)/{}\\relax}}\n\
              \\ifdim\\give>1em\\def\\give{{1em}}\\fi\\ifdim\\give<0pt\\def\\give{{0pt}}\\fi\n\
              \\begin{{longtable}}{{{columns}}}\n\\caption{{{}}} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{}\\bottomrule\n\\end{{longtable}}}}\n",
-            (least_total * TINY_EM).ceil(),
+            ((least_total - 2.0 * (PADDING - TIGHT_PADDING) * header.len() as f64) * TINY_EM)
+                .ceil(),
             growth_total.max(1.0),
             Set::new(&self.title, Style::Plain).latex,
             rows[1..].iter().map(line).collect::<String>(),

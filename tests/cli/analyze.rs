@@ -352,7 +352,7 @@ fn the_kind_auto_is_what_analyze_does_to_a_file_and_to_a_pipe() {
         let ours: Vec<f64> = answers().map(|answer| number(answer, key)).collect();
         assert_eq!(ours, sandbox.numbers("results/s/summary.csv", key));
     }
-    assert_close_to(&pipe[2], 0.5 * (-1.0_f64).exp());
+    assert_close_to(&pipe[2], 0.5 * libm::exp(-1.0));
     assert_eq!(pipe[2]["procedure"], "block_score_seq");
 }
 
@@ -371,8 +371,8 @@ fn chances_and_densities_come_from_one_run_or_from_replications() {
     for files in ["r0", "r0 r1 r2 r3 r4 r5"] {
         let command = format!("analyze {files} --exceeds 2 --density 2 --json --plot p.svg");
         let answers = sandbox.ok(&command).json();
-        assert_close_to(&answers[0], 0.5 * (-1.0_f64).exp());
-        assert_close_to(&answers[1], 0.25 * (-1.0_f64).exp());
+        assert_close_to(&answers[0], 0.5 * libm::exp(-1.0));
+        assert_close_to(&answers[1], 0.25 * libm::exp(-1.0));
         assert!(answers[1]["target"] == "density" && answers[1]["x"] == 2.0);
         sandbox.harness(&format!("analyze {files} --exceeds 500")).exits(3).says("none of the");
         sandbox.harness(&format!("analyze {files} --density 0")).exits(3).says("no density");

@@ -114,8 +114,7 @@ fn joint_coverage_and_silent_misses_equal_counts_and_new_targets_are_stored() {
         procedure = { kind = "block_score", samples = 5000 }"#;
     let results = run(folder.path(), spec);
     let summary = results.summary();
-    let truths =
-        [0.7 / 0.3, 0.7 * (-0.3_f64).exp(), 0.7 * (-0.9_f64).exp(), 0.21 * (-0.6_f64).exp()];
+    let truths = [0.7 / 0.3, 0.7 * libm::exp(-0.3), 0.7 * libm::exp(-0.9), 0.21 * libm::exp(-0.6)];
     let (mut all_cover, mut silent) = ([true; 200], [0.0; 4]);
     for row in results.replications() {
         let interval = row.interval.unwrap();

@@ -44,7 +44,7 @@ fn plain_long_run(blocks: &[f64]) -> (f64, f64, f64) {
     let near = |i: usize| (0..b).filter(|j| j.abs_diff(i) < k.min(64)).map(|j| c[j]).sum::<f64>();
     let third = (0..b).map(|i| c[i] * near(i) * near(i)).sum::<f64>() / b as f64;
     let w = 2.0 * k as f64 - 1.0;
-    (s / (b as f64 - w), w, third / s.powf(1.5) / (b as f64).sqrt())
+    (s / (b as f64 - w), w, third / libm::pow(s, 1.5) / (b as f64).sqrt())
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn a_look_equals_its_formulas_in_plain_loops() {
         let (v, w, kappa) = plain_long_run(&kept.chunks(80).map(mean).collect::<Vec<_>>());
         let t = t_quantile(0.975, (496.0 / w).min(2.0 / (kappa * kappa)).max(2.0));
         let a = kappa.clamp(-0.12, 0.12);
-        let limit = |t: f64| mean(kept) + v.sqrt() * (2.0 * a * t).exp_m1() / (2.0 * a);
+        let limit = |t: f64| mean(kept) + v.sqrt() * libm::expm1(2.0 * a * t) / (2.0 * a);
         let ours = run(Goal::mean());
         close(ours.lower, limit(-t));
         close(ours.upper, limit(t));
@@ -76,14 +76,17 @@ fn a_look_equals_its_formulas_in_plain_loops() {
             let e = v.sqrt() / (1.0 - mean(&counts) / 80.0);
             let t = side * t_quantile(0.975, (496.0 / w).min(1.0 / v).max(2.0));
             let g = -0.75 * (1.0 - 2.0 * q) - 4.0 * q * kappa.clamp(-0.12, 0.12) / e;
-            (1.0 - q) * (1.0 + g * t * e).max(0.05).powf(1.0 / g) + q
+            (1.0 - q) * libm::pow((1.0 + g * t * e).max(0.05), 1.0 / g) + q
         };
         let (far, near) = (factor(1.0, &|x| x > estimate), factor(-1.0, &|x| x >= estimate));
         let lower = sorted[n - 1 - (n as f64 * q / near).ceil() as usize];
         let upper = sorted[n - 1 - (n as f64 * q / far) as usize];
         let ours = run(quantile(0.95));
         assert_eq!([ours.estimate, ours.lower], [estimate, lower]);
-        close(ours.upper, upper.max(estimate + (estimate - lower) * far.ln() / -near.ln()));
+        close(
+            ours.upper,
+            upper.max(estimate + (estimate - lower) * libm::log(far) / -libm::log(near)),
+        );
     }
 }
 
@@ -112,7 +115,7 @@ fn the_interval_follows_a_shift_a_scale_and_a_change_of_sign() {
 #[test]
 fn it_covers_on_a_queue_at_90_and_99_per_cent_from_one_series_or_several() {
     let process = queue("mm1", 0.8);
-    let truths = [4.0, process.quantile(0.95).unwrap(), 0.8 * (-2.0_f64).exp()];
+    let truths = [4.0, process.quantile(0.95).unwrap(), 0.8 * libm::exp(-2.0)];
     for (goal, truth) in [Goal::mean(), quantile(0.95), exceeds(10.0)].into_iter().zip(truths) {
         for (level, count) in [(0.9, 1), (0.99, 1), (0.9, 5)] {
             let goal = goal.with_confidence(Confidence::new(level).unwrap());

@@ -57,7 +57,8 @@ fn true_densities_are_the_closed_forms_and_an_atom_has_none() {
 fn warm_ups_and_regenerations_are_found_on_the_original_values() {
     let mut values = path(&*queue(), 1, 60_000);
     let samples = ("samples", Value::from(60_000));
-    let regenerative = |goal| run_on("regenerative", &[samples.clone()], &values, goal).unwrap();
+    let regenerative =
+        |goal| run_on("regenerative", std::slice::from_ref(&samples), &values, goal).unwrap();
     assert_eq!(regenerative(exceeds(10.0)).batches, regenerative(Goal::mean()).batches);
     // This start is never above the threshold, so the ones and zeros do not show it.
     values[..6000].fill(-100.0);
