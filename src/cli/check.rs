@@ -14,6 +14,7 @@ use std::path::PathBuf;
 #[command(mut_arg("out", |out| out.help("The folder for the rerun [default: results/ and the spec's name with .check]")))]
 #[command(mut_arg("replications", |count| count.help("Compare this many replications [default: all of the baseline's]")))]
 #[command(mut_arg("seed", |seed| seed.help("Use this seed, not the baseline's")))]
+#[group(skip)]
 pub(super) struct Arguments {
     #[command(flatten)]
     run: run::Arguments,

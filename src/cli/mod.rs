@@ -145,3 +145,19 @@ pub fn run_cli_with(
         });
     exit as u8
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Command;
+    use clap::CommandFactory;
+    use std::collections::HashSet;
+
+    /// clap panics on this in a debug build, and the tests run in release.
+    #[test]
+    fn no_command_has_two_groups_of_one_name() {
+        for command in Command::command().get_subcommands() {
+            let mut names = HashSet::new();
+            assert!(command.get_groups().all(|group| names.insert(group.get_id())), "{command}");
+        }
+    }
+}
