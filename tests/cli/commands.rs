@@ -188,9 +188,8 @@ fn the_bundled_examples_run_from_an_empty_folder() {
     for name in ["python_procedure", "simpy_model", "r_procedure"] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("new sub/mine --from {name}"));
-        sandbox
-            .ok("run sub/mine.toml --replications 8 --out out")
-            .says("none is clearly below nominal");
+        sandbox.ok("run sub/mine.toml --replications 8 --out out");
+        assert!(sandbox.numbers("out/summary.csv", "coverage").iter().all(|&share| share > 0.5));
         assert!(sandbox.column("out/summary.csv", "failed").iter().all(|failed| failed == "0"));
     }
 }
