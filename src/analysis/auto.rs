@@ -8,6 +8,7 @@ use super::stored::{Recording, Stored};
 use crate::base::failure::{Failure, Result};
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Goal, Interval, Parameters, Stop};
+use crate::procedure::shared::sample::SAMPLES_HELP;
 use crate::procedure::{Checks, Procedure, ProcedureKind, Sampling, Targets};
 use crate::process::Generator;
 use crate::registry::Registry;
@@ -40,8 +41,7 @@ struct Auto {
 
 impl Auto {
     fn read(parameters: &mut Parameters) -> Self {
-        let help = "The sample size with the warm-up, over all series";
-        let samples = parameters.count_or("samples", "sequential", 1..=MAX_COUNT, help);
+        let samples = parameters.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP);
         let help = "The number of independent series";
         let replications = parameters.count("replications", 1, 1..=1_000_000, help);
         if samples.is_none() && replications > 1 {

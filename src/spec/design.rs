@@ -237,7 +237,7 @@ impl Design {
                 .filter(|_| column.starts_with(goal.precision.name()))
                 .map(Value::from),
             "confidence" => Some(goal.confidence.level().into()),
-            _ if target_value(cell, column).is_some() => target_value(cell, column),
+            _ if let Some(value) = target_value(cell, column) => Some(value),
             _ => (process.setting(column).or_else(|| procedure.setting(column)))
                 .or_else(|| process.setting(column.strip_prefix("process_")?))
                 .or_else(|| procedure.setting(column.strip_prefix("procedure_")?))

@@ -78,7 +78,7 @@ impl<'a> Entry<'a> {
         if reason.contains("has no parameter") {
             let near = suggestion(&name, &self.reserved);
             let (problem, help) = reason.split_once("; ").unwrap_or((&reason, ""));
-            if super::KEYS.contains(&&*name) {
+            if super::KEYS.concat().contains(&&*name) {
                 reason = format!(
                     "{problem}; move it above the first [[table]], where it applies to the study"
                 );

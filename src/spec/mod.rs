@@ -33,23 +33,13 @@ pub(crate) const MAX_REPLICATIONS: usize = 10_000_000;
 pub(crate) const MAX_ROWS: usize = 20_000_000;
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
-const KEYS: [&str; 16] = [
-    "title",
-    "replications",
-    "seed",
-    "confidence",
-    "mean",
-    "quantiles",
-    "exceeds",
-    "density",
-    "density_estimator",
-    "bandwidth",
-    "precision",
-    "max_samples",
-    "published",
-    "test_bed",
-    "process",
-    "procedure",
+/// The keys that say what to estimate, which a procedure may also set.
+const TARGET_KEYS: &[&str] =
+    &["mean", "quantiles", "exceeds", "density", "density_estimator", "bandwidth"];
+const KEYS: [&[&str]; 3] = [
+    &["title", "replications", "seed", "confidence"],
+    TARGET_KEYS,
+    &["precision", "max_samples", "published", "test_bed", "process", "procedure"],
 ];
 
 /// Reads the spec at `path`, refusing it at the first fault with the line shown.
@@ -65,7 +55,7 @@ pub(crate) fn from_text(text: &str, path: &Path, registry: &Registry) -> Result<
 
 fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     let root = Node::parse(text)?;
-    root.allow_only(&KEYS)?;
+    root.allow_only(&KEYS.concat())?;
     let name =
         path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     let folder = path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(".".as_ref());
@@ -103,17 +93,7 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     let procedures = Entry::all(
         &root,
         "procedure",
-        &[
-            "mean",
-            "quantiles",
-            "exceeds",
-            "density",
-            "density_estimator",
-            "bandwidth",
-            "precision",
-            "confidence",
-            "processes",
-        ],
+        &[TARGET_KEYS, &["precision", "confidence", "processes"]].concat(),
     )?;
     let plans = plan(&processes, from_bed, &procedures, &goals)?;
 

@@ -5,6 +5,7 @@ use super::variance::{LongRun, Look};
 use super::{mean, quantile, share};
 use crate::base::text::significant;
 use crate::base::{Batches, Goal, Stop, Target, Warning};
+use crate::procedure::shared::sample::at_least;
 use crate::procedure::shared::warmup::{Truncation, Warmup};
 use crate::series::{Data, Series};
 use crate::stats;
@@ -28,9 +29,7 @@ pub(super) fn at(
     };
     // Up to half may be dropped.
     let least = (2.0 * least / count as f64).clamp(2.0, 1e18).ceil() as usize;
-    if range.len() < least {
-        return Err(Stop::NeedsMoreData { needed: range.start.saturating_add(least) });
-    }
+    at_least(&range, least)?;
     let size = (range.len() * count / constants.blocks).clamp(1, range.len() / 2);
     let whole = Batches::of_size(range.clone(), size);
     let mut means = Vec::new();

@@ -8,7 +8,7 @@ use crate::procedure::Procedure;
 use crate::series::{Data, Series};
 use std::ops::Range;
 
-const SAMPLES_HELP: &str = "The sample size with the warm-up, over all series";
+pub(crate) const SAMPLES_HELP: &str = "The sample size with the warm-up, over all series";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sample {
