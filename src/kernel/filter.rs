@@ -19,7 +19,7 @@ pub(crate) fn compress(values: &[f64], bracket: Bracket, out: &mut [f64]) -> (us
 }
 
 /// For up to 64 values, the bit masks of those below `bracket` and of those inside it.
-#[inline]
+#[inline(always)]
 pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
     #[cfg(target_arch = "x86_64")]
     if let Ok(block) = values.try_into() {
@@ -45,11 +45,6 @@ pub(crate) fn classify(values: &[f64], bracket: Bracket) -> (u64, u64) {
 /// The bit mask of the values below `limit`.
 #[inline(always)]
 pub(crate) fn below(block: &[f64; BLOCK], limit: f64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    if InstructionSet::current() == InstructionSet::Avx2 {
-        // SAFETY: `current` returns only levels that the CPU has.
-        return unsafe { super::x86::below_avx2(block, limit) };
-    }
     classify(block, Bracket { low: limit, high: limit }).0
 }
 

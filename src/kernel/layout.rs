@@ -11,6 +11,25 @@ pub(crate) struct Extremes {
     pub max: f64,
 }
 
+/// A coarse image of a value.
+pub(crate) type Key = i16;
+
+/// The keys of a block, which fill two cache lines.
+pub(crate) type KeyBlock = [Key; BLOCK];
+
+/// The key of x is (x − `centre`) × `factor`, rounded towards zero and held within range.
+#[derive(Clone, Copy)]
+pub(crate) struct KeyScale {
+    pub centre: f64,
+    /// Positive and finite.
+    pub factor: f64,
+}
+
+impl KeyScale {
+    /// One short of the type's greatest, so that there is a limit above every key.
+    pub const GREATEST: Key = Key::MAX - 1;
+}
+
 pub(crate) const SEGMENTS: usize = 32;
 pub(crate) const STEPS: usize = 32;
 pub(crate) const TILE: usize = SEGMENTS * STEPS;

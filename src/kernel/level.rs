@@ -41,7 +41,7 @@ impl InstructionSet {
         #[cfg(target_arch = "x86_64")]
         {
             use std::is_x86_feature_detected as has;
-            if has!("avx2") && has!("popcnt") && has!("bmi1") {
+            if has!("avx2") && has!("popcnt") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
                 levels.push(Self::Avx2);
                 if has!("avx512f") && has!("avx512dq") && has!("avx512bw") && has!("avx512vl") {
                     levels.push(Self::Avx512);

@@ -1,6 +1,6 @@
 //! Linear recursions over a tile: a value is its noise plus multiples of the values before it.
 
-use super::{SEGMENTS, TILE, Tile, vectorized, write_in_time_order};
+use super::{SEGMENTS, TILE, Tile, write_in_time_order};
 
 /// One step of every segment.
 pub(crate) type Row = [f64; SEGMENTS];
@@ -25,6 +25,7 @@ pub(crate) fn recur(coefficients: &[f64], noise: &Tile, rows: &mut [Row]) {
 }
 
 /// Writes what [`recur`] gives, plus `offset`, to `out` in the order of time. It may use `rows`.
+#[inline(always)]
 pub(crate) fn recur_in_time_order(
     coefficients: &[f64],
     noise: &Tile,
@@ -41,17 +42,7 @@ pub(crate) fn recur_in_time_order(
             _ => {}
         }
     }
-    vectorized(
-        #[inline(always)]
-        || match *coefficients {
-            // With the order known, the loop over lags unrolls.
-            [a] => recur(&[a], noise, rows),
-            [a, b] => recur(&[a, b], noise, rows),
-            [a, b, c] => recur(&[a, b, c], noise, rows),
-            [a, b, c, d] => recur(&[a, b, c, d], noise, rows),
-            _ => recur(coefficients, noise, rows),
-        },
-    );
+    recur(coefficients, noise, rows);
     write_in_time_order(&rows[coefficients.len()..], offset, out);
 }
 

@@ -26,7 +26,6 @@ proptest! {
             assert_eq!(out[..kept], inside);
             let block = &values[..values.len().min(64)];
             let masks = classify(block, bracket);
-            assert!(block.try_into().ok().is_none_or(|block| below(block, bracket.low) == masks.0));
             for (bit, x) in block.iter().enumerate() {
                 assert_eq!(masks.0 >> bit & 1 == 1, *x < bracket.low);
                 assert_eq!(masks.1 >> bit & 1 == 1, (bracket.low..=bracket.high).contains(x));
@@ -46,6 +45,35 @@ proptest! {
             *spoiled.get_mut(&mut values) = bad;
             assert!(!InstructionSet::on_each(|| block_extremes(&values, &mut Vec::new())).contains(&true));
         }
+    }
+
+    #[test]
+    fn keys_keep_the_order_of_values(
+        values in prop::collection::vec(prop_oneof![-9.0..9.0, -1e5..1e5, Just(f64::MAX), Just(f64::MIN)], BLOCK),
+        centre in prop_oneof![-3.0..3.0, Just(1e308)],
+        factor in prop::sample::select(&[1e-300, 1.0, 4000.0, 1e300][..]),
+        limit in prop_oneof![-9..9i16, any::<Key>(), Just(Key::MIN), Just(Key::MAX)],
+    ) {
+        let scale = KeyScale { centre, factor };
+        InstructionSet::on_each(|| {
+            let keys = scale.keys(values.first_chunk().unwrap());
+            let mask = keys_below(&keys, limit);
+            for (bit, (&key, &x)) in keys.iter().zip(&values).enumerate() {
+                assert!(key == scale.key(x) && key < Key::MAX);
+                assert!(keys.iter().zip(&values).all(|(&other, &y)| y < x || other >= key));
+                assert_eq!(mask >> bit & 1 == 1, key < limit);
+            }
+            let count = count_keys_below(&[[0; BLOCK], keys], &[1, 1], limit);
+            assert_eq!(count, 2 * mask.count_ones() as usize);
+        });
+    }
+
+    #[test]
+    fn an_uncached_append_is_an_append(start in tied(0..5), more in tied(0..9), room in 0..12usize) {
+        let mut all = start.clone();
+        all.reserve_exact(room);
+        append_uncached(&mut all, &more);
+        assert_eq!(all, [start, more].concat());
     }
 
     #[test]
@@ -127,7 +155,7 @@ proptest! {
             expected.extend(path[order..].iter().map(|x| x + offset));
         }
         InstructionSet::on_each(|| {
-            let mut rows: Vec<Row> =
+            let mut rows: Vec<linear::Row> =
                 (0..order + STEPS).map(|row| std::array::from_fn(|s| start(row, s))).collect();
             let mut out = [0.0; TILE];
             recur_in_time_order(&coefficients, &tile, &mut rows, offset, &mut out);

@@ -56,32 +56,33 @@ impl Handover {
 pub(crate) fn map_ln(values: &mut [f64], split: impl Fn(f64) -> (f64, f64) + Copy) {
     let mut handover = Handover::new();
     for piece in values.chunks_mut(PIECE) {
-        let (wholes, rests) = handover.fill(
+        let (factors, rests) = handover.fill(
             piece.iter_mut(),
             #[inline(always)]
             move |x| {
-                let y;
-                (y, *x) = split(*x);
-                ln_parts(y)
+                let (y, factor) = split(*x);
+                let rest;
+                (*x, rest) = ln_parts(y);
+                (factor, rest)
             },
         );
-        in_lockstep(TimesLn { factors: piece, wholes, rests });
+        in_lockstep(TimesLn { wholes: piece, rests, factors });
     }
 }
 
-/// Multiplies each factor by a logarithm that is given in parts.
+/// Replaces the whole part of each logarithm by the logarithm times its factor.
 struct TimesLn<'a> {
-    factors: &'a mut [f64],
-    wholes: &'a [f64],
+    wholes: &'a mut [f64],
     rests: &'a [f64],
+    factors: &'a [f64],
 }
 
 impl Pass for TimesLn<'_> {
     #[inline(always)]
     fn run<T: Numbers>(self) {
-        let parts = self.wholes.chunks_exact(T::WIDTH).zip(self.rests.chunks_exact(T::WIDTH));
-        for (factor, (whole, rest)) in self.factors.chunks_exact_mut(T::WIDTH).zip(parts) {
-            ((twice_atanh(T::load(rest)) + T::load(whole)) * T::load(factor)).store(factor);
+        let others = self.rests.chunks_exact(T::WIDTH).zip(self.factors.chunks_exact(T::WIDTH));
+        for (whole, (rest, factor)) in self.wholes.chunks_exact_mut(T::WIDTH).zip(others) {
+            ((twice_atanh(T::load(rest)) + T::load(whole)) * T::load(factor)).store(whole);
         }
     }
 }
@@ -106,7 +107,7 @@ pub(crate) fn box_muller(
                 ((uniform(*y) - 0.5) * (0.5 * PI), rest)
             },
         );
-        in_lockstep(SquaredRadii { wholes: xs, rests });
+        in_lockstep(TimesLn { wholes: xs, rests, factors: &[-2.0; PIECE] });
         let sines = halves;
         let cosines = rests;
         in_lockstep(HalfAngles { radii: xs, sines, cosines });
@@ -121,22 +122,6 @@ pub(crate) fn box_muller(
                 }
             },
         );
-    }
-}
-
-/// Replaces the whole part of each logarithm by −2 times the logarithm.
-struct SquaredRadii<'a> {
-    wholes: &'a mut [f64],
-    rests: &'a [f64],
-}
-
-impl Pass for SquaredRadii<'_> {
-    #[inline(always)]
-    fn run<T: Numbers>(self) {
-        let rests = self.rests.chunks_exact(T::WIDTH);
-        for (whole, rest) in self.wholes.chunks_exact_mut(T::WIDTH).zip(rests) {
-            ((twice_atanh(T::load(rest)) + T::load(whole)) * T::splat(-2.0)).store(whole);
-        }
     }
 }
 

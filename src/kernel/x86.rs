@@ -2,16 +2,16 @@
 
 use super::bracket::compress_portable;
 use super::layout::States;
-use super::{BLOCK, Bracket, Extremes, SEGMENTS, STEPS, TILE};
+use super::{BLOCK, Bracket, Extremes, Key, KeyBlock, KeyScale, SEGMENTS, STEPS, TILE};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-#[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,popcnt,bmi1")]
+#[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,popcnt,bmi1,bmi2,lzcnt")]
 pub(super) fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-#[target_feature(enable = "avx2,popcnt,bmi1")]
+#[target_feature(enable = "avx2,popcnt,bmi1,bmi2,lzcnt")]
 pub(super) fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
@@ -226,13 +226,6 @@ pub(super) fn classify_avx2(block: &[f64; BLOCK], bracket: Bracket) -> (u64, u64
     (below, within & !below)
 }
 
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn below_avx2(block: &[f64; BLOCK], limit: f64) -> u64 {
-    let halves = block.as_chunks::<4>().0.as_chunks::<8>().0;
-    compare32::<_CMP_LT_OQ>(&halves[0], limit) | compare32::<_CMP_LT_OQ>(&halves[1], limit) << 32
-}
-
 #[target_feature(enable = "avx2")]
 pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extremes>) {
     extremes.reserve(blocks.len());
@@ -251,6 +244,37 @@ pub(super) fn block_extremes(blocks: &[[f64; BLOCK]], extremes: &mut Vec<Extreme
             max: _mm_cvtsd_f64(_mm_max_pd(max, _mm_unpackhi_pd(max, max))),
         });
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn keys(values: &[f64; BLOCK], scale: KeyScale) -> KeyBlock {
+    let rows = values.as_chunks::<4>().0;
+    // A number too far below the range becomes the least integer, so only the top needs a limit.
+    let four = |row: usize| {
+        let centred = _mm256_sub_pd(load4(&rows[row]), _mm256_set1_pd(scale.centre));
+        let scaled = _mm256_mul_pd(centred, _mm256_set1_pd(scale.factor));
+        _mm256_cvttpd_epi32(_mm256_min_pd(scaled, _mm256_set1_pd(KeyScale::GREATEST.into())))
+    };
+    let mut eights = [_mm_setzero_si128(); BLOCK / 8];
+    for (index, eight) in eights.iter_mut().enumerate() {
+        *eight = _mm_packs_epi32(four(2 * index), four(2 * index + 1));
+    }
+    // SAFETY: both types are plain bits of the same size.
+    unsafe { transmute::<[__m128i; BLOCK / 8], KeyBlock>(eights) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn keys_below(block: &KeyBlock, limit: Key) -> u64 {
+    // SAFETY: both types are plain bits of the same size.
+    let rows = unsafe { transmute::<KeyBlock, [__m256i; 4]>(*block) };
+    let one = |row: usize| _mm256_cmpgt_epi16(_mm256_set1_epi16(limit), rows[row]);
+    let two = |row: usize| {
+        let bytes = _mm256_packs_epi16(one(row), one(row + 1));
+        u64::from(_mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(bytes)) as u32)
+    };
+    two(0) | two(2) << 32
 }
 
 #[target_feature(enable = "avx2")]

@@ -10,9 +10,7 @@
 use super::{Generator, Process, ProcessKind, Tiled};
 use crate::base::parameters::{POSITIVE, REAL};
 use crate::base::{Parameters, Stop, Value};
-use crate::kernel::{
-    Row, SEGMENTS, STEPS, Scratch, TILE, Tile, recur, recur_in_time_order, vectorized,
-};
+use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, recur, recur_in_time_order, vectorized};
 use crate::random::{Lanes, Stream};
 use crate::stats::{normal_cdf, normal_quantile};
 use std::sync::Arc;
@@ -168,10 +166,12 @@ struct Path {
     past: Vec<f64>,
 }
 
-/// Puts the deviations before each segment in the first `rows`, and advances `past`. The recursion
-/// is linear, so a run from zero gives them.
+/// Writes the values that the normals in the first of `scratch` give, and advances `past`. The
+/// recursion is linear, so a run from zero gives the deviations before each segment.
 #[inline(always)]
-fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
+fn advance(model: &Model, past: &mut [f64], scratch: &mut Scratch, out: &mut [f64; TILE]) {
+    let [tile, rest @ ..] = scratch;
+    let rows = Tile::rows_of(rest);
     let order = past.len();
     let coefficients = &model.coefficients[..order];
     let carry = &model.carry[..order * order];
@@ -189,37 +189,36 @@ fn advance(model: &Model, past: &mut [f64], tile: &mut Tile, rows: &mut [Row]) {
         }
         past.copy_from_slice(&next[..order]);
     }
+    recur_in_time_order(coefficients, tile, rows, model.mean, out);
 }
 
-/// The same for an order that the compiler knows, so that `past` stays in registers.
+/// The same for an order that the compiler knows, so that the loops over lags unroll.
 #[inline(always)]
 fn advance_in_order<const ORDER: usize>(
     model: &Model,
     past: &mut [f64],
-    tile: &mut Tile,
-    rows: &mut [Row],
+    scratch: &mut Scratch,
+    out: &mut [f64; TILE],
 ) {
     let mut local: [f64; ORDER] = std::array::from_fn(|lag| past[lag]);
-    advance(model, &mut local, tile, rows);
+    advance(model, &mut local, scratch, out);
     past.copy_from_slice(&local);
 }
 
 impl Tiled for Path {
-    fn next_tile(&mut self, [tile, rest @ ..]: &mut Scratch, out: &mut [f64; TILE]) {
+    fn next_tile(&mut self, scratch: &mut Scratch, out: &mut [f64; TILE]) {
         let model = &*self.model;
         let past = &mut self.past;
-        let rows = Tile::rows_of(rest);
-        self.lanes.normals(&mut tile[..]);
+        self.lanes.normals(&mut scratch[0][..]);
         vectorized(
             #[inline(always)]
             || match past.len() {
-                1 => advance_in_order::<1>(model, past, tile, rows),
-                2 => advance_in_order::<2>(model, past, tile, rows),
-                3 => advance_in_order::<3>(model, past, tile, rows),
-                4 => advance_in_order::<4>(model, past, tile, rows),
-                _ => advance(model, past, tile, rows),
+                1 => advance_in_order::<1>(model, past, scratch, out),
+                2 => advance_in_order::<2>(model, past, scratch, out),
+                3 => advance_in_order::<3>(model, past, scratch, out),
+                4 => advance_in_order::<4>(model, past, scratch, out),
+                _ => advance(model, past, scratch, out),
             },
         );
-        recur_in_time_order(&model.coefficients, tile, rows, model.mean, out);
     }
 }

@@ -7,10 +7,9 @@
 
 use super::band::Batch;
 use super::order::Statistic;
-use super::walk::{Walk, band_ranks};
+use super::walk::Walk;
 use super::{QuantileRule, Series, Weight};
 use crate::base::{Batches, Probability, Stop};
-use std::ops::Range;
 
 impl Series<'_> {
     /// The signed areas, or `None` as soon as `suffices` says that those so far decide the matter.
@@ -46,20 +45,15 @@ impl Series<'_> {
         weight: Weight,
     ) -> Result<Vec<f64>, Stop> {
         let quantiles = self.batch_quantiles(batches, p, QuantileRule::OrderStatistic)?;
-        if u32::try_from(batches.size).is_err() {
+        if i32::try_from(batches.size).is_err() {
             return Err(Stop::OutOfMemory);
         }
         let ledger = self.store.ledger().clone();
-        self.order.walker.claim_masks(batches.size, &ledger)?;
         let size = batches.size as f64;
         let mut running_weights = Vec::new();
-        let mut reach = None;
+        let spread = typical_difference(&quantiles);
         self.remembered(Statistic::Area(weight), p, batches, |series, index| {
             let range = batches.batch(index);
-            let known_reach = match reach {
-                Some(reach) => reach,
-                None => series.first_reach(range.clone(), p)?,
-            };
             if weight != Weight::Constant && running_weights.is_empty() {
                 series.will_allocate(batches.size * size_of::<f64>())?;
                 running_weights.extend((0..batches.size).scan(0.0, |sum, k| {
@@ -69,15 +63,12 @@ impl Series<'_> {
             }
             let (values, extremes) = series.store.contiguous(range.clone())?;
             let batch = Batch { values, extremes, start: range.start };
-            let walk = Walk::new(
-                &mut series.order.walker,
-                &ledger,
-                batch,
-                p,
-                quantiles[index],
-                known_reach,
-            )?;
-            reach = Some(walk.reach);
+            let reach = spread.map_or_else(
+                || (batch.bounds().max - batch.bounds().min) / size.sqrt(),
+                |spread| 0.75 * spread,
+            );
+            let walker = &mut series.order.walker;
+            let walk = Walk::new(walker, &ledger, batch, p, quantiles[index], reach)?;
             let sum = match weight {
                 Weight::Constant => 3f64.sqrt() * walk.sum(|k| (k * (k + 1)) as i64 as f64)?,
                 _ => walk.sum(|k| running_weights[k])?,
@@ -85,12 +76,12 @@ impl Series<'_> {
             Ok(sum / (size * size.sqrt()))
         })
     }
+}
 
-    /// How far in value the first band should reach on each side of the quantile.
-    fn first_reach(&mut self, range: Range<usize>, p: Probability) -> Result<f64, Stop> {
-        let rank = p.rank(range.len());
-        let ranks = band_ranks(range.len(), p);
-        let low = self.order_statistic(range.clone(), rank.saturating_sub(ranks))?;
-        Ok(0.5 * (self.order_statistic(range, rank + ranks)? - low))
-    }
+/// The median distance between successive `quantiles`, unless it is zero. That is about how far a
+/// batch's quantile moves while half of its values are removed.
+fn typical_difference(quantiles: &[f64]) -> Option<f64> {
+    let mut distances: Vec<f64> = quantiles.array_windows().map(|[a, b]| (a - b).abs()).collect();
+    distances.sort_unstable_by(f64::total_cmp);
+    distances.get(distances.len() / 2).copied().filter(|&median| median > 0.0)
 }

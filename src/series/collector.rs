@@ -30,17 +30,31 @@ impl Collector {
         &mut self.buffer[..self.kept]
     }
 
+    /// Forgets everything, and lends the places of `count` values to keep.
+    pub fn refill(&mut self, count: usize, ledger: &Ledger) -> Result<&mut [f64], Stop> {
+        self.clear();
+        self.reserve(count, ledger)?;
+        self.kept = count;
+        Ok(self.inside())
+    }
+
+    /// Makes room for `count` values beside those kept.
+    #[inline]
+    fn reserve(&mut self, count: usize, ledger: &Ledger) -> Result<(), Stop> {
+        if self.buffer.len() < self.kept + count {
+            ledger.claim((self.kept + count - self.buffer.len()) * size_of::<f64>())?;
+            self.buffer.resize(self.kept + count, 0.0);
+        }
+        Ok(())
+    }
+
     #[inline]
     pub fn take(&mut self, values: &[f64], bracket: Bracket, ledger: &Ledger) {
         // In pieces, so that the buffer grows with what is kept and not with what is seen.
         for piece in values.chunks(4096) {
-            if self.buffer.len() < self.kept + piece.len() {
-                let more = self.kept + piece.len() - self.buffer.len();
-                if ledger.claim(more * size_of::<f64>()).is_err() {
-                    self.overflowed = true;
-                    return;
-                }
-                self.buffer.resize(self.kept + piece.len(), 0.0);
+            if self.reserve(piece.len(), ledger).is_err() {
+                self.overflowed = true;
+                return;
             }
             let (below, kept) = compress(piece, bracket, &mut self.buffer[self.kept..]);
             self.below += below;

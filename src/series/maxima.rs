@@ -26,6 +26,9 @@ impl Series<'_> {
             let order = libm::pow(high, rows as f64);
             let position = Position::of_rank(columns as f64 * order + 0.5, columns);
             let layout = Batches { start: groups.batch(index).start, size: columns, count: rows };
+            if let Some(value) = series.select_maximum_by_keys(layout, sign, p, position) {
+                return Ok(value);
+            }
             // The result estimates the same quantile as the group's own values do.
             let Bracket { low, high } =
                 series.order.selector.guess(series.store.sample(groups.batch(index)), p.value());

@@ -7,13 +7,18 @@ mod collector;
 mod data;
 mod few;
 mod integral;
+mod keyed;
+mod keys;
 mod ledger;
+mod list;
 mod maxima;
 mod order;
 mod prefix;
 mod ranking;
 mod relay;
+mod resident;
 mod runs;
+mod search;
 mod select;
 mod store;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::ledger::Ledger;
 use super::prefix::Prefix;
+use super::search::Search;
 use super::select::{Position, Selector};
 use super::{Series, Weight};
 use crate::base::{Batches, Probability, Stop};
@@ -43,6 +44,12 @@ pub(super) struct Workspace {
     pub walker: super::walk::Walker,
     /// All −∞ between uses.
     pub maxima: Vec<f64>,
+    /// A bit for each column of a group, twice over.
+    pub columns: [Vec<u64>; 2],
+    /// Where the candidates for an order statistic are.
+    pub places: Vec<usize>,
+    /// By p, and by the rows of a group, which are 1 without maxima.
+    pub searches: HashMap<(u64, usize), Search>,
     prefix: Prefix,
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.
@@ -56,6 +63,7 @@ impl Workspace {
 
     pub fn forget_results(&mut self) {
         self.results.clear();
+        self.searches.clear();
         self.prefix.forget();
     }
 }
@@ -95,9 +103,12 @@ impl<'a> Series<'a> {
             });
         }
         self.remembered(Statistic::Quantile(rule), p, batches, |series, index| {
+            let range = batches.batch(index);
+            if let Some(value) = series.select_by_keys(range.clone(), p, position) {
+                return Ok(value);
+            }
             let store = &mut series.store;
             let selector = &mut series.order.selector;
-            let range = batches.batch(index);
             let guess = selector
                 .guess(store.sample(range.clone()), position.index as f64 / batches.size as f64);
             selector.select(position, guess, |bracket, collector| {

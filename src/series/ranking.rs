@@ -1,15 +1,15 @@
-//! Sorting values that are spread about evenly, as those of a narrow band are.
+//! Sorting values that are spread about evenly, as those of a narrow slice are.
 
-use crate::kernel::{Bracket, Extremes, smaller, vectorized};
+use crate::kernel::{Bracket, smaller, vectorized};
 
 #[derive(Default)]
 pub(super) struct Ranking {
-    pub sorted: Vec<f64>,
-    /// Where each of the given values is in `sorted`.
-    pub ranks: Vec<u32>,
     entries: Vec<Entry>,
     spare: Vec<Entry>,
     counts: Vec<u32>,
+    /// The key of x is about (x − `low`) × `scale`.
+    low: f64,
+    scale: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -17,31 +17,79 @@ pub(super) struct Ranking {
 struct Entry {
     /// A coarse image of the value.
     key: u32,
-    place: u32,
+    time: u32,
 }
+
+pub(super) const BYTES_EACH: usize = 2 * size_of::<Entry>();
 
 /// The most bits of a key that one radix pass takes.
 const DIGIT_BITS: u32 = 11;
+const TOP_KEY: f64 = ((1 << (2 * DIGIT_BITS)) - 1) as f64;
+/// So few are sorted by comparison alone.
+const FEW: usize = 12;
 
 impl Ranking {
-    /// Sorts `values`, which lie inside `bracket`: two radix passes on a coarse key, then a
-    /// comparison sort of the few equal keys.
-    pub fn rank(&mut self, values: &[f64], bracket: Bracket) {
-        let count = values.len();
-        let bits = ((count.max(1).ilog2() + 7) / 2).min(DIGIT_BITS);
-        self.entries.resize(count, Entry::default());
-        self.spare.resize(count, Entry::default());
-        self.sorted.resize(count, 0.0);
-        self.ranks.resize(count, 0);
-        let entries = &mut self.entries[..];
-        let spare = &mut self.spare[..];
-        vectorized(
-            #[inline(always)]
-            || set_keys(values, bracket, 2 * bits, entries),
-        );
+    /// Makes ready for values inside `bracket`.
+    pub fn start(&mut self, bracket: Bracket) {
+        self.entries.clear();
+        self.low = bracket.low;
+        self.scale = TOP_KEY / (bracket.high - bracket.low);
+    }
 
-        let low_digit = |key: u32| (key & ((1 << bits) - 1)) as usize;
-        let high_digit = |key: u32| (key >> bits) as usize;
+    /// Enters those of `values` whose bits are set. The first of `values` is at `time`.
+    #[inline(always)]
+    pub fn enter(&mut self, values: &[f64], mut bits: u64, time: usize) {
+        /// Adding this leaves a small number's nearest integer in the low bits.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let Self { low, scale, .. } = *self;
+        self.entries.extend((0..bits.count_ones()).map(|_| {
+            let offset = bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            // `smaller` also turns the NaN from an empty or overflowing range into the top key.
+            let key = smaller((values[offset] - low) * scale, TOP_KEY) + ROUNDER;
+            Entry { key: key.to_bits() as u32, time: (time + offset) as u32 }
+        }));
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The times entered, in order of their `values`: two radix passes on the top of the key, then
+    /// a comparison sort of the few that tie there.
+    pub fn sorted(&mut self, values: &[f64]) -> impl ExactSizeIterator<Item = usize> {
+        let unsorted_bits = if self.len() <= FEW {
+            2 * DIGIT_BITS
+        } else {
+            vectorized(
+                #[inline(always)]
+                || self.sort_by_key(),
+            )
+        };
+        let entries = &mut self.entries[..];
+        let tie = |a: &Entry, b: &Entry| (a.key ^ b.key) >> unsorted_bits == 0;
+        let value = |entry: &Entry| values[entry.time as usize];
+        let mut from = 0;
+        while let Some(offset) = entries[from..].array_windows().position(|[a, b]| tie(a, b)) {
+            let rest = &mut entries[from + offset..];
+            let equal = rest.iter().take_while(|entry| tie(entry, &rest[0])).count();
+            rest[..equal].sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
+            from += offset + equal;
+        }
+        entries.iter().map(|entry| entry.time as usize)
+    }
+
+    /// Sorts by enough of the top bits to part most keys, and returns how many bits are left.
+    #[inline(always)]
+    fn sort_by_key(&mut self) -> u32 {
+        let count = self.len();
+        let bits = ((count.ilog2() + 7) / 2).min(DIGIT_BITS);
+        let unsorted_bits = 2 * (DIGIT_BITS - bits);
+        self.spare.resize(self.spare.len().max(count), Entry::default());
+        let entries = &mut self.entries[..];
+        let spare = &mut self.spare[..count];
+        let low_digit = |key: u32| (key >> unsorted_bits & ((1 << bits) - 1)) as usize;
+        let high_digit = |key: u32| (key >> (unsorted_bits + bits)) as usize;
         self.counts.clear();
         self.counts.resize(2 << bits, 0);
         let (low, high) = self.counts.split_at_mut(1 << bits);
@@ -57,55 +105,11 @@ impl Ranking {
         );
         distribute(entries, spare, low, low_digit);
         distribute(spare, entries, high, high_digit);
-
-        let value = |entry: &Entry| values[entry.place as usize];
-        let mut from = 0;
-        while let Some(offset) =
-            entries[from..].windows(2).position(|pair| pair[0].key == pair[1].key)
-        {
-            let rest = &mut entries[from + offset..];
-            let equal = rest.iter().take_while(|entry| entry.key == rest[0].key).count();
-            rest[..equal].sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
-            from += offset + equal;
-        }
-        for (slot, entry) in self.sorted.iter_mut().zip(&*entries) {
-            *slot = value(entry);
-        }
-        let ranks = &mut self.ranks[..];
-        let mut rank = 0;
-        in_groups(
-            entries,
-            #[inline(always)]
-            |group| {
-                for entry in group {
-                    ranks[entry.place as usize] = rank;
-                    rank += 1;
-                }
-            },
-        );
+        unsorted_bits
     }
 }
 
 #[inline(always)]
-fn set_keys(values: &[f64], bracket: Bracket, bits: u32, entries: &mut [Entry]) {
-    /// Adding this leaves a small number's nearest integer in the low bits.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let bounded = (bracket.high - bracket.low).is_finite();
-    let range = if bounded {
-        Extremes { min: bracket.low, max: bracket.high }
-    } else {
-        Extremes::of(values)
-    };
-    let top = f64::from((1u32 << bits) - 1);
-    let scale = top / (range.max - range.min);
-    for (place, (entry, x)) in entries.iter_mut().zip(values).enumerate() {
-        // `smaller` also turns the NaN from an empty or overflowing range into `top`.
-        let key = smaller((x - range.min) * scale, top) + ROUNDER;
-        *entry = Entry { key: key.to_bits() as u32, place: place as u32 };
-    }
-}
-
-#[inline]
 fn distribute(from: &[Entry], to: &mut [Entry], counts: &mut [u32], digit: impl Fn(u32) -> usize) {
     let mut total = 0;
     for count in counts.iter_mut() {

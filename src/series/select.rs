@@ -30,16 +30,16 @@ impl Position {
         Self { index: index as usize, fraction: index.fract() }
     }
 
-    fn ranks(self) -> Ranks {
+    pub fn ranks(self) -> Ranks {
         Ranks { first: self.index, last: self.index + usize::from(self.fraction > 0.0) }
     }
 }
 
 /// Two order statistics, counted from 0. They may be the same.
 #[derive(Clone, Copy)]
-struct Ranks {
-    first: usize,
-    last: usize,
+pub(super) struct Ranks {
+    pub first: usize,
+    pub last: usize,
 }
 
 impl Ranks {
@@ -64,7 +64,7 @@ pub(super) struct Selector {
 
 impl Selector {
     pub fn new(ledger: Rc<Ledger>) -> Self {
-        Self { ledger, kept: Collector::default(), spare: Collector::default(), sample: Vec::new() }
+        Self { ledger, ..Self::default() }
     }
 
     /// The value at `position` among all that `scan` shows to its collector.
@@ -76,6 +76,18 @@ impl Selector {
     ) -> Result<f64, Stop> {
         let ranks = enclose(position.ranks(), guess, &mut self.kept, scan)?;
         self.interpolate(ranks, position.fraction)
+    }
+
+    /// The value at `position`, which is among `candidates`. There are `below` smaller values.
+    pub fn select_among(
+        &mut self,
+        position: Position,
+        below: usize,
+        candidates: impl FnOnce(&mut [f64]),
+        count: usize,
+    ) -> Result<f64, Stop> {
+        candidates(self.kept.refill(count, &self.ledger)?);
+        self.interpolate(position.ranks().without(below), position.fraction)
     }
 
     /// The value at `position` among all that `seen` was shown, if it kept that value.

@@ -5,10 +5,12 @@
 //! again when it is read. Procedures scan from the start, so a resident prefix beats any cache.
 
 use super::collector::Collector;
+use super::keys::{self, Keys};
 use super::ledger::Ledger;
+use super::resident::Resident;
 use super::runs;
 use crate::base::Stop;
-use crate::kernel::{BLOCK, Bracket, Extremes, block_extremes, prefer_huge_pages};
+use crate::kernel::{BLOCK, Bracket, Extremes, block_extremes};
 use crate::process::Generator;
 use std::ops::Range;
 use std::rc::Rc;
@@ -21,9 +23,6 @@ const REPLAYS_KEPT: usize = 32;
 const CHUNK_OVERHEAD: usize = CHUNK / BLOCK * (size_of::<Extremes>() + size_of::<f64>());
 const CHECKPOINT_BYTES: usize = 448;
 
-/// The length from which a series asks for huge pages, of which the last is partly empty.
-const HUGE_PAGES_FROM: usize = 1 << 20;
-const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// How many values are scanned at once, which bounds the list of their runs.
 const SLAB: usize = 1 << 22;
 
@@ -33,12 +32,13 @@ pub(super) struct Store<'a> {
     frugal: bool,
     failure: Option<Stop>,
     length: usize,
-    resident: Vec<f64>,
-    /// The most values that `resident` has held, which stay allocated between paths.
-    resident_peak: usize,
+    resident: Resident,
     extremes: Vec<Extremes>,
     /// The first value of each block.
     sample: Vec<f64>,
+    keys: Keys,
+    /// How many values of this path were searched without keys, counting repeats.
+    searched: usize,
     /// For each chunk after the resident ones, the generator at its start.
     checkpoints: Vec<Box<dyn Generator>>,
     /// Chunks made again, most recently used first.
@@ -63,10 +63,11 @@ impl<'a> Store<'a> {
             frugal: false,
             failure: None,
             length: 0,
-            resident: Vec::new(),
-            resident_peak: 0,
+            resident: Resident::default(),
             extremes: Vec::new(),
             sample: Vec::new(),
+            keys: Keys::default(),
+            searched: 0,
             checkpoints: Vec::new(),
             replays: Vec::new(),
             buffer: Vec::new(),
@@ -84,6 +85,8 @@ impl<'a> Store<'a> {
         self.resident.clear();
         self.extremes.clear();
         self.sample.clear();
+        self.keys.clear();
+        self.searched = 0;
         self.checkpoints.clear();
         self.replays.iter_mut().for_each(|(chunk, _)| *chunk = usize::MAX);
         self.ledger.forget_paths();
@@ -107,7 +110,7 @@ impl<'a> Store<'a> {
         }
         self.sample.extend(values.iter().step_by(BLOCK));
         self.length = values.len();
-        self.resident = values;
+        self.resident = Resident::from(values);
         Ok(())
     }
 
@@ -143,8 +146,7 @@ impl<'a> Store<'a> {
         let rest_of_chunk = CHUNK - self.length % CHUNK;
         let wanted =
             if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
-        let new_bytes =
-            (self.length + wanted).saturating_sub(self.resident_peak) * size_of::<f64>();
+        let new_bytes = self.resident.bytes_to_hold(self.length + wanted);
         let forget =
             wanted == CHUNK && !(ledger.may_keep(new_bytes) && self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
@@ -153,32 +155,20 @@ impl<'a> Store<'a> {
         self.buffer.resize(CHUNK, 0.0);
         let count = source.fill(&mut self.buffer[..wanted])?.min(wanted);
         let mut values = &self.buffer[..count];
-        let mut overhead = CHUNK_OVERHEAD * count / CHUNK;
         let first_block = self.length / BLOCK;
         if let Some(checkpoint) = checkpoint {
             if count < CHUNK {
                 return Err(Stop::BadData("a generator with checkpoints must never end".into()));
             }
             self.checkpoints.push(checkpoint);
-            overhead += CHECKPOINT_BYTES;
+            ledger.add_overhead(CHECKPOINT_BYTES);
         } else {
-            if self.resident.capacity() < self.length + count {
-                let was_small = self.resident.capacity() < HUGE_PAGES_FROM;
-                self.resident.reserve(count);
-                if self.resident.capacity() >= HUGE_PAGES_FROM {
-                    ledger.add_working(if was_small { HUGE_PAGE_BYTES } else { 0 });
-                    prefer_huge_pages(&self.resident);
-                }
-            }
-            self.resident.extend_from_slice(values);
+            self.resident.append(values, ledger);
             if !self.length.is_multiple_of(BLOCK) {
                 values = &self.resident[first_block * BLOCK..];
             }
-            let growth = self.resident.len().saturating_sub(self.resident_peak);
-            self.resident_peak += growth;
-            ledger.add_resident(growth * size_of::<f64>());
         }
-        ledger.add_overhead(overhead);
+        ledger.add_overhead(CHUNK_OVERHEAD * count / CHUNK);
         self.extremes.truncate(first_block);
         if !block_extremes(values, &mut self.extremes) {
             return Err(not_finite(values, first_block * BLOCK));
@@ -189,12 +179,29 @@ impl<'a> Store<'a> {
             // The newest chunk is usually read next.
             self.promote(self.length / CHUNK);
             std::mem::swap(&mut self.replays[0].1, &mut self.buffer);
+        } else if self.keys.blocks().len() == first_block {
+            self.keys.extend(values, &self.extremes[first_block..], ledger);
         }
         self.length += count;
         if count == 0 {
             self.source = None;
         }
         Ok(())
+    }
+
+    /// The keys and the values, if there are keys for a search in `range`.
+    ///
+    /// Making keys costs about two searches without them, so it waits until that much is spent.
+    pub fn keyed(&mut self, range: Range<usize>) -> Option<(&Keys, &[f64])> {
+        if self.keys.scale.is_none() {
+            if self.searched >= 2 * self.length {
+                self.keys.scale = Some(keys::scale_for(&self.sample[self.sample.len() / 2..]));
+                let values = &self.resident[..self.length.min(self.resident.len())];
+                self.keys.extend(values, &self.extremes, &self.ledger);
+            }
+            self.searched += range.len();
+        }
+        (range.end <= self.keys.blocks().len() * BLOCK).then_some((&self.keys, &self.resident))
     }
 
     pub fn ledger(&self) -> &Rc<Ledger> {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::base::Probability;
-use crate::kernel::InstructionSet;
+use crate::kernel::{BLOCK, InstructionSet};
 use crate::plain::{self, generators::built_in};
 use crate::random::Stream;
 use crate::test_support::{path, seeded};
@@ -17,8 +17,14 @@ fn each(values: &[f64], batches: Batches, statistic: impl Fn(&[f64]) -> f64) -> 
     (0..batches.count).map(|index| statistic(&values[batches.batch(index)])).collect()
 }
 
+/// Asks for keys as often as it takes for the series to make them.
+fn make_keys(series: &mut Series) {
+    let all = 0..series.store.len() / BLOCK * BLOCK;
+    assert!((0..9).any(|_| series.store.keyed(all.clone()).is_some()));
+}
+
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(250))]
 
     #[test]
     fn statistics_equal_brute_force(
@@ -29,6 +35,7 @@ proptest! {
         start in 0..200usize,
         size in prop_oneof![1..70usize, 70..3000usize, 16_000..22_000usize],
         weight in prop::sample::select(&Weight::NAMES[..]),
+        keyed: bool,
     ) {
         let batches = Batches { start, size, count: 6 };
         let order = Probability::new(p).unwrap();
@@ -37,6 +44,9 @@ proptest! {
         let results = InstructionSet::on_each(|| {
             let mut data = Data::from_values(values.clone()).unwrap();
             let series = data.series();
+            if keyed {
+                make_keys(series);
+            }
             [
                 series.batch_quantiles(batches, order, QuantileRule::OrderStatistic),
                 series.batch_quantiles(batches, order, QuantileRule::Interpolated),
@@ -92,24 +102,94 @@ fn growing_batches_equal_brute_force() {
 }
 
 #[test]
+fn keys_answer_as_a_path_grows_and_on_the_next_path() {
+    let processes = ["mm1", "ar1", "mm1_number_in_system"].map(built_in);
+    let mut data = Data::empty(Limits::default());
+    for (seed, process) in (0..).zip(&processes) {
+        data.restart(&**process, Stream::new(seed, 0));
+        let series = data.series();
+        series.require(5000).unwrap();
+        make_keys(series);
+        for (start, size, p) in [(4001, 999, 0.8), (63, 70_002, 0.6), (9, 1_500_000, 0.99)] {
+            let values = series.values(start..start + size).unwrap().to_vec();
+            let order = Probability::new(p).unwrap();
+            let position = select::Position::at(order.rank(size) - 1);
+            let ours = series.select_by_keys(start..start + size, order, position);
+            assert_eq!(ours, Some(plain::order_statistic(&values, p)));
+
+            let rows = Batches { start, size: size / 3, count: 3 };
+            let median = select::Position::at(rows.size / 2);
+            for sign in [1.0, -1.0] {
+                let top =
+                    |j| (0..3).map(|row| sign * values[row * rows.size + j]).fold(-1e9, f64::max);
+                let mut maxima: Vec<f64> = (0..rows.size).map(top).collect();
+                let expected = *maxima.select_nth_unstable_by(median.index, f64::total_cmp).1;
+                let ties = maxima.iter().filter(|&&x| x == expected).count();
+                let ours = series.select_maximum_by_keys(rows, sign, order, median);
+                assert!(ours == Some(expected) || ours.is_none() && ties > rows.size / 8);
+            }
+        }
+    }
+}
+
+/// Shapes on which the keys' scale and the band's first width are as wrong as they can be.
+#[test]
+fn awkward_shapes_equal_brute_force() {
+    let noise = path(&*built_in("ar1"), 8, 12_000);
+    let shapes: [fn(f64, f64) -> f64; 8] = [
+        |time, _| time,
+        |time, z| z - time,
+        |_, _| 7.0,
+        |_, z| 1e15 + z,
+        |_, z| 5e-324 * z.round(),
+        |time, z| z * libm::pow(10.0, (time / 20.0) % 590.0 - 300.0),
+        |time, z| if time < 6000.0 { z } else { 1e-9 * z },
+        |time, z| if time % 977.0 == 0.0 { 1e290 } else { 0.0 * z },
+    ];
+    let batches = Batches { start: 5, size: 2900, count: 4 };
+    for shape in shapes {
+        let values: Vec<f64> =
+            (0..).zip(&noise).map(|(time, &z)| shape(f64::from(time), z)).collect();
+        let mut data = Data::from_values(values.clone()).unwrap();
+        let series = data.series();
+        make_keys(series);
+        for p in [0.01, 0.5, 0.9995] {
+            let order = Probability::new(p).unwrap();
+            let quantiles = series.batch_quantiles(batches, order, QuantileRule::Interpolated);
+            assert_eq!(
+                quantiles,
+                Ok(each(&values, batches, |b| plain::interpolated(b.to_vec(), p)))
+            );
+            let areas = series.signed_areas(batches, order, Weight::Constant);
+            assert_eq!(
+                areas,
+                Ok(each(&values, batches, |batch| area_over_every_step(batch, order)))
+            );
+        }
+    }
+}
+
+fn area_over_every_step(batch: &[f64], p: Probability) -> f64 {
+    let mut sorted = batch.to_vec();
+    let mut sum = 0.0;
+    let size = batch.len() as f64;
+    sorted.sort_by(f64::total_cmp);
+    for k in (1..batch.len()).rev() {
+        let before = sorted[p.rank(k + 1) - 1];
+        sorted.remove(sorted.partition_point(|&x| x < batch[k]));
+        sum += (k * (k + 1)) as f64 * (before - sorted[p.rank(k) - 1]);
+    }
+    3f64.sqrt() * sum / (size * size.sqrt())
+}
+
+#[test]
 fn an_area_has_the_bits_of_the_sum_over_every_step() {
     let cases = [(0.3, 1e-12), (0.5, 1.0), (0.9, 1e-12), (0.995, 0.01), (0.02, 1e-12)];
     for (seed, (p, grain)) in (0..).zip(cases) {
         let batches = Batches { start: 63, size: 6401, count: 4 };
         let p = Probability::new(p).unwrap();
         let values = rounded("mm1", seed, batches.end(), grain);
-        let expected = each(&values, batches, |batch| {
-            let mut sorted = batch.to_vec();
-            let mut sum = 0.0;
-            let size = batch.len() as f64;
-            sorted.sort_by(f64::total_cmp);
-            for k in (1..batch.len()).rev() {
-                let before = sorted[p.rank(k + 1) - 1];
-                sorted.remove(sorted.partition_point(|&x| x < batch[k]));
-                sum += (k * (k + 1)) as f64 * (before - sorted[p.rank(k) - 1]);
-            }
-            3f64.sqrt() * sum / (size * size.sqrt())
-        });
+        let expected = each(&values, batches, |batch| area_over_every_step(batch, p));
         InstructionSet::on_each(|| {
             let mut data = Data::from_values(values.clone()).unwrap();
             assert_eq!(data.series().signed_areas(batches, p, Weight::Constant).unwrap(), expected);
