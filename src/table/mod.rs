@@ -9,6 +9,7 @@ pub(crate) use column::{Decoded, Kind};
 use crate::system::guard;
 
 use polars::prelude::*;
+use polars_io::prelude::*;
 use std::path::Path;
 
 /// One column of a table.
