@@ -9,12 +9,16 @@ use steady_harness::{Data, Goal, Precision, Registry, Stream};
 
 const TRIES: usize = 9;
 
-/// The least of several timings, in nanoseconds for each of `count` values.
-fn per_value<T>(count: usize, mut work: impl FnMut() -> T) -> f64 {
-    let mut once = || {
+/// The least of several timings, in nanoseconds a value.
+///
+/// Each gets its own copy, so none gains from what an earlier one found. What `work` returns is
+/// freed after the clock stops.
+fn per_value<T>(values: &[f64], work: impl Fn(Vec<f64>) -> T) -> f64 {
+    let once = || {
+        let copy = values.to_vec();
         let start = Instant::now();
-        black_box(work());
-        1e9 * start.elapsed().as_secs_f64() / count as f64
+        let _result = black_box(work(copy));
+        1e9 * start.elapsed().as_secs_f64() / values.len() as f64
     };
     (0..TRIES).map(|_| once()).fold(f64::INFINITY, f64::min)
 }
@@ -31,12 +35,16 @@ fn passes() {
             let mut values = vec![0.0; count];
             let process = plain::generators::built_in(name);
             process.start(Stream::new(1, 0)).unwrap().fill(&mut values).unwrap();
-            let sum = per_value(count, || black_box(&values).iter().sum::<f64>());
-            let mut data = Data::from_values(values).unwrap();
+            let sum = per_value(&values, |copy| (copy.iter().sum::<f64>(), copy));
             let settings = [("samples", count.into())];
             let procedure = Registry::builtin().procedure("block_score", &settings).unwrap();
-            let ratios = goals()
-                .map(|goal| per_value(count, || procedure.run(&mut data, &goal).unwrap()) / sum);
+            let ratios = goals().map(|goal| {
+                let run = |copy| {
+                    let mut data = Data::from_values(copy).unwrap();
+                    (procedure.run(&mut data, &goal).unwrap(), data)
+                };
+                per_value(&values, run) / sum
+            });
             println!("{name:7}{count:10} values, sum {sum:.2} ns: {ratios:.2?}");
         }
     }

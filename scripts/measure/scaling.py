@@ -1,10 +1,11 @@
-"""How time and memory change with threads, the memory limit, the precision and replications."""
+"""How time and memory change with threads, the memory limit, precision, replications and length."""
 
 import shutil
 import tempfile
 from pathlib import Path
 
 from commands import ROOT, Cost, measure, rows
+from numpy.lib import format as npy
 
 TABLE = ROOT / "experiments/mm1_rho09.toml"
 # A tenth of the study. With far fewer, starting up and the last replication dominate.
@@ -15,6 +16,7 @@ precision = {{ relative = {precision} }}
 process = {{ kind = "mm1", arrival_rate = 0.9, service_rate = 1, initial_customers = 113 }}
 procedure = [{{ kind = "sqsts" }}, {{ kind = "sequest" }}]
 """
+QUEUE = ("--set", "arrival_rate=0.9", "--set", "service_rate=1")
 BRIDGE = """
 mean = true
 process = { kind = "iid" }
@@ -61,6 +63,21 @@ def growth(scratch: Path) -> None:
     compare("replications x10", base, run(coarse, scratch / "many", 200))
 
 
+def longer_series(scratch: Path) -> None:
+    def analyze(samples: int) -> Cost:
+        raw, path = scratch / "waits.raw", scratch / "waits.npy"
+        measure("simulate", "mm1", *QUEUE, "--samples", samples, "--raw", output=raw)
+        # A child's peak memory starts at its parent's, so the values must not pass through here.
+        with raw.open("rb") as values, path.open("wb") as file:
+            npy.write_array_header_1_0(
+                file, {"descr": "<f8", "fortran_order": False, "shape": (samples,)}
+            )
+            shutil.copyfileobj(values, file)
+        return measure("analyze", path, "--procedure", "block_score", "--quantile", 0.9)
+
+    compare("block_score, values x10", analyze(10**7), analyze(10**8))
+
+
 def bridge(scratch: Path) -> None:
     shutil.copytree(ROOT / "examples/python", scratch / "python")
     spec = scratch / "python/bridge.toml"
@@ -71,5 +88,5 @@ def bridge(scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for part in (the_table, growth, bridge):
+        for part in (the_table, growth, longer_series, bridge):
             part(Path(folder))
