@@ -35,7 +35,6 @@ impl QuantileRule {
 pub(super) enum Statistic {
     Quantile(QuantileRule),
     QuantileOfMaxima { rows: usize },
-    Area(Weight),
 }
 
 #[derive(Default)]
@@ -54,6 +53,8 @@ pub(super) struct Workspace {
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.
     results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
+    /// The same for areas, which are not computed in order.
+    pub areas: HashMap<(Weight, u64, usize, usize), Vec<Option<f64>>>,
 }
 
 impl Workspace {
@@ -63,6 +64,7 @@ impl Workspace {
 
     pub fn forget_results(&mut self) {
         self.results.clear();
+        self.areas.clear();
         self.searches.clear();
         self.prefix.forget();
     }
