@@ -1,7 +1,8 @@
 //! Sixteen-bit keys that keep the order of values, at a quarter of their size.
 
-use super::layout::{Key, KeyBlock, KeyScale};
-use super::{BLOCK, InstructionSet};
+#[cfg(target_arch = "x86_64")]
+use super::InstructionSet;
+use super::layout::{BLOCK, Key, KeyBlock, KeyScale};
 
 impl KeyScale {
     /// A greater value never has a smaller key.
@@ -43,6 +44,11 @@ pub(crate) fn keys_below(block: &KeyBlock, limit: Key) -> u64 {
 /// How many keys are below `limit` in the `chosen` blocks, of which there are fewer than 1,024.
 #[inline(always)]
 pub(crate) fn count_keys_below(blocks: &[KeyBlock], chosen: &[usize], limit: Key) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let InstructionSet::Avx2 | InstructionSet::Avx512 = InstructionSet::current() {
+        // SAFETY: both levels have AVX2.
+        return unsafe { super::x86::count_keys_below(blocks, chosen, limit) };
+    }
     const LANES: usize = 16;
     let mut counts = [0u16; LANES];
     for &block in chosen {

@@ -267,14 +267,32 @@ pub(super) fn keys(values: &[f64; BLOCK], scale: KeyScale) -> KeyBlock {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn keys_below(block: &KeyBlock, limit: Key) -> u64 {
-    // SAFETY: both types are plain bits of the same size.
-    let rows = unsafe { transmute::<KeyBlock, [__m256i; 4]>(*block) };
+    let rows = key_rows(block);
     let one = |row: usize| _mm256_cmpgt_epi16(_mm256_set1_epi16(limit), rows[row]);
     let two = |row: usize| {
         let bytes = _mm256_packs_epi16(one(row), one(row + 1));
         u64::from(_mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(bytes)) as u32)
     };
     two(0) | two(2) << 32
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn count_keys_below(blocks: &[KeyBlock], chosen: &[usize], limit: Key) -> usize {
+    let mut counts = _mm256_setzero_si256();
+    for &block in chosen {
+        for row in key_rows(&blocks[block]) {
+            counts = _mm256_sub_epi16(counts, _mm256_cmpgt_epi16(_mm256_set1_epi16(limit), row));
+        }
+    }
+    // SAFETY: both types are plain bits of the same size.
+    unsafe { transmute::<__m256i, [u16; 16]>(counts) }.into_iter().sum::<u16>().into()
+}
+
+#[inline(always)]
+fn key_rows(block: &KeyBlock) -> [__m256i; 4] {
+    // SAFETY: both types are plain bits of the same size.
+    unsafe { transmute(*block) }
 }
 
 #[target_feature(enable = "avx2")]

@@ -115,12 +115,16 @@ impl<'a> Walk<'a> {
             if block == 0 {
                 steps &= !1 << lead;
             }
-            while let Some(bit) = steps.checked_ilog2() {
-                steps ^= 1 << bit;
-                let k = block * BLOCK + bit as usize - lead;
-                let fall = falls >> bit & 1 == 1;
+            let last = (block + 1) * BLOCK - 1 - lead;
+            while steps != 0 {
+                // Not `ilog2`, which becomes an instruction that is slow on AMD's CPUs.
+                let back = steps.leading_zeros();
+                let bit = 1 << 63 >> back;
+                steps ^= bit;
+                let k = last - back as usize;
+                let fall = falls & bit != 0;
                 let neighbour = links[place][if fall { DOWN } else { UP }] as usize;
-                if inside >> bit & 1 == 0 {
+                if inside & bit == 0 {
                     place = neighbour;
                 } else {
                     let removed = origin.wrapping_add_signed(ranks[k] as isize);
