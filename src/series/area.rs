@@ -6,6 +6,7 @@
 //! without changing a bit.
 
 use super::band::Batch;
+use super::order::Statistic;
 use super::walk::Walk;
 use super::{QuantileRule, Series, Weight};
 use crate::base::{Batches, Probability, Stop};
@@ -20,7 +21,9 @@ impl Series<'_> {
         weight: Weight,
     ) -> Result<Vec<f64>, Stop> {
         let mut finder = AreaFinder::new(self, batches, p, weight)?;
-        (0..batches.count).map(|index| finder.area(self, index)).collect()
+        self.remembered(Statistic::Area(weight), p, batches, |series, index| {
+            finder.area(series, index)
+        })
     }
 
     /// The signed areas, or `None` as soon as `suffices` says that those so far decide the matter.
@@ -40,14 +43,26 @@ impl Series<'_> {
             Reverse(imbalance(self.store.sample(batches.batch(index)), finder.quantiles[index]))
         });
         let mut areas = vec![0.0; batches.count];
-        for (known, index) in order.into_iter().enumerate() {
-            if known.is_multiple_of(batches.count.div_ceil(16)) && suffices(self, &areas)? {
+        let mut known = 0;
+        for next in order.chunks(batches.count.div_ceil(16)) {
+            if suffices(self, &areas)? {
                 self.note("precision", batches, || {
                     format!("too long with only {known} of the areas: go on")
                 });
                 return Ok(None);
             }
-            areas[index] = finder.area(self, index)?;
+            let area = |series: &mut Self, index| finder.area(series, index);
+            let found = self.remembered_at(
+                Statistic::Area(weight),
+                p,
+                batches,
+                next.iter().copied(),
+                area,
+            )?;
+            for (&index, area) in next.iter().zip(found) {
+                areas[index] = area;
+            }
+            known += next.len();
         }
         Ok(Some(areas))
     }
@@ -79,24 +94,7 @@ impl AreaFinder {
         Ok(Self { batches, p, weight, quantiles, typical_difference, running_weights: Vec::new() })
     }
 
-    /// The area of batch `index`, which is computed once for a path.
     fn area(&mut self, series: &mut Series, index: usize) -> Result<f64, Stop> {
-        if let Some(area) = *self.remembered(series, index) {
-            return Ok(area);
-        }
-        series.store.check_interrupt()?;
-        let area = self.compute(series, index)?;
-        Ok(*self.remembered(series, index).insert(area))
-    }
-
-    fn remembered<'s>(&self, series: &'s mut Series, index: usize) -> &'s mut Option<f64> {
-        let key = (self.weight, self.p.value().to_bits(), self.batches.start, self.batches.size);
-        let areas = series.order.areas.entry(key).or_default();
-        areas.resize(areas.len().max(self.batches.count), None);
-        &mut areas[index]
-    }
-
-    fn compute(&mut self, series: &mut Series, index: usize) -> Result<f64, Stop> {
         let Self { batches, p, weight, .. } = *self;
         let size = batches.size as f64;
         if weight != Weight::Constant && self.running_weights.is_empty() {

@@ -35,6 +35,7 @@ impl QuantileRule {
 pub(super) enum Statistic {
     Quantile(QuantileRule),
     QuantileOfMaxima { rows: usize },
+    Area(Weight),
 }
 
 #[derive(Default)]
@@ -52,9 +53,7 @@ pub(super) struct Workspace {
     prefix: Prefix,
     /// By statistic, p, first value and batch size. Cells on one path repeat much of each
     /// other's work: a run with a precision begins as the run without.
-    results: HashMap<(Statistic, u64, usize, usize), Vec<f64>>,
-    /// The same for areas, which are not computed in order.
-    pub areas: HashMap<(Weight, u64, usize, usize), Vec<Option<f64>>>,
+    results: HashMap<(Statistic, u64, usize, usize), Vec<Option<f64>>>,
 }
 
 impl Workspace {
@@ -64,7 +63,6 @@ impl Workspace {
 
     pub fn forget_results(&mut self) {
         self.results.clear();
-        self.areas.clear();
         self.searches.clear();
         self.prefix.forget();
     }
@@ -77,16 +75,32 @@ impl<'a> Series<'a> {
         statistic: Statistic,
         p: Probability,
         batches: Batches,
+        compute: impl FnMut(&mut Self, usize) -> Result<f64, Stop>,
+    ) -> Result<Vec<f64>, Stop> {
+        self.remembered_at(statistic, p, batches, 0..batches.count, compute)
+    }
+
+    /// The same for only the batches at `indexes`, in that order.
+    pub(super) fn remembered_at(
+        &mut self,
+        statistic: Statistic,
+        p: Probability,
+        batches: Batches,
+        indexes: impl ExactSizeIterator<Item = usize>,
         mut compute: impl FnMut(&mut Self, usize) -> Result<f64, Stop>,
     ) -> Result<Vec<f64>, Stop> {
         self.require_batches(batches)?;
         let key = (statistic, p.value().to_bits(), batches.start, batches.size);
         let mut known = self.order.results.remove(&key).unwrap_or_default();
-        for index in known.len()..batches.count {
-            self.store.check_interrupt()?;
-            known.push(compute(self, index)?);
+        known.resize(known.len().max(batches.count), None);
+        let mut values = Vec::with_capacity(indexes.len());
+        for index in indexes {
+            if known[index].is_none() {
+                self.store.check_interrupt()?;
+                known[index] = Some(compute(self, index)?);
+            }
+            values.extend(known[index]);
         }
-        let values = known[..batches.count].to_vec();
         self.order.results.insert(key, known);
         Ok(values)
     }
