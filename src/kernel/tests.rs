@@ -26,6 +26,7 @@ proptest! {
             assert_eq!(out[..kept], inside);
             let block = &values[..values.len().min(64)];
             let masks = classify(block, bracket);
+            assert!(block.try_into().ok().is_none_or(|block| below(block, bracket.low) == masks.0));
             for (bit, x) in block.iter().enumerate() {
                 assert_eq!(masks.0 >> bit & 1 == 1, *x < bracket.low);
                 assert_eq!(masks.1 >> bit & 1 == 1, (bracket.low..=bracket.high).contains(x));
