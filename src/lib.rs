@@ -36,6 +36,7 @@ mod base;
 mod cli;
 #[cfg(feature = "study")]
 mod command;
+mod dataset;
 #[cfg(feature = "study")]
 mod evaluate;
 #[cfg(feature = "study")]
@@ -65,8 +66,9 @@ pub use analysis::{analyze, analyze_stream};
 pub use base::failure::{Cause, Failure};
 pub use base::parameters::Parameter;
 pub use base::{
-    Batches, Cancel, Confidence, Control, DensityEstimator, Goal, Interval, Invalid, Notice,
-    Parameters, Point, Precision, Probability, Progress, Stop, Target, Value, Warning,
+    Batches, Cancel, Confidence, Control, DensityEstimator, Goal, Interval, Invalid, Keyword,
+    Mention, Message, Notice, Parameters, Point, Precision, Probability, Progress, Spelling, Stop,
+    Target, Value, Warning,
 };
 #[cfg(feature = "cli")]
 pub use cli::{run_cli, run_cli_with};

@@ -1,7 +1,7 @@
 //! `analyze`, for each form of data.
 
 use crate::errors::guarded;
-use crate::request::{Asked, Reading};
+use crate::options::{Asked, as_keyword};
 use crate::stream::Stream;
 use crate::values::Doubles;
 use crate::waiting::abandonable;
@@ -9,75 +9,139 @@ use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 use std::path::PathBuf;
 use steady_harness::Registry;
-use steady_harness::analysis::{self, Input};
+use steady_harness::analysis::{
+    self, Answer, Frame, FrameColumn, Input, ReadOptions, Recording, Request, Severity,
+};
 
-/// The JSON, the text and, if it was asked for, the plot.
-type Output = (String, String, Option<String>);
+/// Fewer values than this are analysed before a person could press Ctrl-C.
+const LEAST_TO_INTERRUPT: usize = 1_000_000;
 
-fn answer(input: Input, asked: Asked, plot: bool) -> PyResult<Output> {
+/// A dict with these keys.
+#[derive(IntoPyObject)]
+pub struct Output {
+    json: String,
+    /// For each answer: its text, and the sentences that call for a warning.
+    texts: Vec<String>,
+    cautions: Vec<Vec<String>>,
+    closing: Option<String>,
+    is_table: bool,
+    svg: Option<String>,
+}
+
+fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
+    let cautions = |answer: &Answer| {
+        let serious = answer.findings.iter().filter(|finding| finding.severity() != Severity::Note);
+        serious.map(|finding| finding.message().spelled(as_keyword)).collect()
+    };
     guarded(|| {
-        let mut analysis = analysis::run(input, &asked.try_into()?, &Registry::builtin())?;
-        Ok((analysis.to_json(), analysis.to_text(), plot.then(|| analysis.to_svg()).transpose()?))
-    })
-}
-
-/// `weighting` goes with a single series: `times`, `weights` or `log_weights`, and their values.
-#[pyfunction]
-pub fn analyze_arrays(
-    py: Python<'_>,
-    series: Vec<Doubles>,
-    weighting: Option<(String, Doubles)>,
-    asked: Asked,
-    plot: bool,
-) -> PyResult<Output> {
-    py.allow_threads(|| {
-        let mut series: Vec<_> = series.into_iter().map(|values| values.0).collect();
-        let input = match (series.len(), weighting) {
-            (1, Some((kind, Doubles(given)))) => match &*kind {
-                "times" => Input::timed(given, series.remove(0)),
-                "log_weights" => Input::weighted(series.remove(0), given),
-                // The logarithm that the readers of files take; NumPy's may differ in a bit.
-                _ => Input::weighted(series.remove(0), given.into_iter().map(libm::log).collect()),
-            },
-            (1, None) => Input::values(series.remove(0)),
-            _ => Input::replications(series),
-        };
-        answer(input, asked, plot)
-    })
-}
-
-#[pyfunction]
-pub fn analyze_files(
-    py: Python<'_>,
-    paths: Vec<PathBuf>,
-    reading: Reading,
-    asked: Asked,
-    plot: bool,
-) -> PyResult<Output> {
-    abandonable(py, move || answer(Input::files(paths, reading.into()), asked, plot))
-}
-
-/// The JSON for every column of numbers.
-#[pyfunction]
-pub fn analyze_columns(
-    py: Python<'_>,
-    paths: Vec<PathBuf>,
-    reading: Reading,
-    asked: Asked,
-) -> PyResult<String> {
-    abandonable(py, move || {
-        guarded(|| {
-            let (options, request) = (reading.into(), asked.try_into()?);
-            let columns = analysis::run_columns(paths, &options, &request, &Registry::builtin())?;
-            Ok(serde_json::json!(columns.answers()).to_string())
+        let mut analysis = analysis::run(input, request, &Registry::builtin())?.spelled(as_keyword);
+        Ok(Output {
+            json: analysis.to_json(),
+            texts: analysis.answers().iter().map(|answer| analysis.describe(answer)).collect(),
+            cautions: analysis.answers().iter().map(cautions).collect(),
+            closing: analysis.closing(),
+            is_table: analysis.is_table(),
+            svg: plot.then(|| analysis.to_svg()).transpose()?,
         })
     })
 }
 
+/// One replication, from a dict with these keys.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Arrays {
+    values: Doubles,
+    times: Option<Doubles>,
+    weights: Option<Doubles>,
+    log_weights: Option<Doubles>,
+    per: Option<Doubles>,
+    count: Option<Doubles>,
+}
+
+impl From<Arrays> for Recording {
+    fn from(arrays: Arrays) -> Self {
+        let mut recording = Self::new(arrays.values.0);
+        [recording.times, recording.log_weights, recording.denominators, recording.counts] =
+            [arrays.times, arrays.log_weights, arrays.per, arrays.count]
+                .map(|all| all.map(|all| all.0));
+        arrays
+            .weights
+            .into_iter()
+            .fold(recording, |recording, weights| recording.weighted(weights.0))
+    }
+}
+
+/// A column of a table: its name, and its numbers, its moments in seconds or its texts.
+#[derive(FromPyObject)]
+pub struct Column(String, Option<Doubles>, Option<Doubles>, Vec<String>);
+
+/// Each form comes as a dict with one key.
+#[derive(FromPyObject)]
+pub enum Data {
+    Files {
+        #[pyo3(item)]
+        paths: Vec<PathBuf>,
+    },
+    Frames {
+        #[pyo3(item)]
+        frames: Vec<Vec<Column>>,
+    },
+    Runs {
+        #[pyo3(item)]
+        runs: Vec<Arrays>,
+    },
+    Columns {
+        #[pyo3(item)]
+        columns: Vec<(String, Vec<Arrays>)>,
+    },
+}
+
+impl Data {
+    fn into_input(self, reading: ReadOptions) -> Input<'static> {
+        let recordings = |runs: Vec<Arrays>| runs.into_iter().map(Recording::from).collect();
+        let column = |Column(name, numbers, moments, texts)| {
+            let numbers = numbers.map(|all| FrameColumn::Numbers(all.0));
+            (
+                name,
+                numbers
+                    .or(moments.map(|all| FrameColumn::Moments(all.0)))
+                    .unwrap_or(FrameColumn::Text(texts)),
+            )
+        };
+        let frame = |columns: Vec<Column>| Frame(columns.into_iter().map(column).collect());
+        let skips = reading.skip_invalid;
+        match self {
+            Self::Files { paths } => Input::files(paths, reading),
+            Self::Frames { frames } => {
+                Input::frames(frames.into_iter().map(frame).collect(), reading)
+            }
+            Self::Runs { runs } => Input::recordings(recordings(runs)).skipping_invalid(skips),
+            Self::Columns { columns } => {
+                Input::columns(columns.into_iter().map(|(name, runs)| (name, recordings(runs))))
+                    .skipping_invalid(skips)
+            }
+        }
+    }
+}
+
+#[pyfunction]
+pub fn analyze(py: Python<'_>, data: Data, asked: Asked, plot: bool) -> PyResult<Output> {
+    let count = |runs: &[Arrays]| runs.iter().map(|run| run.values.0.len()).sum::<usize>();
+    let is_quick = matches!(&data, Data::Runs { runs } if count(runs) < LEAST_TO_INTERRUPT);
+    let work = move || answer(data.into_input(asked.1), &asked.0, plot);
+    if is_quick { py.allow_threads(work) } else { abandonable(py, work) }
+}
+
 /// The GIL is kept: taking it back for each value would wait on every other busy thread.
 #[pyfunction]
-pub fn analyze_stream(items: Bound<'_, PyIterator>, asked: Asked, plot: bool) -> PyResult<Output> {
+pub fn analyze_stream(
+    items: Bound<'_, PyIterator>,
+    asked: Asked,
+    stops_unasked: bool,
+    plot: bool,
+) -> PyResult<Output> {
     let mut stream = Stream::new(items);
-    let output = answer(Input::iterator(&mut stream), asked, plot);
+    let input = if stops_unasked { Input::iterator(&mut stream) } else { Input::pipe(&mut stream) };
+    let output = answer(input.skipping_invalid(asked.1.skip_invalid), &asked.0, plot);
     stream.raised.map_or(output, Err)
 }

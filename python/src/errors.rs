@@ -1,5 +1,6 @@
 //! The library's failures and panics, as Python's exceptions.
 
+use crate::options::as_keyword;
 use pyo3::PyErr;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -7,10 +8,11 @@ use steady_harness::{Cause, Failure};
 
 pub fn exception(failure: impl Into<Failure>) -> PyErr {
     let failure = failure.into();
+    let message = failure.message().spelled(as_keyword);
     match failure.cause() {
-        Cause::BadInput => PyValueError::new_err(failure.to_string()),
-        Cause::Cancelled => PyKeyboardInterrupt::new_err(failure.to_string()),
-        _ => PyRuntimeError::new_err(failure.to_string()),
+        Cause::BadInput => PyValueError::new_err(message),
+        Cause::Cancelled => PyKeyboardInterrupt::new_err(message),
+        _ => PyRuntimeError::new_err(message),
     }
 }
 

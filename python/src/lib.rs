@@ -5,7 +5,7 @@
 mod analysis;
 mod catalogue;
 mod errors;
-mod request;
+mod options;
 mod simulate;
 mod stream;
 mod study;
@@ -33,9 +33,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<study::Results>()?;
     module.add_class::<study::Spec>()?;
     module.add_class::<watcher::Watcher>()?;
-    module.add_function(wrap_pyfunction!(analysis::analyze_arrays, module)?)?;
-    module.add_function(wrap_pyfunction!(analysis::analyze_columns, module)?)?;
-    module.add_function(wrap_pyfunction!(analysis::analyze_files, module)?)?;
+    module.add_function(wrap_pyfunction!(analysis::analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(options::declared_options, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::analyze_stream, module)?)?;
     module.add_function(wrap_pyfunction!(catalogue::kinds, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;

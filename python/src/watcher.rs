@@ -1,7 +1,7 @@
 //! Lets a model push values to a procedure, which pulls them, by giving the procedure a thread.
 
 use crate::errors::{guarded, panicked};
-use crate::request::Asked;
+use crate::options::Asked;
 use crate::values::Doubles;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -32,9 +32,9 @@ impl Reader {
                 tell.send(Ok(false)).ok()?;
                 arriving.recv().ok()
             });
-            let input = Input::iterator(blocks.flatten());
+            let input = Input::iterator(blocks.flatten()).skipping_invalid(asked.1.skip_invalid);
             let _ = tell.send(guarded(|| {
-                analysis::run(input, &asked.try_into()?, &Registry::builtin()).map(|_| true)
+                analysis::run(input, &asked.0, &Registry::builtin()).map(|_| true)
             }));
         })?;
         let reader = Self { blocks, is_done: Mutex::new(is_done), process_id: std::process::id() };
@@ -65,6 +65,8 @@ pub struct Watcher {
     reader: Reader,
     values: Vec<f64>,
     handed_over: usize,
+    /// Those of `values` that are not finite, and are left out by the analysis.
+    invalid: usize,
     /// Whether the procedure wants no more values.
     #[pyo3(get)]
     done: bool,
@@ -85,10 +87,16 @@ impl Watcher {
 impl Watcher {
     #[new]
     fn new(asked: Asked) -> PyResult<Self> {
-        Ok(Self { reader: Reader::start(asked)?, values: Vec::new(), handed_over: 0, done: false })
+        Ok(Self {
+            reader: Reader::start(asked)?,
+            values: Vec::new(),
+            handed_over: 0,
+            invalid: 0,
+            done: false,
+        })
     }
 
-    /// Takes the next value. Those that come after `done` do not change the result.
+    /// Takes the next value. With a precision, those that come after `done` change nothing.
     #[pyo3(signature = (value, /))]
     fn add(this: &Bound<'_, Self>, value: &Bound<'_, PyAny>) -> PyResult<()> {
         let is_plain = value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>();
@@ -106,10 +114,11 @@ impl Watcher {
     /// The values taken so far.
     #[getter]
     fn count(&self) -> usize {
-        self.values.len()
+        self.values.len() - self.invalid
     }
 
     fn _take(&mut self, values: Doubles) -> PyResult<()> {
+        self.invalid += values.0.iter().filter(|x| !x.is_finite()).count();
         self.values.extend(values.0);
         self.hand_over_if_due()
     }

@@ -6,7 +6,7 @@
 True
 """
 
-from ._analysis import analyze, density, exceeds, mean, quantile
+from ._analysis import analyze, density, exceeds, mean, quantile, tail_mean
 from ._bridge import Goal, Interval, NoInterval, Series, serve
 from ._functions import Process
 from ._kinds import kinds, simulate
@@ -46,4 +46,5 @@ __all__ = [
     "run",
     "serve",
     "simulate",
+    "tail_mean",
 ]

@@ -5,25 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-from . import _arguments, _options, _sources
+from . import _arguments, _sources
 from ._options import Options
 from ._result import Result, Results
 
 
-def _answer(
-    data: object,
-    options: Mapping[str, Any],
-    mean: object = False,
-    quantiles: object = (),
-    exceeds: object = (),
-    density: object = (),
-    all_columns: bool = False,
-) -> Results:
-    _arguments.refuse_unknown(options, _options.ALL_OPTIONS)
-    asked = _options.request(mean, quantiles, exceeds, density, options)
-    analyse = _sources.analyse_columns if all_columns else _sources.analyse
-    with _arguments.OptionsExplained():
-        results = Results(analyse(data, asked, options))
+def _answer(data: object, options: Mapping[str, Any], **targets: object) -> Results:
+    _arguments.refuse_unknown(options, Options.__optional_keys__)
+    results = Results(_sources.analyse(data, {**options, **targets}))
+    if len(targets) == 1 and len(results) > 1:
+        raise ValueError("these options give several rows; call analyze(), which returns them all")
     results._warn(stacklevel=3)
     return results
 
@@ -35,25 +26,26 @@ def analyze(
     quantiles: Iterable[float] | float = (),
     exceeds: Iterable[float] | float = (),
     density: Iterable[float] | float = (),
+    tail_mean: Iterable[float] | float = (),
     all_columns: bool = False,
     **options: Unpack[Options],
 ) -> Results:
     """Intervals for several targets; by default the mean, the median and the 0.95-quantile.
 
-    `data` is an array, a list, a pandas or polars Series, an iterator or a path. A 2-D array, a
-    list of arrays or a list of paths holds independent replications.
+    `data` is an array, a list, a Series, a data frame, ArviZ's data, an iterator or a path. A 2-D
+    array, or a list of arrays, frames or paths, holds independent replications.
 
-    The options are those of `harness analyze`: `confidence`, `relative`, `absolute`,
-    `simultaneous`, `bandwidth`, `warmup`, `max_samples`, `period`, `times`, `weights`,
-    `log_weights`, `procedure`, `settings` and `skip_invalid`, and for files `column`,
-    `all_columns`, `where`, `by`, `pool`, `sheet`, `decimal`, `delimiter`, `encoding` and
-    `skip_lines`.
+    The options are those of `harness analyze`, with `_` for `-`. `times`, `weights`,
+    `log_weights`, `per`, `count`, `interval`, `by` and `group` each take an array beside the
+    values, or the name of a column. `settings` is a dict of a procedure's parameters.
 
     Data that are too few or have no steady state give a `DataWarning`, and a result whose `ok` is
     false.
     """
-    all_columns = _arguments.flag("all_columns", all_columns)
-    return _answer(data, options, mean, quantiles, exceeds, density, all_columns)
+    targets = {"quantiles": quantiles, "exceeds": exceeds, "density": density}
+    return _answer(
+        data, options, mean=mean, **targets, tail_mean=tail_mean, all_columns=all_columns
+    )
 
 
 def mean(data: object, **options: Unpack[Options]) -> Result:
@@ -74,6 +66,11 @@ def exceeds(data: object, x: float, **options: Unpack[Options]) -> Result:
 def density(data: object, x: float, **options: Unpack[Options]) -> Result:
     """An interval for the steady-state density at `x`. The rest is as for `analyze`."""
     return _answer(data, options, density=_only("x", x, "density"))[0]
+
+
+def tail_mean(data: object, p: float, **options: Unpack[Options]) -> Result:
+    """An interval for the mean above the `p`-quantile, or below it if `p` is under 0.5."""
+    return _answer(data, options, tail_mean=_only("p", p, "tail_mean"))[0]
 
 
 def _only(name: str, given: object, keyword: str) -> list[object]:

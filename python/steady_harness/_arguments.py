@@ -16,7 +16,6 @@ FilePath: TypeAlias = str | os.PathLike[str]
 MOST_COUNT = 10**12
 MOST_SEED = 2**63 - 1
 _MOST_EXACT = 2**53
-_RENAMED = {"set": "settings", "time": "times", "weight": "weights", "log-weight": "log_weights"}
 
 
 def wrong_type(name: str, expected: str, given: object) -> TypeError:
@@ -112,16 +111,3 @@ def plain(name: str, given: object) -> Any:
     if isinstance(given, list | tuple | range):
         return [plain(name, item) for item in given]
     raise wrong_type(name, "a number, a string, True or False, a list or a dict", given)
-
-
-class OptionsExplained:
-    """The library's messages name options as the command line does; adds Python's names."""
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
-        if isinstance(error, ValueError | RuntimeError):
-            for option in dict.fromkeys(re.findall(r"(?<!\S)--([a-z][a-z-]+)", str(error))):
-                name = _RENAMED.get(option, option.replace("-", "_"))
-                error.add_note(f"In Python, --{option} is the argument `{name}`.")

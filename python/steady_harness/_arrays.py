@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Set
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
@@ -24,8 +25,13 @@ _UNFIT = {
 }
 
 
+def is_missing(item: Any) -> bool:
+    is_marker = type(item).__name__ in ("NAType", "NaTType", "MaskedConstant")
+    return item is None or is_marker or isinstance(item, float) and np.isnan(item)
+
+
 def _number(item: Any, index: int, name: str) -> float:
-    if item is None or type(item).__name__ in ("NAType", "MaskedConstant"):
+    if is_missing(item):
         return np.nan
     if isinstance(item, Real | Decimal | np.bool_) and not isinstance(item, np.timedelta64):
         try:
@@ -45,11 +51,6 @@ def doubles(data: Any, name: str, start: int = 0) -> Doubles:
     if isinstance(data, Mapping | Set | bytes | bytearray):
         raise TypeError(
             f"{name}: a {type(data).__name__} is not a series; give an array or a list of numbers"
-        )
-    if hasattr(data, "columns"):
-        raise TypeError(
-            f"{name}: this is a table; give one column, as table['wait'], or a list of columns "
-            "if each is a replication"
         )
     try:
         array = np.asarray(data)
@@ -79,35 +80,55 @@ def one_dimensional(data: Any, name: str, start: int = 0) -> Doubles:
     return values.reshape(-1)
 
 
-def invalid_value(name: str, index: int, value: float) -> ValueError:
-    what = "NaN, masked or missing" if np.isnan(value) else str(value)
-    return ValueError(
-        f"{name}: the one at index {index} is {what}; correct it, or pass skip_invalid=True"
-    )
-
-
 def require_finite(values: Doubles, name: str, start: int = 0) -> None:
-    is_finite = np.isfinite(values)
-    if not is_finite.all():
+    """For a stream, whose bad value must be refused when it comes and not hours later."""
+    if not (is_finite := np.isfinite(values)).all():
         index = int(is_finite.argmin())
-        raise invalid_value(name, start + index, values[index])
+        what = "NaN, masked or missing" if np.isnan(values[index]) else values[index]
+        raise ValueError(
+            f"{name}: the one at index {start + index} is {what}; correct it, or pass "
+            "`skip_invalid=True`"
+        )
 
 
-def seconds(times: Any) -> Doubles:
-    """Times as numbers. Dates and durations become seconds from the first."""
+def are_moments(data: Any) -> bool:
+    array = np.asarray(data)
+    first = next((item for item in array.flat if not is_missing(item)), None)
+    return array.dtype.kind == "M" or isinstance(first, date)
+
+
+def _since_1970(moment: date | None) -> float:
+    if moment is None or is_missing(moment):
+        return np.nan
+    if not isinstance(moment, datetime):
+        moment = datetime(moment.year, moment.month, moment.day)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def seconds(times: Any, name: str) -> Doubles:
+    """Times as numbers. Durations become seconds, and dates seconds since 1970."""
     if getattr(getattr(times, "dtype", None), "tz", None) is not None:
         times = np.asarray(times, "datetime64[ns]")
     array = np.asarray(times)
-    if array.dtype.kind in "mM" and array.size:
-        times = (array - array.flat[0]) / np.timedelta64(1, "s")
-    return one_dimensional(times, "`times`")
+    if array.dtype.kind in "mM":
+        spans = array if array.dtype.kind == "m" else array - np.datetime64(0, "s")
+        times = np.ma.array(spans / np.timedelta64(1, "s"), mask=np.ma.getmask(times))
+    elif are_moments(array):
+        times = np.array([_since_1970(moment) for moment in array.flat])
+    return one_dimensional(times, name)
+
+
+def has_rows(given: Any, count: int) -> bool:
+    """Whether `given` holds one series for each of `count` replications."""
+    is_nested = isinstance(given, list | tuple) and bool(given) and _is_series(given[0])
+    return (is_nested or getattr(given, "ndim", 0) == 2) and len(given) == count
 
 
 def name_of(index: int, count: int) -> str:
     return "the values" if count == 1 else f"replication {index}"
 
 
-def _refuse_transposed(rows: int, columns: int) -> None:
+def refuse_transposed(rows: int, columns: int) -> None:
     if rows > columns > 1:
         raise ValueError(
             f"the data have {rows:,} rows and {columns:,} columns, so they are probably "
@@ -118,11 +139,9 @@ def _refuse_transposed(rows: int, columns: int) -> None:
 
 def replications(data: Any) -> list[Doubles]:
     """One array for each independent series in `data`."""
-    if set(getattr(data, "dims", ())) == {"chain", "draw"}:
-        data = data.transpose("chain", "draw")
     if isinstance(data, list | tuple) and data and _is_series(data[0]):
         if isinstance(data[0], list | tuple):
-            _refuse_transposed(len(data), len(data[0]))
+            refuse_transposed(len(data), len(data[0]))
         rows = [one_dimensional(row, name_of(i, len(data))) for i, row in enumerate(data)]
         return [np.concatenate(rows)] if all(len(row) == 1 for row in rows) else rows
     values = doubles(data, "the values")
@@ -131,11 +150,11 @@ def replications(data: Any) -> list[Doubles]:
     if values.ndim > 2:
         raise ValueError(
             f"the data have the shape {values.shape}; choose one quantity, as data[:, :, 0], "
-            "to leave replications × values"
+            "to leave replications × values, or pass `all_columns=True`"
         )
     if values.ndim == 1 or values.shape[1] <= 1:
         return [values.reshape(-1)]
-    _refuse_transposed(*values.shape)
+    refuse_transposed(*values.shape)
     return list(values)
 
 

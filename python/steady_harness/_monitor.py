@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn, Self, Unpack
 
 import numpy as np
@@ -13,10 +13,10 @@ from ._recording import checked_block
 from ._result import Result, Results
 
 
-def _require_sequential(asked: dict[str, Any]) -> None:
-    if (name := asked["procedure"]) is None:
+def _require_sequential(options: Mapping[str, Any]) -> None:
+    if (name := options.get("procedure")) is None:
         return
-    has_precision = asked["relative"] is not None or asked["absolute"] is not None
+    has_precision = options.get("relative") is not None or options.get("absolute") is not None
     sampling = {kind["name"]: kind["sampling"] for kind in _native.kinds()}.get(name)
     if sampling == "fixed" or sampling == "either" and not has_precision:
         raise ValueError(
@@ -28,15 +28,15 @@ def _require_sequential(asked: dict[str, Any]) -> None:
 class Monitor(_native.Watcher):
     """Says when a running model has given enough values for the precision.
 
-    Give `mean=True`, or one or several of `quantile`, `exceeds` or `density`. The options are
-    those of `analyze`.
+    Give `mean=True`, or one or several of `quantile`, `exceeds`, `density` or `tail_mean`.
+    The options are those of `analyze`.
     `done` also turns true if the data fail the tests or reach `max_samples`, so look at `ok` in
     the result.
     """
 
-    _asked: dict[str, Any]
-    _skip_invalid: bool
-    _skipped: int
+    _asked: _options.Asked
+    _given: Mapping[str, Any]
+    _targets: int
 
     def __new__(
         cls,
@@ -45,18 +45,18 @@ class Monitor(_native.Watcher):
         quantile: Iterable[float] | float = (),
         exceeds: Iterable[float] | float = (),
         density: Iterable[float] | float = (),
+        tail_mean: Iterable[float] | float = (),
         **options: Unpack[RequestOptions],
     ) -> Self:
-        _arguments.refuse_unknown(options, _options.REQUEST_OPTIONS)
-        asked = _options.request(mean, quantile, exceeds, density, options)
-        if not _options.target_count(asked):
+        _arguments.refuse_unknown(options, RequestOptions.__optional_keys__)
+        lists = {"quantiles": quantile, "exceeds": exceeds, "density": density}
+        targets = _options.asked({"mean": mean or None, **lists, "tail_mean": tail_mean})
+        if not targets:
             raise ValueError("a Monitor needs a target; give mean=True or a quantile, as 0.99")
-        _require_sequential(asked)
-        with _arguments.OptionsExplained():
-            # An empty stream shows a fault in any target now, and not after hours of the model.
-            _native.analyze_stream(iter(()), asked, False)
+        _require_sequential(options)
+        asked = targets + _options.asked(options)
         self = super().__new__(cls, asked)
-        self._asked, self._skip_invalid, self._skipped = asked, _options.skips_invalid(options), 0
+        self._asked, self._given, self._targets = asked, options, len(set(targets))
         return self
 
     def extend(self, values: Iterable[float] | float) -> None:
@@ -67,14 +67,14 @@ class Monitor(_native.Watcher):
                 if self.done:
                     break
             return
-        block, skipped = checked_block(values, self.count + self._skipped, self._skip_invalid)
-        self._skipped += skipped
-        self._take(block)
+        self._take(checked_block(values, self.count, bool(self._given.get("skip_invalid"))))
 
     def _analyse(self) -> Results:
         values = np.frombuffer(self._recorded())
-        with _arguments.OptionsExplained():
-            results = Results(_sources.replayed(values, self._skipped, self._asked))
+        # With nothing to analyse yet, only a sequential procedure can say how much it needs.
+        is_empty = len(values) <= (self._given.get("warmup") or 0)
+        replay = _sources.replayed(values, self._asked, stops_unasked=is_empty)
+        results = Results(_sources.Analysed(replay(False), lambda: replay(True), values.nbytes))
         results._warn(stacklevel=3)
         return results
 
@@ -84,7 +84,7 @@ class Monitor(_native.Watcher):
 
     def result(self) -> Result:
         """The same for a monitor with one target."""
-        if _options.target_count(self._asked) > 1:
+        if self._targets > 1:
             raise ValueError("this Monitor has several targets; use results()")
         return self._analyse()[0]
 

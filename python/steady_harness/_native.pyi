@@ -10,20 +10,18 @@ from typing_extensions import disjoint_base
 _Doubles: TypeAlias = NDArray[np.float64]
 _Fields: TypeAlias = Mapping[str, Any]
 _Path: TypeAlias = str | PathLike[str]
-# The JSON, the text and the plot.
-_Output: TypeAlias = tuple[str, str, str | None]
+_Asked: TypeAlias = Sequence[tuple[str, object]]
 
 __all__ = [
     "Results",
     "Spec",
     "Watcher",
     "__version__",
-    "analyze_arrays",
-    "analyze_columns",
-    "analyze_files",
+    "analyze",
     "analyze_stream",
     "check",
     "command_line",
+    "declared_options",
     "kinds",
     "load",
     "merge",
@@ -53,7 +51,7 @@ class Spec:
 
 @disjoint_base
 class Watcher:
-    def __new__(cls, asked: _Fields) -> Self: ...
+    def __new__(cls, asked: _Asked) -> Self: ...
     @property
     def done(self) -> bool: ...
     @property
@@ -62,18 +60,15 @@ class Watcher:
     def _take(self, values: _Doubles) -> None: ...
     def _recorded(self) -> bytes: ...
 
-def analyze_arrays(
-    series: Sequence[_Doubles], weighting: tuple[str, _Doubles] | None, asked: _Fields, plot: bool
-) -> _Output: ...
-def analyze_columns(paths: Sequence[_Path], reading: _Fields, asked: _Fields) -> str: ...
-def analyze_files(
-    paths: Sequence[_Path], reading: _Fields, asked: _Fields, plot: bool
-) -> _Output: ...
-def analyze_stream(items: Iterator[float | _Doubles], asked: _Fields, plot: bool) -> _Output: ...
+def analyze(data: _Fields, asked: _Asked, plot: bool) -> dict[str, Any]: ...
+def analyze_stream(
+    items: Iterator[float | _Doubles], asked: _Asked, stops_unasked: bool, plot: bool
+) -> dict[str, Any]: ...
 def check(
     spec: Spec, baseline: _Path, tolerances: _Fields, options: _Fields, listener: _Listener
 ) -> tuple[bool, str, list[dict[str, Any]], Results]: ...
 def command_line(arguments: Sequence[str]) -> int: ...
+def declared_options() -> list[tuple[str, str, bool]]: ...
 def kinds() -> list[dict[str, Any]]: ...
 def load(folder: _Path) -> Results: ...
 def merge(

@@ -50,14 +50,13 @@ class Plotter:
         analysed = self._analysed
         if analysed is None or analysed.with_plot is None:
             raise ValueError(
-                "this result no longer has its data: it was pickled, came from a pipe or from "
-                "`all_columns`, or made room for later ones. Analyze the one series again, and "
-                "plot that result"
+                "this result no longer has its data: it was pickled, came from a pipe, or made "
+                "room for later ones. Analyze the series again, and plot that result"
             )
-        answers, _, svg = analysed.with_plot()
-        if answers != analysed.output[0] or svg is None:
+        again = analysed.with_plot()
+        if again["json"] != analysed.output["json"]:
             raise ValueError("the data have changed since this result; analyze them again")
-        return Plot(svg)
+        return Plot(again["svg"])
 
 
 class _Holders:

@@ -14,20 +14,17 @@ _NAME = "the values"
 _NARROW = (int, np.integer, np.float32)
 
 
-def checked_block(item: object, start: int, skip_invalid: bool) -> tuple[Doubles, int]:
-    """A number or an array from the index `start` of a stream, and how many it had to skip."""
+def checked_block(item: object, start: int, skip_invalid: bool) -> Doubles:
+    """A number or an array from the index `start` of a stream. The library does any skipping."""
     block = one_dimensional([item] if np.isscalar(item) else item, _NAME, start)
     if not skip_invalid:
         require_finite(block, _NAME, start)
-        return block, 0
-    kept = block[np.isfinite(block)]
-    return kept, len(block) - len(kept)
+    return block
 
 
 class Recording:
     def __init__(self, skip_invalid: bool) -> None:
         self.values = array("d")
-        self.skipped = 0
         self._forgotten = 0
         self._skip_invalid = skip_invalid
 
@@ -47,9 +44,7 @@ class Recording:
                     "time or in arrays"
                 )
             else:
-                start = self._forgotten + len(self.values) + self.skipped
-                block, skipped = checked_block(item, start, self._skip_invalid)
-                self.skipped += skipped
+                block = checked_block(item, self._forgotten + len(self.values), self._skip_invalid)
                 self.values.frombytes(block.tobytes())
                 yield block
 

@@ -27,18 +27,6 @@ _KEYS_SHOWN = (
     "warning_codes",
 )
 _NAN_IF_MISSING = ("estimate", "lower", "upper", "half_length")
-# The command line shows it as a note: it is common with good data, and needs no action.
-_HARMLESS = "cautious_interval"
-
-
-def _as_row(answer: dict[str, Any]) -> str:
-    return repr(Table.from_rows([answer], _KEYS_SHOWN)).rpartition("\n")[0]
-
-
-def _wrapped(label: str, text: str) -> str:
-    import textwrap
-
-    return textwrap.fill(text, 100, initial_indent=f"  {label:11}", subsequent_indent=13 * " ")
 
 
 class DataWarning(UserWarning):
@@ -48,9 +36,10 @@ class DataWarning(UserWarning):
 class Result:
     """The answer for one target. Each key of `harness analyze --json` is an attribute."""
 
+    group: dict[str, str] | None = None
     column: str | None = None
     procedure: str
-    target: Literal["mean", "quantile", "exceeds", "density"]
+    target: Literal["mean", "quantile", "exceeds", "density", "tail_mean"]
     p: float | None
     x: float | None
     confidence: float
@@ -60,6 +49,9 @@ class Result:
     lower: float
     upper: float
     half_length: float
+    standard_error: float | None
+    effective_size: float | None
+    replications: int
     observations: int
     sample_size: int | None
     warmup: int | None
@@ -70,6 +62,7 @@ class Result:
     period: float | None
     steps: list[dict[str, Any]]
     needed: int | None
+    replications_needed: int | None
     values_wanted: int | None
     reason: str | None
     warnings: list[str]
@@ -94,23 +87,17 @@ class Result:
         """The picture of `harness analyze --plot`."""
         return self._plotter.plot()
 
-    def _cautions(self) -> list[str]:
-        codes = dict(enumerate(self.warning_codes))
-        target = self.target if self.p is None else f"{self.p}-quantile"
-        target += "" if self.x is None else f" {self.x:g}"
-        target += "" if self.column is None else f" of `{self.column}`"
-        sentences = enumerate(self.warnings)
-        return [f"{target}: {text}" for index, text in sentences if codes.get(index) != _HARMLESS]
+    def _subject(self) -> str:
+        subject = self.target if self.p is None else f"{self.p}-{self.target}"
+        subject += "" if self.x is None else f" {self.x:g}"
+        subject += "" if self.column is None else f" of `{self.column}`"
+        return subject + "".join(f", {name}={value}" for name, value in (self.group or {}).items())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self._answer == other._answer
 
     def __repr__(self) -> str:
-        # The library's text lacks what the command line prints on standard error.
-        told = " ".join(self._text.split())
-        remarks = [("warning", x) for x in self.warnings] + [("note", x) for x in self.notes]
-        rest = [_wrapped(label, x) for label, x in remarks if " ".join(x.split()) not in told]
-        return "\n".join([self._text, *rest])
+        return self._text
 
     def _repr_html_(self) -> str:
         return preformatted(repr(self))
@@ -120,20 +107,16 @@ class Results(Sequence[Result]):
     """A `Result` for each target: the mean, then quantiles, chances and densities as given."""
 
     def __init__(self, analysed: Analysed) -> None:
-        encoded, text, _ = analysed.output
-        answers, plotter = json.loads(encoded), Plotter(analysed)
-        # The library words each answer, unless they are for all columns.
-        blocks = text.split("\n\n") if text else [_as_row(answer) for answer in answers]
-        self._closing, self._is_table = blocks[len(answers) :], not text
-        self._results = []
-        for answer, block in zip(answers, blocks, strict=False):
-            answer["warnings"] += analysed.warnings
-            self._results.append(Result(answer, block, plotter))
+        output, plotter = analysed.output, Plotter(analysed)
+        answers = zip(json.loads(output["json"]), output["texts"], strict=True)
+        self._results = [Result(answer, text, plotter) for answer, text in answers]
+        self._cautions, self._is_table = output["cautions"], output["is_table"]
+        self._closing = [output["closing"]] if output["closing"] else []
 
     def _warn(self, stacklevel: int) -> None:
-        for result in self._results:
-            for caution in result._cautions():
-                warnings.warn(caution, DataWarning, stacklevel + 1)
+        for result, cautions in zip(self._results, self._cautions, strict=True):
+            for caution in cautions:
+                warnings.warn(f"{result._subject()}: {caution}", DataWarning, stacklevel + 1)
 
     @property
     def ok(self) -> bool:
@@ -145,10 +128,14 @@ class Results(Sequence[Result]):
         return self._results[0].plot()
 
     def _table(self) -> Table:
-        return Table.from_rows(
-            [{key: getattr(result, key) for key in result._answer} for result in self._results],
-            _KEYS_SHOWN,
-        )
+        """Each column of a group becomes a column of the table, under its name after `group_`."""
+        rows = [
+            {f"group_{name}": value for name, value in (result.group or {}).items()}
+            | {key: getattr(result, key) for key in result._answer if key != "group"}
+            for result in self._results
+        ]
+        groups = [key for key in rows[0] if key.startswith("group_")]
+        return Table.from_rows(rows, [*groups, *_KEYS_SHOWN])
 
     def to_pandas(self) -> pandas.DataFrame:
         return self._table().to_pandas()

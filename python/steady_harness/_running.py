@@ -81,7 +81,6 @@ def run(spec: Spec, **options: Unpack[RunOptions]) -> Study:
     """
     given = _for_library(options)
     with (
-        checked.OptionsExplained(),
         _prepared(spec, given["out"]) as parsed,
         Progress(options.get("progress")) as progress,
     ):
@@ -111,7 +110,6 @@ def check(
     tolerances = {name: _tolerance(name, share) for name, share in shares.items()}
     given, baseline = _for_library(options), checked.path("baseline", baseline)
     with (
-        checked.OptionsExplained(),
         _prepared(spec, baseline) as parsed,
         Progress(options.get("progress")) as progress,
     ):
@@ -145,7 +143,4 @@ def merge(
         raise checked.wrong_type("folders", "a list of paths", folders)
     paths = [checked.path("folders", folder) for folder in folders]
     partial, fresh = checked.flag("partial", partial), checked.flag("fresh", fresh)
-    with checked.OptionsExplained():
-        return _study(
-            _native.merge(paths, checked.path("out", out), partial, fresh, Progress(False))
-        )
+    return _study(_native.merge(paths, checked.path("out", out), partial, fresh, Progress(False)))

@@ -4,34 +4,28 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _native, _options
+from . import _arrays, _frames, _native, _options
 from ._arrays import Doubles
 from ._recording import Recording
 
-# As for a pipe on the command line.
-_MOST_FROM_A_STREAM = 100_000_000
-
-Output = tuple[str, str, str | None]
+# The options that may be an array beside the values, and those that only a table can serve.
+_NUMBERS_BESIDE = ("times", "weights", "log_weights", "per", "count")
+_LABELS_BESIDE = ("by", "group", "interval")
+_FOR_FILES = ("sheet", "delimiter", "encoding", "skip_lines")
 
 
 @dataclass
 class Analysed:
     """The library's output, and a way to run it again with a plot."""
 
-    output: Output
-    with_plot: Callable[[], Output] | None
+    output: dict[str, Any]
+    with_plot: Callable[[], dict[str, Any]] | None
     bytes_held: int = 0
-    warnings: list[str] = field(default_factory=list)
-
-
-def _skipped(count: int) -> list[str]:
-    plural = "value that is" if count == 1 else "values that are"
-    return [f"skipped {count:,} {plural} missing or not finite"] if count else []
 
 
 def _is_path(data: object) -> bool:
@@ -46,17 +40,13 @@ def _is_number(text: str) -> bool:
     return True
 
 
-def _names_files(data: object) -> bool:
-    """False for a list of numbers that are still strings."""
-    if not isinstance(data, list | tuple) or not data or not all(map(_is_path, data)):
-        return False
-    return os.path.exists(data[0]) or not _is_number(os.fspath(data[0]))
-
-
 def _paths(data: Any) -> list[str] | None:
-    """The files that `data` names, if that is what it does."""
-    if not (_is_path(data) or _names_files(data)):
-        return None
+    """The files that `data` names. A list of numbers that are still strings names none."""
+    if not _is_path(data):
+        if not isinstance(data, list | tuple) or not data or not all(map(_is_path, data)):
+            return None
+        if not os.path.exists(data[0]) and _is_number(os.fspath(data[0])):
+            return None
     paths = [os.fspath(path) for path in ([data] if _is_path(data) else data)]
     for path in paths:
         if path != "-" and not os.path.exists(path):
@@ -64,115 +54,139 @@ def _paths(data: Any) -> list[str] | None:
     return paths
 
 
-def _from_files(paths: list[str], asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
-    reading = _options.reading(options)
-    output = _native.analyze_files(paths, reading, asked, False)
-    if not all(map(os.path.isfile, paths)):
-        return Analysed(output, None)
-    return Analysed(output, lambda: _native.analyze_files(paths, reading, asked, True))
+def _run(data: dict[str, Any], options: Mapping[str, Any], size: int | None) -> Analysed:
+    """`size` is the bytes that a plot must keep, or None if the data cannot be read again."""
+    asked = _options.asked(options)
+    output = _native.analyze(data, asked, False)
+    again = None if size is None else lambda: _native.analyze(data, asked, True)
+    return Analysed(output, again, size or 0)
 
 
-def _weighting(options: Mapping[str, Any], series: list[Doubles]) -> tuple[str, Doubles] | None:
-    if (name := _options.weighting(options)) is None:
-        return None
-    if len(series) != 1:
-        raise ValueError(f"`{name}` goes with one series; for replications, give a file for each")
-    if name == "times":
-        given = _arrays.seconds(options[name])
-    else:
-        given = _arrays.one_dimensional(options[name], f"`{name}`")
-    if len(given) != len(series[0]):
-        raise ValueError(
-            f"there are {len(given):,} `{name}` for {len(series[0]):,} values; give one for each"
-        )
-    if name == "weights" and not (is_fit := np.isfinite(given) & (given >= 0)).all():
-        index = is_fit.argmin()
-        raise ValueError(
-            f"the weight at index {index} is {given[index]}; weights must be finite and not "
-            "negative. If these are logarithms, pass them as `log_weights`"
-        )
-    return name, given
+def _is_array(option: str, given: object) -> bool:
+    """False for the name of a column, and for a short list of them."""
+    is_names = option == "group" and isinstance(given, list | tuple) and len(given) < 5
+    return not (given is None or isinstance(given, str | int) or is_names)
 
 
-def _from_arrays(data: object, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
-    series = _arrays.replications(data)
-    weighting = _weighting(options, series)
-    skipped = 0
-    for index, values in enumerate(series):
-        if _options.skips_invalid(options):
-            is_finite = np.isfinite(values)
-            series[index] = values[is_finite]
-            skipped += len(values) - len(series[index])
-            weighting = weighting and (weighting[0], weighting[1][is_finite])
-        else:
-            name = _arrays.name_of(index, len(series))
-            _arrays.require_finite(values[: asked["max_samples"]], name)
-    return Analysed(
-        _native.analyze_arrays(series, weighting, asked, False),
-        lambda: _native.analyze_arrays(series, weighting, asked, True),
-        sum(values.nbytes for values in series),
-        _skipped(skipped),
+def _from_frames(frames: list[list[_frames.Column]], options: Mapping[str, Any]) -> Analysed:
+    beside = [
+        name for name in _NUMBERS_BESIDE + _LABELS_BESIDE if _is_array(name, options.get(name))
+    ]
+    for name in beside:
+        if len(frames) > 1:
+            raise ValueError(f"with several tables, give `{name}` as the name of a column")
+        frames[0].append(_frames.column(name, options[name]))
+    parts = (part for column in frames[0] for part in column[1:] if part is not None)
+    size = 8 * sum(map(len, parts))
+    return _run(
+        {"frames": frames}, {**options, **{name: name for name in beside}}, size * len(frames)
     )
 
 
+def _runs(series: list[Doubles], options: Mapping[str, Any]) -> list[dict[str, Doubles | None]]:
+    """Each replication with the arrays beside it. One array may serve all of them."""
+    runs: list[dict[str, Doubles | None]] = [{"values": values} for values in series]
+    for name in _NUMBERS_BESIDE:
+        given = options.get(name)
+        each: Any = given if _arrays.has_rows(given, len(series)) else [given] * len(series)
+        for run, own in zip(runs, each, strict=True):
+            read = _arrays.seconds if name == "times" else _arrays.one_dimensional
+            run[name] = None if own is None else read(own, f"`{name}`")
+    return runs
+
+
+def _from_runs(named: Mapping[str | None, list[Doubles]], options: Mapping[str, Any]) -> Analysed:
+    if options.get("weights") is not None and options.get("log_weights") is not None:
+        raise ValueError("give `weights` or `log_weights`, not both")
+    rest = {name: value for name, value in options.items() if name not in _NUMBERS_BESIDE}
+    columns = [(name, _runs(series, options)) for name, series in named.items()]
+    size = sum(values.nbytes for series in named.values() for values in series)
+    return _run({"runs": columns[0][1]} if None in named else {"columns": columns}, rest, size)
+
+
+def _from_variables(variables: Mapping[str, Any], options: Mapping[str, Any]) -> Analysed:
+    elements = {name: _frames.chains(name, variable) for name, variable in variables.items()}
+    choices = {
+        name: {name: own} for all_ in elements.values() for name, own in all_.items()
+    } | elements
+    wanted = _options.each(options.get("column"))
+    if not wanted and (options.get("all_columns") or len(elements) == 1):
+        wanted = list(elements)
+    if not wanted or not all(name in choices for name in wanted):
+        names = ", ".join(elements)
+        raise ValueError(
+            f"choose a variable with `column`, or pass `all_columns=True`; it has {names}"
+        )
+    chosen: dict[str | None, list[Doubles]] = {}
+    for name in wanted:
+        chosen |= choices[str(name)].items()
+    if len(chosen) == 1 and not options.get("all_columns"):
+        chosen = {None: chosen.popitem()[1]}
+    return _from_arrays_by_name(chosen, {**options, "column": None})
+
+
+def _from_arrays_by_name(
+    named: Mapping[str | None, list[Doubles]], options: Mapping[str, Any]
+) -> Analysed:
+    """Options that pick rows need a table, in which each replication is a frame."""
+    if not any(
+        options.get(name) is not None for name in ("where", *_LABELS_BESIDE)
+    ) and not options.get("pool"):
+        return _from_runs(named, options)
+    rows = [np.concatenate(each) for each in named.values()] if options.get("pool") else None
+    replications = [rows] if rows else zip(*named.values(), strict=True)
+    frames = [
+        [_frames.column(name or "values", values) for name, values in zip(named, run, strict=True)]
+        for run in replications
+    ]
+    columns = None if options.get("all_columns") else [name or "values" for name in named]
+    return _from_frames(frames, {**options, "column": columns})
+
+
+def _from_arrays(data: Any, options: Mapping[str, Any]) -> Analysed:
+    if options.get("column") is None and not options.get("all_columns"):
+        name = getattr(data, "name", None)
+        if isinstance(name, str) and name and options.get("where") is not None:
+            return _from_frames([[_frames.column(name, data)]], {**options, "column": name})
+        return _from_arrays_by_name({None: _arrays.replications(data)}, options)
+    # As in a NumPy file, the last axis holds the columns, which are numbered from 1.
+    values = _arrays.doubles(data, "the values")
+    if values.ndim > 3:
+        raise ValueError(f"the data have the shape {values.shape}; give at most three axes")
+    tables = values if values.ndim == 3 else values.reshape(1, len(values), -1)
+    _arrays.refuse_transposed(*tables.shape[:2])
+    return _from_frames([[_frames.column("", one) for one in table.T] for table in tables], options)
+
+
 def replayed(
-    values: Doubles, skipped: int, asked: dict[str, Any], output: Output | None = None
-) -> Analysed:
-    """The analysis of a stream that gave `values`, unless `output` has it already."""
-
-    def replay(plot: bool) -> Output:
-        return _native.analyze_stream(iter([values]), asked, plot)
-
-    return Analysed(output or replay(False), lambda: replay(True), values.nbytes, _skipped(skipped))
+    values: Doubles, asked: _options.Asked, stops_unasked: bool
+) -> Callable[[bool], dict[str, Any]]:
+    """The analysis of a stream that gave `values`, with or without a plot."""
+    return lambda plot: _native.analyze_stream(iter([values]), asked, stops_unasked, plot)
 
 
-def _from_iterator(
-    items: Iterator[object], asked: dict[str, Any], options: Mapping[str, Any]
-) -> Analysed:
-    if name := _options.weighting(options):
-        raise TypeError(f"`{name}` does not go with an iterator; give both as arrays")
-    recording = Recording(_options.skips_invalid(options))
-    stream = recording.follow(items)
-    if any(asked[option] is not None for option in ("relative", "absolute", "procedure")):
-        output = _native.analyze_stream(stream, asked, False)
-        return replayed(np.frombuffer(recording.values), recording.skipped, asked, output)
-    # With nothing to stop at, all of it is wanted.
-    most = asked["max_samples"] or _MOST_FROM_A_STREAM
-    is_cut = any(len(recording.values) >= most for _ in stream)
-    analysed = _from_arrays(np.frombuffer(recording.values)[:most], asked, {})
-    analysed.warnings += _skipped(recording.skipped)
-    if is_cut and asked["max_samples"] is None:
-        analysed.warnings.append(f"stopped after {most:,} values; `max_samples` changes that")
-    return analysed
+def _from_iterator(items: Iterator[object], options: Mapping[str, Any]) -> Analysed:
+    for name in (*_NUMBERS_BESIDE, *_LABELS_BESIDE, "where", "column", "all_columns"):
+        if options.get(name) is not None and options[name] is not False:
+            raise TypeError(f"`{name}` does not go with an iterator; give arrays or a table")
+    asked, recording = _options.asked(options), Recording(bool(options.get("skip_invalid")))
+    output = _native.analyze_stream(recording.follow(items), asked, False, False)
+    values = np.frombuffer(recording.values)
+    return Analysed(output, lambda: replayed(values, asked, False)(True), values.nbytes)
 
 
-def _posterior_variable(posterior: Any, column: object) -> object:
-    if not isinstance(column, str) or column not in posterior.data_vars:
-        names = ", ".join(map(str, posterior.data_vars))
-        raise ValueError(f"choose a variable of the posterior with `column`; it has {names}")
-    return posterior[column]
-
-
-def analyse_columns(data: object, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
-    if (paths := _paths(data)) is None:
-        raise TypeError("`all_columns` is for files; in memory, analyze each column in turn")
-    if options.get("column") is not None:
-        raise ValueError("give `column` or `all_columns`, not both")
-    answers = _native.analyze_columns(paths, _options.reading(options), asked)
-    return Analysed((answers, "", None), None)
-
-
-def analyse(data: Any, asked: dict[str, Any], options: Mapping[str, Any]) -> Analysed:
+def analyse(data: Any, options: Mapping[str, Any]) -> Analysed:
     if paths := _paths(data):
-        return _from_files(paths, asked, options)
-    misplaced = {name for name in _options.FILE_OPTIONS & options.keys() if options[name]}
-    if hasattr(getattr(data, "posterior", None), "data_vars"):
-        data = _posterior_variable(data.posterior, options.get("column"))
-        misplaced.discard("column")
-    if misplaced:
+        return _run({"paths": paths}, options, 0 if all(map(os.path.isfile, paths)) else None)
+    if misplaced := [name for name in _FOR_FILES if options.get(name)]:
         raise TypeError(
-            f"`{min(misplaced)}` is for files; in memory, select the values first, as table['wait']"
+            f"`{misplaced[0]}` is for files, and these data are in memory; leave it out"
         )
     if isinstance(data, Iterator):
-        return _from_iterator(data, asked, options)
-    return _from_arrays(data, asked, options)
+        return _from_iterator(data, options)
+    if (variables := _frames.variables(data)) is not None:
+        return _from_variables(variables, options)
+    frames = data if isinstance(data, list | tuple) and data else [data]
+    if _frames.is_frame(frames[0]):
+        return _from_frames([_frames.columns(frame) for frame in frames], options)
+    return _from_arrays(data, options)

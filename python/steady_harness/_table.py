@@ -39,7 +39,7 @@ class Table:
     @classmethod
     def from_rows(cls, rows: Sequence[Mapping[str, Any]], shown: Sequence[str] = ()) -> Table:
         names = rows[0] if rows else ()
-        return cls({name: [row[name] for row in rows] for name in names}, shown)
+        return cls({name: [row.get(name) for row in rows] for name in names}, shown)
 
     @property
     def columns(self) -> list[str]:

@@ -45,17 +45,32 @@ def test_arviz_chains(waits):
     import arviz
 
     chains = waits.reshape(4, -1)
-    trace = arviz.from_dict(posterior={"mu": chains})
+    pairs = np.stack([chains, 2 * chains], axis=-1)
+    trace = arviz.from_dict(posterior={"mu": chains, "theta": pairs})
     assert sh.mean(trace, column="mu") == sh.mean(chains)
     assert sh.mean(trace.posterior["mu"].transpose("draw", "chain")) == sh.mean(chains)
     with pytest.raises(ValueError, match="it has mu"):
         sh.mean(trace)
+    every = sh.analyze(trace, mean=True, all_columns=True)
+    assert [result.column for result in every] == ["mu", "theta[0]", "theta[1]"]
+    assert every[2].upper == 2 * every[0].upper == sh.mean(trace, column="theta[1]").upper
+    assert sh.analyze(pairs, mean=True, all_columns=True)[1].upper == every[2].upper
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_labels_say_which_axis_holds_the_chains(waits):
+    import xarray
+
+    chains = xarray.DataArray(waits[: 512 * 200].reshape(512, 200), dims=("chain", "draw"))
+    assert sh.mean(chains).replications == sh.mean(chains.T).replications == 512
 
 
 def test_dates_as_times(waits):
     seconds = np.cumsum(np.round(waits[::-1]) + 1)
     dates = pd.Series(pd.to_datetime(seconds, unit="s", utc=True))
-    assert sh.mean(waits, times=dates) == sh.mean(waits, times=seconds)
+    expected = sh.mean(waits[:5000], times=seconds[:5000])
+    for times in (dates, dates.dt.tz_localize(None), dates.tolist(), dates - dates[0]):
+        assert sh.mean(waits[:5000], times=times[:5000]) == expected
 
 
 def test_an_iterator_is_read_only_as_far_as_needed(waits):

@@ -62,3 +62,11 @@ def test_a_bad_request_is_refused_at_once():
         sh.Monitor(quantile=0.9, procedure="fquest")
     with pytest.raises(ValueError, match="cannot estimate quantiles"):
         sh.Monitor(mean=True, quantile=0.9, procedure="spsts")
+
+
+def test_with_no_precision_values_after_done_still_count(waits):
+    monitor = sh.Monitor(mean=True)
+    monitor.extend(iter(waits))
+    assert monitor.done and monitor.count < len(waits) / 2
+    monitor.extend(waits[monitor.count :])
+    assert monitor.result() == sh.mean(iter(waits)) == sh.mean(waits)

@@ -2,6 +2,8 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 
 import steady_harness as sh
@@ -11,6 +13,66 @@ pytestmark = pytest.mark.filterwarnings("ignore::steady_harness.DataWarning")
 
 def dicts(results):
     return [result.to_dict() for result in results]
+
+
+def figures(answers):
+    """All but the sentences, which name files and spell options as each front end does."""
+    worded = ("reason", "warnings", "notes")
+    return [{key: value for key, value in one.items() if key not in worded} for one in answers]
+
+
+def test_python_has_each_option_of_the_library():
+    targets = {"mean", "quantiles", "exceeds", "density", "tail_mean", "all_columns"}
+    assert sh._options.Options.__optional_keys__ | targets == set(sh._options.DECLARED)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_file_a_pipe_a_frame_and_arrays_agree(harness, seed):
+    rng = np.random.default_rng(seed)
+    rows, runs = rng.integers(200, 2000), rng.integers(1, 5)
+    table = pd.DataFrame(
+        {
+            "x": np.where(rng.random(rows) < 0.1, np.nan, rng.normal(size=rows)),
+            "t": np.cumsum(rng.random(rows)),
+            "w": rng.random(rows),
+            "k": np.arange(rows) * runs // rows,
+        }
+    )
+    table.to_csv("t.csv", index=False)
+    choices = {"times": "t", "weights": "w", "period": 7, "warmup": 3, "max_samples": 90}
+    chosen = {name: value for name, value in choices.items() if rng.random() < 0.5}
+    flag = {"times": "time", "weights": "weight", "max_samples": "max-samples"}
+    flags = " ".join(f"--{flag.get(name, name)} {value}" for name, value in chosen.items())
+    flags += " --column x --by k --skip-invalid --json"
+    expected = figures(json.loads(harness(f"analyze t.csv {flags}")))
+    piped = harness(f"analyze - {flags}", Path("t.csv").read_text())
+    assert figures(json.loads(piped)) == expected
+
+    shuffled = table[rng.permutation(table.columns)]
+    as_dict = {name: shuffled[name].to_numpy() for name in shuffled}
+    for data in ("t.csv", shuffled, pl.DataFrame(as_dict), as_dict):
+        results = sh.analyze(data, column="x", by="k", skip_invalid=True, **chosen)
+        assert figures(dicts(results)) == expected
+    parts = [part for _, part in table.groupby("k")]
+    beside = {name: [part[c] for part in parts] for name, c in chosen.items() if c in ("t", "w")}
+    results = sh.analyze([part["x"] for part in parts], skip_invalid=True, **chosen | beside)
+    assert figures(dicts(results)) == expected
+
+
+def test_groups_conditions_and_ratios_in_memory(harness, waits):
+    table = pd.DataFrame({"site": np.repeat(["a", "<b>"], 5000), "x": waits[:10_000]})
+    table["n"] = 1 + np.round(waits[-10_000:])
+    table.to_csv("t.csv", index=False)
+    flags = "--column x --group site --where x>0 --per n --json"
+    expected = figures(json.loads(harness(f"analyze t.csv {flags}")))
+    results = sh.analyze(table, column="x", group="site", where="x>0", per="n")
+    assert figures(dicts(results)) == expected
+    assert results.to_pandas()["group_site"].tolist() == ["a", "<b>"]
+    assert "<b>" not in results._repr_html_()
+    arrays = sh.analyze(table["x"], group=table["site"], where="x>0", per=table["n"])
+    assert [result.upper for result in arrays] == [result.upper for result in results]
+    with pytest.raises(ValueError, match="several rows"):
+        sh.mean(table, column="x", group="site")
 
 
 @pytest.mark.parametrize(
@@ -39,7 +101,7 @@ def test_arrays_and_files(harness, waits, flags, options):
 
 def test_every_key_is_a_declared_attribute(waits):
     result = sh.quantile(waits, 0.9)
-    assert {"column", *result.to_dict()} == set(sh.Result.__annotations__)
+    assert {"group", "column", *result.to_dict()} == set(sh.Result.__annotations__)
     assert all(getattr(result, key) == value for key, value in result.to_dict().items())
 
 
@@ -48,9 +110,9 @@ def test_replications(harness, waits):
     names = [f"{index}.npy" for index in range(4)]
     for name, row in zip(names, rows, strict=True):
         np.save(name, row)
-    expected = json.loads(harness(f"analyze {' '.join(names)} --json"))
+    expected = figures(json.loads(harness(f"analyze {' '.join(names)} --json")))
     for data in (rows, list(rows), rows.tolist(), np.asfortranarray(rows), names):
-        assert dicts(sh.analyze(data)) == expected
+        assert figures(dicts(sh.analyze(data))) == expected
 
 
 def test_an_iterator_is_a_pipe(harness, waits):
@@ -68,7 +130,7 @@ def test_times_and_the_options_for_files(harness, waits):
     flags = "--column n --time t --where site=a --delimiter ;"
     expected = json.loads(harness(f"analyze q.csv --json {flags}"))
     from_file = sh.analyze("q.csv", column="n", times="t", where={"site": "a"}, delimiter=";")
-    assert dicts(from_file) == expected
+    assert figures(dicts(from_file)) == figures(expected)
     in_memory = sh.analyze(values, times=times)
     assert [r.lower for r in in_memory] == [answer["lower"] for answer in expected]
 
@@ -82,11 +144,13 @@ def test_weights_and_all_columns(harness, waits):
         ("--log-weight", "log_weights", "logw", -weights),
     ):
         expected = json.loads(harness(f"analyze w.csv --json --column x {flag} {column}"))
-        assert dicts(sh.analyze("w.csv", column="x", **{option: column})) == expected
+        from_file = sh.analyze("w.csv", column="x", **{option: column})
+        assert figures(dicts(from_file)) == figures(expected)
         in_memory = sh.analyze(values, **{option: array})
         assert [r.lower for r in in_memory] == [answer["lower"] for answer in expected]
     every = sh.analyze("w.csv", all_columns=True)
-    assert dicts(every) == json.loads(harness("analyze w.csv --json --all-columns"))
+    expected = json.loads(harness("analyze w.csv --json --all-columns"))
+    assert figures(dicts(every)) == figures(expected)
     assert "logw" in repr(every) and "logw" in repr(every[-1])
 
 

@@ -81,7 +81,7 @@ def test_bad_specs_and_options():
     with pytest.raises(ValueError, match="absent"):
         sh.load("absent")
     sh.run(spec())
-    with pytest.raises(ValueError, match="argument `fresh`"):
+    with pytest.raises(ValueError, match="`fresh=True`"):
         sh.run(spec(), seed=2)
 
 

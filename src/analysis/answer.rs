@@ -1,10 +1,11 @@
 //! The answer for one target.
 
-use super::attempt::Outcome;
-use super::survey::Survey;
-use super::{About, Step};
-use crate::base::text::grouped;
-use crate::base::{Goal, Interval, Stop, Warning};
+use super::diagnose::Diagnosis;
+use super::estimate::Outcome;
+use super::finding::{Finding, Severity, Step};
+use crate::base::{Goal, Interval, Spelling, Stop, Warning};
+use crate::dataset::{GroupLabel, Sample};
+use crate::procedure::block_score::Rule;
 
 /// Whether an answer is all that was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,12 +25,18 @@ pub enum Status {
 #[cfg_attr(feature = "study", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Answer {
-    /// The column's name, in the answers for all columns.
+    /// Each column that tells the scenarios apart, with its value in this one.
+    #[cfg_attr(
+        feature = "study",
+        serde(skip_serializing_if = "Vec::is_empty", serialize_with = "as_object")
+    )]
+    pub group: Vec<(String, String)>,
+    /// The column's name, in the answers for several columns.
     #[cfg_attr(feature = "study", serde(skip_serializing_if = "Option::is_none"))]
     pub column: Option<String>,
     /// The kind of procedure that was used.
     pub procedure: &'static str,
-    /// `mean`, `quantile`, `exceeds` or `density`.
+    /// `mean`, `quantile`, `exceeds`, `density` or `tail_mean`.
     pub target: &'static str,
     /// The quantile's order.
     pub p: Option<f64>,
@@ -49,6 +56,12 @@ pub struct Answer {
     pub upper: Option<f64>,
     /// Half the distance between the limits.
     pub half_length: Option<f64>,
+    /// The standard error of the estimate. For a quantile it is the half-length over its t.
+    pub standard_error: Option<f64>,
+    /// The number of independent values that would give the same error.
+    pub effective_size: Option<f64>,
+    /// The number of independent series.
+    pub replications: usize,
     /// Values read, over all series.
     pub observations: usize,
     /// Values used, with the warm-up.
@@ -69,6 +82,8 @@ pub struct Answer {
     pub steps: Vec<Step>,
     /// The total length wanted, over all series.
     pub needed: Option<usize>,
+    /// The total number of replications wanted, where only more of them would help.
+    pub replications_needed: Option<usize>,
     /// With a warning that the run is short, about how many values would do.
     pub values_wanted: Option<usize>,
     /// Why the status is not [`Status::Ok`].
@@ -79,87 +94,178 @@ pub struct Answer {
     pub warning_codes: Vec<&'static str>,
     /// What was assumed in reading the data.
     pub notes: Vec<String>,
+    /// The reason, the warnings and the notes as values.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub findings: Vec<Finding>,
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) goal: Goal,
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) interval: Option<Interval>,
+    /// Whether the mean is a ratio of two columns' sums.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(crate) is_ratio: bool,
+    /// False if a sequential procedure gave it, which has decided for itself that it has enough.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(super) is_from_all_at_once: bool,
+}
+
+#[cfg(feature = "study")]
+fn as_object<S: serde::Serializer>(pairs: &[(String, String)], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(pairs.iter().map(|(column, value)| (column, value)))
+}
+
+/// What all answers for one output share.
+pub(super) struct Context<'c> {
+    pub group: GroupLabel,
+    pub column: Option<String>,
+    /// The level at which all the intervals hold at once.
+    pub together: Option<f64>,
+    /// The most values that may be read, if the data are a stream.
+    pub limit: Option<usize>,
+    pub remarks: &'c [Finding],
 }
 
 impl Answer {
-    pub(super) fn new(outcome: Outcome, about: &About, together: Option<f64>) -> Self {
-        let goal = outcome.goal;
-        let interval = outcome.result.as_ref().ok();
-        let stop = outcome.result.as_ref().err().or(outcome.shortfall.as_ref());
-        let dropped = about.dropped * about.series;
-        let needed = match stop {
-            Some(Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. }) => {
-                Some(needed.saturating_add(dropped))
-            }
-            _ => None,
-        };
-        let reason = match needed {
-            Some(needed) => Some(demand(needed, &goal, interval, about)),
-            None => stop.map(Stop::to_string),
-        };
-        let cautions: &[Warning] = interval.map_or(&[], |interval| &interval.warnings);
-        let values_wanted = interval.and_then(|interval| interval.values_wanted);
-        let values_wanted = values_wanted.map(|values| round_up(values.saturating_add(dropped)));
-        let sentence = |&warning| explain(warning, values_wanted);
-        let sentences = cautions.iter().map(sentence).chain(about.warnings.iter().cloned());
+    fn empty(goal: &Goal, procedure: &'static str, observations: usize, context: &Context) -> Self {
         Self {
-            column: None,
-            r_hat: None,
-            period: None,
-            steps: Vec::new(),
-            procedure: outcome.procedure,
+            group: context.group.clone(),
+            column: context.column.clone(),
+            procedure,
             target: goal.target.name(),
             p: goal.target.p(),
             x: goal.target.x(),
             confidence: goal.confidence.level(),
-            simultaneous_confidence: together,
-            status: match (stop, needed) {
-                (None, _) => Status::Ok,
-                (_, Some(_)) => Status::NeedsMoreData,
-                (_, None) => Status::TestsFailed,
-            },
-            estimate: interval.map(|interval| interval.estimate).or(outcome.observed),
-            lower: interval.map(|interval| interval.lower),
-            upper: interval.map(|interval| interval.upper),
-            half_length: interval.map(Interval::half_length),
-            observations: about.observations,
-            sample_size: interval.map(|interval| interval.sample_size + dropped),
-            warmup: interval.map(|interval| interval.warmup + dropped),
-            batch_size: interval.map(|interval| interval.batch_size),
-            batches: interval.map(|interval| interval.batches),
-            time_slot: about.slot,
-            needed,
-            values_wanted,
-            warnings: sentences.chain(reason.clone()).collect(),
-            reason,
-            warning_codes: cautions.iter().map(|warning| warning.code()).collect(),
-            notes: about.notes.clone(),
-            goal,
-            interval: interval.cloned(),
+            simultaneous_confidence: context.together,
+            status: Status::TestsFailed,
+            estimate: None,
+            lower: None,
+            upper: None,
+            half_length: None,
+            standard_error: None,
+            effective_size: None,
+            replications: 0,
+            observations,
+            sample_size: None,
+            warmup: None,
+            batch_size: None,
+            batches: None,
+            time_slot: None,
+            r_hat: None,
+            period: None,
+            steps: Vec::new(),
+            needed: None,
+            replications_needed: None,
+            values_wanted: None,
+            reason: None,
+            warnings: Vec::new(),
+            warning_codes: Vec::new(),
+            notes: Vec::new(),
+            findings: context.remarks.to_vec(),
+            goal: *goal,
+            interval: None,
+            is_ratio: false,
+            is_from_all_at_once: true,
         }
     }
 
-    pub(super) fn with_findings(self, survey: &Survey) -> Self {
-        Self {
-            r_hat: survey.agreement.as_ref().map(|agreement| agreement.r_hat),
-            period: survey.period.map(|period| period * self.time_slot.unwrap_or(1.0)),
-            steps: survey.steps.clone(),
-            ..self
-        }
+    /// The answer where no method could be tried.
+    pub(super) fn refusal(
+        goal: &Goal,
+        problem: Finding,
+        observations: usize,
+        context: &Context,
+    ) -> Self {
+        Self::empty(goal, "none", observations, context).ending_in(Some(problem))
     }
-}
 
-fn explain(warning: Warning, values_wanted: Option<usize>) -> String {
-    match (warning, values_wanted) {
-        (Warning::FewEffectiveValues, Some(values)) => format!(
-            "The run is short for this target, so the interval may be too. About {} values should do.",
-            grouped(values)
-        ),
-        _ => warning.to_string(),
+    fn ending_in(mut self, problem: Option<Finding>) -> Self {
+        (self.status, self.needed) = match &problem {
+            None => (Status::Ok, None),
+            Some(Finding::TooFew { needed, .. } | Finding::Imprecise { needed, .. }) => {
+                (Status::NeedsMoreData, Some(*needed))
+            }
+            Some(_) => (Status::TestsFailed, None),
+        };
+        if let Some(Finding::Imprecise { replications: Some((wanted, _)), .. }) = problem {
+            self.replications_needed = Some(wanted);
+        }
+        self.findings.extend(problem);
+        self
+    }
+
+    pub(super) fn new(
+        outcome: Outcome,
+        sample: &Sample,
+        diagnosis: &Diagnosis,
+        context: &Context,
+    ) -> Self {
+        let mut answer = Self {
+            estimate: outcome.observed,
+            replications: sample.count(),
+            time_slot: sample.slot,
+            r_hat: diagnosis.agreement.as_ref().map(|agreement| agreement.r_hat),
+            period: diagnosis.period.map(|period| period * sample.slot.unwrap_or(1.0)),
+            steps: diagnosis.steps.clone(),
+            is_ratio: sample.is_ratio(),
+            is_from_all_at_once: !outcome.is_sequential,
+            ..Self::empty(&outcome.goal, outcome.procedure, sample.observations, context)
+        };
+        answer.findings.extend(Finding::on_preparing(sample));
+        answer.findings.extend(outcome.remarks.iter().cloned());
+        let found = sample.usable();
+        let problem = match &outcome.result {
+            Ok(look) => {
+                answer.set_interval(&look.interval, sample);
+                (answer.standard_error, answer.effective_size) =
+                    (Some(look.standard_error), look.effective_size);
+                let needs_replications = look.apart >= 0.5 || sample.count() == sample.observations;
+                imprecision(&outcome, &look.interval, sample, needs_replications, context.limit)
+            }
+            Err(Finding::Stopped(
+                Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. },
+            )) => Some(Finding::TooFew {
+                needed: sample.values_for(*needed),
+                found,
+                limit: context.limit,
+            }),
+            Err(refusal) => Some(refusal.clone()),
+        };
+        answer.ending_in(problem)
+    }
+
+    fn set_interval(&mut self, interval: &Interval, sample: &Sample) {
+        let dropped = sample.dropped * sample.count();
+        self.estimate = Some(interval.estimate);
+        (self.lower, self.upper) = (Some(interval.lower), Some(interval.upper));
+        self.half_length = Some(interval.half_length());
+        self.sample_size = Some(sample.values_in(interval.sample_size) + dropped);
+        self.warmup = Some(sample.values_in(interval.warmup) + dropped);
+        (self.batch_size, self.batches) =
+            (Some(sample.values_in(interval.batch_size)), Some(interval.batches));
+        self.values_wanted = interval.values_wanted.map(|units| round_up(sample.values_for(units)));
+        self.warning_codes = interval.warnings.iter().map(|warning| warning.code()).collect();
+        let caution = |&warning| match (warning, self.values_wanted) {
+            (Warning::FewEffectiveValues | Warning::CorrelatedBatches, Some(wanted)) => {
+                Finding::Short { wanted }
+            }
+            _ => Finding::Caution(warning),
+        };
+        let cautions: Vec<Finding> = interval.warnings.iter().map(caution).collect();
+        self.findings.splice(0..0, cautions);
+        self.interval = Some(interval.clone());
+    }
+
+    /// Writes the sentences from the findings. The first warnings are those of `warning_codes`.
+    pub(super) fn word(&mut self, spelling: Spelling) {
+        let sentences = |wanted: fn(&Finding) -> bool| {
+            let findings = self.findings.iter().filter(|finding| wanted(finding));
+            findings.map(|finding| finding.message().spelled(spelling)).collect::<Vec<_>>()
+        };
+        self.reason = sentences(|finding| finding.severity() == Severity::Problem).pop();
+        self.warnings =
+            sentences(|finding| finding.has_code() || finding.severity() != Severity::Note);
+        self.notes =
+            sentences(|finding| !finding.has_code() && finding.severity() == Severity::Note);
     }
 }
 
@@ -168,24 +274,53 @@ fn round_up(values: usize) -> usize {
     values.next_multiple_of(10_usize.pow(values.max(10).ilog10() - 1))
 }
 
-/// Says that `needed` values are wanted, and what to do about it.
-fn demand(needed: usize, goal: &Goal, interval: Option<&Interval>, about: &About) -> String {
-    let demand = match interval {
-        Some(_) => {
-            format!("a precision of {} needs about {} values", goal.precision, grouped(needed))
-        }
-        None => format!("at least {} values are needed", grouped(needed)),
-    };
-    let usable = grouped(about.usable());
-    let has_ties = interval.is_some_and(|interval| interval.warnings.contains(&Warning::Ties));
-    match about.live_limit.filter(|limit| needed > *limit) {
-        _ if has_ties => format!(
-            "{demand} or more, and there are {usable}; the ties limit it, so record more digits or ask for less"
-        ),
-        Some(limit) => format!(
-            "{demand}, above the limit of {}; raise --max-samples or ask for less",
-            grouped(limit)
-        ),
-        None => format!("{demand}, and there are {usable}; run longer"),
+/// How much more the goal's precision would take, if `interval` is too long for it.
+fn imprecision(
+    outcome: &Outcome,
+    interval: &Interval,
+    sample: &Sample,
+    needs_replications: bool,
+    limit: Option<usize>,
+) -> Option<Finding> {
+    let Goal { precision, confidence, .. } = outcome.goal;
+    let leans = Rule::named(outcome.procedure.trim_end_matches("_seq")).is_some();
+    let arm = if leans { interval.longer_arm() } else { interval.half_length() };
+    let allowed = precision.allowed_half_length(interval.estimate);
+    // The allowance is for limits that were rounded when they were formed.
+    if arm <= allowed + 2.0 * f64::EPSILON * (allowed + interval.estimate.abs()) {
+        return None;
     }
+    if allowed == 0.0 {
+        return Some(Finding::Stopped(Stop::RelativeToZero));
+    }
+    let mut growth = (arm / allowed).powi(2);
+    let count = sample.count() as f64;
+    let replications = needs_replications.then(|| {
+        // More replications also shrink the critical value.
+        let is_enough = |wanted: f64| {
+            wanted / count / growth
+                * (confidence.t(count - 1.0) / confidence.t(wanted - 1.0)).powi(2)
+        };
+        let wanted =
+            crate::stats::invert_increasing(is_enough, 1.0, count, (count * growth).min(1e15))
+                .ceil();
+        let wanted = wanted.max(count + 1.0);
+        growth = wanted / count;
+        (wanted as usize, sample.count())
+    });
+    let grows = if needs_replications {
+        interval.sample_size
+    } else {
+        interval.sample_size.saturating_sub(interval.warmup)
+    };
+    let units = interval.sample_size - grows + (grows as f64 * growth).min(1e18).ceil() as usize;
+    let has_ties = interval.warnings.contains(&Warning::Ties);
+    Some(Finding::Imprecise {
+        precision,
+        needed: sample.values_for(units),
+        found: sample.usable(),
+        limit,
+        replications,
+        has_ties,
+    })
 }

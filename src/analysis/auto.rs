@@ -1,29 +1,27 @@
-//! The kind `auto`: an analysis with no options, as a procedure, so that a study can test it.
+//! The kind `auto`: the whole analysis as a procedure, so that a study can test it.
 
-use super::about::About;
-use super::attempt::conclude;
+use super::input::Input;
 use super::request::Request;
-use super::source::{Feed, Source};
-use super::stored::{Recording, Stored};
-use crate::base::failure::{Failure, Result};
+use super::shorthand::only_interval;
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Goal, Interval, Parameters, Stop};
+use crate::dataset::Recording;
 use crate::procedure::shared::sample::SAMPLES_HELP;
 use crate::procedure::{Checks, Procedure, ProcedureKind, Sampling, Targets};
 use crate::process::Generator;
 use crate::registry::Registry;
-use crate::series::{Data, RELAYED_BYTES, Relay};
-use std::cell::Cell;
+use crate::series::{Data, MappedSeries};
 
 const KIND: ProcedureKind = ProcedureKind::new(
     "auto",
-    "What `harness analyze` does with no options: to a file of `samples` values, or else to a pipe",
+    "What `harness analyze` does by default: to files with `samples` values, or else to pipes",
     Targets::Both,
     Sampling::Either,
     |parameters| Box::new(Auto::read(parameters)),
 )
 .with_series("replications")
 .adaptable()
+.with_tail_means()
 .checking(Checks::All);
 
 impl Registry {
@@ -35,74 +33,123 @@ impl Registry {
 
 struct Auto {
     samples: Option<usize>,
-    replications: usize,
+    /// Each replication's share of the values.
+    shares: Vec<f64>,
+    request: Request,
     registry: Registry,
 }
 
 impl Auto {
     fn read(parameters: &mut Parameters) -> Self {
         let samples = parameters.count_or("samples", "sequential", 1..=MAX_COUNT, SAMPLES_HELP);
-        let help = "The number of independent series";
-        let replications = parameters.count("replications", 1, 1..=1_000_000, help);
-        if samples.is_none() && replications > 1 {
-            parameters.refuse("replications", "several replications need `samples`");
+        let count =
+            parameters.count("replications", 1, 1..=1_000_000, "The number of independent series");
+        let help =
+            "The longest replication over the shortest; the lengths between them fall evenly";
+        let ratio = parameters.number("length_ratio", 1.0, 1.0..=1e6, help);
+        let words = ["nothing", "independent", "terminating", "between"].map(|word| (word, word));
+        let assumed = parameters.choice(
+            "assume",
+            &words,
+            "The option of `harness analyze` that says what the data are",
+        );
+        let period = parameters.number_or(
+            "period",
+            "found",
+            1e-6..=1e12,
+            "The period of a cycle, as the user would give it",
+        );
+        // Stored studies know a procedure by its settings, so the later ones count only if set.
+        for name in ["length_ratio", "assume", "period"] {
+            if !parameters.is_given(name) {
+                parameters.leave_out(name);
+            }
         }
-        Self { samples, replications, registry: Registry::without_auto() }
-    }
-
-    fn as_files(&self, data: &mut Data, samples: usize) -> Result<Source<'static>, Stop> {
-        let mut recordings = Vec::new();
-        for (index, series) in data.sections(self.replications)?.iter_mut().enumerate() {
-            series.will_allocate(samples.saturating_mul(RELAYED_BYTES))?;
-            let mut values = Vec::new();
-            let length = (samples / self.replications).max(1);
-            series.for_each_piece(0..length, |piece| values.extend_from_slice(piece))?;
-            let name = format!("replication {index}");
-            recordings.push(Recording { name, values, ..Recording::default() });
-        }
-        Stored::new(recordings, About::default())
-            .and_then(|stored| Source::stored(stored, &Request::default()))
-            .map_err(bad_data)
-    }
-
-    fn answer(&self, mut source: Source, request: &Request, goal: &Goal) -> Result<Interval, Stop> {
-        conclude(request, goal, &mut source, &self.registry).map_err(bad_data)?.into_interval()
+        let length =
+            |index: usize| ratio + (1.0 - ratio) * index as f64 / (count - 1).max(1) as f64;
+        let total: f64 = (0..count).map(length).sum();
+        let request = Request {
+            independent: assumed == "independent",
+            terminating: assumed == "terminating",
+            between: assumed == "between",
+            period,
+            ..Request::default()
+        };
+        let shares = (0..count).map(|index| length(index) / total).collect();
+        Self { samples, shares, request, registry: Registry::without_auto() }
     }
 }
 
-fn bad_data(failure: Failure) -> Stop {
-    Stop::BadData(failure.message)
+/// The first values of each series, with the times, weights or denominators of their process.
+fn recordings(
+    data: &mut Data,
+    lengths: &[usize],
+    is_terminating: bool,
+) -> Result<Vec<Recording>, Stop> {
+    let origin = data.origin();
+    let may_end = is_terminating || origin.is_some_and(|(process, _)| process.is_terminating());
+    let mut recordings = Vec::new();
+    for ((series, &length), index) in data.sections(lengths.len())?.iter_mut().zip(lengths).zip(0..)
+    {
+        if !may_end {
+            series.require(length)?;
+        }
+        let values = series.up_to(length)?;
+        recordings.push(match origin {
+            Some((process, stream)) => process.record(values, stream.substream(index)),
+            None => Recording::new(values),
+        });
+    }
+    // A day on which nobody came has no rows.
+    recordings.retain(|recording| !recording.values.is_empty());
+    Ok(recordings)
 }
 
 impl Procedure for Auto {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
+        let (count, request) = (self.shares.len(), &self.request);
         if let Some(samples) = self.samples {
-            return self.answer(self.as_files(data, samples)?, &Request::default(), goal);
+            let length = |share: &f64| ((samples as f64 * share + 1e-6) as usize).max(1);
+            let recordings = recordings(
+                data,
+                &self.shares.iter().map(length).collect::<Vec<_>>(),
+                request.terminating,
+            )?;
+            if recordings.is_empty() {
+                return Err(Stop::NeedsMoreData { needed: samples + 1 });
+            }
+            return only_interval(Input::recordings(recordings), *goal, request, &self.registry);
         }
-        let series = data.series();
-        let request = Request { max_samples: Some(series.max_samples()), ..Request::default() };
-        let stop = Cell::new(None);
-        let pipe = Pipe { values: Relay::new(series, |x| x), stop: &stop };
-        let source = Source::live(Box::new(pipe), &request).map_err(bad_data)?;
-        let result = self.answer(source, &request, goal);
-        stop.take().map_or(result, Err)
+        let request =
+            &Request { max_samples: Some(data.series().max_samples() / count), ..request.clone() };
+        let mut stop = None;
+        let mut keep = |result| Result::map_err(result, |cause| stop = Some(cause)).ok();
+        let result = if count > 1 || data.process().is_some_and(|process| process.has_columns()) {
+            let read = |rows| keep(recordings(data, &vec![rows; count], request.terminating));
+            only_interval(Input::growing(count, read), *goal, request, &self.registry)
+        } else {
+            let mut series = MappedSeries::new(data.series(), |x| x);
+            let piece = || {
+                let mut values = vec![0.0; 1024];
+                let filled = series.fill(&mut values).or_else(|_| series.fill(&mut values[..1]));
+                values.truncate(
+                    filled.map_err(|cause| stop = Some(cause)).ok().filter(|filled| *filled > 0)?,
+                );
+                Some(values)
+            };
+            only_interval(
+                Input::iterator(std::iter::from_fn(piece).flatten()),
+                *goal,
+                request,
+                &self.registry,
+            )
+        };
+        stop.map_or(result, Err)
     }
-}
 
-struct Pipe<'p, G> {
-    values: G,
-    /// Why the series gave no more, unless it only ended.
-    stop: &'p Cell<Option<Stop>>,
-}
-
-impl<G: Generator> Feed for Pipe<'_, G> {
-    fn read(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
-        let start = values.len();
-        values.resize(wanted, 0.0);
-        let filled = self.values.fill(&mut values[start..]);
-        values.truncate(start + filled.inspect_err(|stop| self.stop.set(Some(stop.clone())))?);
-        Ok(())
+    fn objection(&self, goal: &Goal) -> Option<String> {
+        let is_endless =
+            self.samples.is_none() && self.shares.len() > 1 && goal.precision.value().is_none();
+        is_endless.then(|| "several replications need `samples` or a precision".into())
     }
-
-    fn describe(&self, _: &mut About) {}
 }

@@ -2,8 +2,7 @@
 
 use crate::base::text::distinct;
 use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};
-use crate::procedure::Sampling;
-use crate::registry::Registry;
+use crate::dataset::Selection;
 
 /// The targets, and the options of `harness analyze` that are not about reading.
 #[derive(Clone, Debug, Default)]
@@ -26,8 +25,18 @@ pub struct Request {
     /// The most values to read of each series. A stream has 100 million by default.
     pub max_samples: Option<usize>,
     /// The period of a cycle: in values, or with time weights in units of time. By default the
-    /// data decide, and 1 value says that there is none.
+    /// data decide, and 1 says that there is none.
     pub period: Option<f64>,
+    /// Values to drop from the end of each series.
+    pub cooldown: usize,
+    /// Whether the values are independent, so that their order is not used.
+    pub independent: bool,
+    /// Whether each replication is a whole episode, with no warm-up and no steady state.
+    pub terminating: bool,
+    /// Whether to take the interval from the spread between the replications alone.
+    pub between: bool,
+    /// Further columns and conditions, for a file or a frame.
+    pub selection: Selection,
 }
 
 impl Request {
@@ -36,33 +45,26 @@ impl Request {
         Self { targets: targets.into_iter().collect(), ..Self::default() }
     }
 
-    pub(super) fn goals(&self) -> Result<Vec<Goal>, Invalid> {
-        if let Some(period) = self.period {
-            if !(period > 0.0 && period.is_finite()) {
-                return Err(Invalid(format!("--period is {period}; give a positive length")));
-            }
-            if self.chooses_procedure() {
-                return Err(Invalid(
-                    "--period has its own batches; leave out --procedure and --set".into(),
-                ));
-            }
-        }
+    /// A goal for each target, in each of `outputs`. A ratio has only a mean by default.
+    pub(super) fn goals(&self, outputs: usize, is_ratio: bool) -> Result<Vec<Goal>, Invalid> {
         let targets = match &self.targets[..] {
+            [] if is_ratio => vec![Target::Mean],
             [] => vec![Target::Mean, Goal::quantile(0.5)?.target, Goal::quantile(0.95)?.target],
             asked => distinct(asked.iter().copied()),
         };
         let mut confidence = self.confidence;
-        if self.simultaneous && targets.len() > 1 {
-            confidence = Confidence::new(1.0 - (1.0 - confidence.level()) / targets.len() as f64)?;
+        let rows = targets.len() * outputs;
+        if self.simultaneous && rows > 1 {
+            confidence = Confidence::new(1.0 - (1.0 - confidence.level()) / rows as f64)?;
         }
         let goal =
             |target| Goal::new(target).with_confidence(confidence).with_precision(self.precision);
         Ok(targets.into_iter().map(goal).collect())
     }
 
-    /// Whether the user named the procedure or its parameters, so that no other may stand in.
-    pub(super) fn chooses_procedure(&self) -> bool {
-        self.procedure.is_some() || !self.settings.is_empty()
+    /// The procedure that the user named. `auto` is the default itself.
+    pub(super) fn named_procedure(&self) -> Option<&str> {
+        self.procedure.as_deref().filter(|name| *name != "auto" || !self.settings.is_empty())
     }
 
     /// False if the user has turned the checks off.
@@ -71,21 +73,8 @@ impl Request {
         setting.is_none_or(|(_, value)| *value != Value::from(false))
     }
 
-    pub(super) fn has_quantiles(&self) -> bool {
-        self.targets.is_empty() || self.targets.iter().any(|target| *target != Target::Mean)
-    }
-
-    /// How the named procedure decides on its sample size; `None` for the default.
-    pub(super) fn sampling(&self, registry: &Registry) -> Result<Option<Sampling>, Invalid> {
-        self.procedure.as_ref().map(|name| Ok(registry.procedure_kind(name)?.sampling)).transpose()
-    }
-
-    /// Whether the procedure decides for itself how much to read.
-    pub(super) fn is_sequential(&self, registry: &Registry) -> Result<bool, Invalid> {
-        Ok(match self.sampling(registry)? {
-            _ if self.period.is_some() => false,
-            None | Some(Sampling::Either) => self.precision != Precision::NONE,
-            Some(sampling) => sampling != Sampling::Fixed,
-        })
+    /// The period that the user gave, unless it says that there is no cycle.
+    pub(super) fn cycle(&self) -> Option<f64> {
+        self.period.filter(|period| *period != 1.0)
     }
 }

@@ -1,5 +1,6 @@
 //! Why a call could not do its work.
 
+use super::message::Message;
 use super::stop::{Invalid, Stop};
 use std::io;
 use std::path::Path;
@@ -21,7 +22,9 @@ pub enum Cause {
 #[error("{message}")]
 pub struct Failure {
     pub(crate) cause: Cause,
-    pub(crate) message: String,
+    pub(crate) message: Message,
+    /// What a procedure gave, if that is the cause.
+    pub(crate) stop: Option<Box<Stop>>,
 }
 
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -32,16 +35,21 @@ impl Failure {
         self.cause
     }
 
-    pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { cause: Cause::BadInput, message: message.into() }
+    /// The text, in which a front end can write the options in its own way.
+    pub fn message(&self) -> &Message {
+        &self.message
     }
 
-    pub(crate) fn system(message: impl Into<String>) -> Self {
-        Self { cause: Cause::System, message: message.into() }
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
+        Self { cause: Cause::BadInput, message: message.into(), stop: None }
+    }
+
+    pub(crate) fn system(message: impl Into<Message>) -> Self {
+        Self { cause: Cause::System, message: message.into(), stop: None }
     }
 
     pub(crate) fn cancelled() -> Self {
-        Self { cause: Cause::Cancelled, message: "interrupted".into() }
+        Self { cause: Cause::Cancelled, message: "interrupted".into(), stop: None }
     }
 
     pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
@@ -68,16 +76,17 @@ impl Failure {
 
 impl From<Invalid> for Failure {
     fn from(invalid: Invalid) -> Self {
-        Self::input(invalid.0)
+        Stop::Invalid(invalid).into()
     }
 }
 
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
-        match stop {
+        let failure = match stop {
             Stop::Interrupted => Self::cancelled(),
             Stop::Command(_) | Stop::OutOfMemory => Self::system(stop.to_string()),
             _ => Self::input(stop.to_string()),
-        }
+        };
+        Self { stop: Some(stop.into()), ..failure }
     }
 }

@@ -108,22 +108,25 @@ pub enum Target {
     Exceeds(Point),
     /// The density at a point.
     Density(Point, DensityEstimator),
+    /// The mean above a quantile, or below it if its order is under one half.
+    TailMean(Probability),
 }
 
 impl Target {
-    /// `mean`, `quantile`, `exceeds` or `density`, as in result tables.
+    /// `mean`, `quantile`, `exceeds`, `density` or `tail_mean`, as in result tables.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mean => "mean",
             Self::Quantile(_) => "quantile",
             Self::Exceeds(_) => "exceeds",
             Self::Density(..) => "density",
+            Self::TailMean(_) => "tail_mean",
         }
     }
 
-    /// The quantile's order; `None` for the others.
+    /// The order of a quantile, or of the one at which a tail begins; `None` for the others.
     pub fn p(self) -> Option<f64> {
-        if let Self::Quantile(p) = self { Some(p.value) } else { None }
+        if let Self::Quantile(p) | Self::TailMean(p) = self { Some(p.value) } else { None }
     }
 
     /// The threshold of a chance, or the point of a density; `None` for the others.
@@ -141,6 +144,10 @@ impl fmt::Display for Target {
         match *self {
             Self::Mean => write!(f, "mean"),
             Self::Quantile(p) => write!(f, "{}-quantile", p.value),
+            Self::TailMean(p) => {
+                let side = if p.value >= 0.5 { "above" } else { "below" };
+                write!(f, "mean {side} the {}-quantile", p.value)
+            }
             Self::Exceeds(x) => write!(f, "share above {x}"),
             Self::Density(x, DensityEstimator::LOOK_AHEAD) => {
                 write!(f, "look-ahead density at {x}")

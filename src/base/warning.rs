@@ -38,10 +38,18 @@ pub enum Warning {
     UnevenWeights,
     /// A density is wanted so near the edge of the data that the kernel reaches past it.
     NearEdge,
+    /// A density's kernel is so wide that it smooths away a peak or a trough.
+    WideBandwidth,
+    /// The level drifts, but by very little beside its size.
+    SlightDrift,
+    /// Replications move together, as they would with a shared seed.
+    ReplicationsCorrelated,
+    /// Values that were declared independent are correlated in their order.
+    NotIndependent,
 }
 
 impl Warning {
-    const ALL: [Self; 16] = [
+    const ALL: [Self; 20] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,
@@ -58,6 +66,10 @@ impl Warning {
         Self::Cycle,
         Self::UnevenWeights,
         Self::NearEdge,
+        Self::WideBandwidth,
+        Self::SlightDrift,
+        Self::ReplicationsCorrelated,
+        Self::NotIndependent,
     ];
 
     pub(crate) fn from_code(code: &str) -> Option<Self> {
@@ -65,8 +77,8 @@ impl Warning {
     }
 
     /// False for a remark that needs nothing of the user.
-    pub(crate) fn asks_for_action(self) -> bool {
-        self != Self::CautiousInterval
+    pub fn asks_for_action(self) -> bool {
+        !matches!(self, Self::CautiousInterval | Self::NegativeCorrelation)
     }
 
     /// A stable name, as in result tables.
@@ -140,18 +152,40 @@ impl Warning {
             Self::HeavyTail => (
                 "heavy_tail",
                 "A tail is so heavy that the variance may be infinite. An interval for the mean \
-                 then misses too often, however long the run. A quantile is safer, as \
-                 --quantile 0.5.",
+                 then misses too often, however long the run. A quantile, such as the median, \
+                 is safer.",
             ),
             Self::Cycle => (
                 "cycle",
                 "The series has a cycle that this procedure's batches cut across, so the interval \
-                 may be too long or too short. Use --period with the default procedure.",
+                 may be too long or too short. The default procedure allows for cycles.",
             ),
             Self::NearEdge => (
                 "near_edge",
                 "The point is within three bandwidths of the edge of the data, where the estimate \
                  is biased. Give a smaller bandwidth, or run longer.",
+            ),
+            Self::WideBandwidth => (
+                "wide_bandwidth",
+                "The kernel is wide beside the shape of the density here, so the estimate is \
+                 biased. Give a smaller bandwidth.",
+            ),
+            Self::SlightDrift => (
+                "slight_drift",
+                "The level drifts, though by under 0.5% of its size. The interval was widened to \
+                 hold the levels at both ends, and says nothing of later ones.",
+            ),
+            Self::ReplicationsCorrelated => (
+                "replications_correlated",
+                "Some replications rise and fall together. If they share random numbers, the \
+                 interval is too short, so give each its own seed. A schedule that they all follow \
+                 does no harm.",
+            ),
+            Self::NotIndependent => (
+                "not_independent",
+                "The values were taken as independent, but neighbours are alike. If they are in \
+                 the order in which they were made, the interval is too short; analyze them as a \
+                 series.",
             ),
             Self::UnevenWeights => (
                 "uneven_weights",

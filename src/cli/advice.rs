@@ -4,6 +4,11 @@
 pub(super) const RECOMMENDED: [&str; 4] = ["auto", "block_score", "block_score_seq", "sqsts"];
 
 const OCCASIONS: &[(&str, &str)] = &[
+    ("short_run", "You have one run of 5 to about 33,000 values; it is the default there"),
+    ("independent_values", "The values are independent, as the results of whole replications are"),
+    ("pooled_replications", "You have three or more replications; it is the default there"),
+    ("between_replications", "Each replication may have a level of its own, as forks do"),
+    ("terminating", "Each replication is a whole episode, such as a day that starts empty"),
     ("naive_t", "The values are independent, or you want to show the cost of assuming so"),
     ("batch_means", "You want the textbook interval, which any reader can check by hand"),
     ("fishman_batch_means", "You want a test to choose the batch size, or need MSER-5Y"),

@@ -1,5 +1,7 @@
 //! Results go to standard output; progress and warnings to standard error.
 
+use super::analysis_options::as_flag;
+use crate::analysis::{Finding, Severity};
 use crate::base::failure::{Failure, Result};
 use std::io::{self, Write};
 
@@ -24,9 +26,14 @@ pub(super) fn notify(text: &str) {
 }
 
 /// Prints what was assumed in reading the data, and what is doubtful.
-pub(super) fn remark_on(about: &crate::analysis::About) {
-    about.notes.iter().for_each(|note| notify(&format!("note: {note}")));
-    about.warnings.iter().for_each(|warning| notify(&format!("warning: {warning}")));
+pub(super) fn remark_on<'f>(remarks: impl IntoIterator<Item = &'f Finding>) {
+    let (notes, warnings): (Vec<_>, Vec<_>) =
+        remarks.into_iter().partition(|one| one.severity() == Severity::Note);
+    for (label, findings) in [("note", notes), ("warning", warnings)] {
+        findings
+            .iter()
+            .for_each(|one| notify(&format!("{label}: {}", one.message().spelled(as_flag))));
+    }
 }
 
 /// `word` as a POSIX shell must be given it.

@@ -5,8 +5,8 @@
 
 mod advice;
 mod allocator;
+mod analysis_options;
 mod analyze;
-mod analyze_table;
 mod bundled;
 mod calibrate;
 mod check;
@@ -30,6 +30,7 @@ mod warmup;
 use crate::base::failure::{Failure, Result};
 use crate::kernel::InstructionSet;
 use crate::registry::Registry;
+pub(crate) use analysis_options::as_flag;
 use clap::{CommandFactory, Parser};
 use exit::Exit;
 use std::process::ExitCode;
@@ -140,7 +141,7 @@ pub fn run_cli_with(
         .unwrap_or_else(|failure| {
             let exit = Exit::from(failure.cause());
             let heading = if exit == Exit::Interrupted { "" } else { "error: " };
-            console::notify(&format!("{heading}{failure}"));
+            console::notify(&format!("{heading}{}", failure.message().spelled(as_flag)));
             exit
         });
     exit as u8

@@ -2,9 +2,9 @@
 
 use crate::base::Value;
 use crate::base::failure::{Failure, Result};
+use crate::base::parameters::MAX_COUNT;
 use crate::base::text::grouped;
 use crate::experiment::{Options, Shard};
-use crate::input::ReadOptions;
 use crate::spec::{self, MAX_REPLICATIONS, MAX_SEED};
 use crate::system::files;
 use crate::system::resources::parse_memory;
@@ -22,14 +22,22 @@ pub(super) fn setting(text: &str) -> Result<(String, Value), &'static str> {
 
 /// A whole number such as `1000`, `1_000` or `1e3`.
 pub(super) fn count<const LEAST: usize, const MOST: usize>(text: &str) -> Result<usize, String> {
+    count_within(LEAST, MOST, text)
+}
+
+pub(super) fn count_from(least: usize, text: &str) -> Result<usize, String> {
+    count_within(least, MAX_COUNT, text)
+}
+
+fn count_within(least: usize, most: usize, text: &str) -> Result<usize, String> {
     let number = text
         .replace('_', "")
         .parse()
         .ok()
-        .filter(|x: &f64| x.fract() == 0.0 && (LEAST as f64..=MOST as f64).contains(x));
+        .filter(|x: &f64| x.fract() == 0.0 && (least as f64..=most as f64).contains(x));
     number
         .map(|x| x as usize)
-        .ok_or_else(|| format!("give a whole number from {} to {}", grouped(LEAST), grouped(MOST)))
+        .ok_or_else(|| format!("give a whole number from {} to {}", grouped(least), grouped(most)))
 }
 
 /// `0.02` or `2%`.
@@ -114,70 +122,5 @@ pub(super) fn refuse_overwriting(inputs: &[PathBuf], plot: Option<&PathBuf>) -> 
             input.display()
         ))),
         None => Ok(()),
-    }
-}
-
-fn delimiter(text: &str) -> Result<char, &'static str> {
-    match text {
-        "tab" | "\\t" => Ok('\t'),
-        "space" => Ok(' '),
-        _ => text.parse().map_err(|_| "give one character, `tab` or `space`"),
-    }
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Reading files")]
-pub(super) struct FileOptions {
-    /// The column to read: its name, its number from 1, or its path in nested JSON
-    #[arg(long, value_name = "NAME")]
-    column: Option<String>,
-    /// Weight each value by how long it held, from the times in this column
-    #[arg(long, value_name = "COLUMN")]
-    time: Option<String>,
-    /// Keep only rows with this value in a column; repeatable
-    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = pair)]
-    filters: Vec<(String, String)>,
-    /// Split the rows into replications by this column
-    #[arg(long, value_name = "COLUMN", conflicts_with = "pool")]
-    by: Option<String>,
-    /// Read all rows as one series, even if another column tells them apart
-    #[arg(long)]
-    pool: bool,
-    /// The sheet of a workbook, or the member of an archive: its name, or its number from 1
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// Pass over rows whose value is missing or not a finite number
-    #[arg(long)]
-    skip_invalid: bool,
-    /// The decimal mark, `.` or `,`; the other may then group thousands
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<char>,
-    /// What separates columns: a character, `tab` or `space`
-    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
-    delimiter: Option<char>,
-    /// The text's encoding, as windows-1250, if it is not marked
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// Ignore this many lines at the top
-    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    skip_lines: usize,
-}
-
-impl FileOptions {
-    pub fn for_reader(&self) -> ReadOptions {
-        ReadOptions {
-            column: self.column.clone(),
-            time: self.time.clone(),
-            filters: self.filters.clone(),
-            skip_invalid: self.skip_invalid,
-            decimal: self.decimal,
-            delimiter: self.delimiter,
-            encoding: self.encoding.clone(),
-            skip_lines: self.skip_lines,
-            sheet: self.sheet.clone(),
-            by: self.by.clone(),
-            pool: self.pool,
-            ..ReadOptions::default()
-        }
     }
 }

@@ -1,8 +1,9 @@
 //! `harness warmup`.
 
+use super::analysis_options::AnalysisOptions;
 use super::console;
-use super::options::{FileOptions, count, plot_path, seed, setting};
-use crate::analysis::{Request, read_whole};
+use super::options::{count, plot_path, seed, setting};
+use crate::analysis::{Input, Request, only_sample};
 use crate::base::Value;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, grouped, significant, suggestion};
@@ -46,7 +47,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    reading: FileOptions,
+    reading: AnalysisOptions<false>,
 }
 
 fn bias_test(text: &str) -> Result<BiasTest, String> {
@@ -91,14 +92,17 @@ fn findings(test: BiasTest, average: &[f64]) -> Result<String> {
 /// The mean over replications at each time, and how many there were.
 fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usize)> {
     let Some(kind) = &arguments.process else {
-        let request = Request { max_samples: arguments.samples, ..Request::default() };
-        let stored = read_whole(&arguments.files, &arguments.reading.for_reader(), &request)?;
-        console::remark_on(&stored.about);
-        let count = stored.about.series;
-        let length = stored.about.length;
+        let (request, reading) = arguments.reading.0.clone().finish()?;
+        if !request.selection.further_columns.is_empty() {
+            return Err(Failure::input("a warm-up is found for one column; give --column once"));
+        }
+        let request = Request { max_samples: arguments.samples, ..request };
+        let (sample, remarks) = only_sample(Input::files(&arguments.files, reading), &request)?;
+        console::remark_on(&remarks);
+        let mut data = Data::from_replications(sample.plain_series(false))?;
         return Ok((
-            ensemble_average(stored.into_data(false)?[0].sections(count)?, length)?,
-            count,
+            ensemble_average(data.sections(sample.count())?, sample.shortest())?,
+            sample.count(),
         ));
     };
     let process = super::simulate::build(kind, &arguments.settings, registry)?;

@@ -135,7 +135,7 @@ fn a_note_explains_a_difference_but_never_hides_it() {
         ("coverage\n0.9\nn/a", "t.csv:3:"),
         ("coverage\n95", "coverage_pct"),
     ] {
-        assert!(compared(table).unwrap_err().message.contains(fault), "{table}");
+        assert!(compared(table).unwrap_err().to_string().contains(fault), "{table}");
     }
 }
 

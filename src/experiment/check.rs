@@ -9,6 +9,7 @@ use super::spec::Spec;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
 use crate::base::{Control, Notice};
+use crate::base::{Keyword, message};
 use crate::evaluate::regression::{Check, Tolerances, Verdict, counterparts};
 use crate::report::check::{CheckReport, SUMMARY};
 use crate::study::folder::Folder;
@@ -91,9 +92,11 @@ pub fn check(
     let baseline_path = baseline.as_ref();
     let (plan, baseline) = plan(spec, baseline_path, options, control)?;
     if files::same_place(&plan.folder, baseline_path) {
-        return Err(Failure::input(format!(
-            "the rerun would overwrite the baseline {}; choose another --out",
-            baseline_path.display()
+        return Err(Failure::input(message!(
+            "the rerun would overwrite the baseline ",
+            baseline_path.display().to_string(),
+            "; choose another ",
+            Keyword::Out
         )));
     }
     let folder = claim(&plan.folder, options.fresh, control)?;
@@ -119,9 +122,13 @@ pub fn check(
 fn unfinished_check(folder: &Folder, plan: &Plan) -> Result<Run> {
     let summary = std::fs::read_to_string(folder.path.join(SUMMARY)).ok();
     if summary.is_none() && Run::exists(&folder.path) {
-        return Err(Failure::input(format!(
-            "{} holds a run that is not a check; choose another --out, or pass --fresh to replace it",
-            folder.path.display()
+        return Err(Failure::input(message!(
+            folder.path.display().to_string(),
+            " holds a run that is not a check; choose another ",
+            Keyword::Out,
+            ", or pass ",
+            Keyword::Fresh,
+            " to replace it"
         )));
     }
     if summary.as_deref() == Some(UNFINISHED)

@@ -2,6 +2,7 @@
 
 use crate::base::Control;
 use crate::base::failure::{Failure, Result};
+use crate::base::{Keyword, message};
 use crate::report;
 use crate::study::Run;
 use crate::study::folder::Folder;
@@ -14,18 +15,26 @@ pub(crate) fn claim(path: &Path, fresh: bool, control: &Control) -> Result<Folde
         report::remove(path)?;
         folder.clear()?;
     } else if let Some(name) = report::file_in_the_way(path).filter(|_| !Run::exists(path)) {
-        return Err(Failure::input(format!(
-            "{} has a {name} but no stored run; choose another --out, or pass --fresh to replace it",
-            path.display()
+        return Err(Failure::input(message!(
+            path.display().to_string(),
+            " has a {name} but no stored run; choose another ",
+            Keyword::Out,
+            ", or pass ",
+            Keyword::Fresh,
+            " to replace it"
         )));
     }
     Ok(folder)
 }
 
 pub(crate) fn refusal(path: &Path, conflict: &str) -> Failure {
-    Failure::input(format!(
-        "{} holds results that this run must not mix with: {conflict}.\n\
-         To compare with them, use `harness check`. To keep both, choose another --out. To discard them, pass --fresh.",
-        path.display()
+    Failure::input(message!(
+        path.display().to_string(),
+        " holds results that this run must not mix with: {conflict}.\n\
+         To compare with them, use `harness check`. To keep both, choose another ",
+        Keyword::Out,
+        ". To discard them, pass ",
+        Keyword::Fresh,
+        "."
     ))
 }

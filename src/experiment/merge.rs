@@ -4,6 +4,7 @@ use super::claim::claim;
 use super::results::Results;
 use crate::base::failure::{Failure, Result};
 use crate::base::{Control, Notice};
+use crate::base::{Keyword, message};
 use crate::registry::Registry;
 use crate::study::Run;
 use crate::study::merge::Merger;
@@ -49,20 +50,28 @@ pub fn merge(
     let locked = keeps_out.then(|| claim(out, false, control)).transpose()?;
     if keeps_out {
         let remedy = |failure: Failure| Failure {
-            message: format!("{failure}, or pass --fresh to replace the output folder"),
+            message: message!(
+                failure.message,
+                ", or pass ",
+                Keyword::Fresh,
+                " to replace the output folder"
+            ),
             ..failure
         };
         merger.add(out, Run::load(out)?).map_err(remedy)?;
     }
     if let Some(missing) = merger.missing().filter(|_| !options.partial) {
-        return Err(Failure::input(format!(
-            "{missing}. Run what is missing and merge again, or pass --partial"
+        return Err(Failure::input(message!(
+            "{missing}. Run what is missing and merge again, or pass ",
+            Keyword::Partial
         )));
     }
     if options.fresh && present.iter().any(|folder| files::same_place(folder, out)) {
-        return Err(Failure::input(
-            "--fresh would discard one of the shards; choose another --out",
-        ));
+        return Err(Failure::input(message!(
+            Keyword::Fresh,
+            " would discard one of the shards; choose another ",
+            Keyword::Out
+        )));
     }
     let folder = locked.map_or_else(|| claim(out, options.fresh, control), Ok)?;
     let run = merger.finish();

@@ -4,6 +4,7 @@ use super::spec::Spec;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::grouped;
 use crate::base::{Control, Notice};
+use crate::base::{Keyword, message};
 use crate::spec::{Design, MAX_REPLICATIONS, MAX_ROWS, MAX_SEED, Study};
 use crate::study::Shard;
 use crate::study::folder::MANIFEST;
@@ -87,8 +88,9 @@ impl Plan {
             .or(options.shard.map(|shard| shard.folder(&whole)))
             .unwrap_or(whole);
         if spec.path.as_ref().is_some_and(|path| files::same_place(path, &folder.join(MANIFEST))) {
-            return Err(Failure::input(format!(
-                "the results' own {MANIFEST} would replace the spec; rename the spec, or choose another --out"
+            return Err(Failure::input(message!(
+                "the results' own {MANIFEST} would replace the spec; rename the spec, or choose another ",
+                Keyword::Out
             )));
         }
         Ok(Self { study, scope, folder })

@@ -6,6 +6,7 @@ use super::results::Results;
 use super::spec::Spec;
 use crate::base::Control;
 use crate::base::failure::{Cause, Failure, Result};
+use crate::base::{Keyword, message};
 use crate::study::resume;
 
 /// Runs what the result folder lacks of `spec`, and writes the report.
@@ -35,10 +36,10 @@ pub(crate) fn run_until_stopped(
 }
 
 pub(super) fn explain_cancellation(failure: Failure) -> Failure {
-    let message = "Interrupted. The finished replications are saved; the same command, without any --fresh, goes on from there.";
-    if failure.cause == Cause::Cancelled {
-        Failure { message: message.into(), ..failure }
-    } else {
-        failure
-    }
+    let message = message!(
+        "Interrupted. The finished replications are saved; the same command, without any ",
+        Keyword::Fresh,
+        ", goes on from there."
+    );
+    if failure.cause == Cause::Cancelled { Failure { message, ..failure } } else { failure }
 }

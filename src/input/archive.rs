@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::npy::Array;
 use super::schema::Schema;
 use super::wording::{excerpt, list};
-use super::{Buffer, Opened, Picker, Problem, ReadOptions, Result, limits, workbook};
+use super::{Buffer, Opened, Picker, Problem, Reading, Result, limits, workbook};
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
@@ -59,7 +59,7 @@ impl Archive {
     }
 }
 
-pub fn open(bytes: Rc<[u8]>, options: &ReadOptions) -> Result<Contents> {
+pub fn open(bytes: Rc<[u8]>, options: &Reading) -> Result<Contents> {
     let mut archive = Archive(zip::ZipArchive::new(Cursor::new(bytes.clone())).map_err(damaged)?);
     let mut members = archive.members()?;
     let mut spent = 0;
@@ -93,7 +93,7 @@ pub fn open(bytes: Rc<[u8]>, options: &ReadOptions) -> Result<Contents> {
 fn open_arrays(
     mut archive: Archive,
     members: &[(usize, String)],
-    options: &ReadOptions,
+    options: &Reading,
 ) -> Result<Opened> {
     let mut spent = 0;
     let mut arrays = Vec::new();
@@ -115,14 +115,11 @@ fn open_arrays(
     let Some(&[length]) = shape.as_deref() else {
         return arrays
             .swap_remove(probe.column)?
-            .open(&ReadOptions { column: None, ..options.clone() })
+            .open(&options.with(|own| own.column = None))
             .map_err(|error| {
                 let name = schema.handle(probe.column);
                 match error.problem() {
-                    Problem::SeveralColumns(_) => Problem::WhichSheet(format!(
-                        "`{name}` has several columns, so --column must give a number"
-                    ))
-                    .into(),
+                    Problem::SeveralColumns(_) => Problem::SeveralColumnsInArray(name).into(),
                     _ => error,
                 }
             });

@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::schema::Schema;
-use super::{Note, Opened, Picker, Place, Problem, ReadOptions, Result, Source, limits, names};
+use super::{Note, Opened, Picker, Place, Problem, Reading, Result, RowReader, limits, names};
 use crate::table::{Batches, Decoded, Heading, Kind};
 
 /// In a table with more cells, a column of numbers is examined only if its name suggests a role.
@@ -50,7 +50,7 @@ fn schema(batches: &Batches) -> Schema {
     }
 }
 
-pub fn open(format: &'static str, batches: Batches, options: &ReadOptions) -> Result<Opened> {
+pub fn open(format: &'static str, batches: Batches, options: &Reading) -> Result<Opened> {
     if batches.headings.is_empty() {
         return Err(Problem::Empty.into());
     }
@@ -111,7 +111,7 @@ impl Table {
     }
 }
 
-impl Source for Table {
+impl RowReader for Table {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool> {
         if self.left.is_empty() {
             return self.load(picker);

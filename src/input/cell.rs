@@ -1,6 +1,6 @@
 //! One field of one row, in any format.
 
-use super::wording::excerpt;
+use super::wording::{excerpt, to_text};
 use crate::base::text::shortest;
 
 #[derive(Clone, Copy)]
@@ -13,7 +13,15 @@ pub enum Cell<'a> {
 }
 
 impl Cell<'_> {
-    /// As a message shows it, and as `--where` takes it.
+    /// As a label, which must differ from every other however long they are.
+    pub fn in_full(self) -> String {
+        match self {
+            Cell::Text(text) => to_text(text.trim_ascii()).replace(char::is_control, " "),
+            _ => self.shown(),
+        }
+    }
+
+    /// As a message shows it, and as a filter takes it.
     pub fn shown(self) -> String {
         match self {
             Cell::Number(number) => shortest(number),

@@ -1,7 +1,7 @@
 //! A table that is already in memory, column by column.
 
 use super::cell::Cell;
-use super::{Note, Picker, Place, Result, Source};
+use super::{Note, Picker, Place, Result, RowReader};
 
 /// Offers `count` rows, whose cells `cell` gives by row and column.
 pub struct Columns<T> {
@@ -17,12 +17,12 @@ impl<T: 'static> Columns<T> {
         count: usize,
         cell: for<'t> fn(&'t T, usize, usize) -> Cell<'t>,
         notes: Vec<Note>,
-    ) -> Box<dyn Source> {
+    ) -> Box<dyn RowReader> {
         Box::new(Self { table, cell, rows: 0..count, notes })
     }
 }
 
-impl<T> Source for Columns<T> {
+impl<T> RowReader for Columns<T> {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
         let Some(row) = self.rows.next() else { return Ok(false) };
         picker.offer(

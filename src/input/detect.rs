@@ -1,7 +1,8 @@
 //! Chooses a file's format by its contents.
 
-use super::{Buffer, Opened, Problem, ReadOptions, Result};
+use super::{Buffer, Opened, Problem, Reading, Result};
 use super::{archive, encoding, foreign, jmeter, json, npy, text, unpack, workbook};
+use crate::base::Keyword;
 use std::io::Read;
 use std::path::Path;
 
@@ -20,7 +21,7 @@ const COLUMNAR: [(&[u8], Columnar); 3] = [
 ];
 
 /// `path` is given for a regular file, which can be opened again.
-pub fn detect(stream: Box<dyn Read>, path: Option<&Path>, options: &ReadOptions) -> Result<Opened> {
+pub fn detect(stream: Box<dyn Read>, path: Option<&Path>, options: &Reading) -> Result<Opened> {
     options.check()?;
     let (mut bytes, compressed) = unpack::unpack(Buffer::new(stream, Problem::Io))?;
     if bytes.starts_with(workbook::OLD_EXCEL)? {
@@ -34,13 +35,13 @@ pub fn detect(stream: Box<dyn Read>, path: Option<&Path>, options: &ReadOptions)
     }
     if let Some(given) = options.sheet.clone() {
         let expected = "it only for a workbook or an archive, which this is not";
-        return Err(Problem::BadOption { option: "--sheet", given, expected }.into());
+        return Err(Problem::BadOption { option: Keyword::Sheet, given, expected }.into());
     }
     plain(bytes, path.filter(|_| !compressed), options)
 }
 
 /// Opens what is neither compressed nor an archive.
-fn plain(mut bytes: Buffer, path: Option<&Path>, options: &ReadOptions) -> Result<Opened> {
+fn plain(mut bytes: Buffer, path: Option<&Path>, options: &Reading) -> Result<Opened> {
     for (magic, format) in COLUMNAR {
         if bytes.starts_with(magic)? {
             return open_columnar(format, bytes, path, options);
@@ -65,7 +66,7 @@ fn open_columnar(
     format: Columnar,
     bytes: Buffer,
     path: Option<&Path>,
-    options: &ReadOptions,
+    options: &Reading,
 ) -> Result<Opened> {
     use crate::table::{Batches, ReadSeek};
     let file: Box<dyn ReadSeek> = match path {
@@ -83,7 +84,7 @@ fn open_columnar(
 }
 
 #[cfg(not(feature = "study"))]
-fn open_columnar(_: Columnar, _: Buffer, _: Option<&Path>, _: &ReadOptions) -> Result<Opened> {
+fn open_columnar(_: Columnar, _: Buffer, _: Option<&Path>, _: &Reading) -> Result<Opened> {
     Err(Problem::Unsupported {
         what: "Parquet and Arrow",
         remedy: "build with the `study` feature",

@@ -3,6 +3,7 @@
 //! Numbers are the same in UTF-8 and in every Windows code page, so unmarked text is left alone
 //! and only names and labels are decoded.
 
+use crate::base::Keyword;
 use std::io::{self, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -33,7 +34,7 @@ pub fn decode(mut bytes: Buffer, label: Option<&str>) -> Result<Buffer, Problem>
 fn by_label(label: &str) -> Result<&'static Encoding, Problem> {
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     find(label).or_else(|| find(&label.replace('-', ""))).ok_or_else(|| Problem::BadOption {
-        option: "--encoding",
+        option: Keyword::Encoding,
         given: label.to_owned(),
         expected: "a name such as utf-8, utf-16le, windows-1252 or shift_jis",
     })

@@ -25,7 +25,8 @@ pub fn fuzz(data: &[u8]) {
     };
     let at_once = outcome(Box::new(Cursor::new(bytes.to_vec())), &options);
     let slowly = outcome(Box::new(Trickle(Cursor::new(bytes.to_vec()))), &options);
-    assert_eq!(at_once, slowly);
+    // NaN marks a gap, and is not equal to itself.
+    assert_eq!(format!("{at_once:?}"), format!("{slowly:?}"));
 }
 
 fn outcome(
@@ -38,7 +39,8 @@ fn outcome(
         reader.read_all(WANTED).inspect_err(|error| assert!(!error.is_io(), "{error}")).ok()?;
     assert!((1..=WANTED).contains(&parts.iter().map(|part| part.values.len()).sum()));
     for part in &parts {
-        assert!(!part.values.is_empty() && part.values.iter().all(|value| value.is_finite()));
+        let is_fit = |x: &f64| x.is_finite() || x.is_nan() && reader.is_timed();
+        assert!(!part.values.is_empty() && part.values.iter().all(is_fit));
         assert_eq!(
             part.times.as_ref().map(Vec::len),
             reader.is_timed().then_some(part.values.len())

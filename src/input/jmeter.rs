@@ -4,7 +4,7 @@
 use super::cell::Cell;
 use super::schema::Schema;
 use super::{
-    Buffer, Note, Opened, Picker, Place, Problem, ReadOptions, Result, Source, date, limits, number,
+    Buffer, Note, Opened, Picker, Place, Problem, Reading, Result, RowReader, date, limits, number,
 };
 use quick_xml::events::{BytesStart, Event};
 use std::collections::HashSet;
@@ -111,7 +111,7 @@ struct Xml {
     is_cut_short: bool,
 }
 
-pub fn open_xml(text: Buffer, options: &ReadOptions) -> Result<Opened> {
+pub fn open_xml(text: Buffer, options: &Reading) -> Result<Opened> {
     let mut schema = Schema::all_numeric(ATTRIBUTES.map(|(_, name)| name.into()).into());
     let jmeter = Jmeter::recognize(&mut schema).ok_or(OTHER_XML)?;
     let reader = quick_xml::Reader::from_reader(text.take(0));
@@ -140,7 +140,7 @@ fn fields(sample: &BytesStart) -> Result<[String; ATTRIBUTES.len()], Problem> {
     Ok(fields)
 }
 
-impl Source for Xml {
+impl RowReader for Xml {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
         let place = Place::Row(self.samples + 1);
         self.buffer.clear();

@@ -1,4 +1,4 @@
-//! Readers for data files: each turns a file or a pipe into series of finite numbers.
+//! Readers for data files: each turns a file or a pipe into the outputs of a dataset.
 //!
 //! Bytes pass through `unpack` and `encoding` to a format, which cuts them into rows. Every format
 //! hands its rows to a `picker`, so the options mean the same everywhere. At the end, `review`
@@ -14,7 +14,9 @@ mod date;
 mod detect;
 mod encoding;
 mod error;
+mod filter;
 mod foreign;
+mod frame;
 mod fuzz;
 mod jmeter;
 mod json;
@@ -25,8 +27,10 @@ mod npy;
 mod number;
 mod options;
 mod picker;
+mod problem;
 mod reader;
 mod review;
+mod roles;
 mod rows;
 mod schema;
 #[cfg(test)]
@@ -36,20 +40,22 @@ mod unpack;
 mod wording;
 mod workbook;
 
+pub use crate::dataset::{ReadOptions, Recording as Part};
 use buffer::Buffer;
-pub use error::{Place, Problem, ReadError};
+pub use error::{Place, ReadError};
+pub use frame::{Frame, FrameColumn};
 #[doc(hidden)]
 pub use fuzz::fuzz;
 pub use note::Note;
-pub use options::ReadOptions;
+pub(crate) use options::Reading;
 use picker::Picker;
+pub use problem::Problem;
 pub use reader::Reader;
-pub use review::Part;
 
 type Result<T, E = ReadError> = std::result::Result<T, E>;
 
 /// A format, positioned at its next row.
-trait Source {
+trait RowReader {
     /// Offers `picker` one row or more, never filling `values` past `wanted`. False at the end.
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool>;
 
@@ -58,4 +64,4 @@ trait Source {
     }
 }
 
-type Opened = (Box<dyn Source>, Picker);
+type Opened = (Box<dyn RowReader>, Picker);

@@ -47,6 +47,19 @@ pub fn tells_replications(name: &str) -> bool {
     )
 }
 
+/// It numbers whole runs of a model, while `run` or `trial` may number timings that took turns.
+pub fn tells_independent_runs(name: &str) -> bool {
+    is_among(name, "replication replicate replica rep repl seed")
+}
+
+/// It says whose value a row holds, as the number of a server does.
+pub fn tells_identity(name: &str) -> bool {
+    let owners = "server node sensor machine station host device site channel class type agent port cpu core thread worker module link lane user patient id group label tag";
+    let plain = plain(name);
+    let is_numbered = ["_id", "_no", "_nr", "_index"].iter().any(|end| plain.ends_with(end));
+    is_numbered || is_among(name, owners) || tells_quantity(name) || tells_replications(name)
+}
+
 /// It says what quantity each value is, or of what system.
 pub fn tells_quantity(name: &str) -> bool {
     is_among(

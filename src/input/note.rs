@@ -1,96 +1,199 @@
 //! What a reader assumed or passed over, for the user to check.
 
 use super::Place;
+use crate::base::{Keyword, Message, message};
+use std::fmt;
 
 /// A remark on how a file was read.
-// `thiserror` only supplies `Display` here.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[allow(missing_docs, reason = "each message documents its variant")]
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "`message` explains each variant")]
 pub enum Note {
-    #[error(
-        "passed over {count} line(s) of text above the data; the last is line {line}, `{text}`"
-    )]
     Preamble { count: usize, line: u64, text: String },
-    #[error("took line {line}, `{text}`, as the name of the column")]
     Header { line: u64, text: String },
-    #[error("passed over {0} comment line(s)")]
     Comments(u64),
-    #[error("passed over {count} blank row(s) between values, the first at {first}")]
     BlankRows { count: u64, first: Place },
-    #[error("left out {count} row(s) without a finite value, the first at {first}")]
     Invalid { count: u64, first: Place },
-    #[error("left out {count} line(s) of other output between the rows, the first at {first}")]
     Strays { count: u64, first: Place },
-    #[error(
-        "passed over {count} repeated header(s), the first at {first}; if another run begins there, give each its own file"
-    )]
     RepeatedHeaders { count: u64, first: Place },
-    #[error("left out {count} row(s) that sum up the others, the first at {first}")]
     Summaries { count: u64, first: Place },
-    #[error("left out {0}, which was cut short")]
     CutShort(Place),
-    #[error(
-        "left out {count} row(s) that were written again after a restart, the first restart being at {first}"
-    )]
     Rewritten { count: u64, first: Place },
-    #[error("read {count} replications, which {column} tells apart; --pool reads them as one run")]
     Replications { count: usize, column: String },
-    #[error(
-        "{column} may tell different series apart ({labels}), and they were pooled; choose one with --where, or pass --pool"
-    )]
     MayBeMixed { column: String, labels: String },
-    #[error("{0} looks like weights, and is not used; --weight or --log-weight uses it")]
     UnusedWeights(String),
-    #[error("left {count} stretch(es) with no value out of the time, the first at {first}")]
+    UnusedCounts(String),
+    UnevenTimes(String),
+    HeldUntilExcluded,
     Gaps { count: u64, first: Place },
-    #[error("{option} {given} was taken as a name, which is column {position} by its place")]
-    NameOverNumber { option: &'static str, given: String, position: usize },
-    #[error("took line {0} as pandas' numbered header; if it is data, add a header")]
+    NameOverNumber { option: Keyword, given: String, position: usize },
     NumberedHeader(u64),
-    #[error("the durations are in {0}")]
     DurationUnit(&'static str),
-    #[error("read sheet `{0}`; --sheet chooses another")]
     Sheet(String),
-    #[error("read the values along {0} as one series")]
     AlongRow(Place),
-    #[error("took the array as {chains} chains of {draws} draws")]
     Chains { chains: usize, draws: usize },
-    #[error("dropped the first row, which is the mean of Stan's approximation and no draw")]
     StanMeanRow,
-    #[error(
-        "these are draws from Stan's {0} approximation, so the interval is for that and not for the posterior"
-    )]
     StanApproximation(String),
-    #[error("left out {0} sub-sample(s), which their parents' times include")]
     SubSamples(u64),
-    #[error("joined {0} runs whose steps continue; --where run=N chooses one")]
     JoinedRuns(u64),
-    #[error("--where left out {0} row(s)")]
     Filtered(u64),
-    #[error("read {0}; --column chooses another")]
     DefaultColumn(String),
-    #[error("read commas as decimal marks")]
     DecimalComma,
-    #[error("the header is not UTF-8 and was read as windows-1252; --encoding names another")]
     CodePage,
-    #[error("dropped {0} saved warm-up draws of the Stan sampler")]
     StanWarmup(u64),
-    #[error("the vector is weighted by time, so each value counts for as long as it held")]
     SampleHold,
-    #[error("the vector's interpolation mode is {0}, but its values are not weighted that way")]
     Interpolation(String),
-    #[error("the samples mix {0} labels; choose one with --where label=NAME")]
     MixedLabels(usize),
-    #[error("{0} sample(s) failed; leave them out with --where success=true")]
     Failures(u64),
-    #[error("time stamps are out of order in {0} place(s); samples were read in file order")]
     OutOfOrder(u64),
-    #[error("read run {0} of the log")]
     Run(u64),
-    #[error("passed over {count} LAMMPS warning(s) inside the table, the first at {first}")]
     LogWarnings { count: u64, first: Place },
-    #[error("the table has no `Loop time` line, so the run may not have finished")]
     UnfinishedRun,
+}
+
+impl Note {
+    /// What a person is told.
+    pub fn message(&self) -> Message {
+        use Keyword::*;
+        match self {
+            Self::Preamble { count, line, text } => message!(
+                "passed over {count} line(s) of text above the data; the last is line {line}, \
+                 `{text}`"
+            ),
+            Self::Header { line, text } => {
+                message!("took line {line}, `{text}`, as the name of the column")
+            }
+            Self::Comments(count) => message!("passed over {count} comment line(s)"),
+            Self::BlankRows { count, first } => {
+                message!("passed over {count} blank row(s) between values, the first at {first}")
+            }
+            Self::Invalid { count, first } => {
+                message!("left out {count} row(s) without a finite value, the first at {first}")
+            }
+            Self::Strays { count, first } => message!(
+                "left out {count} line(s) of other output between the rows, the first at {first}"
+            ),
+            Self::RepeatedHeaders { count, first } => message!(
+                "passed over {count} repeated header(s), the first at {first}; if another run \
+                 begins there, give each its own file"
+            ),
+            Self::Summaries { count, first } => {
+                message!("left out {count} row(s) that sum up the others, the first at {first}")
+            }
+            Self::CutShort(place) => message!("left out {place}, which was cut short"),
+            Self::Rewritten { count, first } => message!(
+                "left out {count} row(s) that were written again after a restart, the first \
+                 restart being at {first}"
+            ),
+            Self::Replications { count, column } => message!(
+                "read {count} replications, which {column} tells apart; ",
+                Pool,
+                " reads them as one run"
+            ),
+            Self::MayBeMixed { column, labels } => message!(
+                "{column} may tell different series apart ({labels}), and they were pooled; \
+                 choose one with ",
+                Where,
+                ", or pass ",
+                Pool
+            ),
+            Self::UnusedWeights(column) => message!(
+                "{column} looks like weights, and is not used; ",
+                Weight,
+                " or ",
+                LogWeight,
+                " uses it"
+            ),
+            Self::UnusedCounts(column) => message!(
+                "{column} may say how many values each row stands for, but each row is taken as \
+                 one; if it does, give it as ",
+                Count
+            ),
+            Self::UnevenTimes(column) => message!(
+                "the times in {column} are uneven, and each row counts alike; if each value holds \
+                 until the next, as a queue's length does, give that column as ",
+                Time
+            ),
+            Self::HeldUntilExcluded => message!(
+                "the answer is for the time in which the condition of ",
+                Where,
+                " held; if that column tells different series apart, give it as ",
+                Group
+            ),
+            Self::Gaps { count, first } => message!(
+                "left {count} stretch(es) with no value out of the time, the first at {first}"
+            ),
+            Self::NameOverNumber { option, given, position } => message!(
+                *option,
+                " {given} was taken as a name, which is column {position} by its place"
+            ),
+            Self::NumberedHeader(line) => {
+                message!("took line {line} as pandas' numbered header; if it is data, add a header")
+            }
+            Self::DurationUnit(unit) => message!("the durations are in {unit}"),
+            Self::Sheet(name) => message!("read sheet `{name}`; ", Sheet, " chooses another"),
+            Self::AlongRow(place) => message!("read the values along {place} as one series"),
+            Self::Chains { chains, draws } => {
+                message!("took the array as {chains} chains of {draws} draws")
+            }
+            Self::StanMeanRow => message!(
+                "dropped the first row, which is the mean of Stan's approximation and no draw"
+            ),
+            Self::StanApproximation(method) => message!(
+                "these are draws from Stan's {method} approximation, so the interval is for \
+                 that and not for the posterior"
+            ),
+            Self::SubSamples(count) => {
+                message!("left out {count} sub-sample(s), which their parents' times include")
+            }
+            Self::JoinedRuns(count) => message!(
+                "joined {count} runs whose steps continue; ",
+                Where.set_to("run=N"),
+                " chooses one"
+            ),
+            Self::Filtered(count) => message!(Where, " left out {count} row(s)"),
+            Self::DefaultColumn(column) => message!("read {column}; ", Column, " chooses another"),
+            Self::DecimalComma => message!("read commas as decimal marks"),
+            Self::CodePage => message!(
+                "the header is not UTF-8 and was read as windows-1252; ",
+                Encoding,
+                " names another"
+            ),
+            Self::StanWarmup(count) => {
+                message!("dropped {count} saved warm-up draws of the Stan sampler")
+            }
+            Self::SampleHold => message!(
+                "the vector is weighted by time, so each value counts for as long as it held"
+            ),
+            Self::Interpolation(mode) => message!(
+                "the vector's interpolation mode is {mode}, but its values are not weighted \
+                 that way"
+            ),
+            Self::MixedLabels(count) => message!(
+                "the samples mix {count} labels; choose one with ",
+                Where.set_to("label=NAME")
+            ),
+            Self::Failures(count) => message!(
+                "{count} sample(s) failed; leave them out with ",
+                Where.set_to("success=true")
+            ),
+            Self::OutOfOrder(count) => message!(
+                "time stamps are out of order in {count} place(s); samples were read in file order"
+            ),
+            Self::Run(number) => message!("read run {number} of the log"),
+            Self::LogWarnings { count, first } => message!(
+                "passed over {count} LAMMPS warning(s) inside the table, the first at {first}"
+            ),
+            Self::UnfinishedRun => {
+                message!("the table has no `Loop time` line, so the run may not have finished")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.message().fmt(f)
+    }
 }
 
 impl Note {
@@ -109,6 +212,7 @@ impl Note {
                 | Note::MayBeMixed { .. }
                 | Note::RepeatedHeaders { .. }
                 | Note::UnusedWeights(_)
+                | Note::UnusedCounts(_)
         )
     }
 }

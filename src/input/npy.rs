@@ -4,7 +4,7 @@
 use super::cell::Cell;
 use super::columns::Columns;
 use super::schema::Schema;
-use super::{Buffer, Opened, Place, Problem, ReadOptions, Result, Source, limits};
+use super::{Buffer, Opened, Place, Problem, Reading, Result, RowReader, limits};
 use super::{Note, Picker};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -121,7 +121,7 @@ pub struct Array {
 /// A wide matrix is taken as chains × draws if each chain would be this long.
 const LEAST_DRAWS: usize = 100;
 
-pub fn open(bytes: Buffer, options: &ReadOptions) -> Result<Opened> {
+pub fn open(bytes: Buffer, options: &Reading) -> Result<Opened> {
     Array::new(bytes)?.open(options)
 }
 
@@ -139,7 +139,7 @@ impl Array {
         })
     }
 
-    pub fn open(self, options: &ReadOptions) -> Result<Opened> {
+    pub fn open(self, options: &Reading) -> Result<Opened> {
         let (rows, width) = match self.shape[..] {
             _ if self.shape.contains(&0) => return Err(Problem::Empty.into()),
             [rows] | [1, rows] => (rows, 1),
@@ -175,14 +175,14 @@ impl Array {
     fn open_chains(
         self,
         shape @ [first, second, variables]: [usize; 3],
-        options: &ReadOptions,
+        options: &Reading,
     ) -> Result<Opened> {
         limits::COLUMNS.check(variables as u64)?;
         let mut names = vec![String::new(); variables];
         names.push("chain".into());
         let schema = Schema { has_no_keys: true, ..Schema::new(names, (0..variables).collect()) };
         let by = options.by.clone().or((!options.pool).then(|| "chain".into()));
-        let picker = Picker::new(schema, &ReadOptions { by, ..options.clone() })?;
+        let picker = Picker::new(schema, &options.with(|own| own.by = by))?;
         let is_fortran = self.is_fortran;
         let all = self.load()?;
         let mut strides = if is_fortran {
@@ -247,8 +247,37 @@ struct InOrder {
     next_row: usize,
 }
 
-impl Source for InOrder {
-    fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
+impl InOrder {
+    /// Takes the finite values of a vector that are in the buffer. False if there were none.
+    fn take_plain(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> bool {
+        if self.width > 1 || !picker.takes_plain_numbers() || picker.needs_all_rows() {
+            return false;
+        }
+        let (element, before) = (self.array.element, values.len());
+        let decode = |bytes: &[u8]| match (element.kind, element.big_endian, bytes.try_into()) {
+            (b'f', false, Ok(eight)) => f64::from_le_bytes(eight),
+            _ => element.decode(bytes),
+        };
+        let numbers = self.array.bytes.unread().chunks_exact(element.size).map(decode);
+        values.extend(
+            numbers
+                .take((wanted - before).min(self.rows - self.next_row))
+                .take_while(|x| x.is_finite()),
+        );
+        let count = values.len() - before;
+        picker.rows.places.extend(Place::Row(self.next_row as u64 + 1), count);
+        picker.saw(&values[before..]);
+        self.array.bytes.consume(count * element.size);
+        self.next_row += count;
+        count > 0
+    }
+}
+
+impl RowReader for InOrder {
+    fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool> {
+        if self.take_plain(picker, values, wanted) {
+            return Ok(true);
+        }
         if self.next_row == self.rows {
             return Ok(self.array.require_end().map(|()| false)?);
         }

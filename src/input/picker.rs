@@ -1,14 +1,13 @@
 //! Takes the value from each row of any format, and notes what the other columns say.
 
 use super::cell::Cell;
+use super::filter::{Filter, reading};
 use super::note::Tally;
-use super::rows::{Clock, Key, Rows, Trust};
+use super::roles::Roles;
+use super::rows::{Rows, Trust};
 use super::schema::Schema;
-use super::wording::{excerpt, list, to_text};
-use super::{Note, Place, Problem, ReadOptions, Result, date, limits, names, number};
-
-/// A wider table has its keys near the front, if it has any.
-const MOST_WATCHED: usize = 64;
+use super::wording::{excerpt, list};
+use super::{Note, Place, Problem, Reading, Result, date, limits, names, number};
 
 /// What is known about the decimal mark.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,24 +19,20 @@ pub enum Decimal {
     Given(u8),
 }
 
-struct Filter {
-    column: usize,
-    text: String,
-    number: Option<f64>,
-}
-
 pub struct Picker {
     pub schema: Schema,
     pub column: usize,
     pub decimal: Decimal,
     pub rows: Rows,
     pub is_timed: bool,
-    /// Whether a timed row with no value may stay, as NaN, to mark the end of the one before.
-    pub keeps_gaps: bool,
+    /// Whether a row with no value stays, as NaN, because it takes up time or has other values.
+    keeps_gaps: bool,
     /// Whether the format itself writes NaN for a time in which nothing was recorded.
     pub has_gaps: bool,
-    /// The column of weights, and whether it holds their logarithms.
-    weights: Option<(usize, bool)>,
+    /// Whether the row now offered fails a condition, and only marks the end of the one before.
+    is_excluded: bool,
+    /// Whether there is a column of weights, denominators or counts.
+    has_companions: bool,
     filters: Vec<Filter>,
     filtered: u64,
     filtered_in_a_row: u64,
@@ -49,116 +44,21 @@ pub struct Picker {
     pub notes: Vec<Note>,
 }
 
-/// The column that is likeliest to advance from row to row, among those that are `free`.
-fn likely_clock(schema: &Schema, free: &[usize]) -> Option<(usize, Trust)> {
-    let named = |test: fn(&str) -> bool, trust| {
-        free.iter().find(|&&at| test(&schema.names[at])).map(|&at| (at, trust))
-    };
-    let has_index =
-        matches!(&schema.names[..], [first, second, ..] if first.is_empty() && !second.is_empty());
-    let first = free.first().filter(|&&at| {
-        at == 0 && !schema.has_no_keys && !names::tells_circumstance(&schema.names[0])
-    });
-    let declared = schema.clock.filter(|at| free.contains(at)).map(|at| (at, Trust::Declared));
-    declared
-        .or_else(|| named(names::counts_rows, Trust::NamedAsCounter))
-        .or_else(|| named(names::tells_time, Trust::NamedAsTime))
-        .filter(|(_, trust)| *trust == Trust::Declared || !schema.has_no_keys)
-        .or(first.map(|&at| (at, if has_index { Trust::NamedAsCounter } else { Trust::Guessed })))
-}
-
 impl Picker {
-    pub fn new(schema: Schema, options: &ReadOptions) -> Result<Self, Problem> {
-        let mut notes = Vec::new();
-        let mut taken = Vec::new();
-        let mut find = |option, given: Option<&String>| {
-            let Some(given) = given else { return Ok::<_, Problem>(None) };
-            let column = schema.find(option, given)?;
-            if given.parse().is_ok_and(|number: usize| number != column + 1) {
-                notes.push(Note::NameOverNumber {
-                    option,
-                    given: given.clone(),
-                    position: column + 1,
-                });
-            }
-            taken.push(column);
-            Ok(Some(column))
-        };
-        let time = find("--time", options.time.as_ref())?;
-        let weight = find("--weight", options.weight.as_ref())?.map(|at| (at, false));
-        let weights =
-            weight.or(find("--log-weight", options.log_weight.as_ref())?.map(|at| (at, true)));
-        let by = find("--by", options.by.as_ref())?;
-        let mut filters = Vec::new();
-        for (name, text) in &options.filters {
-            let bytes = text.as_bytes();
-            let number = number::plain(bytes).or(number::flag(bytes)).or(date::seconds(bytes));
-            filters.extend(find("--where", Some(name))?.map(|column| Filter {
-                column,
-                text: text.clone(),
-                number,
-            }));
-        }
-        let asked = find("--column", options.column.as_ref())?;
-        let is_bookkeeping = |name: &str| {
-            names::counts_rows(name) || names::tells_time(name) || names::tells_replications(name)
-        };
-        let mut all = schema.candidates.clone();
-        all.retain(|at| {
-            options.all_columns && !taken.contains(at) && !is_bookkeeping(&schema.names[*at])
-        });
-        let column = match asked.or(all.first().copied()) {
-            Some(column) => column,
-            None => schema.only_candidate(&taken)?,
-        };
-        if asked.is_none() && all.is_empty() && schema.names.len() > 1 {
-            notes.push(Note::DefaultColumn(schema.describe(column)));
-        }
-        taken.push(column);
-
-        let mut free: Vec<usize> = (0..schema.names.len().min(MOST_WATCHED)).collect();
-        free.retain(|at| {
-            !taken.contains(at) && !schema.unwatched.contains(at) && !all.contains(at)
-        });
-        let unused_weights = schema
-            .names
-            .iter()
-            .enumerate()
-            .find(|&(at, name)| at != column && names::tells_weight(name));
-        notes.extend(
-            unused_weights
-                .filter(|_| weights.is_none())
-                .map(|(at, _)| Note::UnusedWeights(schema.describe(at))),
-        );
-        let evident = free
-            .iter()
-            .copied()
-            .find(|&at| !options.pool && names::tells_replications(&schema.names[at]));
-        let by = by.map(|at| (at, true)).or(evident.map(|at| (at, false)));
-        free.retain(|&at| by.is_none_or(|(by, _)| by != at));
-        let clock = time.map(|at| (at, Trust::Weighs)).or_else(|| likely_clock(&schema, &free));
-        let is_key = |&at: &usize| {
-            !schema.has_no_keys
-                && clock.is_none_or(|(clock, trust)| clock != at || trust == Trust::Guessed)
-        };
-        let rows = Rows {
-            clock: clock.map(|(column, trust)| Clock { column, trust, readings: Vec::new() }),
-            keys: free.into_iter().filter(is_key).map(Key::new).collect(),
-            by: by.map(|(column, is_given)| (Key::new(column), is_given)),
-            weights: weights.map(|_| Vec::new()),
-            others: all.into_iter().filter(|&at| at != column).map(|at| (at, Vec::new())).collect(),
-            is_pooled: options.pool,
-            ..Rows::default()
-        };
+    pub fn new(schema: Schema, options: &Reading) -> Result<Self, Problem> {
+        let Roles { column, mut rows, filters, notes } = Roles::of(&schema, options)?;
+        let is_timed = options.time.is_some();
+        rows.has_comparison = filters.iter().any(Filter::is_comparison);
         Ok(Picker {
             schema,
             column,
             decimal: options.decimal.map_or(Decimal::Unknown, |mark| Decimal::Given(mark as u8)),
+            has_companions: rows.companion_columns().iter().any(Option::is_some),
             rows,
-            is_timed: time.is_some(),
-            keeps_gaps: false,
-            has_gaps: options.skip_invalid,
-            weights,
+            is_timed,
+            keeps_gaps: is_timed || options.keeps_gaps,
+            has_gaps: false,
+            is_excluded: false,
             filters,
             filtered: 0,
             filtered_in_a_row: 0,
@@ -171,16 +71,27 @@ impl Picker {
         })
     }
 
-    /// Whether `--where` keeps the row whose cells `row` gives.
+    /// Whether to take the row whose cells `row` gives.
     #[inline]
     pub fn is_wanted<'a>(&mut self, row: impl Fn(usize) -> Cell<'a>, place: Place) -> Result<bool> {
-        if self.filters.iter().all(|filter| self.admits(filter, row(filter.column))) {
+        let mark = self.mark();
+        let mut failed = self
+            .filters
+            .iter()
+            .filter(|filter| !filter.admits(row(filter.column), mark))
+            .peekable();
+        self.is_excluded = failed.peek().is_some();
+        if !self.is_excluded {
             return Ok(true);
         }
+        let takes_up_time =
+            self.keeps_gaps && failed.all(|filter| filter.may_test_state(&self.schema));
         self.filtered += 1;
         self.filtered_in_a_row += 1;
         let within = limits::UNMATCHED_ROWS.check(self.filtered_in_a_row);
-        within.map(|()| false).map_err(|problem| problem.at(place))
+        // Before the first row that counts there is nothing for it to end.
+        let is_taken = takes_up_time && self.rows.places.len() > 0;
+        within.map(|()| is_taken).map_err(|problem| problem.at(place))
     }
 
     /// Appends the value of the row whose cells `row` gives. False if the row was left out.
@@ -203,8 +114,9 @@ impl Picker {
         values: &mut Vec<f64>,
     ) -> Result<bool> {
         let is_summary = self.is_labelled_as_summary(&row);
-        let (value, reading, weight) = match self.numbers_of(&row) {
+        let numbers = match self.numbers_of(&row, is_summary) {
             Ok(numbers) => numbers,
+            Err(_) if self.is_excluded => return Ok(false),
             Err(_) if is_summary => {
                 self.summaries.add(1, place);
                 return Ok(false);
@@ -213,35 +125,29 @@ impl Picker {
         };
         for index in 0..self.rows.others.len() {
             let column = self.rows.others[index].0;
-            let other = self.finite(row(column), column).unwrap_or(f64::NAN);
+            let other = self.value(row(column), column).map_err(|problem| problem.at(place))?;
             self.rows.others[index].1.push(other);
         }
         let rows = &mut self.rows;
-        if is_summary {
-            rows.labelled_as_summary.push(rows.places.len());
-        }
+        let index = rows.places.len();
+        rows.labelled_as_summary.extend(is_summary.then_some(index));
+        let is_own_gap = self.has_gaps && numbers.value.is_nan();
+        rows.excluded.extend((self.is_excluded || is_own_gap).then_some(index));
         rows.places.extend(place, 1);
-        rows.clock.iter_mut().for_each(|clock| clock.readings.push(reading));
-        rows.weights.iter_mut().for_each(|weights| weights.push(weight));
-        rows.keys.retain_mut(|key| {
-            key.push(row(key.column));
-            !key.has_too_many()
-        });
-        if let Some((key, is_given)) = &mut rows.by {
-            key.push(row(key.column));
-            match limits::REPLICATIONS.check(key.labels.len() as u64) {
-                Err(problem) if *is_given => return Err(problem.at(place)),
-                Err(_) => rows.by = None,
-                Ok(()) => {}
-            }
-        }
+        rows.clock.iter_mut().for_each(|clock| clock.readings.push(numbers.reading));
+        rows.weights.iter_mut().for_each(|(_, all)| all.push(numbers.log_weight));
+        rows.denominators.iter_mut().for_each(|(_, all)| all.push(numbers.denominator));
+        rows.counts.iter_mut().for_each(|(_, all)| all.push(numbers.count));
+        rows.push_labels(&row).map_err(|problem| problem.at(place))?;
         if rows.places.len() == 200 {
             rows.clock.take_if(|clock| clock.trust < Trust::Declared && !clock.advances());
         }
-        values.push(value);
-        self.filtered_in_a_row = 0;
+        values.push(numbers.value);
+        if !self.is_excluded {
+            self.filtered_in_a_row = 0;
+        }
         self.invalid_in_a_row = 0;
-        Ok(true)
+        Ok(!self.is_excluded)
     }
 
     /// A row's label stands first, or in a column with few values, or in place of its step.
@@ -256,19 +162,29 @@ impl Picker {
             || self.rows.clock.as_ref().is_some_and(|clock| is_label(clock.column))
     }
 
-    /// The row's value, its clock's reading and its weight. The last two may be NaN.
+    /// A cell of values. One that is missing is NaN if the row must stay without it.
+    #[inline]
+    fn value(&mut self, cell: Cell, column: usize) -> Result<f64, Problem> {
+        let may_be_gap = self.keeps_gaps && (self.skip_invalid || self.has_gaps);
+        match self.finite(cell, column) {
+            _ if self.is_excluded => Ok(f64::NAN),
+            Err(problem) if !problem.is_misreading() && self.has_several_columns() => Ok(f64::NAN),
+            Err(Problem::NotFinite { .. } | Problem::Missing { .. }) if may_be_gap => Ok(f64::NAN),
+            Err(Problem::NotANumber { .. }) if may_be_gap && self.skip_invalid => Ok(f64::NAN),
+            value => value,
+        }
+    }
+
+    /// A summary's row is never a gap, so a bad value in it is an error here.
     #[inline]
     fn numbers_of<'a>(
         &mut self,
         row: &impl Fn(usize) -> Cell<'a>,
-    ) -> Result<(f64, f64, f64), Problem> {
-        let value = match self.finite(row(self.column), self.column) {
-            Err(Problem::NotFinite { .. } | Problem::Missing { .. })
-                if self.is_timed && self.keeps_gaps && self.has_gaps =>
-            {
-                f64::NAN
-            }
-            value => value?,
+        is_summary: bool,
+    ) -> Result<Numbers, Problem> {
+        let value = match is_summary && !self.has_several_columns() {
+            true => self.finite(row(self.column), self.column)?,
+            false => self.value(row(self.column), self.column)?,
         };
         let reading = match self.rows.clock.as_ref().map(|clock| (clock.column, row(clock.column)))
         {
@@ -280,29 +196,45 @@ impl Picker {
             Some((_, Cell::Text(text))) => reading(text, self.mark()),
             Some((_, Cell::Number(number) | Cell::Rounded(number, _))) => number,
         };
-        let weight = match self.weights {
-            None => f64::NAN,
-            Some((column, true)) => match self.number(row(column), column)? {
-                f64::NEG_INFINITY => f64::NEG_INFINITY,
-                _ => self.finite(row(column), column)?,
-            },
-            Some((column, false)) => match self.finite(row(column), column)? {
-                negative @ ..0.0 => return Err(Problem::NegativeWeight(negative)),
-                weight => libm::log(weight),
-            },
+        let numbers = Numbers {
+            value,
+            reading,
+            log_weight: f64::NAN,
+            denominator: f64::NAN,
+            count: f64::NAN,
         };
-        Ok((value, reading, weight))
+        let counts = !self.is_excluded && (!value.is_nan() || self.has_several_columns());
+        if self.has_companions && counts { self.with_companions(row, numbers) } else { Ok(numbers) }
+    }
+
+    fn with_companions<'a>(
+        &mut self,
+        row: &impl Fn(usize) -> Cell<'a>,
+        mut numbers: Numbers,
+    ) -> Result<Numbers, Problem> {
+        let [weight, denominator, count] = self.rows.companion_columns();
+        if let Some(column) = weight {
+            numbers.log_weight = match (self.number(row(column), column)?, self.rows.are_logarithms)
+            {
+                (f64::NEG_INFINITY, true) => f64::NEG_INFINITY,
+                (_, true) => self.finite(row(column), column)?,
+                (negative @ ..0.0, _) => return Err(Problem::NegativeWeight(negative)),
+                _ => libm::log(self.finite(row(column), column)?),
+            };
+        }
+        if let Some(column) = denominator {
+            numbers.denominator = self.finite(row(column), column)?;
+        }
+        if let Some(column) = count {
+            numbers.count = self.finite(row(column), column)?;
+        }
+        Ok(numbers)
     }
 
     /// Counts a bad row if the user allows that; otherwise it is an error.
     #[cold]
     pub fn reject(&mut self, problem: Problem, place: Place) -> Result<()> {
-        // These are good numbers read the wrong way, and skipping them would bias the series.
-        let misread = matches!(
-            problem,
-            Problem::AmbiguousComma(_) | Problem::MixedMarks(_) | Problem::NegativeWeight(_)
-        );
-        if misread || !self.skip_invalid {
+        if problem.is_misreading() || !self.skip_invalid {
             return Err(problem.at(place));
         }
         self.invalid.add(1, place);
@@ -313,9 +245,9 @@ impl Picker {
 
     /// Whether a format may append plain numbers itself, and then call `saw`.
     pub fn takes_plain_numbers(&self) -> bool {
-        self.filters.is_empty() && !self.is_timed && self.weights.is_none() && self.rows.others.is_empty() && self.mark() == b'.'
-// The first rows decide which columns are worth watching.
-&& (self.rows.places.len() >= 200 || self.schema.names.len() == 1)
+        // The first rows decide which columns are worth watching.
+        let has_settled = self.rows.places.len() >= 200 || self.schema.names.len() == 1;
+        has_settled && self.filters.is_empty() && !self.reads_beside_values() && self.mark() == b'.'
     }
 
     /// Records values that were read with a decimal point.
@@ -333,23 +265,6 @@ impl Picker {
         match self.decimal {
             Decimal::Unknown => b'.',
             Decimal::Seen(mark) | Decimal::Given(mark) => mark,
-        }
-    }
-
-    fn admits(&self, filter: &Filter, cell: Cell) -> bool {
-        match cell {
-            Cell::Number(number) => filter.number == Some(number),
-            Cell::Rounded(number, digits) => filter.number.is_some_and(|wanted| {
-                (wanted - number).abs() <= libm::ldexp(number.abs(), -(digits as i32))
-            }),
-            Cell::Text(text) if let Some(flag) = number::flag(text) => {
-                number::flag(filter.text.as_bytes()) == Some(flag)
-            }
-            Cell::Text(text) if to_text(text) == filter.text => true,
-            // Long identifiers that differ can round to the same number.
-            Cell::Text(text) => filter.number.is_some_and(|wanted| {
-                wanted.abs() < 1e15 && number::spelled(text, self.mark(), false) == Some(wanted)
-            }),
         }
     }
 
@@ -416,18 +331,16 @@ impl Picker {
         let time = self.rows.clock.iter().filter(|_| self.is_timed).map(|clock| clock.column);
         let filtered = self.filters.iter().map(|filter| filter.column);
         let others = self.rows.others.iter().map(|(column, _)| *column);
-        time.chain(filtered)
-            .chain(others)
-            .chain(self.weights.map(|(column, _)| column))
-            .chain([self.column])
-            .collect()
+        let companions = self.rows.companion_columns().into_iter().flatten();
+        time.chain(filtered).chain(others).chain(companions).chain([self.column]).collect()
     }
 
     /// Every column that `offer` still looks at, in order.
     pub fn used_columns(&self) -> Vec<usize> {
-        let Rows { clock, keys, by, .. } = &self.rows;
+        let Rows { clock, keys, by, groups, interval, .. } = &self.rows;
         let mut columns = self.asked_columns();
-        columns.extend(keys.iter().chain(by.as_ref().map(|(key, _)| key)).map(|key| key.column));
+        let labelled = keys.iter().chain(groups).chain(interval);
+        columns.extend(labelled.chain(by.as_ref().map(|(key, _)| key)).map(|key| key.column));
         columns.extend(clock.as_ref().map(|clock| clock.column));
         columns.extend((!self.schema.unwatched.contains(&0)).then_some(0));
         columns.sort_unstable();
@@ -435,9 +348,28 @@ impl Picker {
         columns
     }
 
+    pub fn has_several_columns(&self) -> bool {
+        !self.rows.others.is_empty()
+    }
+
+    /// Whether the options name any column but that of the values and of the replications.
+    fn reads_beside_values(&self) -> bool {
+        let Rows { groups, interval, .. } = &self.rows;
+        let has_labels = !groups.is_empty() || interval.is_some();
+        self.is_timed || self.has_companions || has_labels || self.has_several_columns()
+    }
+
+    /// Whether the options ask for more than one plain series.
     pub fn needs_all_rows(&self) -> bool {
-        let is_split = self.rows.by.as_ref().is_some_and(|(_, is_given)| *is_given);
-        self.is_timed || is_split || self.weights.is_some() || !self.rows.others.is_empty()
+        self.keeps_gaps
+            || self.reads_beside_values()
+            || self.rows.by.as_ref().is_some_and(|(_, is_given)| *is_given)
+    }
+
+    /// The rightmost column of values and what it has given, where `first` is that of `column`.
+    pub fn rightmost<'v>(&'v self, first: &'v [f64]) -> (usize, &'v [f64]) {
+        let others = self.rows.others.iter().map(|(column, values)| (*column, &values[..]));
+        others.fold((self.column, first), |best, other| if other.0 > best.0 { other } else { best })
     }
 
     pub fn column_name(&self) -> Option<&str> {
@@ -451,8 +383,7 @@ impl Picker {
         if self.filtered == 0 {
             return Problem::Empty;
         }
-        let condition = |f: &Filter| format!("`{}` in {}", f.text, self.schema.describe(f.column));
-        Problem::NoMatch(list(self.filters.iter().map(condition)))
+        Problem::NoMatch(list(self.filters.iter().map(|filter| filter.describe(&self.schema))))
     }
 
     pub fn notes(&self) -> impl Iterator<Item = Note> {
@@ -467,9 +398,11 @@ impl Picker {
     }
 }
 
-/// What a clock's cell says, as a number or a date; NaN if it is neither.
-#[inline]
-pub fn reading(text: &[u8], mark: u8) -> f64 {
-    let number = number::plain(text).or_else(|| date::seconds(text));
-    number.or_else(|| number::spelled(text, mark, false)).unwrap_or(f64::NAN)
+/// The numbers of one row. Those that the table does not have are NaN.
+struct Numbers {
+    value: f64,
+    reading: f64,
+    log_weight: f64,
+    denominator: f64,
+    count: f64,
 }

@@ -1,8 +1,9 @@
 //! A file or a stream, open for reading.
 
 use super::detect::detect;
-use super::review::{self, Part};
-use super::{Note, Opened, Picker, Problem, ReadOptions, Result, Source, limits};
+use super::{Frame, Note, Opened, Part, Picker, Problem, ReadOptions, Reading, Result, RowReader};
+use super::{limits, review};
+use crate::dataset::Output;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -10,106 +11,145 @@ use std::path::Path;
 /// Reads a file or a stream, whole or as far as the caller asks.
 pub struct Reader {
     name: String,
-    source: Box<dyn Source>,
+    source: Box<dyn RowReader>,
     picker: Picker,
-    count: usize,
+    /// The first column of values, as far as it has been read.
+    values: Vec<f64>,
     ended: bool,
-    /// What `read` has given out, if the table has other columns to judge it by.
-    given: Vec<f64>,
-    times_taken: usize,
     findings: Vec<Note>,
 }
 
 impl Reader {
     /// Opens a file, or standard input for `-`, and detects its layout from the first rows.
     pub fn open(path: &Path, options: &ReadOptions) -> Result<Reader> {
+        Self::from_path(path, &options.into())
+    }
+
+    pub(crate) fn from_path(path: &Path, reading: &Reading) -> Result<Reader> {
         if path == Path::new("-") {
-            return Self::from_stream("standard input", Box::new(io::stdin()), options);
+            return Self::new("standard input", detect(Box::new(io::stdin()), None, reading));
         }
         let opened = File::open(path)
             .map_err(|error| Problem::Io(error).into())
-            .and_then(|file| detect(Box::new(file), path.is_file().then_some(path), options));
+            .and_then(|file| detect(Box::new(file), path.is_file().then_some(path), reading));
         Self::new(&path.display().to_string(), opened)
     }
 
     /// Like [`Reader::open`] for any stream; `name` stands for it in errors.
     pub fn from_stream(name: &str, stream: Box<dyn Read>, options: &ReadOptions) -> Result<Reader> {
-        Self::new(name, detect(stream, None, options))
+        Self::new(name, detect(stream, None, &options.into()))
+    }
+
+    pub(crate) fn from_frame(name: &str, frame: Frame, reading: &Reading) -> Result<Reader> {
+        Self::new(name, frame.open(reading))
     }
 
     fn new(name: &str, opened: Result<Opened>) -> Result<Reader> {
         let (source, picker) = opened.map_err(|error| error.in_file(name))?;
-        Ok(Reader {
-            name: name.to_owned(),
-            source,
-            picker,
-            count: 0,
-            ended: false,
-            given: Vec::new(),
-            times_taken: 0,
-            findings: Vec::new(),
-        })
+        let (values, findings) = (Vec::new(), Vec::new());
+        Ok(Reader { name: name.to_owned(), source, picker, values, ended: false, findings })
     }
 
-    /// Reads up to `most` rows, and gives the series in them: one, or one for each replication.
-    pub fn read_all(&mut self, most: usize) -> Result<Vec<Part>> {
-        self.picker.keeps_gaps = true;
-        let mut values = Vec::new();
-        self.append(&mut values, most)?;
-        let rows = std::mem::take(&mut self.picker.rows);
-        let parts = review::review(values, rows, &self.picker.schema, &mut self.findings);
-        parts.map_err(|error| error.in_file(&self.name))
-    }
-
-    /// Appends values until `values.len() >= wanted` or the data end. Follow it with `confirm`.
+    /// Reads until there are `rows` or the data end, and gives the first column so far.
     ///
-    /// Never appends past `wanted`. Data that end without a single value are an error. After an
-    /// error the reader appends nothing more.
-    pub fn read(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
-        let before = values.len();
-        let outcome = self.append(values, wanted);
-        if self.picker.schema.names.len() > 1 {
-            self.given.extend_from_slice(&values[before..]);
-        }
-        outcome
-    }
-
-    /// Fails if what `read` gave was not one series throughout, which only later rows may show.
-    pub fn confirm(&mut self) -> Result<()> {
-        let given = std::mem::take(&mut self.given);
-        let count = given.len();
-        let rows = std::mem::take(&mut self.picker.rows);
-        if count == 0 {
-            return Ok(());
-        }
-        let parts = review::review(given, rows, &self.picker.schema, &mut self.findings);
-        match (&parts.map_err(|error| error.in_file(&self.name))?[..], self.findings.last()) {
-            ([part], _) if part.values.len() == count => Ok(()),
-            (_, finding) => {
-                let finding = finding.map(Note::to_string).unwrap_or_default();
-                Err(super::ReadError::from(Problem::NotOneStream(finding)).in_file(&self.name))
-            }
-        }
-    }
-
-    fn append(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
-        self.step_until(values, wanted).map_err(|error| {
+    /// Data that end without a single value are an error. After an error it reads nothing more.
+    pub(crate) fn read_to(&mut self, rows: usize) -> Result<&[f64]> {
+        if let Err(error) = self.step_until(rows) {
             self.ended = true;
-            error.in_file(&self.name)
-        })
+            return Err(error.in_file(&self.name));
+        }
+        Ok(&self.values)
     }
 
-    fn step_until(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
-        while !self.ended && values.len() < wanted {
-            let before = values.len();
-            self.ended = !self.source.step(&mut self.picker, values, wanted)?;
-            self.count += values.len() - before;
-            limits::VALUES.check(self.count as u64)?;
-            if self.ended && self.count == 0 {
+    fn step_until(&mut self, rows: usize) -> Result<()> {
+        while !self.ended && self.values.len() < rows {
+            self.ended = !self.source.step(&mut self.picker, &mut self.values, rows)?;
+            limits::VALUES.check(self.values.len() as u64)?;
+            if self.ended && self.values.is_empty() {
                 return Err(self.picker.why_empty().into());
             }
         }
         Ok(())
+    }
+
+    /// Appends the next values until `values.len() >= wanted` or the data end.
+    pub fn read(&mut self, values: &mut Vec<f64>, wanted: usize) -> Result<()> {
+        let before = self.values.len();
+        let rows = before.saturating_add(wanted.saturating_sub(values.len()));
+        let outcome = self.read_to(rows).map(drop);
+        values.extend_from_slice(&self.values[before..]);
+        outcome
+    }
+
+    /// Reads up to `most` rows, and gives the replications of the first column.
+    pub fn read_all(&mut self, most: usize) -> Result<Vec<Part>> {
+        self.read_to(most)?;
+        let groups = self.review(None)?;
+        Ok(groups.into_iter().flat_map(|(_, replications)| replications).collect())
+    }
+
+    /// `other` is the place of a column among those after the first.
+    fn review(&mut self, other: Option<usize>) -> Result<review::Groups> {
+        let Picker { rows, schema, .. } = &self.picker;
+        let values = other.map_or(&self.values, |at| &rows.others[at].1);
+        let mut notes = Vec::new();
+        let groups = review::review(values, rows, schema, &mut notes);
+        for note in notes {
+            self.findings.extend((!self.findings.contains(&note)).then_some(note));
+        }
+        groups.map_err(|error| error.in_file(&self.name))
+    }
+
+    /// The rows so far as a table. Each column is judged alone, so their order does not matter.
+    pub(crate) fn outputs(&mut self) -> Vec<Output> {
+        self.findings.clear();
+        let mut outputs = Vec::new();
+        for other in [None].into_iter().chain((0..self.picker.rows.others.len()).map(Some)) {
+            let at = other.map_or(self.picker.column, |at| self.picker.rows.others[at].0);
+            let name = Some(self.picker.schema.names[at].clone()).filter(|name| !name.is_empty());
+            let number = self.picker.has_several_columns().then(|| (at + 1).to_string());
+            let column = name.or(number);
+            let output =
+                |group, replications| Output { group, column: column.clone(), replications };
+            match self.review(other) {
+                Ok(groups) => {
+                    outputs.extend(groups.into_iter().map(|(group, all)| output(group, Ok(all))))
+                }
+                Err(error) => outputs.push(output(Vec::new(), Err(error.into()))),
+            }
+        }
+        outputs
+    }
+
+    /// The rows that have been read.
+    pub(crate) fn rows(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The first column so far.
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Whether the user named a column that splits the rows.
+    pub(crate) fn is_split_by_user(&self) -> bool {
+        let rows = &self.picker.rows;
+        !rows.groups.is_empty() || rows.by.as_ref().is_some_and(|(_, is_given)| *is_given)
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// Whether rows that are still to come may belong to a series that is still short.
+    pub(crate) fn may_hold_several(&self) -> bool {
+        let rows = &self.picker.rows;
+        let has_named_clock = rows.clock.as_ref().is_some_and(|clock| clock.is_named());
+        let has_gaps = self.picker.has_several_columns() || rows.counts.is_some();
+        rows.by.is_some()
+            || !rows.groups.is_empty()
+            || has_gaps
+            || has_named_clock && !rows.is_pooled
     }
 
     /// What messages call the file.
@@ -125,14 +165,6 @@ impl Reader {
     /// Whether the options ask for more than one plain series, which `read` cannot give.
     pub fn needs_all_rows(&self) -> bool {
         self.picker.needs_all_rows()
-    }
-
-    /// One time for each value that `read` gave since the last call; empty unless the series is timed.
-    pub fn take_times(&mut self) -> Vec<f64> {
-        let clock = self.picker.rows.clock.as_ref().filter(|_| self.is_timed());
-        let times = clock.map_or(&[][..], |clock| &clock.readings[self.times_taken..]).to_vec();
-        self.times_taken += times.len();
-        times
     }
 
     /// The name of the column being read, if the file gives one.

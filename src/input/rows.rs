@@ -1,11 +1,13 @@
 //! What is kept about each row beside its value, so that the table can be judged as a whole.
 
-use super::Place;
 use super::cell::Cell;
+use super::{Place, Problem, limits};
 use std::collections::HashMap;
 
 /// A column with more values than this is no key.
 const MOST_LABELS: usize = 64;
+/// A column with more values than this numbers the rows, unless the user says otherwise.
+const MOST_GUESSED_REPLICATIONS: usize = 5000;
 
 /// How much is known about a column that may advance from row to row.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -16,7 +18,7 @@ pub enum Trust {
     NamedAsCounter,
     /// The format says that it advances.
     Declared,
-    /// It is `--time`.
+    /// The user named it, to weight the values.
     Weighs,
 }
 
@@ -28,6 +30,10 @@ pub struct Clock {
 }
 
 impl Clock {
+    pub fn is_named(&self) -> bool {
+        self.trust > Trust::Guessed
+    }
+
     /// Whether its name or its first readings show it to be a clock. A bad one is soon dropped.
     pub fn is_credible(&self) -> bool {
         let opening = self.readings.get(..10).unwrap_or_default();
@@ -52,10 +58,10 @@ pub struct Key {
     /// Its values in the order of their first rows.
     pub labels: Vec<String>,
     /// For each row, its value's place in `labels`.
-    pub ids: Vec<u16>,
+    pub ids: Vec<u32>,
     pub has_summary_label: bool,
     spellings: Vec<Vec<u8>>,
-    places: HashMap<Vec<u8>, u16>,
+    places: HashMap<Vec<u8>, u32>,
     last: usize,
 }
 
@@ -64,19 +70,23 @@ impl Key {
         Self { column, ..Self::default() }
     }
 
+    pub fn label_of(&self, row: usize) -> &str {
+        &self.labels[self.ids[row] as usize]
+    }
+
     /// The id of a value that has been seen. Rows mostly repeat the last value, or take the next.
     #[inline]
-    pub fn id_of(&mut self, spelling: &[u8]) -> Option<u16> {
+    pub fn id_of(&mut self, spelling: &[u8]) -> Option<u32> {
         let is_at =
             |at: usize| self.spellings.get(at).is_some_and(|known| known.iter().eq(spelling));
         if !is_at(self.last) {
             self.last = match self.spellings.len() {
                 _ if is_at(self.last + 1) => self.last + 1,
                 ..=8 => (0..self.spellings.len()).find(|&at| is_at(at))?,
-                _ => usize::from(*self.places.get(spelling)?),
+                _ => *self.places.get(spelling)? as usize,
             };
         }
-        Some(self.last as u16)
+        Some(self.last as u32)
     }
 
     #[inline]
@@ -90,18 +100,14 @@ impl Key {
             }
         };
         let id = self.id_of(spelling).unwrap_or_else(|| {
-            let id = self.labels.len() as u16;
-            self.labels.push(cell.shown());
+            let id = self.labels.len() as u32;
+            self.labels.push(cell.in_full());
             self.has_summary_label |= super::names::is_summary(spelling);
             self.spellings.push(spelling.to_vec());
             self.places.insert(spelling.to_vec(), id);
             id
         });
         self.ids.push(id);
-    }
-
-    pub fn has_too_many(&self) -> bool {
-        self.labels.len() > MOST_LABELS
     }
 }
 
@@ -143,11 +149,54 @@ pub struct Rows {
     pub by: Option<(Key, bool)>,
     /// Rows with a label such as `Total`.
     pub labelled_as_summary: Vec<usize>,
-    pub weights: Option<Vec<f64>>,
+    /// The columns that the user named to tell scenarios apart.
+    pub groups: Vec<Key>,
+    /// The column whose value the rows of one histogram share.
+    pub interval: Option<Key>,
+    /// The column of weights, and their logarithms.
+    pub weights: Option<(usize, Vec<f64>)>,
+    /// Whether that column holds the logarithms itself.
+    pub are_logarithms: bool,
+    pub denominators: Option<(usize, Vec<f64>)>,
+    pub counts: Option<(usize, Vec<f64>)>,
+    /// The rows that fail a condition, and are kept only because they take up time.
+    pub excluded: Vec<usize>,
+    /// Whether a condition has `<` or `>` in it.
+    pub has_comparison: bool,
     /// Further columns of values, with NaN where a row has none.
     pub others: Vec<(usize, Vec<f64>)>,
     /// Whether the user wants one series, whatever the other columns say.
     pub is_pooled: bool,
     /// Whether each value holds up to its time, and not from it.
     pub holds_backward: bool,
+}
+
+impl Rows {
+    /// The columns of the weights, the denominators and the counts.
+    pub fn companion_columns(&self) -> [Option<usize>; 3] {
+        [&self.weights, &self.denominators, &self.counts].map(|one| Some(one.as_ref()?.0))
+    }
+
+    /// Notes the labels of the row whose cells `row` gives.
+    #[inline]
+    pub fn push_labels<'a>(&mut self, row: &impl Fn(usize) -> Cell<'a>) -> Result<(), Problem> {
+        self.keys.retain_mut(|key| {
+            key.push(row(key.column));
+            key.labels.len() <= MOST_LABELS
+        });
+        self.interval.iter_mut().for_each(|key| key.push(row(key.column)));
+        for key in &mut self.groups {
+            key.push(row(key.column));
+            limits::GROUPS.check(key.labels.len() as u64)?;
+        }
+        if let Some((key, is_given)) = &mut self.by {
+            key.push(row(key.column));
+            if *is_given {
+                limits::REPLICATIONS.check(key.labels.len() as u64)?;
+            } else if key.labels.len() > MOST_GUESSED_REPLICATIONS {
+                self.by = None;
+            }
+        }
+        Ok(())
+    }
 }

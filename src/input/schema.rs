@@ -2,6 +2,7 @@
 
 use super::Problem;
 use super::wording::{excerpt, list};
+use crate::base::Keyword;
 
 pub struct Schema {
     /// Empty for a column without a name.
@@ -40,7 +41,7 @@ impl Schema {
 
     /// The column that `given` means: by exact name, else by number, else by name in any case, else
     /// by the end of a nested name.
-    pub fn find(&self, option: &'static str, given: &str) -> Result<usize, Problem> {
+    pub fn find(&self, option: Keyword, given: &str) -> Result<usize, Problem> {
         let all = 0..self.names.len();
         let named = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
             all.clone().filter(|&at| same(&self.names[at])).collect()

@@ -1,7 +1,7 @@
 //! Spreadsheets. A sheet is written out as text, a row to a line, and read like any other table.
 
 use super::wording::{excerpt, list};
-use super::{Buffer, Note, Opened, Problem, ReadOptions, Result, limits, text};
+use super::{Buffer, Note, Opened, Problem, Reading, Result, limits, text};
 use crate::base::text::shortest;
 use crate::system::guard::guarded;
 use calamine::{Data, Range, Reader};
@@ -23,7 +23,7 @@ pub fn find(what: &str, names: &[&str], given: &str) -> Result<usize, Problem> {
     )
 }
 
-pub fn open(bytes: Rc<[u8]>, options: &ReadOptions) -> Result<Opened> {
+pub fn open(bytes: Rc<[u8]>, options: &Reading) -> Result<Opened> {
     let damaged = |cause| Problem::damaged("workbook's", cause);
     let mut workbook =
         guarded(|| calamine::open_workbook_auto_from_rs(Cursor::new(bytes))).map_err(damaged)?;
@@ -62,7 +62,7 @@ pub fn open(bytes: Rc<[u8]>, options: &ReadOptions) -> Result<Opened> {
             })?
         }
     };
-    let as_text = ReadOptions { delimiter: Some('\t'), ..options.clone() };
+    let as_text = options.with(|own| own.delimiter = Some('\t'));
     let (source, mut picker) = text::open(Buffer::of(lines(&sheet)?), &as_text)?;
     if options.sheet.is_none() && names.len() > 1 {
         picker.notes.push(Note::Sheet(excerpt(name.as_bytes())));

@@ -1,9 +1,11 @@
 //! A procedure with its settings, and the checks that every run of one goes through.
 
-use super::transform::{NEEDS_BANDWIDTH, Transform};
+use super::transform::{LEAST_NEAR, NEEDS_BANDWIDTH, Transform};
 use super::{Checks, Procedure, ProcedureKind, guard};
 use crate::base::parameters::Refusal;
-use crate::base::{DensityEstimator, Goal, Interval, Invalid, Parameters, Stop, Value, Warning};
+use crate::base::{
+    DensityEstimator, Goal, Interval, Invalid, Parameters, Stop, Target, Value, Warning,
+};
 use crate::series::Data;
 use std::sync::Arc;
 
@@ -69,10 +71,10 @@ impl ConfiguredProcedure {
 
     pub(crate) fn objection(&self, goal: &Goal) -> Option<String> {
         let name = self.kind.name;
-        if !self.kind.targets.include(goal.target) {
-            let wanted = match goal.target.p() {
-                Some(_) => "quantiles".into(),
-                None => format!("the {}", goal.target),
+        if !self.kind.estimates(goal.target) {
+            let wanted = match goal.target {
+                Target::Quantile(_) => "quantiles".into(),
+                _ => format!("the {}", goal.target),
             };
             return Some(format!("`{name}` cannot estimate {wanted}"));
         }
@@ -104,7 +106,7 @@ impl ConfiguredProcedure {
         let count = self.series_count();
         let length = self.samples().map(|samples| samples / count);
         let transform = match self.kind.own_checks {
-            Checks::All => None,
+            Checks::All | Checks::Transforms => None,
             _ => Transform::of(goal.target, data, count, length)?,
         };
         let Some(transform) = transform else { return self.run_as_given(data, goal) };
@@ -119,7 +121,7 @@ impl ConfiguredProcedure {
             series.for_each_piece(range.clone(), |piece| evidence.add(piece))?;
         }
         if self.guarded {
-            evidence.require_enough()?;
+            evidence.require_enough(LEAST_NEAR)?;
         }
         Ok(evidence.finish(result?))
     }

@@ -17,7 +17,7 @@ pub enum Targets {
 }
 
 impl Targets {
-    pub(crate) fn include(self, target: Target) -> bool {
+    fn include(self, target: Target) -> bool {
         self == Self::Both || (self == Self::Mean) == target.p().is_none()
     }
 }
@@ -48,7 +48,7 @@ impl Sampling {
 
 /// How closely a procedure follows its authors.
 #[derive(Clone, Copy)]
-pub(crate) enum Source {
+pub(crate) enum Provenance {
     /// Written from this paper, which we have read.
     Paper(&'static str),
     /// Rebuilt from second-hand descriptions of this work.
@@ -63,6 +63,8 @@ pub(crate) enum Checks {
     None,
     /// Whether its run is long enough, and whether its values are tied.
     LengthAndTies,
+    /// Those, and it takes the values as they are for a chance or a density.
+    Transforms,
     All,
 }
 
@@ -73,7 +75,7 @@ pub struct ProcedureKind {
     pub(crate) summary: &'static str,
     pub(crate) targets: Targets,
     pub(crate) sampling: Sampling,
-    pub(crate) source: Source,
+    pub(crate) source: Provenance,
     /// The constants and readings that are our choice.
     pub(crate) ours: &'static str,
     /// The parameter that holds the number of independent series, if it uses several.
@@ -82,6 +84,7 @@ pub struct ProcedureKind {
     /// Whether it takes one series or several, and `samples` or none, as a user's program may.
     pub(crate) is_adaptable: bool,
     pub(crate) own_checks: Checks,
+    pub(crate) has_tail_means: bool,
     pub(crate) builder: Builder<dyn Procedure>,
 }
 
@@ -126,12 +129,13 @@ impl ProcedureKind {
             summary,
             targets,
             sampling,
-            source: Source::Own,
+            source: Provenance::Own,
             ours: "",
             series_parameter: None,
             needs_regeneration: false,
             is_adaptable: false,
             own_checks: Checks::None,
+            has_tail_means: false,
             builder,
         }
     }
@@ -144,17 +148,29 @@ impl ProcedureKind {
     }
 
     pub(crate) fn serves(&self, goal: &Goal) -> bool {
-        self.targets.include(goal.target) && self.sampling.accepts(goal.precision)
+        self.estimates(goal.target) && self.sampling.accepts(goal.precision)
+    }
+
+    pub(crate) fn estimates(&self, target: Target) -> bool {
+        match target {
+            Target::TailMean(_) => self.has_tail_means,
+            _ => self.targets.include(target),
+        }
+    }
+
+    pub(crate) const fn with_tail_means(mut self) -> Self {
+        self.has_tail_means = true;
+        self
     }
 
     pub(crate) const fn following(mut self, paper: &'static str, ours: &'static str) -> Self {
-        self.source = Source::Paper(paper);
+        self.source = Provenance::Paper(paper);
         self.ours = ours;
         self
     }
 
     pub(crate) const fn reconstructing(mut self, work: &'static str, ours: &'static str) -> Self {
-        self.source = Source::Reconstruction(work);
+        self.source = Provenance::Reconstruction(work);
         self.ours = ours;
         self
     }

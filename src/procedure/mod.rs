@@ -13,7 +13,7 @@ mod tests;
 pub(crate) mod transform;
 
 pub use configured::ConfiguredProcedure;
-pub(crate) use kind::{Checks, Source};
+pub(crate) use kind::{Checks, Provenance};
 pub use kind::{ProcedureKind, Sampling, Targets};
 
 use crate::base::{Goal, Interval, Stop};

@@ -4,12 +4,12 @@ use crate::base::text::{counted, grouped, significant};
 use crate::base::{DensityEstimator, Interval, Invalid, Stop, Target, Warning};
 use crate::kernel::{Extremes, exp};
 use crate::process::Process;
-use crate::series::{Data, Series};
+use crate::series::{Data, Run, Series};
 use crate::stats::standard_deviation;
 use std::f64::consts::TAU;
 
 /// The fewest values on each side of a threshold, or within a bandwidth of a point.
-const LEAST_VALUES: usize = 50;
+pub(crate) const LEAST_NEAR: usize = 50;
 /// A kernel reaches about this many bandwidths.
 const REACH: f64 = 3.0;
 /// The most values from which a bandwidth is chosen.
@@ -35,17 +35,15 @@ impl<'a> Transform<'a> {
         length: Option<usize>,
     ) -> Result<Option<Self>, Stop> {
         let (at, estimator) = match target {
-            Target::Mean | Target::Quantile(_) => return Ok(None),
+            Target::Mean | Target::Quantile(_) | Target::TailMean(_) => return Ok(None),
             Target::Exceeds(x) => return Ok(Some(Self::Indicator { threshold: x.value() })),
             Target::Density(x, estimator) => (x.value(), estimator),
         };
         if estimator == DensityEstimator::LOOK_AHEAD {
             let process = data.process().filter(|process| process.next_density(at, at).is_some());
-            let reason = "the look-ahead estimator needs a process that knows the density of its \
-                          next value; use the kernel";
             return Ok(Some(Self::LookAhead {
                 at,
-                process: process.ok_or(Invalid(reason.into()))?,
+                process: process.ok_or(Invalid(NEEDS_PROCESS.into()))?,
             }));
         }
         let bandwidth = match (estimator.bandwidth(), length) {
@@ -54,6 +52,29 @@ impl<'a> Transform<'a> {
             (None, None) => return Err(Invalid(NEEDS_BANDWIDTH.into()).into()),
         };
         Ok(Some(Self::Kernel { at, bandwidth }))
+    }
+
+    /// The same for `runs` in memory, which were `total` values with their warm-up.
+    pub fn of_runs(target: Target, runs: &[Run], total: usize) -> Result<Option<Self>, Stop> {
+        let Target::Density(x, estimator) = target else {
+            return Ok(target.x().map(|threshold| Self::Indicator { threshold }));
+        };
+        if estimator == DensityEstimator::LOOK_AHEAD {
+            return Err(Invalid(NEEDS_PROCESS.into()).into());
+        }
+        let from_data = || {
+            let stride = total.div_ceil(2 * MOST_FOR_BANDWIDTH);
+            let half = (total / runs.len()).div_ceil(2);
+            let later = runs.iter().flat_map(|run| run.last_periods(half, 1.0).pieces());
+            rule_of_thumb(
+                later.flat_map(|piece| piece.iter().step_by(stride)).copied().collect(),
+                total,
+            )
+        };
+        Ok(Some(Self::Kernel {
+            at: x.value(),
+            bandwidth: estimator.bandwidth().map_or_else(from_data, Ok)?,
+        }))
     }
 
     pub fn apply(self, x: f64) -> f64 {
@@ -73,7 +94,9 @@ impl<'a> Transform<'a> {
     }
 }
 
-pub(super) const NEEDS_BANDWIDTH: &str =
+const NEEDS_PROCESS: &str = "the look-ahead estimator needs a process that knows the density of its \
+                             next value; use the kernel";
+pub(crate) const NEEDS_BANDWIDTH: &str =
     "a run that grows cannot choose the bandwidth for a density; give `bandwidth`";
 
 /// 0.9 min(s, IQR/1.34) n^(−1/3). Silverman's rule has the power −1/5, and its bias would stay as
@@ -90,6 +113,10 @@ fn default_bandwidth(sections: &mut [Series], length: usize) -> Result<f64, Stop
             values.extend(piece.iter().step_by(stride));
         })?;
     }
+    rule_of_thumb(values, total)
+}
+
+fn rule_of_thumb(mut values: Vec<f64>, total: usize) -> Result<f64, Stop> {
     values.sort_by(f64::total_cmp);
     let between_quartiles = values[3 * values.len() / 4] - values[values.len() / 4];
     let spreads = [standard_deviation(&values), between_quartiles / 1.34];
@@ -124,7 +151,7 @@ impl Evidence<'_> {
     }
 
     /// Refuses values that are too few where it matters, or too coarse for a density.
-    pub fn require_enough(&mut self) -> Result<(), Stop> {
+    pub fn require_enough(&mut self, least: usize) -> Result<(), Stop> {
         let (found, place) = match self.transform {
             Transform::Indicator { .. } if 2 * self.above < self.count => {
                 (self.above, "above the threshold".into())
@@ -139,15 +166,13 @@ impl Evidence<'_> {
         };
         if found == 0 {
             return Err(Stop::TestsFailed(format!(
-                "none of the {} is {place}, and at least {LEAST_VALUES} must be; check its units, \
+                "none of the {} is {place}, and at least {least} must be; check its units, \
                  or run much longer",
                 counted(self.count, "value")
             )));
         }
-        if found < LEAST_VALUES {
-            return Err(Stop::NeedsMoreData {
-                needed: (self.count * LEAST_VALUES).div_ceil(found),
-            });
+        if found < least {
+            return Err(Stop::NeedsMoreData { needed: (self.count * least).div_ceil(found) });
         }
         self.near.sort_by(f64::total_cmp);
         let most_tied = self.near.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(0);

@@ -5,6 +5,7 @@ pub(crate) mod autoregression;
 pub(crate) mod central_server;
 pub(crate) mod ear1;
 pub(crate) mod iid;
+mod integrals;
 pub(crate) mod inventory;
 mod law;
 pub(crate) mod markov_chain;
@@ -13,23 +14,26 @@ pub(crate) mod mg1;
 mod mg1_marginal;
 mod mg1_queue;
 pub(crate) mod mm1;
+pub(crate) mod mm1_day;
 pub(crate) mod mmc;
 pub(crate) mod mmpp;
 pub(crate) mod number_in_system;
 mod rates;
 mod reading;
+pub(crate) mod shaped;
 mod single_server;
 mod skewed_ar1;
+pub(crate) mod slow;
 mod stepped;
 pub(crate) mod tandem;
 #[cfg(test)]
 mod tests;
 
 #[cfg(feature = "study")]
-pub(crate) use law::is_on_atom;
+pub(crate) use {integrals::tail_mean, law::is_on_atom};
 
 use crate::base::parameters::Builder;
-use crate::base::{Cancel, Parameters, Stop, Target};
+use crate::base::{Cancel, Parameters, Recording, Stop, Target};
 use crate::kernel::{Scratch, TILE, with_scratch};
 use crate::random::Stream;
 
@@ -73,6 +77,21 @@ pub trait Process: Send + Sync {
     /// Whether the path may start afresh at each value of zero, as regenerative methods need.
     fn may_regenerate_at_zero(&self) -> bool {
         false
+    }
+
+    /// Whether each path is a whole episode that ends by itself, as a day does.
+    fn is_terminating(&self) -> bool {
+        false
+    }
+
+    /// Whether its values go with times, weights or denominators. Only `auto` can then read it.
+    fn has_columns(&self) -> bool {
+        false
+    }
+
+    /// The first `values` of the path on `stream`, with those columns beside them.
+    fn record(&self, values: Vec<f64>, _stream: Stream) -> Recording {
+        Recording::new(values)
     }
 }
 

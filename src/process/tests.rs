@@ -193,3 +193,53 @@ fn an_autoregression_of_any_order_follows_its_recursion() {
         }
     }
 }
+
+fn from_toml(kind: &str, table: &str) -> Box<dyn crate::process::Process> {
+    let Value::Table(settings) = crate::spec::parse_value(table) else { panic!("{table}") };
+    let settings: Vec<_> =
+        settings.iter().map(|(key, value)| (key.as_str(), value.clone())).collect();
+    Registry::builtin().process(kind, &settings).unwrap()
+}
+
+#[test]
+fn shapes_and_tails_have_their_closed_forms() {
+    let shaped = |rest: &str| {
+        from_toml(
+            "shaped",
+            &format!("{{ of = {{ kind = 'iid', distribution = 'normal' }}, {rest} }}"),
+        )
+    };
+    let waits = "{ kind = 'mm1', arrival_rate = 0.8, service_rate = 1 }";
+    let waiting = from_toml("shaped", &format!("{{ of = {waits}, above = 0 }}"));
+    let tilted = shaped("weighting = 'times', tilt = 0.5");
+    let z = 1.644_853_626_951_472;
+    for (ours, exact) in [
+        (shaped("exponentiate = true").mean(), libm::exp(0.5)),
+        (shaped("level_sd = 2").quantile(0.95), z * 5f64.sqrt()),
+        (shaped("cycle_period = 9, cycle_height = 50, cycle_share = 0.1").quantile(0.95), 50.0),
+        (tilted.mean(), 0.5),
+        (tilted.quantile(0.95), 0.5 + z),
+        // A wait that is not zero is exponential, with the rate μ − λ.
+        (waiting.mean(), 5.0),
+        (waiting.quantile(0.5), 5.0 * std::f64::consts::LN_2),
+        (super::tail_mean(&*queue("mm1", 0.8), 0.99), 5.0 * libm::log(80.0) + 5.0),
+        (super::tail_mean(&*shaped("tilt = 0"), 0.05), -2.062_712_807_5),
+    ] {
+        assert!((ours.unwrap() / exact - 1.0).abs() < 2e-5, "{ours:?} for {exact}");
+    }
+}
+
+#[test]
+fn a_day_s_exact_values_are_those_of_its_customers() {
+    let day = from_toml("mm1_day", "{ arrival_rate = 0.9, service_rate = 1, open_for = 100 }");
+    let (mean, edge) = (day.mean().unwrap(), day.quantile(0.95).unwrap());
+    let (mut excess, mut beyond) = (Vec::new(), Vec::new());
+    for replication in 0..20_000 {
+        let mut waits = [0.0; 400];
+        let count = day.start(Stream::new(1, replication)).unwrap().fill(&mut waits).unwrap();
+        excess.push(waits[..count].iter().map(|wait| wait - mean).sum());
+        beyond.push(waits[..count].iter().map(|wait| f64::from(*wait > edge) - 0.05).sum());
+    }
+    assert_mean_is(&excess, 0.0, "the mean");
+    assert_mean_is(&beyond, 0.0, "the 0.95-quantile");
+}

@@ -48,6 +48,11 @@ impl Stream {
         Self { substream, ..self }
     }
 
+    /// A stream for a side `purpose` of the same path, which no address of a study gives.
+    pub(crate) fn for_purpose(self, purpose: u64) -> Self {
+        Self { seed: scatter(self.seed ^ scatter(purpose)) | 1 << 63, ..self }
+    }
+
     /// Distinct addresses give distinct states, and no address gives the state of zeros.
     fn state(self) -> [u64; 4] {
         let first = scatter(self.seed);

@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::base::parameters::Parameter;
-use crate::procedure::{ProcedureKind, Sampling, Source, Targets};
+use crate::procedure::{ProcedureKind, Provenance, Sampling, Targets};
 use crate::process::ProcessKind;
 
 /// Whether a kind makes values or intervals.
@@ -54,10 +54,10 @@ impl Kind {
             summary: kind.summary,
             role: Role::Procedure(kind.targets, kind.sampling),
             source: match kind.source {
-                Source::Paper(work) | Source::Reconstruction(work) => Some(work),
-                Source::Own => None,
+                Provenance::Paper(work) | Provenance::Reconstruction(work) => Some(work),
+                Provenance::Own => None,
             },
-            is_reconstruction: matches!(kind.source, Source::Reconstruction(_)),
+            is_reconstruction: matches!(kind.source, Provenance::Reconstruction(_)),
             own_choices: kind.ours,
             parameters: kind.declared(),
         }

@@ -26,6 +26,9 @@ const PROCESSES: &[ProcessKind] = &[
     process::markov_chain::KIND,
     process::inventory::KIND,
     process::metropolis::KIND,
+    process::mm1_day::KIND,
+    process::slow::AR1_SUM,
+    process::slow::RANDOM_WALK,
     #[cfg(feature = "study")]
     crate::command::PROCESS,
 ];
@@ -78,15 +81,25 @@ fn find<'k, K>(
 impl Registry {
     /// All kinds of [`Self::builtin`] but `auto`, which is an analysis and so is added there.
     pub(crate) fn without_auto() -> Self {
-        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }
+        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }.with_shaped()
+    }
+
+    /// Lets `shaped` wrap every other kind. A user's command is left out, since a study must be
+    /// able to show each command that it will run.
+    fn with_shaped(mut self) -> Self {
+        self.processes.retain(|kind| kind.name != process::shaped::NAME);
+        let inner = self.processes.iter().filter(|kind| kind.name != "command").cloned().collect();
+        self.processes.push(process::shaped::kind(inner));
+        self
     }
 
     /// Adds a kind of process, in place of any with the same name.
     #[must_use]
     pub fn with_process(mut self, kind: ProcessKind) -> Self {
         self.processes.retain(|known| known.name != kind.name);
+        let is_own_shaped = kind.name == process::shaped::NAME;
         self.processes.push(kind);
-        self
+        if is_own_shaped { self } else { self.with_shaped() }
     }
 
     /// Adds a kind of procedure, in place of any with the same name.

@@ -1,13 +1,14 @@
 //! What `analyze` prints.
 
+use super::answer_table;
 use super::numbers::{level, to_within};
-use crate::analysis::{About, Analysis, Answer};
+use crate::analysis::{Analysis, Answer, Finding, Severity};
 use crate::base::Interval;
-use crate::base::text::{counted, grouped, shortest, significant, wrapped};
+use crate::base::text::{counted, distinct_by, grouped, significant, wrapped};
 
 type Line = (&'static str, String);
 
-fn interval_lines(interval: &Interval, answer: &Answer, about: &About) -> [Line; 4] {
+fn interval_lines(interval: &Interval, answer: &Answer) -> [Line; 4] {
     let half = interval.half_length();
     let [estimate, lower, upper] =
         [interval.estimate, interval.lower, interval.upper].map(|x| to_within(x, half, 2));
@@ -17,13 +18,14 @@ fn interval_lines(interval: &Interval, answer: &Answer, about: &About) -> [Line;
     let confidence = level(answer.confidence);
     let half = significant(half, 3);
 
-    let dropped = about.dropped * about.series;
-    let unit = if about.slot.is_some() { "time slot" } else { "value" };
-    let total = about.slot.map_or(about.observations, |_| about.length * about.series + dropped);
-    let used = grouped(interval.sample_size + dropped);
-    let batches = match interval.batches {
-        0 => String::new(),
-        count => format!(", in {} batches of {}", grouped(count), grouped(interval.batch_size)),
+    let unit = if answer.time_slot.is_some() { "time slot" } else { "value" };
+    let used = answer.sample_size.unwrap_or(0);
+    let total = if answer.time_slot.is_some() { used } else { answer.observations };
+    let batches = match (interval.batches, answer.batch_size) {
+        (1.., Some(size @ 2..)) => {
+            format!(", in {} batches of {}", grouped(interval.batches), grouped(size))
+        }
+        _ => String::new(),
     };
     [
         ("estimate", estimate),
@@ -31,51 +33,107 @@ fn interval_lines(interval: &Interval, answer: &Answer, about: &About) -> [Line;
             "interval",
             format!("[{lower}, {upper}] at {confidence} confidence (half-length {half}{share})"),
         ),
-        ("warm-up", format!("{} dropped", counted(interval.warmup + dropped, unit))),
-        ("data used", format!("{used} of {}{batches}", counted(total, unit))),
+        ("warm-up", format!("{} dropped", counted(answer.warmup.unwrap_or(0), unit))),
+        ("data used", format!("{} of {}{batches}", grouped(used), counted(total, unit))),
     ]
 }
 
-fn lines(answer: &Answer, about: &About) -> Vec<Line> {
-    let mut lines = Vec::new();
-    if let Some(interval) = &answer.interval {
-        lines.extend(interval_lines(interval, answer, about));
-    } else {
-        let read = counted(about.observations, "value");
-        let observed =
-            |x| format!("{} in the {read} read, which is not a steady-state estimate", shortest(x));
-        lines.extend(answer.estimate.map(|x| ("observed", observed(x))));
-        lines.push(("interval", "none".into()));
+/// Whether a finding is about the data, and so is the same for every target.
+fn is_remark(finding: &Finding) -> bool {
+    !finding.has_code() && finding.severity() != Severity::Problem
+}
+
+fn label(finding: &Finding) -> &'static str {
+    match finding.severity() {
+        Severity::Note => "note",
+        Severity::Warning => "warning",
+        Severity::Problem => "problem",
     }
-    lines.extend(
-        about
-            .slot
-            .map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))),
-    );
-    lines.push(("procedure", answer.procedure.into()));
-    let warnings = answer.interval.iter().flat_map(|interval| &interval.warnings);
-    for (warning, sentence) in warnings.zip(&answer.warnings) {
-        lines.push((if warning.asks_for_action() { "warning" } else { "note" }, sentence.clone()));
-    }
-    lines.extend(answer.reason.clone().map(|reason| ("problem", reason)));
-    lines
 }
 
 impl Analysis<'_> {
+    /// Whether the answers are for several columns or groups, and so are shown as a table.
+    pub fn is_table(&self) -> bool {
+        self.answers[0].column.is_some() || !self.answers[0].group.is_empty()
+    }
+
+    /// What was assumed or is doubtful in the data, which [`to_text`](Self::to_text) leaves out.
+    pub fn remarks(&self) -> Vec<&Finding> {
+        if self.is_table() {
+            return self.remarks.iter().collect();
+        }
+        let all = self.answers.iter().flat_map(|answer| &answer.findings);
+        distinct_by(all.filter(|one| is_remark(one)), |one| one.message().to_string())
+    }
+
+    fn block(&self, answer: &Answer, is_shown: fn(&Finding) -> bool) -> String {
+        let mut lines = Vec::new();
+        if let Some(interval) = &answer.interval {
+            lines.extend(interval_lines(interval, answer));
+        } else {
+            let read = counted(answer.observations, "value");
+            let observed = |x| {
+                format!(
+                    "{} in the {read} read, which is not a steady-state estimate",
+                    significant(x, 5)
+                )
+            };
+            lines.extend(answer.estimate.map(|x| ("observed", observed(x))));
+            lines.push(("interval", "none".into()));
+        }
+        lines.extend(
+            answer
+                .time_slot
+                .map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))),
+        );
+        lines.push(("procedure", answer.procedure.into()));
+        let shown = answer.findings.iter().filter(|finding| is_shown(finding));
+        lines.extend(
+            shown.map(|finding| (label(finding), finding.message().spelled(self.spelling))),
+        );
+
+        let link = if answer.p.is_some() && answer.target != "quantile" || answer.x.is_some() {
+            "in"
+        } else {
+            "of"
+        };
+        let row = if self.is_table() {
+            format!("{} in ", answer_table::row_name(answer))
+        } else {
+            String::new()
+        };
+        let heading = format!("The {} {link} {row}{}", self.target_name(answer), self.name);
+        lines.iter().fold(heading, |block, (name, text)| {
+            block + "\n" + &wrapped(&format!("  {name:10} {text}"), 13)
+        })
+    }
+
+    pub(super) fn target_name(&self, answer: &Answer) -> String {
+        if answer.is_ratio { "ratio".into() } else { answer.goal.target.to_string() }
+    }
+
+    /// One of the answers in words, with every remark on its data.
+    pub fn describe(&self, answer: &Answer) -> String {
+        self.block(answer, |_| true)
+    }
+
+    /// The sentence that ends the text, if the intervals hold together.
+    pub fn closing(&self) -> Option<String> {
+        let together = self.answers[0].simultaneous_confidence?;
+        Some(format!("Together the intervals have at least {} confidence.", level(together)))
+    }
+
     /// What `harness analyze` prints.
     pub fn to_text(&self) -> String {
-        let block = |answer: &Answer| {
-            let link = if answer.x.is_some() { "in" } else { "of" };
-            let mut block = format!("The {} {link} {}", answer.goal.target, self.about.name);
-            for (name, text) in lines(answer, &self.about) {
-                block = block + "\n" + &wrapped(&format!("  {name:10} {text}"), 13);
-            }
-            block
+        let blocks = match self.is_table() {
+            true => answer_table::blocks(self),
+            false => self
+                .answers
+                .iter()
+                .map(|answer| self.block(answer, |one| !is_remark(one)))
+                .collect(),
         };
-        let closing = self.answers[0].simultaneous_confidence.map(|together| {
-            format!("Together the intervals have at least {} confidence.", level(together))
-        });
-        self.answers.iter().map(block).chain(closing).collect::<Vec<_>>().join("\n\n")
+        blocks.into_iter().chain(self.closing()).collect::<Vec<_>>().join("\n\n")
     }
 
     /// What `harness analyze --json` prints.

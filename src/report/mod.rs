@@ -1,5 +1,6 @@
 //! Tables, plots and the page that holds them.
 
+pub(crate) mod answer_table;
 mod answers;
 pub(crate) mod check;
 mod csv_files;

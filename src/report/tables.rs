@@ -2,6 +2,7 @@
 
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{Sheet, Style, Text};
+use crate::base::Target;
 use crate::base::text::{counted, gathered, grouped};
 use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure, Summary};
@@ -20,7 +21,10 @@ const SHOWN: [(Measure, &str); 9] = [
 ];
 
 pub(super) fn target(cell: &Cell) -> String {
-    cell.goal.target.p().map_or(cell.goal.target.to_string(), |p| p.to_string())
+    match cell.goal.target {
+        Target::Quantile(p) => p.value().to_string(),
+        other => other.to_string(),
+    }
 }
 
 pub(super) fn precision(cell: &Cell) -> String {

@@ -104,7 +104,7 @@ impl AreaFinder {
                 Some(*sum)
             }));
         }
-        let ledger = series.store.ledger().clone();
+        let budget = series.store.budget().clone();
         let range = batches.batch(index);
         let (values, extremes) = series.store.contiguous(range.clone())?;
         let batch = Batch { values, extremes, start: range.start };
@@ -113,7 +113,7 @@ impl AreaFinder {
             |difference| 0.75 * difference,
         );
         let walker = &mut series.order.walker;
-        let walk = Walk::new(walker, &ledger, batch, p, self.quantiles[index], reach)?;
+        let walk = Walk::new(walker, &budget, batch, p, self.quantiles[index], reach)?;
         let running_weights = &self.running_weights[..];
         let sum = match weight {
             Weight::Constant => 3f64.sqrt() * walk.sum(|k| (k * (k + 1)) as i64 as f64)?,

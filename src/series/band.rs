@@ -3,10 +3,10 @@
 //! A band widens by slices, each taken from the values that remain when it is needed. So a value
 //! is sorted at most once, and only if the quantile comes near it before it is removed.
 
-use super::ledger::Ledger;
 use super::list::{DOWN, List, UP};
+use super::memory_budget::MemoryBudget;
 use super::ranking::{self, Ranking};
-use super::runs;
+use super::reaching_blocks;
 use crate::base::Stop;
 use crate::kernel::{BLOCK, Bracket, Extremes, classify, vectorized};
 use std::ops::Range;
@@ -52,7 +52,7 @@ pub(super) struct Band {
     width: f64,
     ranking: Ranking,
     runs: Vec<Range<usize>>,
-    /// The fullest slice that the ledger knows of.
+    /// The fullest slice that the budget knows of.
     fullest: usize,
 }
 
@@ -63,11 +63,11 @@ const FEW_LEFT: usize = 256;
 
 impl Band {
     /// Makes room for batches of `length`.
-    pub fn prepare(&mut self, length: usize, ledger: &Ledger) -> Result<(), Stop> {
+    pub fn prepare(&mut self, length: usize, budget: &MemoryBudget) -> Result<(), Stop> {
         // The masks of a block, its run and the walk's word for it come to less than a byte a value.
         const BYTES_EACH: usize = size_of::<i32>() + 1;
         if length > self.ranks.len() {
-            ledger.claim((length - self.ranks.len()) * BYTES_EACH)?;
+            budget.claim((length - self.ranks.len()) * BYTES_EACH)?;
             self.ranks.resize(length, 0);
         }
         Ok(())
@@ -80,13 +80,13 @@ impl Band {
         batch: Batch,
         centre: f64,
         reach: f64,
-        ledger: &Ledger,
+        budget: &MemoryBudget,
     ) -> Result<usize, Stop> {
         let bracket = Bracket::around(centre, reach);
         self.limits[DOWN] = bracket.low;
         self.limits[UP] = bracket.high;
         self.width = (2.0 * reach).max(f64::MIN_POSITIVE);
-        self.list.clear(ledger)?;
+        self.list.clear(budget)?;
         self.sides.clear();
         self.sides.extend(
             batch.blocks().iter().map(|block| Sides {
@@ -97,12 +97,17 @@ impl Band {
         let below = self.gather(batch, bracket, |sides, below, inside| {
             *sides = Sides { below, inside };
         });
-        self.link(batch, UP, ledger)?;
+        self.link(batch, UP, budget)?;
         Ok(below)
     }
 
     /// Adds at least one value of `batch` in `direction`, where there must be one.
-    pub fn widen(&mut self, batch: Batch, direction: usize, ledger: &Ledger) -> Result<(), Stop> {
+    pub fn widen(
+        &mut self,
+        batch: Batch,
+        direction: usize,
+        budget: &MemoryBudget,
+    ) -> Result<(), Stop> {
         loop {
             let step = SLICE_WIDTH * self.width;
             self.width += step;
@@ -121,7 +126,7 @@ impl Band {
                 sides.inside |= inside;
             });
             if self.ranking.len() > 0 {
-                return self.link(batch, direction, ledger);
+                return self.link(batch, direction, budget);
             }
             self.width *= 4.0;
         }
@@ -137,13 +142,13 @@ impl Band {
         update: impl Fn(&mut Sides, u64, u64),
     ) -> usize {
         let range = batch.start..batch.start + batch.values.len();
-        let mut count = runs::find(batch.extremes, range, bracket, &mut self.runs);
+        let mut count = reaching_blocks::find(batch.extremes, range, bracket, &mut self.runs);
         self.ranking.start(bracket);
         vectorized(
             #[inline(always)]
             || {
                 for (index, run) in self.runs.iter().enumerate() {
-                    runs::look_ahead(batch.values, batch.start, &self.runs, index);
+                    reaching_blocks::look_ahead(batch.values, batch.start, &self.runs, index);
                     for block in run.start / BLOCK..run.end.div_ceil(BLOCK) {
                         let from = run.start.max(block * BLOCK);
                         let to = run.end.min((block + 1) * BLOCK);
@@ -161,13 +166,13 @@ impl Band {
     }
 
     /// Sorts the values entered, and puts them at the list's end in `direction`.
-    fn link(&mut self, batch: Batch, direction: usize, ledger: &Ledger) -> Result<(), Stop> {
+    fn link(&mut self, batch: Batch, direction: usize, budget: &MemoryBudget) -> Result<(), Stop> {
         let count = self.ranking.len();
-        ledger.claim(count.saturating_sub(self.fullest) * ranking::BYTES_EACH)?;
+        budget.claim(count.saturating_sub(self.fullest) * ranking::BYTES_EACH)?;
         self.fullest = self.fullest.max(count);
         let ranks = &mut self.ranks[..];
         let times = self.ranking.sorted(batch.values);
-        self.list.extend(direction, times, ledger, |rank, time| {
+        self.list.extend(direction, times, budget, |rank, time| {
             ranks[time] = rank;
             batch.values[time]
         })

@@ -1,6 +1,6 @@
 //! Keeping the values of a scan that lie inside a bracket.
 
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
 use crate::base::Stop;
 use crate::kernel::{Bracket, compress};
 
@@ -31,28 +31,28 @@ impl Collector {
     }
 
     /// Forgets everything, and lends the places of `count` values to keep.
-    pub fn refill(&mut self, count: usize, ledger: &Ledger) -> Result<&mut [f64], Stop> {
+    pub fn refill(&mut self, count: usize, budget: &MemoryBudget) -> Result<&mut [f64], Stop> {
         self.clear();
-        self.reserve(count, ledger)?;
+        self.reserve(count, budget)?;
         self.kept = count;
         Ok(self.inside())
     }
 
     /// Makes room for `count` values beside those kept.
     #[inline]
-    fn reserve(&mut self, count: usize, ledger: &Ledger) -> Result<(), Stop> {
+    fn reserve(&mut self, count: usize, budget: &MemoryBudget) -> Result<(), Stop> {
         if self.buffer.len() < self.kept + count {
-            ledger.claim((self.kept + count - self.buffer.len()) * size_of::<f64>())?;
+            budget.claim((self.kept + count - self.buffer.len()) * size_of::<f64>())?;
             self.buffer.resize(self.kept + count, 0.0);
         }
         Ok(())
     }
 
     #[inline]
-    pub fn take(&mut self, values: &[f64], bracket: Bracket, ledger: &Ledger) {
+    pub fn take(&mut self, values: &[f64], bracket: Bracket, budget: &MemoryBudget) {
         // In pieces, so that the buffer grows with what is kept and not with what is seen.
         for piece in values.chunks(4096) {
-            if self.reserve(piece.len(), ledger).is_err() {
+            if self.reserve(piece.len(), budget).is_err() {
                 self.overflowed = true;
                 return;
             }

@@ -1,9 +1,9 @@
 //! The input of a procedure: one series, or several independent ones.
 
-use super::ledger::{Ledger, Limits};
+use super::memory_budget::{Limits, MemoryBudget};
 use super::order::Workspace;
 use super::store::Store;
-use super::{Relay, Series};
+use super::{MappedSeries, Series};
 use crate::base::{Batches, Cancel, Invalid, Stop};
 use crate::process::{Generator, Process};
 use crate::random::Stream;
@@ -36,7 +36,7 @@ pub struct Data<'a> {
     started: usize,
     /// Where further series come from.
     process: Option<(&'a dyn Process, Stream)>,
-    ledger: Rc<Ledger>,
+    budget: Rc<MemoryBudget>,
     max_samples: usize,
     trace: Trace,
 }
@@ -55,7 +55,7 @@ impl<'a> Data<'a> {
             all: Vec::new(),
             started: 0,
             process: None,
-            ledger: Ledger::new(limits),
+            budget: MemoryBudget::new(limits),
             max_samples: DEFAULT_MAX_SAMPLES,
             trace: None,
         }
@@ -100,17 +100,17 @@ impl<'a> Data<'a> {
         count: usize,
         map: impl Fn(f64) -> f64 + Copy + 's,
     ) -> Result<Data<'s>, Stop> {
-        // The relays declare the memory to this input's ledger.
+        // The copies declare the memory to this input's budget.
         let limits = Limits { cancel: self.cancel().clone(), ..Limits::default() };
         let mut mapped = Data::empty(limits.clone());
         mapped.max_samples = self.max_samples;
         mapped.trace = self.trace.clone();
         for series in self.sections(count)? {
-            let relay = Relay::new(series, map);
+            let copy = MappedSeries::new(series, map);
             let mut original = Data::empty(limits.clone());
             original.max_samples = mapped.max_samples;
-            original.next_store().attach(Ok(Box::new(relay.unmapped())), true);
-            mapped.next_store().attach(Ok(Box::new(relay)), true);
+            original.next_store().attach(Ok(Box::new(copy.unmapped())), true);
+            mapped.next_store().attach(Ok(Box::new(copy)), true);
             mapped.all[mapped.started - 1].original = original.all.pop().map(Box::new);
         }
         Ok(mapped)
@@ -119,6 +119,11 @@ impl<'a> Data<'a> {
     /// The process whose paths these are.
     pub(crate) fn process(&self) -> Option<&'a dyn Process> {
         self.process.map(|(process, _)| process)
+    }
+
+    /// The same, with the stream of the first path.
+    pub(crate) fn origin(&self) -> Option<(&'a dyn Process, Stream)> {
+        self.process
     }
 
     /// Limits the values that a procedure may use, over all series. The default is 2e9.
@@ -139,8 +144,8 @@ impl<'a> Data<'a> {
     fn next_store(&mut self) -> &mut Store<'a> {
         if self.started == self.all.len() {
             self.all.push(Series {
-                store: Store::new(self.ledger.clone()),
-                order: Workspace::new(self.ledger.clone()),
+                store: Store::new(self.budget.clone()),
+                order: Workspace::new(self.budget.clone()),
                 trace: None,
                 max_samples: self.max_samples,
                 share: 1,
@@ -163,7 +168,7 @@ impl<'a> Data<'a> {
                 store.attach(source.map(|generator| generator as Box<dyn Generator + 'a>), false);
             }
         }
-        self.ledger.forget_procedure();
+        self.budget.forget_procedure();
         for series in &mut self.all[..count] {
             series.share = count;
             series.projection = 0;
@@ -192,7 +197,7 @@ impl<'a> Data<'a> {
 
     /// The request on which a procedure that waits for something else should give up.
     pub fn cancel(&self) -> &Cancel {
-        &self.ledger.limits.cancel
+        &self.budget.limits.cancel
     }
 
     /// How much of the first series the last procedure read.

@@ -51,12 +51,12 @@ impl Series<'_> {
         p: Probability,
         position: Position,
     ) -> Option<f64> {
-        let ledger = self.store.ledger().clone();
+        let budget = self.store.budget().clone();
         let (keys, values) = self.store.keyed(rows.start..rows.end())?;
         let [reaching, passing] = &mut self.order.columns;
         let places = &mut self.order.places;
         let words = rows.size.div_ceil(BLOCK) + 2;
-        ledger.claim(2 * words.saturating_sub(reaching.capacity()) * size_of::<u64>()).ok()?;
+        budget.claim(2 * words.saturating_sub(reaching.capacity()) * size_of::<u64>()).ok()?;
         // The keys of the negated values, in effect, are the complements.
         let from = |limit: Key| if sign > 0.0 { limit..Key::MAX } else { Key::MIN..!limit };
         let count_below = |limit| rows.size - mark_columns(keys, rows, from(limit), reaching);

@@ -3,7 +3,7 @@
 //! Keys keep the order of the values but may tie where those differ. So they can say which few
 //! values to read, and never what a result is.
 
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
 use crate::kernel::{
     BLOCK, CACHE_LINE, Extremes, Key, KeyBlock, KeyScale, count_keys_below, keys_below,
     prefer_huge_pages, prefetch, set_bits, vectorized,
@@ -76,15 +76,15 @@ impl Keys {
     }
 
     /// Gives keys to the whole blocks of the next `values`, if keys are wanted and there is room.
-    pub fn extend(&mut self, values: &[f64], extremes: &[Extremes], ledger: &Ledger) {
+    pub fn extend(&mut self, values: &[f64], extremes: &[Extremes], budget: &MemoryBudget) {
         let Some(scale) = self.scale else { return };
         let blocks = values.as_chunks::<BLOCK>().0;
         let done = self.blocks().len();
         let new_bytes = (done + blocks.len()).saturating_sub(self.peak) * BYTES_PER_BLOCK;
-        if !ledger.may_keep(new_bytes) || ledger.check(new_bytes).is_err() {
+        if !budget.may_keep(new_bytes) || budget.check(new_bytes).is_err() {
             return;
         }
-        ledger.add_resident(new_bytes);
+        budget.add_resident(new_bytes);
         self.peak = self.peak.max(done + blocks.len());
         self.reserve(blocks.len() * BLOCK);
         let blank = GroupExtremes { least: [0; BLOCK], greatest: [0; BLOCK] };

@@ -3,7 +3,7 @@
 //! A rank may be negative, and is kept at the place `origin` + rank. The place just past each end
 //! has links too, and becomes the nearest of those that are added there.
 
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
 use crate::base::Stop;
 use std::ops::Range;
 
@@ -26,9 +26,9 @@ impl List {
         self.origin.wrapping_add_signed(rank as isize)
     }
 
-    pub fn clear(&mut self, ledger: &Ledger) -> Result<(), Stop> {
+    pub fn clear(&mut self, budget: &MemoryBudget) -> Result<(), Stop> {
         self.ranks = 0..0;
-        self.reserve(ledger)?;
+        self.reserve(budget)?;
         self.links[self.origin - 1][UP] = self.origin as u32;
         self.links[self.origin][DOWN] = self.origin as u32 - 1;
         Ok(())
@@ -40,7 +40,7 @@ impl List {
         &mut self,
         direction: usize,
         items: impl ExactSizeIterator<Item = T>,
-        ledger: &Ledger,
+        budget: &MemoryBudget,
         mut value_of: impl FnMut(i32, T) -> f64,
     ) -> Result<(), Stop> {
         let count = items.len() as i32;
@@ -50,7 +50,7 @@ impl List {
             _ => (start - count..start, start - 1, start - 1 - count),
         };
         self.ranks = start.min(added.start)..end.max(added.end);
-        self.reserve(ledger)?;
+        self.reserve(budget)?;
         let [first, old_end, new_end] =
             [added.start, old_end, new_end].map(|rank| self.place(rank));
         for ((value, rank), item) in self.values[first..].iter_mut().zip(added.clone()).zip(items) {
@@ -68,13 +68,13 @@ impl List {
     }
 
     /// Makes places for `ranks` and both ends.
-    fn reserve(&mut self, ledger: &Ledger) -> Result<(), Stop> {
+    fn reserve(&mut self, budget: &MemoryBudget) -> Result<(), Stop> {
         const BYTES_EACH: usize = size_of::<f64>() + size_of::<[u32; 2]>();
         let needed_below = self.ranks.start.unsigned_abs() as usize + 1;
         let shift = if needed_below > self.origin { needed_below * 5 / 4 - self.origin } else { 0 };
         let length = shift + self.links.len().max(self.place(self.ranks.end) + 1);
         if length > self.links.len() {
-            ledger.claim((length - self.links.len()) * BYTES_EACH)?;
+            budget.claim((length - self.links.len()) * BYTES_EACH)?;
             self.values.resize(length, 0.0);
             self.links.resize(length, [0; 2]);
         }

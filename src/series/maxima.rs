@@ -79,7 +79,7 @@ impl Series<'_> {
                 }
                 for (block, lifted) in maxima[..width].chunks_mut(BLOCK).zip(lifted) {
                     if lifted {
-                        collector.take(block, bracket, store.ledger());
+                        collector.take(block, bracket, store.budget());
                         block.fill(f64::NEG_INFINITY);
                     } else {
                         collector.below += block.len();

@@ -2,38 +2,40 @@
 
 mod area;
 mod band;
-mod census;
+mod bracket_counts;
 mod collector;
 mod data;
-mod few;
 mod integral;
 mod keyed;
 mod keys;
-mod ledger;
 mod list;
+mod mapped;
 mod maxima;
+mod memory_budget;
 mod order;
 mod prefix;
 mod ranking;
-mod relay;
+mod reaching_blocks;
 mod resident;
-mod runs;
+mod run;
 mod search;
 mod select;
+mod small_select;
 mod store;
 #[cfg(test)]
 mod tests;
 mod walk;
 mod weight;
 
-pub(crate) use census::{Census, Tally};
+pub(crate) use bracket_counts::{Blocks, BracketCounts, SeriesBlocks};
 pub(crate) use data::DEFAULT_MAX_SAMPLES;
 pub use data::Data;
 pub(crate) use data::Step;
 pub(crate) use integral::RunningIntegral;
-pub(crate) use ledger::Limits;
+pub(crate) use mapped::{COPIED_BYTES, MappedSeries};
+pub(crate) use memory_budget::Limits;
 pub use order::QuantileRule;
-pub(crate) use relay::{RELAYED_BYTES, Relay};
+pub(crate) use run::Run;
 pub use weight::Weight;
 
 use crate::base::text::significant;
@@ -107,6 +109,25 @@ impl Series<'_> {
         Ok(self.store.contiguous(range)?.0)
     }
 
+    /// A copy of the first `most` values, or of all if the series ends sooner.
+    pub(crate) fn up_to(&mut self, most: usize) -> Result<Vec<f64>, Stop> {
+        let mut length = 0;
+        while length < most {
+            length = most.min(2 * length + 4096);
+            match self.require(length) {
+                Err(Stop::NeedsMoreData { .. }) => {
+                    length = self.at_hand();
+                    break;
+                }
+                other => other?,
+            }
+        }
+        self.will_allocate(length.saturating_mul(self.share * COPIED_BYTES))?;
+        let mut values = Vec::with_capacity(length);
+        self.for_each_piece(0..length, |piece| values.extend_from_slice(piece))?;
+        Ok(values)
+    }
+
     /// Calls `visit` on consecutive pieces of `range`, which need not fit in memory.
     pub fn for_each_piece(
         &mut self,
@@ -122,7 +143,7 @@ impl Series<'_> {
 
     /// Declares that a procedure is about to allocate `bytes` beside the series.
     pub fn will_allocate(&self, bytes: usize) -> Result<(), Stop> {
-        self.store.ledger().declare(bytes)
+        self.store.budget().declare(bytes)
     }
 
     /// The mean of the values at `range`.

@@ -1,6 +1,6 @@
 //! Quantiles of batches, and the memory of earlier answers that makes them cheap.
 
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
 use super::prefix::Prefix;
 use super::search::Search;
 use super::select::{Position, Selector};
@@ -57,8 +57,8 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(ledger: Rc<Ledger>) -> Self {
-        Self { selector: Selector::new(ledger), ..Self::default() }
+    pub fn new(budget: Rc<MemoryBudget>) -> Self {
+        Self { selector: Selector::new(budget), ..Self::default() }
     }
 
     pub fn forget_results(&mut self) {

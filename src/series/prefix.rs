@@ -23,7 +23,7 @@ impl Prefix {
     /// Reads on to the end of `range`; false if what has been read is not its start, or if the
     /// bracket is too wide to keep for so many values.
     pub fn extend(&mut self, store: &mut Store, range: Range<usize>) -> bool {
-        let most = store.ledger().limits.bytes / 32 / size_of::<f64>();
+        let most = store.budget().limits.bytes / 32 / size_of::<f64>();
         let kept = self.collector.inside().len();
         match &mut self.read {
             Some((read, bracket))

@@ -1,6 +1,6 @@
 //! The values of a series that stay in memory.
 
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
 use crate::kernel::{append_uncached, prefer_huge_pages};
 use std::ops::Deref;
 
@@ -41,15 +41,15 @@ impl Resident {
         length.saturating_sub(self.peak) * size_of::<f64>()
     }
 
-    pub fn append(&mut self, values: &[f64], ledger: &Ledger) {
+    pub fn append(&mut self, values: &[f64], budget: &MemoryBudget) {
         let length = self.values.len() + values.len();
-        ledger.add_resident(self.bytes_to_hold(length));
+        budget.add_resident(self.bytes_to_hold(length));
         self.peak = self.peak.max(length);
         if self.values.capacity() < length {
             let was_small = self.values.capacity() < LONG;
             self.values.reserve(values.len());
             if self.values.capacity() >= LONG {
-                ledger.add_working(if was_small { HUGE_PAGE_BYTES } else { 0 });
+                budget.add_working(if was_small { HUGE_PAGE_BYTES } else { 0 });
                 prefer_huge_pages(&self.values);
             }
         }

@@ -4,8 +4,8 @@
 //! among those kept, the bracket moves and the scan repeats. The guess affects only the time.
 
 use super::collector::Collector;
-use super::few::{self, FEW};
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
+use super::small_select::{self, FEW};
 use crate::base::Stop;
 use crate::kernel::{BLOCK, Bracket};
 use std::rc::Rc;
@@ -59,12 +59,12 @@ pub(super) struct Selector {
     kept: Collector,
     spare: Collector,
     sample: Vec<f64>,
-    ledger: Rc<Ledger>,
+    budget: Rc<MemoryBudget>,
 }
 
 impl Selector {
-    pub fn new(ledger: Rc<Ledger>) -> Self {
-        Self { ledger, ..Self::default() }
+    pub fn new(budget: Rc<MemoryBudget>) -> Self {
+        Self { budget, ..Self::default() }
     }
 
     /// The value at `position` among all that `scan` shows to its collector.
@@ -86,7 +86,7 @@ impl Selector {
         candidates: impl FnOnce(&mut [f64]),
         count: usize,
     ) -> Result<f64, Stop> {
-        candidates(self.kept.refill(count, &self.ledger)?);
+        candidates(self.kept.refill(count, &self.budget)?);
         self.interpolate(position.ranks().without(below), position.fraction)
     }
 
@@ -94,7 +94,7 @@ impl Selector {
     pub fn select_in(&mut self, position: Position, seen: &mut Collector) -> Option<f64> {
         seen.check().ok()?;
         let ranks = position.ranks().within(seen)?;
-        let ranks = narrow(seen.inside(), ranks, &mut self.kept, &mut self.sample, &self.ledger);
+        let ranks = narrow(seen.inside(), ranks, &mut self.kept, &mut self.sample, &self.budget);
         self.interpolate(ranks.ok()?, position.fraction).ok()
     }
 
@@ -111,7 +111,7 @@ impl Selector {
             return Bracket::ALL;
         }
         probable_bracket(p, p, sample.len(), |ranks| {
-            let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample, &self.ledger);
+            let ranks = narrow(sample, ranks, &mut self.kept, &mut self.sample, &self.budget);
             ranks.and_then(|ranks| self.among_kept(ranks)).unwrap_or(Bracket::ALL)
         })
     }
@@ -121,14 +121,14 @@ impl Selector {
         while self.kept.inside().len() > FEW.max(3 * (ranks.last - ranks.first)) {
             let count = self.kept.inside().len();
             ranks =
-                narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample, &self.ledger)?;
+                narrow(self.kept.inside(), ranks, &mut self.spare, &mut self.sample, &self.budget)?;
             std::mem::swap(&mut self.kept, &mut self.spare);
             if self.kept.inside().len() > count / 4 * 3 {
                 break; // Ties, which no bracket separates.
             }
         }
         if self.kept.inside().len() <= FEW {
-            return Ok(few::two_ranks(self.kept.inside(), ranks.first, ranks.last));
+            return Ok(small_select::two_ranks(self.kept.inside(), ranks.first, ranks.last));
         }
         let (_, &mut low, above) =
             self.kept.inside().select_nth_unstable_by(ranks.first, f64::total_cmp);
@@ -176,7 +176,7 @@ fn narrow(
     ranks: Ranks,
     collector: &mut Collector,
     sample: &mut Vec<f64>,
-    ledger: &Ledger,
+    budget: &MemoryBudget,
 ) -> Result<Ranks, Stop> {
     let mut guess = Bracket::ALL;
     if values.len() > FEW {
@@ -188,10 +188,10 @@ fn narrow(
         let from = share(ranks.first);
         let to = share(ranks.last);
         guess = probable_bracket(from, to, sample.len(), |ranks| {
-            few::two_ranks(sample, ranks.first, ranks.last)
+            small_select::two_ranks(sample, ranks.first, ranks.last)
         });
     }
-    enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket, ledger))
+    enclose(ranks, guess, collector, |bracket, collector| collector.take(values, bracket, budget))
 }
 
 /// Scans until `collector` holds `ranks`, and returns the ranks among the values held.

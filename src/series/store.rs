@@ -6,9 +6,9 @@
 
 use super::collector::Collector;
 use super::keys::{self, Keys};
-use super::ledger::Ledger;
+use super::memory_budget::MemoryBudget;
+use super::reaching_blocks;
 use super::resident::Resident;
-use super::runs;
 use crate::base::Stop;
 use crate::kernel::{BLOCK, Bracket, Extremes, block_extremes};
 use crate::process::Generator;
@@ -47,7 +47,7 @@ pub(super) struct Store<'a> {
     /// A range that is not all resident, made contiguous.
     copy: Vec<f64>,
     runs: Vec<Range<usize>>,
-    ledger: Rc<Ledger>,
+    budget: Rc<MemoryBudget>,
 }
 
 /// `range` cut at the boundaries of chunks.
@@ -57,7 +57,7 @@ pub(super) fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> 
 }
 
 impl<'a> Store<'a> {
-    pub fn new(ledger: Rc<Ledger>) -> Self {
+    pub fn new(budget: Rc<MemoryBudget>) -> Self {
         Self {
             source: None,
             frugal: false,
@@ -73,7 +73,7 @@ impl<'a> Store<'a> {
             buffer: Vec::new(),
             copy: Vec::new(),
             runs: Vec::new(),
-            ledger,
+            budget,
         }
     }
 
@@ -89,14 +89,14 @@ impl<'a> Store<'a> {
         self.searched = 0;
         self.checkpoints.clear();
         self.replays.iter_mut().for_each(|(chunk, _)| *chunk = usize::MAX);
-        self.ledger.forget_paths();
+        self.budget.forget_paths();
     }
 
     pub fn attach(&mut self, source: Result<Box<dyn Generator + 'a>, Stop>, frugal: bool) {
         self.frugal = frugal;
         match source {
             Ok(mut source) => {
-                source.heed(&self.ledger.limits.cancel);
+                source.heed(&self.budget.limits.cancel);
                 self.source = Some(source);
             }
             Err(stop) => self.failure = Some(stop),
@@ -134,7 +134,7 @@ impl<'a> Store<'a> {
     }
 
     pub fn check_interrupt(&self) -> Result<(), Stop> {
-        if self.ledger.limits.cancel.is_requested() {
+        if self.budget.limits.cancel.is_requested() {
             return Err(Stop::Interrupted);
         }
         Ok(())
@@ -142,15 +142,15 @@ impl<'a> Store<'a> {
 
     fn append_chunk(&mut self, length: usize) -> Result<(), Stop> {
         let Some(source) = &mut self.source else { return Ok(()) };
-        let ledger = &*self.ledger;
+        let budget = &*self.budget;
         let rest_of_chunk = CHUNK - self.length % CHUNK;
         let wanted =
             if self.frugal { rest_of_chunk.min(length - self.length) } else { rest_of_chunk };
         let new_bytes = self.resident.bytes_to_hold(self.length + wanted);
         let forget =
-            wanted == CHUNK && !(ledger.may_keep(new_bytes) && self.checkpoints.is_empty());
+            wanted == CHUNK && !(budget.may_keep(new_bytes) && self.checkpoints.is_empty());
         let checkpoint = if forget { source.checkpoint() } else { None };
-        ledger.check(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes })?;
+        budget.check(if checkpoint.is_some() { CHECKPOINT_BYTES } else { new_bytes })?;
 
         self.buffer.resize(CHUNK, 0.0);
         let count = source.fill(&mut self.buffer[..wanted])?.min(wanted);
@@ -161,14 +161,14 @@ impl<'a> Store<'a> {
                 return Err(Stop::BadData("a generator with checkpoints must never end".into()));
             }
             self.checkpoints.push(checkpoint);
-            ledger.add_overhead(CHECKPOINT_BYTES);
+            budget.add_overhead(CHECKPOINT_BYTES);
         } else {
-            self.resident.append(values, ledger);
+            self.resident.append(values, budget);
             if !self.length.is_multiple_of(BLOCK) {
                 values = &self.resident[first_block * BLOCK..];
             }
         }
-        ledger.add_overhead(CHUNK_OVERHEAD * count / CHUNK);
+        budget.add_overhead(CHUNK_OVERHEAD * count / CHUNK);
         self.extremes.truncate(first_block);
         if !block_extremes(values, &mut self.extremes) {
             return Err(not_finite(values, first_block * BLOCK));
@@ -180,7 +180,7 @@ impl<'a> Store<'a> {
             self.promote(self.length / CHUNK);
             std::mem::swap(&mut self.replays[0].1, &mut self.buffer);
         } else if self.keys.blocks().len() == first_block {
-            self.keys.extend(values, &self.extremes[first_block..], ledger);
+            self.keys.extend(values, &self.extremes[first_block..], budget);
         }
         self.length += count;
         if count == 0 {
@@ -197,15 +197,15 @@ impl<'a> Store<'a> {
             if self.searched >= 2 * self.length {
                 self.keys.scale = Some(keys::scale_for(&self.sample[self.sample.len() / 2..]));
                 let values = &self.resident[..self.length.min(self.resident.len())];
-                self.keys.extend(values, &self.extremes, &self.ledger);
+                self.keys.extend(values, &self.extremes, &self.budget);
             }
             self.searched += range.len();
         }
         (range.end <= self.keys.blocks().len() * BLOCK).then_some((&self.keys, &self.resident))
     }
 
-    pub fn ledger(&self) -> &Rc<Ledger> {
-        &self.ledger
+    pub fn budget(&self) -> &Rc<MemoryBudget> {
+        &self.budget
     }
 
     pub fn extremes(&self) -> &[Extremes] {
@@ -231,7 +231,7 @@ impl<'a> Store<'a> {
     fn promote(&mut self, chunk: usize) -> bool {
         let found = self.replays.iter().position(|(kept, _)| *kept == chunk);
         if found.is_none() && self.replays.len() < REPLAYS_KEPT {
-            self.ledger.add_working(CHUNK * size_of::<f64>());
+            self.budget.add_working(CHUNK * size_of::<f64>());
             self.replays.push((usize::MAX, vec![0.0; CHUNK]));
         }
         let slot = found.unwrap_or(self.replays.len() - 1);
@@ -254,7 +254,7 @@ impl<'a> Store<'a> {
         if range.end <= self.resident.len() {
             return Ok((self.resident.get(range).unwrap_or_default(), &self.extremes));
         }
-        self.ledger.claim(range.len().saturating_sub(self.copy.capacity()) * size_of::<f64>())?;
+        self.budget.claim(range.len().saturating_sub(self.copy.capacity()) * size_of::<f64>())?;
         let mut copy = std::mem::take(&mut self.copy);
         copy.clear();
         copy.reserve_exact(range.len());
@@ -277,10 +277,14 @@ impl<'a> Store<'a> {
         let mut runs = std::mem::take(&mut self.runs);
         let mut below = 0;
         for start in range.clone().step_by(SLAB) {
-            below +=
-                runs::find(&self.extremes, start..range.end.min(start + SLAB), bracket, &mut runs);
+            below += reaching_blocks::find(
+                &self.extremes,
+                start..range.end.min(start + SLAB),
+                bracket,
+                &mut runs,
+            );
             for (index, run) in runs.iter().enumerate() {
-                runs::look_ahead(&self.resident, 0, &runs, index);
+                reaching_blocks::look_ahead(&self.resident, 0, &runs, index);
                 visit(run.start, self.piece(run.clone()));
             }
         }
@@ -290,9 +294,9 @@ impl<'a> Store<'a> {
 
     /// Shows `collector` the values at `range`.
     pub fn collect(&mut self, range: Range<usize>, bracket: Bracket, collector: &mut Collector) {
-        let ledger = self.ledger.clone();
+        let budget = self.budget.clone();
         collector.below +=
-            self.scan(range, bracket, |_, values| collector.take(values, bracket, &ledger));
+            self.scan(range, bracket, |_, values| collector.take(values, bracket, &budget));
     }
 }
 

@@ -4,8 +4,8 @@
 //! values in a band around it. Bit masks say at which steps it can move; the rest cost nothing.
 
 use super::band::{Band, Batch, Sides};
-use super::ledger::Ledger;
 use super::list::{DOWN, UP};
+use super::memory_budget::MemoryBudget;
 use crate::base::{Probability, Stop};
 use crate::kernel::{BLOCK, vectorized};
 use std::hint::select_unpredictable;
@@ -49,7 +49,7 @@ pub(super) struct Walker {
 
 pub(super) struct Walk<'a> {
     walker: &'a mut Walker,
-    ledger: &'a Ledger,
+    budget: &'a MemoryBudget,
     /// The k values that remain.
     batch: Batch<'a>,
     /// The rank of the quantile in the band.
@@ -62,18 +62,18 @@ impl<'a> Walk<'a> {
     /// `quantile` is the batch's, and `reach` about how far it will soon move.
     pub fn new(
         walker: &'a mut Walker,
-        ledger: &'a Ledger,
+        budget: &'a MemoryBudget,
         batch: Batch<'a>,
         p: Probability,
         quantile: f64,
         reach: f64,
     ) -> Result<Self, Stop> {
         let length = batch.values.len();
-        walker.band.prepare(length, ledger)?;
+        walker.band.prepare(length, budget)?;
         walker.falls.cover(length, p);
-        let below = walker.band.start(batch, quantile, reach, ledger)?;
+        let below = walker.band.start(batch, quantile, reach, budget)?;
         let rank = (p.rank(length) - 1 - below) as i32;
-        Ok(Self { walker, ledger, batch, rank, quantile, total: 0.0 })
+        Ok(Self { walker, budget, batch, rank, quantile, total: 0.0 })
     }
 
     /// Σ `running_weight`(k) (q(k + 1) − q(k)), from the greatest k down to 1.
@@ -84,7 +84,7 @@ impl<'a> Walk<'a> {
         ) {
             let band = &mut self.walker.band;
             let direction = if self.rank < 0 { DOWN } else { UP };
-            band.widen(self.batch, direction, self.ledger)?;
+            band.widen(self.batch, direction, self.budget)?;
             let quantile = band.list.values[band.list.place(self.rank)];
             self.total += running_weight(self.batch.values.len()) * (self.quantile - quantile);
             self.quantile = quantile;

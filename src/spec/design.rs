@@ -2,7 +2,8 @@
 
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{grouped, shortest, suggestion};
-use crate::base::{Goal, Parameters, Value};
+use crate::base::{Goal, Parameters, Target, Value};
+use crate::base::{Keyword, message};
 use crate::procedure::ConfiguredProcedure;
 use crate::process::Process;
 use crate::random::STREAM_VERSION;
@@ -138,7 +139,8 @@ impl Design {
                 .map(|x| x.map(shortest).unwrap_or_default());
             let process = &processes[cell.process];
             let procedure = &procedures[cell.procedure];
-            let point = target.x().map_or(String::new(), |_| format!(" {target}"));
+            let is_plain = matches!(target, Target::Mean | Target::Quantile(_));
+            let point = if is_plain { String::new() } else { format!(" {target}") };
             let identity = format!(
                 "{STREAM_VERSION} {seed} {} {process} {procedure} {} {}{point}",
                 self.max_samples,
@@ -268,8 +270,9 @@ impl Design {
         };
         for (column, text) in only {
             if column != "cell" && !self.has_column(column) {
-                return Err(Failure::input(format!(
-                    "--only: there is no column `{column}`; {}",
+                return Err(Failure::input(message!(
+                    Keyword::Only,
+                    ": there is no column `{column}`; ",
                     suggestion(column, &self.key_columns(&[]))
                 )));
             }
@@ -281,11 +284,14 @@ impl Design {
                         .map(|value| value.plain()),
                 );
                 let help = if values.is_empty() {
-                    "--dry-run lists the cells".into()
+                    "a dry run lists the cells".into()
                 } else {
                     suggestion(text, &values)
                 };
-                return Err(Failure::input(format!("--only: no cell has {column}={text}; {help}")));
+                return Err(Failure::input(message!(
+                    Keyword::Only,
+                    ": no cell has {column}={text}; {help}"
+                )));
             }
         }
         let wanted = |&index: &usize| {
@@ -295,7 +301,10 @@ impl Design {
         };
         let cells: Vec<usize> = (0..self.cells.len()).filter(wanted).collect();
         if cells.is_empty() {
-            return Err(Failure::input("--only: no cell meets all the conditions; drop one"));
+            return Err(Failure::input(message!(
+                Keyword::Only,
+                ": no cell meets all the conditions; drop one"
+            )));
         }
         Ok(cells)
     }

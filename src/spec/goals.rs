@@ -48,8 +48,9 @@ fn precision(node: &Node) -> Result<Precision, Fault> {
 type ReadTarget = fn(f64) -> Result<Target, Invalid>;
 
 /// The keys that list targets, each with its targets' name.
-const LISTS: [(&str, &str, ReadTarget); 3] = [
+const LISTS: [(&str, &str, ReadTarget); 4] = [
     ("quantiles", "quantile", |p| Probability::new(p).map(Target::Quantile)),
+    ("tail_means", "tail_mean", |p| Probability::new(p).map(Target::TailMean)),
     ("exceeds", "exceeds", |x| Point::new(x).map(Target::Exceeds)),
     ("density", "density", |x| Ok(Target::Density(Point::new(x)?, DensityEstimator::default()))),
 ];

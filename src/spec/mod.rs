@@ -16,7 +16,7 @@ use crate::base::failure::{Failure, Result};
 use crate::base::text::{distinct, grouped};
 use crate::base::{DensityEstimator, Goal, Target};
 use crate::procedure::ConfiguredProcedure;
-use crate::process::{Process, is_on_atom};
+use crate::process::{Process, is_on_atom, tail_mean};
 use crate::registry::Registry;
 use crate::series::DEFAULT_MAX_SAMPLES;
 use crate::system::files;
@@ -35,7 +35,7 @@ pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
 /// The keys that say what to estimate, which a procedure may also set.
 const TARGET_KEYS: &[&str] =
-    &["mean", "quantiles", "exceeds", "density", "density_estimator", "bandwidth"];
+    &["mean", "quantiles", "tail_means", "exceeds", "density", "density_estimator", "bandwidth"];
 const KEYS: [&[&str]; 3] = [
     &["title", "replications", "seed", "confidence"],
     TARGET_KEYS,
@@ -128,7 +128,7 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     }
     if let Some(node) = root.get("published") {
         let file = folder.join(node.line_of_text("published")?);
-        let text = files::read_text(&file).map_err(|failure| node.fault(failure.message))?;
+        let text = files::read_text(&file).map_err(|failure| node.fault(failure.to_string()))?;
         design.published = Some(Published {
             name: file.file_name().unwrap_or_default().to_string_lossy().into(),
             text,
@@ -275,6 +275,7 @@ impl Facts {
             truth: match target {
                 Target::Mean => process.mean(),
                 Target::Quantile(p) => process.quantile(p.value()),
+                Target::TailMean(p) => tail_mean(process, p.value()),
                 Target::Exceeds(x) => process.cdf(x.value()).map(|below| 1.0 - below),
                 Target::Density(x, _) => process.density(x.value()),
             },
@@ -319,7 +320,9 @@ fn objection(
         };
         return Some(objection + hint);
     }
-    let reason = facts.objection.clone().or_else(|| {
+    let has_unread_columns = process.has_columns() && procedure.name() != "auto";
+    let unread = || has_unread_columns.then(|| "it cannot read weights or times; use auto".into());
+    let reason = facts.objection.clone().or_else(unread).or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
             let others =
                 registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);

@@ -46,6 +46,13 @@ fn goal_keys() -> Map<String, Json> {
             one_or_many(fraction.clone(), "The orders of the quantiles to estimate"),
         ),
         (
+            "tail_means".into(),
+            one_or_many(
+                fraction.clone(),
+                "The orders of the quantiles beyond which the mean is wanted",
+            ),
+        ),
+        (
             "exceeds".into(),
             one_or_many(
                 json!({ "type": "number" }),

@@ -5,7 +5,8 @@ use super::entries::Entry;
 use crate::base::text::suggestion;
 
 const GRADES: [&str; 3] = ["easy", "hard", "very_hard"];
-const PAPERS: &str = "papers";
+/// The groups that are no part of "all".
+const EXTRAS: [&str; 2] = ["papers", "traps"];
 
 pub(super) struct TestBed(Node);
 
@@ -23,7 +24,7 @@ impl TestBed {
     /// Each setting with its group.
     fn settings(&self) -> Result<Vec<(&'static str, Entry<'_>)>, Fault> {
         let mut settings = Vec::new();
-        for group in GRADES.into_iter().chain([PAPERS]) {
+        for group in GRADES.into_iter().chain(EXTRAS) {
             settings
                 .extend(Entry::all(&self.0, group, &[])?.into_iter().map(|entry| (group, entry)));
         }
@@ -32,7 +33,7 @@ impl TestBed {
 
     /// The words that `test_bed` takes.
     pub fn names(&self) -> Result<Vec<String>, Fault> {
-        let groups = ["all"].into_iter().chain(GRADES).chain([PAPERS]).map(String::from);
+        let groups = ["all"].into_iter().chain(GRADES).chain(EXTRAS).map(String::from);
         Ok(groups.chain(self.settings()?.into_iter().map(|(_, entry)| entry.label)).collect())
     }
 
@@ -50,7 +51,7 @@ impl TestBed {
         }
         let is_asked = |(group, entry): &(&str, Entry)| {
             asked.iter().any(|name| {
-                name == group || *name == entry.label || name == "all" && *group != PAPERS
+                name == group || *name == entry.label || name == "all" && GRADES.contains(group)
             })
         };
         Ok(self.settings()?.into_iter().filter(is_asked).map(|(_, entry)| entry).collect())

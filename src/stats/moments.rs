@@ -55,3 +55,19 @@ pub fn lag_one_correlation(values: &[f64]) -> f64 {
 pub(crate) fn mid(a: f64, b: f64, c: f64) -> f64 {
     a.min(b).max(a.max(b).min(c))
 }
+
+/// The chance of so high a t statistic, if the independent `changes` have a mean of zero.
+pub(crate) fn chance_of_mean_above(changes: &[f64]) -> f64 {
+    let count = changes.len() as f64;
+    match mean(changes) / (standard_deviation(changes) / count.sqrt()) {
+        t if t.is_nan() => 0.5,
+        t => super::t_cdf(-t.clamp(-1e6, 1e6), count - 1.0),
+    }
+}
+
+/// A size that at least half of `sizes` reach; 0 for none.
+pub(crate) fn upper_median(sizes: impl Iterator<Item = usize>) -> usize {
+    let mut sizes: Vec<usize> = sizes.collect();
+    sizes.sort_unstable();
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0)
+}

@@ -5,6 +5,7 @@ use super::manifest::{self, FORMAT_VERSION, Unreadable};
 use super::{Records, Run, rows};
 use crate::base::failure::{Failure, Result};
 use crate::base::{Control, Notice};
+use crate::base::{Keyword, message};
 use crate::system::files;
 use crate::table;
 use std::collections::HashSet;
@@ -25,9 +26,10 @@ impl Run {
     /// Reads a folder without changing it.
     pub fn load(folder: &Path) -> Result<Self> {
         let damaged = |name: &str, cause: &str| {
-            Failure::input(format!(
-                "{} is damaged or cut short: {cause}; restore it from a copy, or run the study again with --fresh",
-                folder.join(name).display()
+            Failure::input(message!(
+                folder.join(name).display().to_string(),
+                " is damaged or cut short: {cause}; restore it from a copy, or run the study again with ",
+                Keyword::Fresh
             ))
         };
         let path = folder.join(MANIFEST);
@@ -96,9 +98,11 @@ impl Folder {
         match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
-                return Err(Failure::system(format!(
-                    "another harness is using {}; wait for it to end, or choose another --out",
-                    path.display()
+                return Err(Failure::system(message!(
+                    "another harness is using ",
+                    path.display().to_string(),
+                    "; wait for it to end, or choose another ",
+                    Keyword::Out
                 )));
             }
             Err(TryLockError::Error(error)) => {

@@ -56,6 +56,7 @@ struct StoredCell {
     density: Option<f64>,
     bandwidth: Option<f64>,
     look_ahead: Option<bool>,
+    tail_mean: Option<bool>,
     relative: Option<f64>,
     absolute: Option<f64>,
     confidence: f64,
@@ -76,6 +77,7 @@ impl StoredCell {
             _ => DensityEstimator::default(),
         };
         Ok(match (self.p, self.exceeds, self.density) {
+            (Some(p), ..) if self.tail_mean == Some(true) => Target::TailMean(Probability::new(p)?),
             (Some(p), ..) => Target::Quantile(Probability::new(p)?),
             (_, Some(x), _) => Target::Exceeds(Point::new(x)?),
             (.., Some(x)) => Target::Density(Point::new(x)?, estimator),
@@ -141,6 +143,7 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
         process,
         procedure,
         p: goal.target.p(),
+        tail_mean: matches!(goal.target, Target::TailMean(_)).then_some(true),
         exceeds: goal.target.x().filter(|_| goal.target.density_estimator().is_none()),
         density: goal.target.density_estimator().and(goal.target.x()),
         bandwidth: goal.target.density_estimator().and_then(DensityEstimator::bandwidth),

@@ -7,6 +7,7 @@ use super::{Records, Run, Shard};
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
 use crate::base::{Control, Notice};
+use crate::base::{Keyword, message};
 use crate::spec::{Cell, Design, Study};
 use crate::system::resources::Resources;
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -246,9 +247,11 @@ fn stop_if_hopeless(
             )));
         }
         if design.process_of(cell).is_command() && results.never_varies(key, enough) {
-            return Err(Failure::system(format!(
-                "the study stopped because `{}` gives the same path in every replication. Seed it from {{seed}} or $HARNESS_SEED, and run again with --fresh",
-                design.process_of(cell).name()
+            return Err(Failure::system(message!(
+                "the study stopped because `",
+                design.process_of(cell).name(),
+                "` gives the same path in every replication. Seed it from {{seed}} or $HARNESS_SEED, and run again with ",
+                Keyword::Fresh
             )));
         }
     }

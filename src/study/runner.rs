@@ -3,6 +3,7 @@
 use super::Record;
 use crate::base::failure::{Failure, Result};
 use crate::base::{Control, Interval, Stop};
+use crate::base::{Keyword, message};
 use crate::procedure::ConfiguredProcedure;
 use crate::process::Process;
 use crate::random::Stream;
@@ -124,11 +125,12 @@ pub(crate) fn execute(
         too_large = run_pool(study, &too_large, resources, true, control, &mut receive)?;
     }
     too_large.first().map_or(Ok(()), |job| {
-        Err(Failure::system(format!(
-            "replication {} on `{}` does not fit in {}; raise --memory, or lower `max_samples` so that it counts as failed",
-            job.replication,
-            study.design.processes[job.process].name(),
-            describe_memory(resources.memory)
+        let (replication, process) = (job.replication, study.design.processes[job.process].name());
+        let memory = describe_memory(resources.memory);
+        Err(Failure::system(message!(
+            "replication {replication} on `{process}` does not fit in {memory}; raise ",
+            Keyword::Memory,
+            ", or lower `max_samples` so that it counts as failed"
         )))
     })
 }
@@ -145,9 +147,11 @@ fn run_pool(
     let resources = Resources { threads: resources.threads.min(jobs.len()).max(1), ..resources };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(resources.threads).build();
     let pool = pool.map_err(|error| {
-        Failure::system(format!(
-            "cannot start {} threads ({error}); lower --threads",
-            resources.threads
+        Failure::system(message!(
+            "cannot start ",
+            resources.threads.to_string(),
+            " threads ({error}); lower ",
+            Keyword::Threads
         ))
     })?;
     let halt = control.cancel.child();

@@ -117,15 +117,17 @@ fn every_procedure_works_on_files() {
     let answers = sandbox
         .ok(&format!("analyze {} --quantile 0.9 --json --plot p.svg", files.join(" ")))
         .json();
-    assert!(answers[0]["procedure"] == "firquest" && sandbox.read("p.svg").contains("Welch"));
+    assert!(
+        answers[0]["procedure"] == "pooled_replications" && sandbox.read("p.svg").contains("Welch")
+    );
     sandbox
         .harness("analyze r0 r1 --quantile 0.9 --procedure sqsts")
         .exits(2)
-        .says("use block_score, firquest");
+        .says("use block_score, pooled_replications");
     sandbox
         .harness("analyze r0 --mean --procedure sqsts")
         .exits(2)
-        .says("use block_score, block_score_seq, naive_t");
+        .says("use block_score, block_score_seq, short_run");
     sandbox.harness("analyze r0 ./r0 --mean").exits(2).says("given twice");
 }
 
@@ -148,8 +150,8 @@ fn too_little_data_says_how_much_is_needed() {
     sandbox
         .harness("analyze a --quantile 0.9999 --max-samples 500")
         .exits(3)
-        .says("500,000 values are needed");
-    sandbox.harness("analyze a --mean --max-samples 5").exits(3).says("there are 5");
+        .says("36,887 values are needed");
+    sandbox.harness("analyze a --mean --max-samples 4").exits(3).says("there are 4");
 }
 
 #[test]
@@ -241,7 +243,7 @@ fn an_endless_simulator_is_read_only_as_far_as_needed() {
     // Too few for the sequential procedure, but enough for the precision.
     assert_eq!(
         piped("--mean --relative 50% --max-samples 9000").exits(0).json()[0]["procedure"],
-        "block_score"
+        "short_run"
     );
     sandbox
         .shell("seq 200000 | harness analyze - --mean --relative 1%")
@@ -303,7 +305,7 @@ fn all_columns_get_the_answers_that_each_gets_alone() {
     for key in ["estimate", "lower", "r_hat"] {
         assert_eq!(number(&all[1], key), number(&alone[0], key));
     }
-    assert!(all[2]["reason"].as_str().unwrap().contains("value 1001 of chain=3"));
+    assert!(all[2]["reason"].as_str().unwrap().contains("chain=3 in t.csv: the one at index 1000"));
     sandbox.harness("analyze t.csv --all-columns --mean").exits(3).says("R-hat");
     sandbox.harness("analyze t.csv --all-columns --mean --csv").exits(3).says("'=b,mean,");
 }
@@ -345,9 +347,13 @@ fn the_kind_auto_is_what_analyze_does_to_a_file_and_to_a_pipe() {
     sandbox.ok("run s.toml");
     let targets = "--mean --quantile 0.9 --exceeds 2 --json";
     let file = sandbox.ok(&format!("analyze a {targets}")).json();
-    let pipe = format!("harness simulate {QUEUE} | harness analyze - {targets} --relative 2%");
-    let pipe = sandbox.shell(&pipe).exits(0).json();
-    let answers = || file.as_array().unwrap().iter().chain(pipe.as_array().unwrap());
+    // In a study each target has a pipe of its own.
+    let pipe = ["--mean", "--quantile 0.9", "--exceeds 2"].map(|target| {
+        let line =
+            format!("harness simulate {QUEUE} | harness analyze - {target} --relative 2% --json");
+        sandbox.shell(&line).exits(0).json()[0].clone()
+    });
+    let answers = || file.as_array().unwrap().iter().chain(&pipe);
     for key in ["half_length", "sample_size"] {
         let ours: Vec<f64> = answers().map(|answer| number(answer, key)).collect();
         assert_eq!(ours, sandbox.numbers("results/s/summary.csv", key));

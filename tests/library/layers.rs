@@ -92,24 +92,60 @@ fn only_the_command_line_prints_or_changes_the_process() {
     }
 }
 
-#[test]
-fn no_files_of_a_folder_use_each_other_in_a_circle() {
-    let all = all_modules();
-    let sibling = |module: &[String], name: &str| {
-        let parent = &module[..module.len() - 1];
-        let child = |name: &str| {
-            Some([parent, &[name.to_owned()]].concat()).filter(|path| all.contains_key(path))
-        };
-        // The name may be one that the parent takes from another of its children.
-        let mut imports =
-            all.get(parent)?.split("use ").skip(1).filter_map(|rest| rest.split(';').next());
-        let import = imports.find(|import| words(import).skip(1).any(|word| word == name));
-        child(name).or_else(|| child(words(import?).next()?))
+type Modules = BTreeMap<Vec<String>, String>;
+
+/// Each path of the tree at the start of `text`, such as `a::{b, c::d}`, and the rest of the text.
+fn paths(text: &str) -> (Vec<Vec<String>>, &str) {
+    let text = text.trim_start();
+    if let Some(mut rest) = text.strip_prefix('{') {
+        let mut all = Vec::new();
+        while !rest.trim_start().starts_with('}') {
+            let (found, after) = paths(rest);
+            all.extend(found);
+            rest = after.trim_start_matches(|c| c != ',' && c != '}').trim_start_matches(',');
+        }
+        return (all, &rest.trim_start()[1..]);
+    }
+    let (word, rest) =
+        text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()));
+    let (tails, rest) = rest.strip_prefix("::").map_or((vec![Vec::new()], rest), paths);
+    (tails.into_iter().map(|tail| [vec![word.to_owned()], tail].concat()).collect(), rest)
+}
+
+/// The modules that `path` may mean, from `start`. A name may be both a file and something that
+/// its folder takes from another file, so both count.
+fn resolved(all: &Modules, start: &[String], path: &[String]) -> Vec<Vec<String>> {
+    let Some((name, rest)) = path.split_first() else { return vec![start.to_vec()] };
+    if name == "super" {
+        return resolved(all, &start[..start.len() - 1], rest);
+    }
+    let child = |name: &String| {
+        Some([start, std::slice::from_ref(name)].concat()).filter(|path| all.contains_key(path))
     };
-    let mut uses: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-    for (module, code) in &all {
-        let others = named_after("super::", code).filter_map(|name| sibling(module, name));
-        uses.insert(module.clone(), others.filter(|other| other != module).collect());
+    let imports = all.get(start).into_iter().flat_map(|code| code.split("use ").skip(1));
+    let taken = imports
+        .flat_map(|import| paths(import).0)
+        .filter(|path| path.len() > 1 && path.last() == Some(name));
+    let mut found: Vec<_> = taken.filter_map(|path| child(&path[0])).collect();
+    found.extend(child(name).into_iter().flat_map(|child| resolved(all, &child, rest)));
+    if found.is_empty() { vec![start.to_vec()] } else { found }
+}
+
+/// The files and folders that use each other in a circle. A folder counts as one to those beside it.
+fn in_circles(all: &Modules) -> Vec<Vec<String>> {
+    let mut uses: BTreeMap<Vec<String>, BTreeSet<Vec<String>>> = BTreeMap::new();
+    for (module, code) in all {
+        for (prefix, start) in [("crate::", &[][..]), ("super::", &module[..module.len() - 1])] {
+            let trees = code.match_indices(prefix).filter(|(at, _)| !code[..*at].ends_with("::"));
+            let named = trees.flat_map(|(at, _)| paths(&code[at + prefix.len()..]).0);
+            for used in named.flat_map(|path| resolved(all, start, &path)) {
+                if let Some(fork) = module.iter().zip(&used).position(|(own, other)| own != other) {
+                    uses.entry(module[..=fork].to_vec())
+                        .or_default()
+                        .insert(used[..=fork].to_vec());
+                }
+            }
+        }
     }
     // Take away the modules that use none of the rest, and those that none of the rest use.
     while let Some(free) = uses.iter().find(|(module, used)| {
@@ -118,5 +154,35 @@ fn no_files_of_a_folder_use_each_other_in_a_circle() {
     }) {
         uses.remove(&free.0.clone());
     }
-    assert!(uses.is_empty(), "{uses:?}");
+    uses.into_keys().collect()
+}
+
+#[test]
+fn no_files_or_folders_use_each_other_in_a_circle() {
+    assert_eq!(in_circles(&all_modules()), Vec::<Vec<String>>::new());
+}
+
+#[test]
+fn a_circle_through_a_name_that_is_both_a_file_and_a_function_is_caught() {
+    let files = [
+        ("room", "use verdict::attempt;"),
+        ("room attempt", "use super::{About, attempt};"),
+        ("room verdict", "use crate::room::attempt::Outcome;"),
+    ];
+    let all =
+        files.map(|(path, code)| (path.split(' ').map(String::from).collect(), code.to_owned()));
+    assert_eq!(in_circles(&all.into()).len(), 2);
+}
+
+#[test]
+fn only_the_command_line_and_the_reports_name_a_flag() {
+    for (module, code) in
+        all_modules().iter().filter(|(module, _)| !["cli", "report"].contains(&&*module[0]))
+    {
+        // A whole command to type is the same from any front end.
+        let mut lines = code.lines().filter(|line| !line.contains("--statistic"));
+        let names_flag =
+            |line: &&str| line.split("--").skip(1).any(|rest| rest.starts_with(char::is_lowercase));
+        assert_eq!(lines.find(names_flag), None, "{module:?}");
+    }
 }

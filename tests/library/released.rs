@@ -13,7 +13,7 @@ fn the_shorthands_give_no_interval_that_misses_its_precision() {
     let fine = Goal::mean().with_precision(Precision::relative(1e-4).unwrap());
     assert!(analyze(&values, Goal::mean()).unwrap().covers(1.0));
     assert!(matches!(analyze(&values, fine), Err(Stop::NeedsMoreData { needed: 100_000_000.. })));
-    assert_eq!(analyze(&[], Goal::mean()), Err(Stop::NeedsMoreData { needed: 128 }));
+    assert_eq!(analyze(&[], Goal::mean()), Err(Stop::NeedsMoreData { needed: 5 }));
     assert!(matches!(analyze(&[f64::NAN; 200], Goal::mean()), Err(Stop::BadData(_))));
     let short = values.into_iter().take(5000);
     assert!(matches!(analyze_stream(short, Goal::mean()), Err(Stop::NeedsMoreData { .. })));

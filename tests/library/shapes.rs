@@ -1,11 +1,11 @@
 //! Replications, cycles, steps, tails and weights, on seeded data with known answers.
-//! `scripts/measure/shapes.py` does the same at greater length.
+//! `experiments/shapes.toml` does the same at greater length.
 
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use std::f64::consts::TAU;
-use steady_harness::analysis::{self, Answer, Input, Request, Status};
-use steady_harness::{Goal, Registry, Stream, Target, stats};
+use steady_harness::analysis::{self, Answer, Finding, Input, Recording, Request, Status};
+use steady_harness::{Data, Goal, Point, Registry, Stream, Target, stats};
 
 const SEEDS: u64 = 100;
 
@@ -48,11 +48,20 @@ fn count(answers: &[Answer], holds: impl Fn(&Answer) -> bool) -> usize {
     answers.iter().filter(|answer| holds(answer)).count()
 }
 
-/// A true 95% covers under 88 of 100 about once in 700 tries.
+/// A true 95% covers under 88 of 100 about once in 700 tries. Covering is no merit in an interval
+/// that is far too wide, so its usual arm is held to the errors that were made. With the true
+/// variance it would be 1.96 times their root mean square, and on two degrees of freedom 3.6 times.
 #[track_caller]
 fn assert_covers(answers: &[Answer], truth: f64) {
     let covered = count(answers, |a| a.lower <= Some(truth) && a.upper >= Some(truth));
     assert!(covered >= 88, "{covered} of {SEEDS}");
+    let squares: Vec<f64> =
+        answers.iter().filter_map(|a| Some((a.estimate? - truth).powi(2))).collect();
+    let mut arms: Vec<f64> = answers.iter().filter_map(|answer| answer.half_length).collect();
+    arms.sort_by(f64::total_cmp);
+    let errors = arms[arms.len() / 2] / stats::mean(&squares).sqrt();
+    let most = if (2..=4).contains(&answers[0].replications) { 4.8 } else { 2.8 };
+    assert!(errors < most, "the interval reaches {errors} times the usual error");
 }
 
 fn says(answer: &Answer, words: &str) -> bool {
@@ -109,12 +118,14 @@ fn all_values_of_unequal_replications_count() {
 }
 
 #[test]
-fn equal_replications_give_student_s_interval() {
+fn the_spread_between_equal_replications_gives_student_s_interval() {
     let rng = &mut Stream::new(0, 0).rng();
-    let runs: Vec<_> = (0..5).map(|_| chain(rng, 500, 0.0, 0.5)).collect();
+    let runs: Vec<_> = (0..3).map(|_| chain(rng, 500, 0.0, 0.5)).collect();
     let means: Vec<f64> = runs.iter().map(|run| stats::mean(run)).collect();
-    let expected = 2.776_445_105 * stats::standard_deviation(&means) / 5f64.sqrt();
-    let given = answer(Input::replications(runs), &from_the_start(mean())).half_length.unwrap();
+    let expected = 4.302_652_730 * stats::standard_deviation(&means) / 3f64.sqrt();
+    let mut between = from_the_start(mean());
+    between.between = true;
+    let given = answer(Input::replications(runs), &between).half_length.unwrap();
     assert!((given / expected - 1.0).abs() < 1e-8);
 }
 
@@ -202,7 +213,7 @@ fn a_step_is_named_with_a_warm_up_that_passes_it() {
     let [step] = refused.steps[..] else { panic!("{refused:?}") };
     assert!(step.place.abs_diff(3500) <= 5 && (step.before - step.after - 3.0).abs() < 0.15);
     assert!(
-        refused.lower.is_none() && says(&refused, &format!("--warmup {}", step.warmup.unwrap()))
+        refused.lower.is_none() && says(&refused, &format!("`warmup` = {}", step.warmup.unwrap()))
     );
     let mut request = mean();
     request.warmup = step.warmup;
@@ -262,4 +273,150 @@ fn tiny_and_extreme_inputs_give_an_answer_or_an_error() {
             }
         }
     }
+}
+
+#[test]
+fn equal_weights_and_even_times_give_the_plain_answer() {
+    for length in [40, 3000, 100_000] {
+        let values = chain(&mut Stream::new(1, 0).rng(), length, 5.0, 0.7);
+        let times: Vec<f64> = (0..=length).map(|i| 0.25 * i as f64).collect();
+        for request in [mean(), median()] {
+            let limits = |input| {
+                let answer = answer(input, &request);
+                [answer.estimate, answer.lower, answer.upper].map(Option::unwrap)
+            };
+            let plain = limits(Input::values(values.clone()));
+            assert_eq!(limits(Input::weighted(values.clone(), vec![-7.5; length])), plain);
+            assert_eq!(limits(Input::timed(times.clone(), [&values[..], &[0.0]].concat())), plain);
+        }
+    }
+}
+
+#[test]
+fn a_time_weighted_quantile_is_exact_and_no_replication_is_cut() {
+    let rng = &mut Stream::new(2, 0).rng();
+    let (mut runs, mut held) = (Vec::new(), Vec::new());
+    for length in [900, 300, 150] {
+        let mut run = Recording::new(chain(rng, length, 0.0, 0.5));
+        let spans: Vec<f64> = (0..length).map(|_| rng.random::<f64>().powi(3)).collect();
+        held.extend(run.values.iter().copied().zip(spans.clone()).take(length - 1));
+        run.times = Some(
+            spans.iter().scan(0.0, |now, span| Some(std::mem::replace(now, *now + span))).collect(),
+        );
+        runs.push(run);
+    }
+    held.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut left = 0.5 * held.iter().map(|(_, span)| span).sum::<f64>();
+    let passes = |(_, span): &&(f64, f64)| {
+        left -= span;
+        left <= 0.0
+    };
+    let expected = held.iter().find(passes).unwrap().0;
+    assert_eq!(answer(Input::recordings(runs), &from_the_start(median())).estimate, Some(expected));
+}
+
+#[test]
+fn the_procedure_that_an_answer_names_gives_its_limits_in_a_study() {
+    let registry = Registry::builtin();
+    let rng = &mut Stream::new(3, 0).rng();
+    for (count, length) in [(1, 30), (1, 9000), (1, 100_003), (2, 700), (4, 700), (4, 20_000)] {
+        let runs: Vec<_> = (0..count).map(|_| chain(rng, length, 5.0, 0.6)).collect();
+        for request in [mean(), median(), Request::new([Target::Exceeds(Point::new(5.0).unwrap())])]
+        {
+            let given = answer(Input::replications(runs.clone()), &request);
+            let mut settings = vec![("samples", (count * length).into())];
+            settings.extend((count > 1).then(|| ("replications", count.into())));
+            let mut data = Data::from_replications(runs.clone()).unwrap();
+            let kind = registry.procedure(given.procedure, &settings).unwrap();
+            let own = kind.run(&mut data, &Goal::new(request.targets[0])).unwrap();
+            assert_eq!(
+                [given.lower, given.upper],
+                [own.lower, own.upper].map(Some),
+                "{count} × {length}"
+            );
+        }
+    }
+}
+
+#[test]
+fn short_correlated_series_are_covered() {
+    for (length, phi) in [(20, 0.0), (100, 0.6), (300, 0.8)] {
+        for request in [mean(), median()].into_iter().take(if length > 20 { 2 } else { 1 }) {
+            let answers = over_seeds(&request, |rng| Input::values(chain(rng, length, 3.0, phi)));
+            assert_covers(&answers, 3.0);
+        }
+    }
+}
+
+#[test]
+fn independent_values_get_the_textbook_limits() {
+    let independent = |target: Target, values: Vec<f64>| {
+        let mut request = Request::new([target]);
+        request.independent = true;
+        let answer = answer(Input::values(values), &request);
+        [answer.lower, answer.upper, answer.standard_error].map(Option::unwrap)
+    };
+    let ranks: Vec<f64> = (1..=100).map(f64::from).collect();
+    assert_eq!(independent(median().targets[0], ranks.clone())[..2], [40.0, 61.0]);
+    // From SciPy's `t.interval`, `sem` and `binomtest(7, 100).proportion_ci()`.
+    let expected = [44.743_490_58, 56.256_509_42, 2.901_149_198];
+    let mean = independent(Target::Mean, ranks.clone());
+    assert!(
+        mean.iter().zip(expected).all(|(ours, theirs)| (ours - theirs).abs() < 1e-7),
+        "{mean:?}"
+    );
+    let chance = independent(Target::Exceeds(Point::new(93.0).unwrap()), ranks);
+    assert!((chance[0] - 0.028_605_289).abs() < 1e-8 && (chance[1] - 0.138_919_728).abs() < 1e-8);
+}
+
+#[test]
+fn copies_are_found_whatever_their_length_and_place() {
+    let rng = &mut Stream::new(4, 0).rng();
+    let refusal = |runs: Vec<&[f64]>| {
+        let input = Input::replications(runs.into_iter().map(<[f64]>::to_vec).collect());
+        analysis::run(input, &mean(), &Registry::builtin()).err().map(|failure| failure.to_string())
+    };
+    let path = chain(rng, 9000, 10.0, 0.9);
+    let counts: Vec<f64> = path.iter().map(|x| x.round()).collect();
+    for values in [&path, &counts] {
+        for (one, other) in [(0..5000, 0..5100), (0..4000, 2500..9000), (3000..3500, 0..9000)] {
+            assert!(refusal(vec![&values[one], &values[other]]).unwrap().contains("its own seed"));
+        }
+        assert_eq!(refusal(vec![&values[..4500], &values[4500..]]), None);
+        let again = answer(Input::values([&values[..3000], &values[..1700]].concat()), &mean());
+        assert!(
+            again.findings.iter().any(|one| matches!(one, Finding::Repeats { lag: 3000, .. })),
+            "{again:?}"
+        );
+    }
+    assert!(refusal(vec![&path[..6], &path[..9]]).is_some());
+    let rounded: Vec<f64> = path.iter().map(|x| (x * 100.0).round() / 99.0).collect();
+    assert!(refusal(vec![&path, &rounded]).unwrap().contains("rise and fall together"));
+    let sawtooth = answer(Input::values((0..2400).map(|i| f64::from(i % 24)).collect()), &mean());
+    assert!(!says(&sawtooth, "repeat"));
+}
+
+#[test]
+fn runs_that_are_equal_by_chance_are_no_error() {
+    let rare = |rng: &mut dyn Rng| {
+        let run = |_| (0..50).map(|_| f64::from(rng.random::<f64>() < 0.02)).collect();
+        Input::replications((0..200).map(run).collect())
+    };
+    assert_covers(&over_seeds(&mean(), rare), 0.02);
+}
+
+#[test]
+fn a_slight_drift_is_a_warning_and_a_large_one_is_measured() {
+    let drifting = |level: f64| {
+        let values = noise_about(&mut Stream::new(5, 0).rng(), 10_000, |i| level + i * 1e-4);
+        answer(Input::values(values), &mean())
+    };
+    let slight = drifting(1000.0);
+    assert!(slight.warning_codes.contains(&"slight_drift") && slight.half_length > Some(0.2));
+    let large = drifting(10.0);
+    let change = large
+        .findings
+        .iter()
+        .find_map(|one| if let Finding::Trend { change, .. } = one { Some(*change) } else { None });
+    assert!(large.lower.is_none() && (0.4..1.1).contains(&change.unwrap()), "{large:?}");
 }

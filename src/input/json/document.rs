@@ -2,11 +2,12 @@
 //! objects, and is named by its path, such as `results.0.times`.
 
 use super::scanner::Scanner;
+use crate::base::Keyword;
 use crate::input::cell::Cell;
 use crate::input::columns::Columns;
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, list, to_text};
-use crate::input::{Note, Opened, Picker, Place, Problem, ReadOptions, Result, limits, number};
+use crate::input::{Note, Opened, Picker, Place, Problem, Reading, Result, limits, number};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -232,7 +233,7 @@ fn choose(tables: &[Table], text: &[u8], given: Option<&str>) -> Result<(usize, 
     }
     match found[..] {
         [] => Err(Problem::NoSuchColumn {
-            option: "--column",
+            option: Keyword::Column,
             given: given.into(),
             found: format!("the series {}", shown(&series)),
             closest: None,
@@ -242,7 +243,7 @@ fn choose(tables: &[Table], text: &[u8], given: Option<&str>) -> Result<(usize, 
     }
 }
 
-pub fn open(scanner: Scanner, options: &ReadOptions) -> Result<Opened> {
+pub fn open(scanner: Scanner, options: &Reading) -> Result<Opened> {
     let mut parser = Parser { scanner, text: Vec::new(), nodes: 0 };
     let root = parser.root().map_err(|problem| problem.at(Place::Line(parser.scanner.line)))?;
     let mut search = Search { text: &parser.text, tables: Vec::new(), cells: 0 };

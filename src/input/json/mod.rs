@@ -4,7 +4,7 @@ mod document;
 mod records;
 mod scanner;
 
-use super::{Buffer, Opened, Problem, ReadOptions, Result};
+use super::{Buffer, Opened, Problem, Reading, Result};
 use scanner::Scanner;
 
 /// Whether the text is JSON, and not a title such as `[run A]`.
@@ -30,10 +30,10 @@ pub fn begins(text: &mut Buffer) -> Result<bool, Problem> {
     Ok(opener.is_some())
 }
 
-pub fn open(text: Buffer, options: &ReadOptions) -> Result<Opened> {
+pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
     let mut scanner = Scanner::new(text);
-    match scanner.look_ahead(|scanner| records::survey(scanner, options))? {
-        Some(survey) => records::open(scanner, survey, options),
+    match scanner.look_ahead(|scanner| records::layout(scanner, options))? {
+        Some(layout) => records::open(scanner, layout, options),
         None => document::open(scanner, options),
     }
 }

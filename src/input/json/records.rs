@@ -1,17 +1,18 @@
 //! An array of numbers, of objects or of flat arrays, or one object to a line.
 
 use super::scanner::{Item, Kind, Scanner};
+use crate::base::Keyword;
 use crate::input::cell::Cell;
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, to_text};
 use crate::input::{
-    Note, Opened, Picker, Place, Problem, ReadOptions, Result, Source, limits, number,
+    Note, Opened, Picker, Place, Problem, Reading, Result, RowReader, limits, number,
 };
 
 /// Objects may differ in their keys, so this many are seen before the columns are settled.
-const SURVEYED: u64 = 5;
+const SAMPLED: u64 = 5;
 /// The search for a first value goes on for at most this many.
-const MOST_SURVEYED: u64 = 2000;
+const MOST_SAMPLED: u64 = 2000;
 
 /// The position in a sequence of items.
 #[derive(Default)]
@@ -63,7 +64,7 @@ impl Sequence {
 }
 
 /// What the first items have in common.
-pub struct Survey {
+pub struct Layout {
     kind: Kind,
     keys: Vec<Vec<u8>>,
     schema: Schema,
@@ -80,9 +81,9 @@ fn holds_value(item: &Item, member: usize) -> bool {
 }
 
 /// `None` if the text is one nested document.
-pub fn survey(scanner: &mut Scanner, options: &ReadOptions) -> Result<Option<Survey>> {
+pub fn layout(scanner: &mut Scanner, options: &Reading) -> Result<Option<Layout>> {
     let mut sequence = Sequence::start(scanner)?;
-    let mut survey = Survey {
+    let mut layout = Layout {
         kind: Kind::Scalar,
         keys: Vec::new(),
         schema: Schema::all_numeric(Vec::new()),
@@ -98,55 +99,55 @@ pub fn survey(scanner: &mut Scanner, options: &ReadOptions) -> Result<Option<Sur
         if sequence.count == 1 {
             may_be_document =
                 item.is_nested || item.kind == Kind::Array && options.column.is_none();
-            survey.kind = item.kind;
+            layout.kind = item.kind;
             if item.kind != Kind::Object {
-                survey.has_header = item.kind == Kind::Array
+                layout.has_header = item.kind == Kind::Array
                     && !members.clone().any(|member| holds_value(item, member));
                 let name = |member| {
-                    if survey.has_header {
+                    if layout.has_header {
                         to_text(item.value(member)).into()
                     } else {
                         String::new()
                     }
                 };
-                survey.schema.names = members.clone().map(name).collect();
-                survey.keys = vec![Vec::new(); item.width()];
+                layout.schema.names = members.clone().map(name).collect();
+                layout.keys = vec![Vec::new(); item.width()];
             }
         }
-        let is_alike = item.kind == survey.kind;
+        let is_alike = item.kind == layout.kind;
         for member in members.filter(|_| is_alike) {
             let column = match item.kind {
-                Kind::Object => survey.column_for(item.key(member), member)?,
+                Kind::Object => layout.column_for(item.key(member), member)?,
                 _ => member,
             };
-            let is_candidate = column < survey.keys.len()
+            let is_candidate = column < layout.keys.len()
                 && (holds_value(item, member) || item.kind == Kind::Scalar);
-            survey.schema.candidates.extend(is_candidate.then_some(column));
+            layout.schema.candidates.extend(is_candidate.then_some(column));
         }
         let has_series = match &options.column {
-            Some(given) => survey.schema.find("--column", given).is_ok(),
-            None => !survey.schema.candidates.is_empty(),
+            Some(given) => layout.schema.find(Keyword::Column, given).is_ok(),
+            None => !layout.schema.candidates.is_empty(),
         };
-        let enough = [1, 2, SURVEYED][survey.kind as usize];
-        if sequence.count >= enough && (has_series || survey.kind != Kind::Object)
-            || sequence.count == MOST_SURVEYED
+        let enough = [1, 2, SAMPLED][layout.kind as usize];
+        if sequence.count >= enough && (has_series || layout.kind != Kind::Object)
+            || sequence.count == MOST_SAMPLED
         {
             may_be_document = false;
             break;
         }
     }
-    if survey.keys.is_empty() {
+    if layout.keys.is_empty() {
         return Err(Problem::Empty.into());
     }
-    survey.schema.candidates.sort_unstable();
-    survey.schema.candidates.dedup();
-    if survey.keys.len() == 1 {
-        survey.schema.candidates = vec![0];
+    layout.schema.candidates.sort_unstable();
+    layout.schema.candidates.dedup();
+    if layout.keys.len() == 1 {
+        layout.schema.candidates = vec![0];
     }
-    Ok((!may_be_document || sequence.count > 2).then_some(survey))
+    Ok((!may_be_document || sequence.count > 2).then_some(layout))
 }
 
-impl Survey {
+impl Layout {
     /// Objects nearly always list their keys in the same order, so `likely` is tried first.
     fn column_for(&mut self, key: &[u8], likely: usize) -> Result<usize, Problem> {
         let is_at = |&at: &usize| self.keys.get(at).is_some_and(|known| known == key);
@@ -171,10 +172,10 @@ struct Records {
     strays_in_a_row: u64,
 }
 
-pub fn open(mut scanner: Scanner, survey: Survey, options: &ReadOptions) -> Result<Opened> {
+pub fn open(mut scanner: Scanner, layout: Layout, options: &Reading) -> Result<Opened> {
     let mut sequence = Sequence::start(&mut scanner)?;
-    let mut picker = Picker::new(survey.schema, options)?;
-    if survey.has_header {
+    let mut picker = Picker::new(layout.schema, options)?;
+    if layout.has_header {
         sequence.advance(&mut scanner, false)?;
         if let [name] = &picker.schema.names[..] {
             picker.notes.push(Note::Header { line: scanner.line, text: excerpt(name.as_bytes()) });
@@ -183,8 +184,8 @@ pub fn open(mut scanner: Scanner, survey: Survey, options: &ReadOptions) -> Resu
     let records = Records {
         scanner,
         sequence,
-        kind: survey.kind,
-        keys: survey.keys,
+        kind: layout.kind,
+        keys: layout.keys,
         keys_with_value: Vec::new(),
         strays_in_a_row: 0,
     };
@@ -222,7 +223,7 @@ impl Records {
     }
 }
 
-impl Source for Records {
+impl RowReader for Records {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
         if !self.sequence.advance(&mut self.scanner, false)? {
             return Ok(false);

@@ -23,7 +23,7 @@ struct Track<'t> {
 pub(super) fn follow(table: &Table, group: Group, notes: &mut Vec<Note>) -> Result<Vec<Group>> {
     let is_heeded = |clock: &&Clock| {
         clock.trust == Trust::Weighs
-            || !table.rows.is_pooled && (clock.trust == Trust::Declared || clock.advances())
+            || !table.rows.is_pooled && (clock.trust == Trust::Declared || table.clock_advances)
     };
     let Some(clock) = table.rows.clock.as_ref().filter(is_heeded) else { return Ok(vec![group]) };
     let rises = match &group.members {
@@ -33,8 +33,8 @@ pub(super) fn follow(table: &Table, group: Group, notes: &mut Vec<Note>) -> Resu
     if rises {
         return Ok(vec![group]);
     }
-    let rows = group.members.unwrap_or_else(|| (0..table.values.len()).collect());
-    let mut track = Track { table, clock, rows };
+    let label = group.label.clone();
+    let mut track = Track { table, clock, rows: group.rows(table) };
     if clock.trust != Trust::Weighs {
         track.drop_strays(notes)?;
     }
@@ -48,7 +48,7 @@ pub(super) fn follow(table: &Table, group: Group, notes: &mut Vec<Note>) -> Resu
     }
     let group = |rows: Vec<usize>| {
         let start = has_several.then(|| format!("the run from {}", table.rows.places.of(rows[0])));
-        Group { label: start.or(group.label.clone()), members: Some(rows) }
+        Group { label: start.or(label.clone()), members: Some(rows) }
     };
     Ok(runs.into_iter().map(group).collect())
 }

@@ -4,6 +4,7 @@
 //! That needs no moments, and is the same on any scale.
 
 use super::{Group, Table};
+use crate::base::text::{distinct, shortened};
 use crate::input::rows::Key;
 use crate::input::wording::list;
 use crate::input::{Note, Problem, Result, date, names, number};
@@ -27,7 +28,7 @@ enum Pattern {
     Irregular,
 }
 
-fn pattern(ids: &[u16], labels: usize) -> Pattern {
+fn pattern(ids: &[u32], labels: usize) -> Pattern {
     let changes = ids.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let repeats = ids.iter().zip(&ids[labels.min(ids.len())..]).filter(|(a, b)| a == b).count();
     match changes + 1 {
@@ -74,11 +75,11 @@ impl Sample {
 }
 
 /// The greatest chance that a value with one label exceeds a value with another.
-fn separation(ids: &[u16], values: &[f64], counts: &[usize]) -> f64 {
+fn separation(ids: &[u32], values: &[f64], counts: &[usize]) -> f64 {
     let mut samples = vec![Vec::new(); counts.len()];
     let mut until_next = vec![0; counts.len()];
     for (&id, &value) in ids.iter().zip(values) {
-        let id = usize::from(id);
+        let id = id as usize;
         if until_next[id] == 0 {
             until_next[id] = counts[id].div_ceil(SAMPLE);
             samples[id].extend((!value.is_nan()).then_some(value));
@@ -95,7 +96,7 @@ fn separation(ids: &[u16], values: &[f64], counts: &[usize]) -> f64 {
 }
 
 /// The separations at which the column is refused and warned of, by what it seems to be.
-fn thresholds(table: &Table, key: &Key, ids: &[u16], counts: &[usize]) -> (f64, f64) {
+fn thresholds(table: &Table, key: &Key, ids: &[u32], counts: &[usize]) -> (f64, f64) {
     const NEVER: f64 = 2.0;
     let name = &table.schema.names[key.column];
     let is_number = |label: &String| {
@@ -137,6 +138,50 @@ fn thresholds(table: &Table, key: &Key, ids: &[u16], counts: &[usize]) -> (f64, 
     }
 }
 
+/// How the replications lie within a column that has one stretch for each of its values.
+#[derive(PartialEq)]
+enum Nesting {
+    /// The same replications come again under each value, as from two nested loops.
+    Recurring,
+    /// Each value has several replications of its own.
+    Divided,
+}
+
+fn replications_under(table: &Table, data: &Group, ids: &[u32]) -> Option<Nesting> {
+    let replications = data.pick(&table.rows.by.as_ref()?.0.ids);
+    let mut stretches: Vec<(u32, u32)> = ids.iter().copied().zip(replications).collect();
+    stretches.dedup();
+    let values = distinct(stretches.iter().map(|pair| pair.0)).len();
+    let replications = distinct(stretches.iter().map(|pair| pair.1)).len();
+    let is_nested = stretches.chunk_by(|a, b| a.0 == b.0).count() == values
+        && distinct(stretches.iter()).len() == stretches.len()
+        && stretches.len() >= 2 * values;
+    let recurs = stretches.len() >= replications + values;
+    is_nested.then_some(if recurs { Nesting::Recurring } else { Nesting::Divided })
+}
+
+/// The rows of `run` at which a column that looks like a setting takes its next value.
+pub(super) fn setting_changes(table: &Table, run: &Group) -> Vec<(usize, String)> {
+    let is_phase = |label: &String| {
+        ["warm", "burn", "transient"].iter().any(|word| label.to_lowercase().contains(word))
+    };
+    let mut changes = Vec::new();
+    for key in table.rows.keys.iter().filter(|key| (2..=8).contains(&key.labels.len())) {
+        let name = &table.schema.names[key.column];
+        let is_state = names::tells_circumstance(name) || names::tells_time(name);
+        if table.rows.is_pooled || is_state || key.labels.iter().any(is_phase) {
+            continue;
+        }
+        let ids = run.pick(&key.ids);
+        let rows: Vec<usize> =
+            (1..ids.len()).filter(|&at| ids[at] != ids[at - 1]).take(8).collect();
+        if rows.len() + 1 == key.labels.len() {
+            changes.extend(rows.into_iter().map(|row| (row, table.schema.handle(key.column))));
+        }
+    }
+    changes
+}
+
 /// Refuses rows that a key clearly splits, and warns where it may.
 pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>) -> Result<()> {
     let mut doubt = None;
@@ -144,7 +189,7 @@ pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>)
     for key in table.rows.keys.iter().filter(|key| key.labels.len() > 1) {
         let ids = data.pick(&key.ids);
         let mut counts = vec![0; key.labels.len()];
-        ids.iter().for_each(|&id| counts[usize::from(id)] += 1);
+        ids.iter().for_each(|&id| counts[id as usize] += 1);
         let present = || key.labels.iter().zip(&counts).filter(|(_, count)| **count > 0);
         // A label that nearly every row has to itself is a name, not a key.
         if present().count() < 2 || ids.len() < 3 * present().count() {
@@ -154,18 +199,22 @@ pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>)
         if warned > 1.0 {
             continue;
         }
-        let separation = separation(&ids, picked.as_deref().unwrap_or(table.values), &counts);
         let column = table.schema.describe(key.column);
-        let labels = list(present().map(|(label, count)| format!("`{label}` ({count} rows)")));
+        let labels = list(
+            present().map(|(label, count)| format!("`{}` ({count} rows)", shortened(label, 60))),
+        );
+        let first = present().next().map_or("", |(label, _)| label);
+        let example = format!("{}={first}", table.schema.handle(key.column));
+        let layout = replications_under(table, data, &ids);
+        if layout == Some(Nesting::Recurring) {
+            return Err(Problem::ReplicationsRecur { column, labels, example }.into());
+        }
+        let separation = separation(&ids, picked.as_deref().unwrap_or(table.values), &counts);
         if separation >= refused {
-            let label = present().next().map_or("", |(label, _)| label);
-            let example = format!("{}={label}", table.schema.handle(key.column));
-            let is_plain = example.chars().all(|c| c.is_alphanumeric() || "=_-./:".contains(c));
-            let example =
-                if is_plain { example } else { format!("'{}'", example.replace('\'', r"'\''")) };
             return Err(Problem::MixedPopulations { column, labels, example }.into());
         }
-        doubt = doubt.or((separation >= warned).then_some(Note::MayBeMixed { column, labels }));
+        let is_doubtful = separation >= warned || layout == Some(Nesting::Divided);
+        doubt = doubt.or(is_doubtful.then_some(Note::MayBeMixed { column, labels }));
     }
     notes.extend(doubt);
     Ok(())

@@ -35,8 +35,11 @@ pub(super) fn data_rows(table: &Table, notes: &mut Vec<Note>) -> Group {
 
 /// The last few rows are no data if they alone lack a step or a time.
 fn end_of_numbered_rows(table: &Table, end: usize) -> usize {
-    let Some(clock) =
-        table.rows.clock.as_ref().filter(|clock| clock.trust > Trust::Guessed || clock.advances())
+    let Some(clock) = table
+        .rows
+        .clock
+        .as_ref()
+        .filter(|clock| clock.trust > Trust::Guessed || table.clock_advances)
     else {
         return end;
     };

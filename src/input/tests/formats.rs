@@ -34,10 +34,14 @@ fn omnet_attributes() {
             "version 3\nrun a\nvector 0 N \"the \\\"x\\\" queue\" TV\nattr {attribute}\n0 0 1\n0 2 nan\n0 5 3\n0 6 4\n"
         )
     };
-    let held = reads(vector("timeWeighted true"), "", &[1.0, 3.0, 4.0]);
-    assert_eq!((held.times(), held.column_name()), (vec![0.0, 2.0, 3.0], Some("the \"x\" queue")));
-    let backward = reads(vector("interpolationmode backward-sample-hold"), "", &[3.0, 4.0, 1.0]);
-    assert_eq!(backward.times(), [0.0, 3.0, 4.0]);
+    let held = reads(vector("timeWeighted true"), "", &[1.0, f64::NAN, 3.0, 4.0]);
+    assert_eq!(
+        (held.times(), held.column_name()),
+        (vec![0.0, 2.0, 5.0, 6.0], Some("the \"x\" queue"))
+    );
+    let backward =
+        reads(vector("interpolationmode backward-sample-hold"), "", &[f64::NAN, 3.0, 4.0, 1.0]);
+    assert_eq!([&held, &backward].map(|read| read.parts[0].excluded.clone()), [[1], [0]]);
     refuses(vector("unit s"), "", "line 6: `nan`");
 }
 

@@ -9,6 +9,7 @@ mod rows;
 mod streams;
 mod tables;
 
+use crate::cli::as_flag;
 use std::io::Cursor;
 
 use super::{Note, Place, Problem, ReadError, ReadOptions, Reader};
@@ -70,7 +71,7 @@ impl Read {
 
     /// Whether a note has `text` in it.
     fn notes_that(&self, text: &str) -> bool {
-        self.notes().iter().any(|note| note.to_string().contains(text))
+        self.notes().iter().any(|note| note.message().spelled(as_flag).contains(text))
     }
 }
 
@@ -94,7 +95,8 @@ fn try_read(bytes: impl AsRef<[u8]>, line: &str) -> Result<(Vec<f64>, Read), Rea
 fn reads(bytes: impl AsRef<[u8]>, line: &str, expected: &[f64]) -> Read {
     let shown = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let (values, reader) = try_read(bytes, line).unwrap_or_else(|e| panic!("{shown:?}: {e}"));
-    assert_eq!(values, expected, "{shown:?}");
+    // NaN marks a gap, and is not equal to itself.
+    assert_eq!(format!("{values:?}"), format!("{expected:?}"), "{shown:?}");
     reader
 }
 
@@ -104,7 +106,7 @@ fn refuses(bytes: impl AsRef<[u8]>, line: &str, expected: &str) {
     match try_read(bytes, line) {
         Ok((values, _)) => panic!("{shown:?} gave {values:?}"),
         Err(error) => {
-            assert!(error.to_string().contains(expected), "{shown:?}: {error}");
+            assert!(error.message().spelled(as_flag).contains(expected), "{shown:?}: {error}");
             assert!(!error.is_io());
         }
     }

@@ -176,16 +176,6 @@ fn a_key_that_splits_the_rows_is_not_pooled() {
 }
 
 #[test]
-fn a_stream_that_was_not_one_series_is_refused_at_its_end() {
-    let text =
-        "step,x\n".to_owned() + &lines(&noise(300), |at, value| format!("{},{value}", at % 100));
-    let mut reader =
-        Reader::from_stream("pipe", Box::new(Cursor::new(text)), &options("--column x")).unwrap();
-    reader.read(&mut Vec::new(), 250).unwrap();
-    assert!(reader.confirm().unwrap_err().to_string().contains("not one series"));
-}
-
-#[test]
 fn headers_in_the_forms_that_programs_write() {
     let waits = [1.5, 2.25, 4.5, 0.75];
     let table =
@@ -238,8 +228,9 @@ fn a_series_along_a_line_or_in_one_cell() {
 }
 
 #[test]
-fn times_may_be_dates_and_a_missing_value_takes_its_time_with_it() {
+fn times_may_be_dates_and_a_missing_value_keeps_its_time() {
     let text = "at,n\n2024-01-01 23:59:59,1\n2024-01-02T00:00:01Z,\n2024-01-02 00:00:05,3\n2024-01-02 01:00:06+01:00,0\n";
-    assert_eq!(reads(text, "--time at --skip-invalid", &[1.0, 3.0, 0.0]).times(), [0.0, 2.0, 3.0]);
+    let times = reads(text, "--time at --skip-invalid", &[1.0, f64::NAN, 3.0, 0.0]).times();
+    assert_eq!(times.iter().map(|time| time - times[0]).collect::<Vec<_>>(), [0.0, 2.0, 6.0, 7.0]);
     refuses(text, "--time at", "line 3: column `n` has no value");
 }

@@ -6,7 +6,7 @@ use super::fields::{self, SPACES};
 use super::{Lines, lammps, omnet};
 use crate::input::limits::{self, Idle};
 use crate::input::wording::excerpt;
-use crate::input::{Problem, ReadOptions, Result, number};
+use crate::input::{Problem, Reading, Result, number};
 
 /// This many rows of one shape settle the layout, if they are close together.
 const ROWS_NEEDED: usize = 5;
@@ -42,7 +42,7 @@ pub struct Head {
     pub shape: Shape,
 }
 
-pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
+pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
     let mut lines = Vec::<Line>::new();
     let mut comments = Vec::new();
     let mut idle = Idle::default();
@@ -53,9 +53,7 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
         let place = source.place();
         idle.pass(text).map_err(|problem| problem.at(place))?;
         if text.contains(&0) {
-            let what = "binary data of an unknown format";
-            let remedy = "save it as CSV or .npy, or name its encoding with --encoding";
-            return Err(Problem::Unsupported { what, remedy }.at(place));
+            return Err(Problem::UnknownBinary.at(place));
         } else if lammps::is_signature(text) {
             return Ok(Format::Lammps);
         } else if matches!(&lines[..], [first] if omnet::is_signature(&first.text, text)) {
@@ -100,7 +98,7 @@ pub fn survey(source: &mut Lines, options: &ReadOptions) -> Result<Format> {
 fn take_quoted_row(
     lines: &mut Vec<Line>,
     last: &[u8],
-    options: &ReadOptions,
+    options: &Reading,
 ) -> Option<(u64, Vec<u8>)> {
     let is_unbalanced = |text: &[u8]| memchr::memchr_iter(b'"', text).count() % 2 == 1;
     if !is_unbalanced(last) {
@@ -152,7 +150,7 @@ impl Heading {
 }
 
 /// The likeliest way to cut one line so that a number appears.
-fn best_split<'a>(line: &'a [u8], options: &ReadOptions) -> Option<(u8, Vec<&'a [u8]>)> {
+fn best_split<'a>(line: &'a [u8], options: &Reading) -> Option<(u8, Vec<&'a [u8]>)> {
     let attempt = |delimiter: u8| {
         let fields = fields::split(line, delimiter);
         let has_number = fields

@@ -4,11 +4,12 @@
 use super::Lines;
 use super::fields::{Fields, SPACES};
 use super::thermo::Style;
+use crate::base::Keyword;
 use crate::input::cell::Cell;
 use crate::input::limits::{self, Idle};
 use crate::input::note::Tally;
 use crate::input::schema::Schema;
-use crate::input::{Note, Opened, Picker, Place, Problem, ReadOptions, Result, Source, number};
+use crate::input::{Note, Opened, Picker, Place, Problem, Reading, Result, RowReader, number};
 
 const NO_TABLE: Problem = Problem::Unsupported {
     what: "a LAMMPS log without thermo output",
@@ -57,7 +58,7 @@ struct Log {
     notes: Vec<Note>,
 }
 
-pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
+pub fn open(lines: Lines, options: &Reading) -> Result<Opened> {
     let mut options = options.clone();
     let mut log = Log {
         lines,
@@ -88,14 +89,18 @@ pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
     Ok((Box::new(log), Picker::new(schema, &options)?))
 }
 
-fn take_run(options: &mut ReadOptions) -> Result<Option<u64>, Problem> {
+fn take_run(options: &mut Reading) -> Result<Option<u64>, Problem> {
     let Some(at) = options.filters.iter().position(|(name, _)| name == "run") else {
         return Ok(None);
     };
     let (_, given) = options.filters.remove(at);
     match given.parse() {
         Ok(run @ 1..) => Ok(Some(run)),
-        _ => Err(Problem::BadOption { option: "--where run", given, expected: "a number from 1" }),
+        _ => Err(Problem::BadOption {
+            option: Keyword::Where,
+            given: format!("run={given}"),
+            expected: "the run as a number from 1",
+        }),
     }
 }
 
@@ -178,7 +183,7 @@ impl Log {
     }
 }
 
-impl Source for Log {
+impl RowReader for Log {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
         if !self.advance_to_row(picker)? {
             return Ok(self.asked.is_none() && self.join_next_run()?);

@@ -10,7 +10,7 @@ use crate::input::number::{self, is_number, is_placeholder, resembles_value};
 use crate::input::picker::Decimal;
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, to_text};
-use crate::input::{Note, Place, Problem, ReadOptions, Result};
+use crate::input::{Note, Place, Problem, Reading, Result};
 
 /// A lone row with so many numbers is a series, and not one value of each of its columns.
 const LEAST_ON_ONE_LINE: usize = 8;
@@ -31,7 +31,7 @@ pub struct Layout {
 
 struct Study<'a> {
     head: &'a Head,
-    options: &'a ReadOptions,
+    options: &'a Reading,
     /// The fields of the last few rows that have the table's shape.
     sample: Vec<Vec<&'a [u8]>>,
     /// The columns in which the sample has a number.
@@ -40,7 +40,7 @@ struct Study<'a> {
     numbered: Option<u64>,
 }
 
-pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
+pub fn infer(head: &Head, options: &Reading) -> Result<Layout> {
     let study = Study::new(head, options);
     let (above, rows) = head.lines.split_at(study.first_row());
     let first = rows.first().ok_or(Problem::Empty)?;
@@ -110,7 +110,7 @@ pub fn infer(head: &Head, options: &ReadOptions) -> Result<Layout> {
 }
 
 /// The decimal mark that the first rows show in the given columns.
-pub fn decimal_mark(head: &Head, options: &ReadOptions, columns: &[usize]) -> Decimal {
+pub fn decimal_mark(head: &Head, options: &Reading, columns: &[usize]) -> Decimal {
     let study = Study::new(head, options);
     let cells = || columns.iter().flat_map(|&column| study.cells(column));
     let has =
@@ -125,7 +125,7 @@ pub fn decimal_mark(head: &Head, options: &ReadOptions, columns: &[usize]) -> De
 }
 
 impl<'a> Study<'a> {
-    fn new(head: &'a Head, options: &'a ReadOptions) -> Self {
+    fn new(head: &'a Head, options: &'a Reading) -> Self {
         let rows = head.lines.iter().filter(|l| l.shape == Some(head.shape));
         let split = |line: &'a Line| fields::split(&line.text, head.shape.delimiter);
         let sample: Vec<_> = rows.rev().take(5).map(split).collect();

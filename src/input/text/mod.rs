@@ -15,11 +15,11 @@ mod thermo;
 mod vector;
 mod xvg;
 
-use super::{Buffer, Opened, ReadOptions, Result};
+use super::{Buffer, Opened, Reading, Result};
 use head::Format;
 use lines::Lines;
 
-pub fn open(text: Buffer, options: &ReadOptions) -> Result<Opened> {
+pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
     let mut lines = Lines::new(text);
     lines.skip_to(options.skip_lines as u64)?;
     match lines.look_ahead(|lines| head::survey(lines, options))? {

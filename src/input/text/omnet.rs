@@ -2,11 +2,12 @@
 
 use super::Lines;
 use super::fields::{Fields, SPACES};
+use crate::base::Keyword;
 use crate::input::cell::Cell;
 use crate::input::limits::{self, Idle};
 use crate::input::schema::Schema;
 use crate::input::wording::{excerpt, list, to_text};
-use crate::input::{Note, Opened, Problem, ReadOptions, Result, Source};
+use crate::input::{Note, Opened, Problem, Reading, Result, RowReader};
 use crate::input::{Picker, number};
 
 pub fn is_signature(first: &[u8], second: &[u8]) -> bool {
@@ -55,7 +56,7 @@ struct Vectors {
     notes: Vec<Note>,
 }
 
-pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
+pub fn open(lines: Lines, options: &Reading) -> Result<Opened> {
     let mut source = Vectors {
         lines,
         fields: Fields::default(),
@@ -79,7 +80,7 @@ pub fn open(lines: Lines, options: &ReadOptions) -> Result<Opened> {
     options.column = number('V');
     let holds_backward = vector.interpolation == "backward-sample-hold";
     if vector.is_time_weighted || holds_backward || vector.interpolation == "sample-hold" {
-        options.time = options.time.or(number('T'));
+        options.time = options.time.take().or(number('T'));
         source.notes.push(Note::SampleHold);
     }
     if !["", "none", "sample-hold", "backward-sample-hold"].contains(&&*vector.interpolation) {
@@ -123,7 +124,7 @@ impl Vectors {
     fn not_found(&self) -> Problem {
         match &self.asked {
             Some(given) if !self.others.is_empty() => Problem::NoSuchColumn {
-                option: "--column",
+                option: Keyword::Column,
                 given: given.clone(),
                 found: format!("the vectors {}", list(self.others.iter().cloned())),
                 closest: None,
@@ -221,7 +222,7 @@ impl Vectors {
     }
 }
 
-impl Source for Vectors {
+impl RowReader for Vectors {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, _: usize) -> Result<bool> {
         if !std::mem::take(&mut self.is_pending) && !self.advance_to_row()? {
             return Ok(false);

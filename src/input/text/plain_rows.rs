@@ -3,7 +3,8 @@
 //! It stops at the first row that is anything else, and leaves that to the general reader.
 
 use super::fields::SPACES;
-use crate::input::picker::{self, Picker};
+use crate::input::filter;
+use crate::input::picker::Picker;
 use crate::input::rows::Rows;
 use crate::input::{names, number};
 
@@ -101,7 +102,7 @@ impl PlainRows {
                 return None;
             }
             if let Role::Clock | Role::ClockAndKey(_) = role {
-                let reading = whole_number(field).unwrap_or_else(|| picker::reading(field, b'.'));
+                let reading = whole_number(field).unwrap_or_else(|| filter::reading(field, b'.'));
                 rows.clock.as_mut().filter(|_| !reading.is_nan())?.readings.push(reading);
             }
             let key = match role {

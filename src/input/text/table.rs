@@ -13,7 +13,7 @@ use crate::input::limits::{self, Idle};
 use crate::input::note::Tally;
 use crate::input::wording::excerpt;
 use crate::input::{
-    Note, Opened, Picker, Place, Problem, ReadError, ReadOptions, Result, Source, number,
+    Note, Opened, Picker, Place, Problem, ReadError, Reading, Result, RowReader, number,
 };
 
 /// A quote that stays open for longer than this is taken to be a stray one.
@@ -39,7 +39,7 @@ struct Table {
     notes: Vec<Note>,
 }
 
-pub fn open(mut lines: Lines, head: &Head, options: &ReadOptions) -> Result<Opened> {
+pub fn open(mut lines: Lines, head: &Head, options: &Reading) -> Result<Opened> {
     let mut layout = layout::infer(head, options)?;
     let above = head.comments.iter().take_while(|line| line.number < layout.first_row);
     let comments: Vec<&[u8]> = above.map(|line| line.text.trim_ascii()).collect();
@@ -144,10 +144,11 @@ impl Table {
     fn is_cut_short(&self, picker: &Picker, values: &[f64]) -> bool {
         let count = self.fields.len();
         let is_ragged = count < self.shape.filled_width && picker.rows.places.len() > 0;
-        self.lines.is_unterminated()
-            && (is_ragged
-                || count == picker.column + 1
-                    && number::looks_cut_short(self.field(picker.column), values))
+        let ends_in_value = || {
+            let (column, values) = picker.rightmost(values);
+            count == column + 1 && number::looks_cut_short(self.field(column), values)
+        };
+        self.lines.is_unterminated() && (is_ragged || ends_in_value())
     }
 
     /// Whether the current line is a row. Any other is counted, or is an error.
@@ -184,7 +185,7 @@ impl Table {
     /// Whether the row's cell is a vector, or is empty in a column that may have one.
     fn takes_as_vector(&mut self, picker: &mut Picker, place: Place) -> Result<bool> {
         let cell = self.field(picker.column);
-        if picker.rows.places.len() > 0 && self.vector.is_none() {
+        if picker.rows.places.len() > 0 && self.vector.is_none() || picker.has_several_columns() {
             return Ok(false);
         }
         if cell.is_empty() {
@@ -237,7 +238,7 @@ impl Table {
     }
 }
 
-impl Source for Table {
+impl RowReader for Table {
     fn step(&mut self, picker: &mut Picker, values: &mut Vec<f64>, wanted: usize) -> Result<bool> {
         if let Some(vector) = &mut self.vector
             && vector.step(picker, values)?

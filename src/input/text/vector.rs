@@ -76,12 +76,9 @@ impl Vector {
             self.columns[at].ends.len() == 1 && self.columns[at].get(0) != other.columns[at].get(0)
         };
         let condition = |at: usize| {
-            let [first, second] =
-                [self, other].map(|row| Cell::Text(row.columns[at].get(0)).shown());
-            format!("{0}={first} or {0}={second}", picker.schema.handle(at))
+            let value = |row: &Self| Cell::Text(row.columns[at].get(0)).shown();
+            [self, other].map(|row| format!("{}={}", picker.schema.handle(at), value(row))).to_vec()
         };
-        Problem::SecondVector(
-            (0..self.columns.len()).rfind(differs).map_or("COLUMN=VALUE".into(), condition),
-        )
+        Problem::SecondVector((0..self.columns.len()).rfind(differs).map_or(Vec::new(), condition))
     }
 }

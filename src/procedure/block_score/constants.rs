@@ -3,7 +3,8 @@
 use crate::base::Parameters;
 use crate::base::parameters::POSITIVE;
 
-pub(super) struct Constants {
+#[derive(Clone)]
+pub(crate) struct Constants {
     pub blocks: usize,
     pub drop_share: f64,
     pub find_transient: bool,

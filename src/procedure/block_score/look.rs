@@ -1,14 +1,16 @@
-//! One look at a run: its warm-up, its blocks and its interval.
+//! One look at a series that grows on demand: its warm-up, its blocks and its interval.
 
 use super::constants::Constants;
-use super::variance::{LongRun, Look};
+use super::dependence::Dependence;
+use super::pool::Unweighted;
+use super::spread::Look;
+use super::warmup::gross_transient;
 use super::{mean, quantile, share};
 use crate::base::text::significant;
 use crate::base::{Batches, Goal, Stop, Target, Warning};
 use crate::procedure::shared::sample::at_least;
-use crate::procedure::shared::warmup::{Truncation, Warmup};
-use crate::series::{Data, Series};
-use crate::stats;
+use crate::procedure::shared::warmup::Truncation;
+use crate::series::{Series, SeriesBlocks};
 use std::ops::Range;
 
 /// The fewest values in all, and the fewest expected beyond a quantile.
@@ -46,45 +48,37 @@ pub(super) fn at(
     let always = always.saturating_sub(whole.start).div_ceil(size).min(whole.count / 2);
     let transient = match (constants.find_transient, original_means.is_empty()) {
         (false, _) => Truncation::default(),
-        (true, true) => transient(&means, always, constants)?,
-        (true, false) => transient(&original_means, always, constants)?,
+        (true, true) => gross_transient(&average(&means), always, constants)?,
+        (true, false) => gross_transient(&average(&original_means), always, constants)?,
     };
     let dropped = always.max(transient.values);
     let blocks =
         Batches { start: whole.start + dropped * size, size, count: whole.count - dropped };
 
     let kept_means = || means.iter().flat_map(|row| &row[dropped..]).copied().collect::<Vec<_>>();
-    let Look { mut interval, shortfall } = match goal.target {
-        Target::Quantile(p) => quantile::look(sections, blocks, p, goal, constants)?,
-        Target::Exceeds(_) => share::look(&kept_means(), size, goal, constants)?,
-        Target::Mean | Target::Density(..) => mean::look(&kept_means(), goal, constants)?,
+    let dependence = Dependence::of_long_run(constants);
+    let mut look = match goal.target {
+        Target::Quantile(p) => {
+            let mut pool = Unweighted::new(SeriesBlocks { sections, batches: blocks });
+            quantile::look(&mut pool, p, goal, dependence)?
+        }
+        Target::Exceeds(_) => {
+            let sides = |share: f64| [share, 1.0 - share].map(|side| (side * size as f64).round());
+            share::look(kept_means().into_iter().map(sides).collect(), goal, dependence)?
+        }
+        _ => mean::look(&kept_means(), goal, dependence)?,
     };
-    interval = interval.on_batches(blocks).warn_if(transient.at_limit, Warning::WarmupUnsettled);
-    interval.batches *= count;
+    look.interval =
+        look.interval.on_batches(blocks).warn_if(transient.at_limit, Warning::WarmupUnsettled);
+    look.interval.batches *= count;
     // A run that is one third transient has not shown that the transient is over.
-    let shortfall = shortfall.max(3.0 * transient.values as f64 / whole.count as f64);
-    sections[0].note("look", blocks, || format!("shortfall {}", significant(shortfall, 3)));
-    Ok(Look { interval, shortfall })
+    look.shortfall = look.shortfall.max(3.0 * transient.values as f64 / whole.count as f64);
+    sections[0].note("look", blocks, || format!("shortfall {}", significant(look.shortfall, 3)));
+    Ok(look)
 }
 
-/// The blocks of a transient that outlasts the first `always`, from the series' block `means`.
-///
-/// An opening burst looks like one, and dropping it biases the estimate. A transient that stays in
-/// widens the interval by about its own bias. So only a gross one is dropped.
-fn transient(means: &[Vec<f64>], always: usize, constants: &Constants) -> Result<Truncation, Stop> {
-    let blocks = means[0].len();
+/// The mean over the series of each block's mean.
+fn average(means: &[Vec<f64>]) -> Vec<f64> {
     let share = 1.0 / means.len() as f64;
-    let average: Vec<f64> =
-        (0..blocks).map(|at| means.iter().map(|row| share * row[at]).sum()).collect();
-    let mut data = Data::from_values(average.clone()).map_err(|_| Stop::overflow())?;
-    let cut = Warmup::Auto.find(data.series(), blocks)?;
-    if cut.values <= always {
-        return Ok(Truncation::default());
-    }
-    let (opening, rest) = average[always..].split_at(cut.values - always);
-    let (level, scale) = (stats::mean(rest), stats::standard_deviation(rest));
-    let centred: Vec<f64> = rest.iter().map(|x| (x - level) / scale).collect();
-    let error = scale * (LongRun::of(&centred, constants).sum / opening.len() as f64).sqrt();
-    let is_slight = (stats::mean(opening) - level).abs() < constants.transient_errors * error;
-    Ok(if is_slight { Truncation::default() } else { cut })
+    (0..means[0].len()).map(|at| means.iter().map(|row| share * row[at]).sum()).collect()
 }

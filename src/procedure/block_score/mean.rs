@@ -1,13 +1,15 @@
 //! The interval for the mean, which leans with the skewness of the estimate.
 
-use super::constants::Constants;
-use super::variance::{LongRun, Look};
+use super::dependence::Dependence;
+use super::spread::{Look, between};
 use crate::base::{Goal, Interval, Stop};
 use crate::procedure::shared::no_variation;
-use crate::stats::{mean, standard_deviation};
+use crate::series::Run;
+use crate::stats::{mean, root_sum_of_squares, standard_deviation};
 
 /// The limits are the mean + √V (exp(±2at) − 1)/(2a), where a is the lean.
-pub(super) fn look(means: &[f64], goal: &Goal, constants: &Constants) -> Result<Look, Stop> {
+pub(super) fn look(means: &[f64], goal: &Goal, dependence: Dependence) -> Result<Look, Stop> {
+    let constants = dependence.constants;
     let estimate = mean(means);
     let scale = standard_deviation(means);
     if scale == 0.0 {
@@ -17,18 +19,35 @@ pub(super) fn look(means: &[f64], goal: &Goal, constants: &Constants) -> Result<
         return Err(Stop::overflow());
     }
     let centred: Vec<f64> = means.iter().map(|x| (x - estimate) / scale).collect();
-    let long_run = LongRun::of(&centred, constants);
-    let skewness = long_run.skewness;
+    let spread = dependence.spread(&centred);
+    let (skewness, lean) = (spread.skewness, spread.lean);
     let bursts = constants.skew_degrees / (skewness * skewness);
-    let t = long_run.critical_value(bursts, goal.confidence, constants);
-    let lean = long_run.lean(constants);
-    let error = scale * long_run.variance_of_mean().sqrt();
+    let t = spread.critical_value(bursts, goal.confidence, constants);
+    let error = scale * spread.variance.sqrt();
+    let restored = if dependence.only_widens { 1.0 } else { spread.caution };
     let limit = |u: f64| {
         let arm = if lean == 0.0 { u } else { libm::expm1(2.0 * lean * u) / (2.0 * lean) };
-        estimate + error * arm
+        estimate + error * if arm.abs() < t { between(arm, u, restored) } else { arm }
     };
-    Ok(Look {
-        interval: Interval::new(estimate, limit(-t), limit(t)),
-        shortfall: (skewness / constants.max_skewness).powi(2).max(long_run.shortfall(constants)),
-    })
+    let shortfall = (skewness / constants.max_skewness).powi(2).max(spread.shortfall);
+    Ok(Look::new(Interval::new(estimate, limit(-t), limit(t)), error, shortfall).by(&spread))
+}
+
+/// The same for the ratio of the sums of `blocks`.
+pub(super) fn of_blocks(blocks: &[Run], goal: &Goal, dependence: Dependence) -> Result<Look, Stop> {
+    let denominator = Run::denominator_of(blocks);
+    if denominator == 0.0 {
+        let reason = "the denominators add up to zero, so there is no ratio; check that column";
+        return Err(Stop::Degenerate(reason.into()));
+    }
+    let look = look(&Run::linearised(blocks), goal, dependence)?;
+    // The effective size is the variance of one value over that of the estimate.
+    let theta = look.interval.estimate;
+    let weight: f64 = blocks.iter().map(|block| block.weight()).sum();
+    let deviations = blocks.iter().map(|block| block.root_sum_of_squares(theta));
+    let of_one = root_sum_of_squares(deviations.collect::<Vec<_>>().into_iter()) * weight.sqrt()
+        / denominator;
+    let effective_size =
+        Some((of_one / look.standard_error).powi(2)).filter(|size| size.is_finite());
+    Ok(Look { effective_size, ..look })
 }

@@ -4,24 +4,74 @@
 //! autocovariances, and lets the interval lean to the side on which short runs miss.
 
 mod constants;
+mod cosines;
+mod dependence;
+mod estimator;
+mod exact;
+mod in_memory;
+mod layout;
 mod look;
 mod mean;
+mod pool;
 mod quantile;
 mod sequential;
 mod share;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod variance;
+mod warmup;
 
-use super::shared::sample::Sample;
+pub(crate) use dependence::{HAND_OVER, Rule};
+pub(crate) use estimator::{Estimator, point_estimate};
+pub(crate) use layout::{LEAST_VALUES, Layout};
+pub(crate) use spread::Look;
+pub(crate) use warmup::{Ensemble, MANY_RUNS};
+
 use super::{Checks, Procedure, ProcedureKind, Sampling, Targets};
-use crate::base::{Goal, Interval, Parameters, Stop, Warning};
+use crate::base::{Goal, Interval, Parameters, Stop, Target};
 use crate::series::Data;
-use constants::Constants;
+use in_memory::InMemory;
 use sequential::Sequential;
 
 pub(crate) const FIXED: &str = "block_score";
 pub(crate) const SEQUENTIAL: &str = "block_score_seq";
+
+impl Rule {
+    const ALL: [Self; 6] = [
+        Self::Dependent,
+        Self::ShortRun,
+        Self::Pooled,
+        Self::Between,
+        Self::Terminating,
+        Self::Independent,
+    ];
+
+    /// The name of its kind in the registry.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Dependent => FIXED,
+            Self::ShortRun => "short_run",
+            Self::Pooled => "pooled_replications",
+            Self::Between => "between_replications",
+            Self::Terminating => "terminating",
+            Self::Independent => "independent_values",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|rule| rule.name() == name)
+    }
+
+    const fn kind(
+        self,
+        summary: &'static str,
+        build: fn(&mut Parameters) -> Box<dyn Procedure>,
+    ) -> ProcedureKind {
+        let kind = ProcedureKind::new(self.name(), summary, Targets::Both, Sampling::Fixed, build);
+        kind.checking(Checks::Transforms).with_tail_means()
+    }
+}
 
 pub(crate) const KINDS: &[ProcedureKind] = &[
     ProcedureKind::new(
@@ -29,10 +79,11 @@ pub(crate) const KINDS: &[ProcedureKind] = &[
         "A leaning interval from block counts or block means, for one series or several",
         Targets::Both,
         Sampling::Fixed,
-        |parameters| Box::new(Fixed::read(parameters)),
+        |parameters| Box::new(Fixed(InMemory::read(Rule::Dependent, parameters))),
     )
     .with_series("replications")
     .adaptable()
+    .with_tail_means()
     .checking(Checks::LengthAndTies),
     ProcedureKind::new(
         SEQUENTIAL,
@@ -42,45 +93,48 @@ pub(crate) const KINDS: &[ProcedureKind] = &[
         |parameters| Box::new(Sequential::read(parameters)),
     )
     .checking(Checks::LengthAndTies),
+    Rule::ShortRun.kind(
+        "A cautious interval from five values up, which becomes `block_score` as the run grows",
+        |parameters| Box::new(InMemory::read(Rule::ShortRun, parameters)),
+    ),
+    Rule::Independent.kind(
+        "Student's interval with a lean for the mean of independent values, and exact ones for a quantile or a chance",
+        |parameters| Box::new(InMemory::read(Rule::Independent, parameters)),
+    ),
+    Rule::Pooled
+        .kind(
+            "The blocks of all replications together if they agree, and else the spread between them",
+            |parameters| Box::new(InMemory::read(Rule::Pooled, parameters)),
+        )
+        .with_series("replications"),
+    Rule::Between
+        .kind(
+            "The spread between steady-state replications alone, which lets each have its own level",
+            |parameters| Box::new(InMemory::read(Rule::Between, parameters)),
+        )
+        .with_series("replications"),
+    Rule::Terminating
+        .kind(
+            "All values of whole episodes, such as days, with no warm-up; `samples` only caps their length",
+            |parameters| Box::new(InMemory::read(Rule::Terminating, parameters)),
+        )
+        .with_series("replications"),
 ];
 
-struct Fixed {
-    sample: Sample,
-    replications: usize,
-    constants: Constants,
-    warn_above: f64,
-}
-
-impl Fixed {
-    fn read(parameters: &mut Parameters) -> Self {
-        Self {
-            sample: Sample::read(parameters),
-            replications: parameters.count(
-                "replications",
-                1,
-                1..=1_000_000,
-                "The number of independent series",
-            ),
-            constants: Constants::read(parameters, 0.3),
-            warn_above: parameters.number(
-                "warn_above",
-                2.0,
-                0.01..=1e6,
-                "The shortfall above which the run is called too short",
-            ),
-        }
-    }
-}
+/// `block_score` on series that need not fit in memory.
+struct Fixed(InMemory);
 
 impl Procedure for Fixed {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
-        self.sample.analyse(data.sections(self.replications)?, |sections, range| {
-            let values = (range.end * sections.len()) as f64;
-            let look = look::at(sections, range, goal, &self.constants)?;
-            let is_short = look.shortfall > self.warn_above;
-            let values_wanted = is_short.then_some((values * look.shortfall).min(1e18) as usize);
-            let interval = Interval { values_wanted, ..look.interval };
-            Ok(interval.warn_if(is_short, Warning::FewEffectiveValues))
+        let InMemory { sample, replications, estimator } = &self.0;
+        if matches!(goal.target, Target::TailMean(_)) {
+            return self.0.run(data, goal);
+        }
+        sample.analyse(data.sections(*replications)?, |sections, range| {
+            let values = range.end * sections.len();
+            let mut look = look::at(sections, range, goal, &estimator.constants)?;
+            estimator.judge_length(&mut look, values);
+            Ok(look.interval)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::constants::Constants;
 use super::look;
-use super::variance::Look;
+use super::spread::Look;
 use crate::base::parameters::{GROWTH, MAX_COUNT};
 use crate::base::{Goal, Interval, Parameters, Stop, Target};
 use crate::procedure::Procedure;

@@ -1,14 +1,8 @@
 //! The variance of a mean of correlated block values.
 
 use super::constants::Constants;
-use crate::base::{Confidence, Interval};
+use super::spread::Spread;
 use crate::kernel::dot;
-
-/// An interval, and how many times too short its run is.
-pub(super) struct Look {
-    pub interval: Interval,
-    pub shortfall: f64,
-}
 
 /// Geyer's (1992) initial positive sequence: S = γ₀ + 2γ₁ + 2Σ(γₖ + γₖ₊₁) over k = 2, 4, …,
 /// for as long as the pairs are positive.
@@ -16,7 +10,7 @@ pub(super) struct LongRun {
     /// S.
     pub sum: f64,
     /// κ, the skewness of the mean of the blocks.
-    pub skewness: f64,
+    skewness: f64,
     /// The first lag that is not in S.
     reach: usize,
     blocks: f64,
@@ -43,30 +37,21 @@ impl LongRun {
         Self { sum, skewness, reach, blocks }
     }
 
-    /// a, by which the limits move from ±t to about ±t + at² standard errors.
-    pub fn lean(&self, constants: &Constants) -> f64 {
+    pub fn spread(&self, constants: &Constants) -> Spread {
+        // w, the number of lags in S on both sides.
+        let width = (2 * self.reach - 1) as f64;
         let most = constants.max_skew_lean;
-        (constants.skew_lean * self.skewness).clamp(-most, most)
-    }
-
-    /// w, the number of lags in S on both sides.
-    fn width(&self) -> f64 {
-        (2 * self.reach - 1) as f64
-    }
-
-    /// S/(b − w). Centring takes about one variance of the mean from each of the w lags.
-    pub fn variance_of_mean(&self) -> f64 {
-        self.sum / (self.blocks - self.width())
-    }
-
-    /// Student's t on b/w degrees of freedom, or on `bursts` if they are fewer.
-    pub fn critical_value(&self, bursts: f64, level: Confidence, constants: &Constants) -> f64 {
-        level.t((self.blocks / self.width()).min(bursts).max(constants.least_degrees))
-    }
-
-    /// How many times too short the run is for its memory.
-    pub fn shortfall(&self, constants: &Constants) -> f64 {
-        self.width() / self.blocks / constants.max_width
+        Spread {
+            // Centring takes about one variance of the mean from each of the w lags.
+            variance: self.sum / (self.blocks - width),
+            skewness: self.skewness,
+            lean: (constants.skew_lean * self.skewness).clamp(-most, most),
+            shortfall: width / self.blocks / constants.max_width,
+            degrees: self.blocks / width,
+            caution: 0.0,
+            cautious_degrees: f64::INFINITY,
+            apart: 0.0,
+        }
     }
 }
 

@@ -4,20 +4,19 @@ use crate::base::{Stop, Warning};
 use crate::stats::{mean, standard_deviation, von_neumann};
 
 /// Of 64 batch means, a random walk's have a lag-one correlation above this in nearly every run.
-const WANDERING: f64 = 0.6;
+pub(crate) const WANDERING: f64 = 0.6;
 /// Independent ones exceed this about once in 400 runs.
-const CORRELATED: f64 = 0.35;
+pub(crate) const CORRELATED: f64 = 0.35;
 /// A t statistic that 16 independent normal means exceed about once in 5,000 runs.
-const TRENDING: f64 = 5.0;
+pub(crate) const TRENDING: f64 = 5.0;
 
 /// Judges the time profile of a series: a statistic of each of up to 64 consecutive batches.
-pub(crate) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop> {
-    let count = profile.len() as f64;
+pub(super) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop> {
     if profile.len() < 32 {
         return Ok(Vec::new());
     }
-    let correlation = von_neumann(profile) * ((count - 2.0) / (count * count - 1.0)).sqrt();
-    let slope = coarse_slope(profile);
+    let correlation = correlation(profile);
+    let slope = slope_statistic(&coarse(profile));
     let fault = if slope.abs() > TRENDING {
         direction(slope)
     } else if correlation > WANDERING {
@@ -31,20 +30,22 @@ pub(crate) fn check(profile: &[f64], subject: &str) -> Result<Vec<Warning>, Stop
     Err(refusal(subject, fault))
 }
 
-fn coarse_slope(profile: &[f64]) -> f64 {
-    slope_statistic(&profile.chunks_exact(profile.len() / 16).map(mean).collect::<Vec<_>>())
+/// The lag-one correlation by von Neumann's ratio, which a trend does not lower.
+pub(crate) fn correlation(profile: &[f64]) -> f64 {
+    let count = profile.len() as f64;
+    von_neumann(profile) * ((count - 2.0) / (count * count - 1.0)).sqrt()
 }
 
-/// Whether [`check`] refuses `profile` for a trend, and not for wandering.
-pub(crate) fn has_trend(profile: &[f64]) -> bool {
-    coarse_slope(profile).abs() > TRENDING
+/// The means of about 16 parts of `profile`.
+pub(crate) fn coarse(profile: &[f64]) -> Vec<f64> {
+    profile.chunks_exact((profile.len() / 16).max(1)).map(mean).collect()
 }
 
-pub(crate) fn direction(slope: f64) -> &'static str {
+fn direction(slope: f64) -> &'static str {
     if slope > 0.0 { "rises throughout" } else { "falls throughout" }
 }
 
-pub(crate) fn refusal(subject: &str, fault: &str) -> Stop {
+fn refusal(subject: &str, fault: &str) -> Stop {
     Stop::TestsFailed(format!(
         "no steady state is visible: the {subject} {fault}. Check that the model is stable; if it \
          is, run at least ten times as long"

@@ -4,7 +4,10 @@
 //! series any of these may be false, so each gets a refusal or a warning that names it.
 
 pub(crate) mod drift;
+mod stay;
 pub(crate) mod tail;
+
+pub(crate) use stay::Stay;
 
 use super::shared::standard_error;
 use super::{Checks, Procedure};
@@ -94,9 +97,12 @@ pub(super) fn run(
     let means = window.profile(64, |series, batches| series.batch_means(batches))?;
     let mut warnings = drift::check(&means, "series")?;
     let extremes = window.extremes()?;
-    let own = result.as_ref().ok().filter(|_| own_checks == Checks::LengthAndTies).cloned();
+    let own = result.as_ref().ok().filter(|_| own_checks != Checks::None).cloned();
     let mut interval = match goal.target {
         Target::Quantile(p) => tail::for_quantile(result, &mut window, p, goal)?,
+        // Its limits are not on the scale of the values that the checks below see.
+        Target::TailMean(_) => return result,
+        _ if own_checks == Checks::Transforms && goal.target.x().is_some() => return result,
         _ => for_mean(result?, &means, extremes, window.values()),
     };
     if let Some(own) = own {
@@ -117,7 +123,7 @@ pub(super) fn run(
     warnings.extend((3 * start > end).then_some(Warning::WarmupUnsettled));
     let Extremes { min, max } = extremes;
     let is_outside = interval.lower < min || interval.upper > max;
-    if is_outside && own_checks == Checks::LengthAndTies && goal.target.p().is_some() {
+    if is_outside && own_checks != Checks::None && goal.target.p().is_some() {
         // It went past the data on purpose, and would miss more often if it were moved in.
         warnings.push(Warning::FewEffectiveValues);
     } else if is_outside {
@@ -146,23 +152,12 @@ fn for_mean(mut interval: Interval, means: &[f64], extremes: Extremes, values: u
 
 /// Refuses series that are constant, or become so for good. True if one ends in a shorter run
 /// of equal values that is still far longer than any before it.
-pub(crate) fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
+fn refuse_stall(sections: &mut [Series], length: usize) -> Result<bool, Stop> {
     let mut stalled = false;
     for series in sections {
-        let mut last = f64::NAN;
-        let mut run = 0;
-        let mut longest_before = 0;
-        series.for_each_piece(0..length, |piece| {
-            for &x in piece {
-                if x != last {
-                    last = x;
-                    longest_before = longest_before.max(run);
-                    run = 0;
-                }
-                run += 1;
-            }
-        })?;
-        let unusual = run >= 30 && run > 10 * longest_before;
+        let mut stay = Stay::default();
+        series.for_each_piece(0..length, |piece| stay.extend(piece))?;
+        let Stay { value: last, length: run, .. } = stay;
         let last = shortest(last);
         if run == length {
             return Err(Stop::Degenerate(format!(
@@ -171,14 +166,14 @@ pub(crate) fn refuse_stall(sections: &mut [Series], length: usize) -> Result<boo
                 grouped(length)
             )));
         }
-        if unusual && 4 * run >= length {
+        if stay.is_stall(length) {
             return Err(Stop::Degenerate(format!(
                 "the series ends in {} equal values ({last}), so the simulation has stalled or \
                  been absorbed; cut that part off if it is not real",
                 grouped(run)
             )));
         }
-        stalled |= unusual && 100 * run >= length;
+        stalled |= stay.is_suspect(length);
     }
     Ok(stalled)
 }

@@ -9,10 +9,10 @@ use crate::stats::mean;
 /// A tail worth fewer independent values than this gets a warning.
 const FEW_IN_TAIL: f64 = 10.0;
 /// Exceedances in fewer of the 64 batches than this are refused.
-const LEAST_BATCHES_IN_TAIL: usize = 6;
+pub(crate) const LEAST_BATCHES_IN_TAIL: usize = 6;
 
 /// Refuses a quantile that is exceeded in only `in_tail` of `batches`.
-pub(crate) fn refuse_bursts(in_tail: usize, batches: usize, goal: &Goal) -> Result<(), Stop> {
+fn refuse_bursts(in_tail: usize, batches: usize, goal: &Goal) -> Result<(), Stop> {
     if in_tail < LEAST_BATCHES_IN_TAIL.min(batches) {
         return Err(Stop::TestsFailed(format!(
             "all values beyond the {} fall in {in_tail} of {batches} batches, so one or two rare \
@@ -24,7 +24,7 @@ pub(crate) fn refuse_bursts(in_tail: usize, batches: usize, goal: &Goal) -> Resu
 }
 
 /// Whether the tail is worth few independent values, given the standard error of its share.
-pub(crate) fn is_thin(p: Probability, error: f64) -> bool {
+fn is_thin(p: Probability, error: f64) -> bool {
     let independent_values = p.tail() * (1.0 - p.tail()) / (error * error);
     independent_values * p.tail() < FEW_IN_TAIL
 }

@@ -37,7 +37,7 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
 .reconstructing("The textbook interval", "");
 
 /// The highest rank whose order statistic exceeds the `p`-quantile with chance at most `risk`.
-fn lower_rank(count: usize, p: f64, risk: f64) -> usize {
+pub(crate) fn lower_rank(count: usize, p: f64, risk: f64) -> usize {
     let n = count as f64;
     let exceeds = |rank: f64| 1.0 - beta_cdf(p, rank, n + 1.0 - rank);
     invert_increasing(exceeds, risk, 1.0, n) as usize

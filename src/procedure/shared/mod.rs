@@ -16,7 +16,7 @@ pub(crate) use hypothesis::{FallingLevel, Test};
 pub(crate) use skewness::{correlation_factor, skew_adjusted};
 
 use crate::base::text::shortest;
-use crate::base::{Batches, Goal, Interval, Stop};
+use crate::base::{Batches, Goal, Interval, Stop, Target};
 use crate::series::Series;
 use crate::stats::{mean, standard_deviation};
 
@@ -50,15 +50,13 @@ pub(crate) fn batch_fractions(
 
 pub(crate) fn no_variation(goal: &Goal, value: f64) -> Stop {
     let value = shortest(value);
-    Stop::Degenerate(match goal.target.p() {
-        None => {
-            format!("the values or their batch means all equal {value}, so there is no variance")
-        }
-        Some(_) => format!(
+    Stop::Degenerate(match goal.target {
+        Target::Quantile(_) => format!(
             "the {} lies inside an atom at {value}: the batch quantiles are tied, so this \
              procedure cannot estimate a variance",
             goal.target
         ),
+        _ => format!("the values or their batch means all equal {value}, so there is no variance"),
     })
 }
 

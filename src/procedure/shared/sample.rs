@@ -24,6 +24,11 @@ impl Sample {
         }
     }
 
+    /// The values of each of `count` series.
+    pub fn length_of(self, count: usize) -> usize {
+        self.samples / count
+    }
+
     /// Applies `method` to the part of each series that is left after the warm-up.
     pub fn analyse(
         self,

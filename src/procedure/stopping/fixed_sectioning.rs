@@ -47,7 +47,7 @@ impl Procedure for Sections {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         self.sample.analyse(data.sections(self.count)?, |sections, range| {
             let estimate = |series: &mut Series| match goal.target {
-                Target::Mean | Target::Exceeds(_) | Target::Density(..) => {
+                Target::Mean | Target::Exceeds(_) | Target::Density(..) | Target::TailMean(_) => {
                     series.mean(range.clone())
                 }
                 Target::Quantile(p) => {

@@ -191,7 +191,7 @@ impl Procedure for Sectioning {
         let sections = data.sections(self.sections)?;
         let count = self.sections;
         let first = match goal.target {
-            Target::Mean | Target::Exceeds(_) | Target::Density(..) => {
+            Target::Mean | Target::Exceeds(_) | Target::Density(..) | Target::TailMean(_) => {
                 Running::Mean { origin: None, sum: 0.0 }
             }
             Target::Quantile(p) => Running::Quantile(RunningQuantile::new(p)),

@@ -91,7 +91,9 @@ fn each_names_constant_and_short_data() {
             procedure.run(&mut data, &goal)
         };
         let name = procedure.name();
-        for short in [vec![], vec![1.0, 0.0, 3.0, 0.0, 2.0]] {
+        // An episode may be of any length.
+        let few = (name != "terminating").then(|| vec![1.0, 0.0, 3.0, 0.0, 2.0]);
+        for short in few.into_iter().chain([Vec::new()]) {
             assert!(matches!(on(short), Err(Stop::NeedsMoreData { needed: 6.. })), "{name}");
         }
         let result = on(vec![2.5; 3_000_000]);

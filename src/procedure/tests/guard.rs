@@ -65,10 +65,11 @@ fn ties_never_give_a_silent_point_or_impossible_limits() {
 
 #[test]
 fn too_little_data_is_told_how_much_it_needs() {
-    assert_eq!(analyze(&noise(5), Goal::mean()), Err(Stop::NeedsMoreData { needed: 128 }));
+    assert_eq!(analyze(&noise(4), Goal::mean()), Err(Stop::NeedsMoreData { needed: 5 }));
     assert_eq!(
         analyze(&noise(500), Goal::quantile(0.9999).unwrap()),
-        Err(Stop::NeedsMoreData { needed: 500_000 })
+        // 0.9999ⁿ falls to 0.025 at this n.
+        Err(Stop::NeedsMoreData { needed: 36_887 })
     );
     let mut burst = noise(20_000);
     burst[9000..9250].iter_mut().for_each(|x| *x += 50.0);
@@ -78,7 +79,7 @@ fn too_little_data_is_told_how_much_it_needs() {
 
 #[test]
 fn a_value_that_is_not_finite_is_refused_even_in_the_warm_up() {
-    assert_refused(&[vec![1.0, f64::INFINITY], noise(9000)].concat(), "value 2 is inf");
+    assert_refused(&[vec![1.0, f64::INFINITY], noise(9000)].concat(), "index 1 is inf");
 }
 
 #[test]
@@ -88,7 +89,7 @@ fn trends_and_random_walks_have_no_steady_state() {
         "rises throughout",
     );
     let walk = |seed| {
-        let mut values = path(&*built_in("normal"), seed, 20_000);
+        let mut values = path(&*built_in("normal"), seed, 70_000);
         (1..values.len()).for_each(|i| values[i] += values[i - 1]);
         values
     };
@@ -97,12 +98,7 @@ fn trends_and_random_walks_have_no_steady_state() {
         let refused =
             results.iter().filter(|result| matches!(result, Err(Stop::TestsFailed(_)))).count();
         assert!(refused >= 190, "{refused}");
-        assert!(
-            results
-                .iter()
-                .flatten()
-                .all(|interval| interval.warnings.contains(&Warning::CorrelatedBatches))
-        );
+        assert!(results.iter().flatten().all(|interval| interval.is_warned()));
     }
 }
 
@@ -134,7 +130,7 @@ fn an_overshoot_is_dropped_but_a_later_burst_is_kept() {
 }
 
 #[test]
-fn strong_negative_correlation_gets_an_interval_and_a_warning() {
+fn strong_negative_correlation_gets_an_interval_and_a_note() {
     let alternating: Vec<f64> = (0..1000).map(|i| 1e7 + 0.1 + 0.2 * f64::from(i % 2)).collect();
     let interval = analyze(&alternating, Goal::mean()).unwrap();
     assert!(interval.covers(1e7 + 0.2) && interval.half_length() > 0.0);

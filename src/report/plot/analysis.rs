@@ -4,94 +4,98 @@ use super::distribution::Histogram;
 use super::figure::{Figure, Ink, Key};
 use super::findings::{self, FOUND};
 use super::series::{self, ANSWER, DATA};
-use crate::analysis::{About, Analysis, Answer, Request, Source, attempt, plain_estimate};
+use crate::analysis::{Analysis, Answer, Examined};
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{listed, shortened};
-use crate::base::{Goal, Interval};
-use crate::registry::Registry;
+use crate::base::{Goal, Target};
+use crate::series::Data;
 
 impl Analysis<'_> {
     /// The picture of `harness analyze --plot`, as SVG.
     pub fn to_svg(&mut self) -> Result<String> {
-        Ok(figure(&self.answers, &mut self.source, &self.about)?.to_svg())
+        let refusal = || Failure::input("a plot shows one series; analyze one column of one group");
+        Ok(figure(&self.answers, self.examined.as_ref().ok_or_else(refusal)?, &self.name)?.to_svg())
     }
 }
 
-/// The default procedure's interval for `goal`, or else the plain estimate.
-fn landmark(goal: Goal, source: &mut Source, about: &About) -> Result<Result<Interval, f64>> {
-    Ok(match attempt(&Request::default(), &goal, source, false, &Registry::builtin())?.result {
-        Ok(interval) => Ok(interval),
-        Err(_) => Err(plain_estimate(source.data(goal.target), about, goal.target)?),
-    })
-}
-
-fn figure(answers: &[Answer], source: &mut Source, about: &About) -> Result<Figure> {
-    if about.length == 0 {
-        return Err(Failure::input("no values were read, so there is nothing to plot"));
-    }
+fn figure(answers: &[Answer], examined: &Examined, name: &str) -> Result<Figure> {
+    let Examined { sample, diagnosis, .. } = examined;
+    // Replications of one value each are shown as one series of results.
+    let is_one_each = sample.count() == sample.units();
+    let series_of = |distribution| {
+        let all = sample.plain_series(distribution);
+        Data::from_replications(if is_one_each { vec![all.concat()] } else { all })
+    };
+    let (count, length) =
+        if is_one_each { (1, sample.units()) } else { (sample.count(), sample.shortest()) };
+    let (mut levels, mut values) = (series_of(false)?, series_of(true)?);
     let intervals = || answers.iter().filter_map(|answer| answer.interval.as_ref());
-    let warmup = intervals()
-        .map(|interval| interval.warmup / about.series)
-        .max()
-        .unwrap_or(0)
-        .min(about.length - 1);
-    let kept = warmup..about.length;
-    let target = answers[answers.len() - 1].goal.target;
-    let mut unit = if about.slot.is_some() { "Time slot" } else { "Observation" }.to_owned();
-    unit += if about.dropped > 0 { " after --warmup" } else { "" };
-    unit += if about.series > 1 { ", in the first file" } else { "" };
+    let warmup =
+        intervals().map(|interval| interval.warmup / count).max().unwrap_or(0).min(length - 1);
+    let kept = warmup..length;
+    let mut unit = match sample.slot {
+        Some(_) => "Time slot",
+        None if is_one_each && length > 1 => "Replication",
+        None if sample.values_in(sample.units()) > sample.units() => "Histogram",
+        None => "Observation",
+    }
+    .to_owned();
+    unit += if sample.dropped > 0 { " after the given warm-up" } else { "" };
+    unit += if count > 1 { ", in the first replication" } else { "" };
 
-    let mut panels = vec![series::path(source.data(target).series(), kept.clone(), &unit)?];
+    let mut panels = vec![series::path(levels.series(), kept.clone(), &unit)?];
     // A chance or a density is not on the scale of the values.
     let on_scale: Vec<Answer> = answers.iter().filter(|a| a.x.is_none()).cloned().collect();
     for interval in on_scale.iter().filter_map(|answer| answer.interval.as_ref()) {
         series::mark_interval(&mut panels[0], interval);
     }
-    let survey = source.survey(&Request::default())?;
-    findings::mark_steps(&mut panels[0], &survey.steps, about);
-    if let Some(period) = survey.period {
-        let values = source.data(target).series().values(kept.clone())?;
-        panels.push(findings::cycle(values, period, about.slot.unwrap_or(1.0)));
+    findings::mark_steps(&mut panels[0], &diagnosis.steps, sample);
+    if let Some(period) = diagnosis.period {
+        panels.push(findings::cycle(
+            levels.series().values(kept.clone())?,
+            period,
+            sample.slot.unwrap_or(1.0),
+        ));
     }
-    let odd = survey.agreement.map(|agreement| agreement.odd).unwrap_or_default();
-    if about.series > 1 {
-        let sections = source.data(target).sections(about.series)?;
-        panels.push(findings::replications(sections, &odd, &on_scale, about)?);
+    let odd = diagnosis.agreement.as_ref().map_or(&[][..], |agreement| &agreement.odd);
+    if count > 1 {
+        panels.push(findings::replications(levels.sections(count)?, odd, &on_scale, sample)?);
     }
+    let has_own_values = !sample.is_weighted
+        && !sample.is_ratio()
+        && sample.values_in(sample.units()) == sample.units();
     // Other intervals do not come from plain batches, which would seem to contradict them.
-    let is_plain = !about.is_grouped() && survey.period.is_none();
+    let is_plain = count == 1 && has_own_values && diagnosis.period.is_none() && length >= 128;
     for Answer { goal, interval, .. } in answers.iter().filter(|_| is_plain) {
-        let data = source.data(goal.target);
+        let data = match goal.target {
+            Target::TailMean(_) => continue,
+            Target::Mean => &mut levels,
+            _ => &mut values,
+        };
         panels.extend(series::target_estimates(data, kept.clone(), goal, interval.as_ref())?);
     }
-    panels.push(series::autocorrelation(source.data(target).series(), kept.clone())?);
-    if about.series > 1 {
-        let average =
-            series::ensemble_average(source.data(target).sections(about.series)?, about.length)?;
-        panels.push(series::welch(&average, about.length / 100, warmup));
+    panels.push(series::autocorrelation(levels.series(), kept.clone())?);
+    if count > 1 {
+        let average = series::ensemble_average(levels.sections(count)?, length)?;
+        panels.push(series::welch(&average, length / 100, warmup));
     }
-    let outer = Goal::quantile(0.95)?;
-    if !about.is_weighted
-        && let Some(histogram) = Histogram::new(source.data(outer.target).series(), kept)?
-    {
-        let goals = [Goal::quantile(0.05)?, Goal::mean(), outer]
-            .map(|goal| goal.with_confidence(answers[0].goal.confidence));
-        let marks = goals
-            .into_iter()
-            .map(|goal| landmark(goal, source, about))
-            .collect::<Result<Vec<_>>>()?;
+    if has_own_values && let Some(histogram) = Histogram::new(values.series(), kept)? {
+        let goals = [Goal::quantile(0.05)?, Goal::mean(), Goal::quantile(0.95)?];
+        let marks =
+            goals.map(|goal| examined.landmark(goal.with_confidence(answers[0].goal.confidence)));
+        let marks = marks.into_iter().collect::<Result<Vec<_>>>()?;
         panels.extend([histogram.kernel_density(), histogram.risk_and_error(&marks)]);
     }
-    let mut figure = Figure::new(about.name.replace('`', ""), 2, panels)
+    let mut figure = Figure::new(name.replace('`', ""), 2, panels)
         .key("data", Key::Area, DATA)
         .key("warm-up", Key::Area, Ink::Grey)
         .key("estimate", Key::Dashes, ANSWER)
         .key("interval", Key::Area, ANSWER);
-    if !survey.steps.is_empty() {
+    if !diagnosis.steps.is_empty() {
         figure = figure.key("step", Key::Line, FOUND);
     }
     if !odd.is_empty() {
-        let names: Vec<String> = odd.iter().map(|&at| shortened(&about.names[at], 20)).collect();
+        let names: Vec<String> = odd.iter().map(|&at| shortened(&sample.names[at], 20)).collect();
         figure = figure.key(format!("apart: {}", listed(&names, "and")), Key::Line, FOUND);
     }
     Ok(figure)

@@ -1,10 +1,11 @@
-//! Panels and marks for what the survey of the data found: a cycle, steps and replications.
+//! Panels and marks for what the checks of the data found: a cycle, steps and replications.
 
 use super::figure::{Axis, Ink, Panel, Shape};
 use super::series::{DATA, mark_interval};
-use crate::analysis::{About, Answer, Step};
+use crate::analysis::{Answer, Step};
 use crate::base::text::significant;
 use crate::base::{Batches, Stop};
+use crate::dataset::Sample;
 use crate::series::Series;
 use crate::stats::mean;
 
@@ -15,15 +16,16 @@ const STRETCHES: usize = 50;
 const MOST_REPLICATIONS: usize = 64;
 
 /// Draws each level on the path, and a line at each step between them.
-pub(super) fn mark_steps(path: &mut Panel, steps: &[Step], about: &About) {
+pub(super) fn mark_steps(path: &mut Panel, steps: &[Step], sample: &Sample) {
     let (Some(first), Some(last)) = (steps.first(), steps.last()) else { return };
     let mut levels = vec![(0.0, first.before)];
     for step in steps {
-        let place = (step.place - about.dropped) as f64;
+        let place = (step.place - sample.dropped) as f64 / sample.values_in(sample.units()) as f64
+            * sample.units() as f64;
         path.add(Shape::Upright(place), FOUND);
         levels.extend([(place, step.before), (place, step.after)]);
     }
-    levels.push((about.length as f64, last.after));
+    levels.push((sample.shortest() as f64, last.after));
     path.add(Shape::Line(levels), FOUND);
 }
 
@@ -49,14 +51,15 @@ pub(super) fn replications(
     sections: &mut [Series],
     odd: &[usize],
     answers: &[Answer],
-    about: &About,
+    sample: &Sample,
 ) -> Result<Panel, Stop> {
     let mut panel =
         Panel::new("Each replication", Axis::linear("Observation"), Axis::linear("Batch mean"));
-    let longest = (0..about.series).map(|index| about.length_of(index)).max().unwrap_or(0);
-    let usual = (0..about.series.min(MOST_REPLICATIONS)).filter(|index| !odd.contains(index));
+    let lengths: Vec<usize> = sample.levels().iter().map(|run| run.len()).collect();
+    let longest = lengths.iter().copied().max().unwrap_or(0);
+    let usual = (0..sample.count().min(MOST_REPLICATIONS)).filter(|index| !odd.contains(index));
     for index in usual.chain(odd.iter().copied()) {
-        let length = about.length_of(index);
+        let length = lengths[index];
         let size = longest.div_ceil(STRETCHES).min(length);
         let means =
             sections[index].batch_means(Batches { start: 0, size, count: length / size })?;

@@ -112,7 +112,7 @@ fn faults_show_their_line_and_a_remedy() {
             "mean = true",
             "",
             8,
-            "cannot estimate the mean; for this, use block_score, block_score_seq, naive_t",
+            "cannot estimate the mean; for this, use block_score, block_score_seq, short_run",
         ),
         ("", "quantiles = [0.5, 1.0]", 9, "strictly between 0 and 1"),
         ("", "quantiles = [0.5, 0.5]", 9, "twice"),

@@ -9,7 +9,7 @@ const ASKED: &str = "[[procedure]]\nkind = \"fixed_sectioning\"\nsamples = 1000\
 
 fn built(text: &str) -> Result<Arc<dyn Process>, String> {
     let study = from_text(&format!("{text}\n{ASKED}"), Path::new("s.toml"), &Registry::builtin());
-    Ok(study.map_err(|failure| failure.message)?.processes.remove(0))
+    Ok(study.map_err(|failure| failure.to_string())?.processes.remove(0))
 }
 
 fn setting(name: &str) -> Arc<dyn Process> {

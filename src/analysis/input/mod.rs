@@ -1,0 +1,154 @@
+//! The forms in which data can be given. Each becomes a [`Dataset`].
+
+mod feed;
+#[cfg(feature = "input")]
+mod files;
+
+pub(super) use feed::{Dataset, Feed, MOST_FROM_A_STREAM};
+
+use super::request::Request;
+use crate::base::failure::{Failure, Result};
+use crate::base::text::counted;
+use crate::dataset::{Output, ReadOptions, Recording};
+use feed::{Growing, Pulled};
+
+/// The data for an analysis.
+pub struct Input<'a> {
+    origin: Origin<'a>,
+    options: Box<ReadOptions>,
+}
+
+enum Origin<'a> {
+    /// The replications of each column, with its name if there are several.
+    Memory(Vec<(Option<String>, Vec<Recording>)>),
+    Iterator {
+        values: Box<dyn Iterator<Item = f64> + 'a>,
+        stops_unasked: bool,
+    },
+    Growing(Growing<'a>),
+    #[cfg(feature = "input")]
+    Files(Vec<std::path::PathBuf>),
+    #[cfg(feature = "input")]
+    Frames(Vec<crate::input::Frame>),
+}
+
+impl<'a> Input<'a> {
+    fn of(origin: Origin<'a>) -> Self {
+        Self { origin, options: Box::default() }
+    }
+
+    /// One long run.
+    pub fn values(values: Vec<f64>) -> Self {
+        Self::recordings(vec![Recording::new(values)])
+    }
+
+    /// One run in which each value holds from its time until the next.
+    pub fn timed(times: Vec<f64>, values: Vec<f64>) -> Self {
+        Self::recordings(vec![Recording { times: Some(times), ..Recording::new(values) }])
+    }
+
+    /// One run of weighted draws, with the natural logarithm of each one's weight.
+    pub fn weighted(values: Vec<f64>, log_weights: Vec<f64>) -> Self {
+        Self::recordings(vec![Recording {
+            log_weights: Some(log_weights),
+            ..Recording::new(values)
+        }])
+    }
+
+    /// Independent runs of one model. Messages number them from 0.
+    pub fn replications(replications: Vec<Vec<f64>>) -> Self {
+        Self::recordings(replications.into_iter().map(Recording::new).collect())
+    }
+
+    /// Independent runs, each with any of times, weights and denominators.
+    pub fn recordings(replications: Vec<Recording>) -> Self {
+        Self::of(Origin::Memory(vec![(None, replications)]))
+    }
+
+    /// The same for each of several named columns, such as the parameters of a posterior.
+    pub fn columns(columns: impl IntoIterator<Item = (String, Vec<Recording>)>) -> Self {
+        Self::of(Origin::Memory(columns.into_iter().map(|(name, all)| (Some(name), all)).collect()))
+    }
+
+    /// One run that may never end. It is read only as far as the procedure asks, unless that is
+    /// one for a fixed sample.
+    pub fn iterator(values: impl IntoIterator<Item = f64> + 'a) -> Self {
+        Self::of(Origin::Iterator { values: Box::new(values.into_iter()), stops_unasked: true })
+    }
+
+    /// The same, but read as a pipe is: to its end, unless a precision or a procedure stops it.
+    pub fn pipe(values: impl IntoIterator<Item = f64> + 'a) -> Self {
+        Self::of(Origin::Iterator { values: Box::new(values.into_iter()), stops_unasked: false })
+    }
+
+    /// `streams` runs side by side. `read` gives so many rows of each, or `None` if it cannot.
+    pub(super) fn growing(
+        streams: usize,
+        read: impl FnMut(usize) -> Option<Vec<Recording>> + 'a,
+    ) -> Self {
+        Self::of(Origin::Growing(Growing {
+            read: Box::new(read),
+            streams,
+            rows: None,
+            recordings: Vec::new(),
+        }))
+    }
+
+    /// One long run, a file for each replication, or `-` for standard input.
+    #[cfg(feature = "input")]
+    pub fn files(
+        paths: impl IntoIterator<Item = impl Into<std::path::PathBuf>>,
+        options: ReadOptions,
+    ) -> Self {
+        Self {
+            origin: Origin::Files(paths.into_iter().map(Into::into).collect()),
+            options: options.into(),
+        }
+    }
+
+    /// Tables in memory, which are read as the same tables in files would be.
+    #[cfg(feature = "input")]
+    pub fn frames(frames: Vec<crate::input::Frame>, options: ReadOptions) -> Self {
+        Self { origin: Origin::Frames(frames), options: options.into() }
+    }
+
+    /// Leaves out values that are not finite, and says how many there were.
+    #[must_use]
+    pub fn skipping_invalid(mut self, skips: bool) -> Self {
+        self.options.skip_invalid = skips;
+        self
+    }
+
+    pub(super) fn open(self, request: &Request) -> Result<Box<dyn Feed + 'a>> {
+        let skips_invalid = self.options.skip_invalid;
+        Ok(match self.origin {
+            Origin::Memory(columns) => Box::new(in_memory(columns, skips_invalid)?),
+            Origin::Iterator { values, stops_unasked } => {
+                Box::new(Pulled::new(values, request.max_samples, skips_invalid, stops_unasked))
+            }
+            Origin::Growing(feed) => Box::new(feed),
+            #[cfg(feature = "input")]
+            Origin::Files(paths) => {
+                Box::new(files::Tables::of_files(paths, *self.options, request)?)
+            }
+            #[cfg(feature = "input")]
+            Origin::Frames(frames) => {
+                Box::new(files::Tables::of_frames(frames, *self.options, request)?)
+            }
+        })
+    }
+}
+
+fn in_memory(
+    columns: Vec<(Option<String>, Vec<Recording>)>,
+    skips_invalid: bool,
+) -> Result<Dataset> {
+    let (name, names_columns) = match columns.first() {
+        None => return Err(Failure::input("there are no columns; give at least one")),
+        Some((name, all)) if all.len() == 1 => ("the values".into(), name.is_some()),
+        Some((name, all)) => (counted(all.len(), "replication"), name.is_some()),
+    };
+    let output = |(column, all)| Output { group: Vec::new(), column, replications: Ok(all) };
+    let outputs = columns.into_iter().map(output).collect();
+    Ok(Dataset { name, outputs, remarks: Vec::new(), skips_invalid, names_columns })
+}

@@ -1,0 +1,371 @@
+//! The choice of method, from the request and the shape of the data alone.
+
+use super::request::Request;
+use crate::base::failure::Failure;
+use crate::base::{Goal, Invalid, Keyword, Parameters, Precision, Target, Value, message};
+use crate::dataset::{Preparation, Recording};
+use crate::procedure::Sampling;
+use crate::procedure::block_score::{self, Estimator, HAND_OVER, Rule};
+use crate::registry::Registry;
+
+/// All that the choice needs to know of the data.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shape {
+    pub replications: usize,
+    pub has_one_value_each: bool,
+    pub has_one_length: bool,
+    pub has_times: bool,
+    /// Whether the data are read only as far as the precision needs.
+    pub is_stream: bool,
+    /// The option that gave the values more than a plain series can hold, if any did.
+    pub weighted_by: Option<Keyword>,
+}
+
+impl Shape {
+    pub fn of(recordings: &[Recording], is_stream: bool) -> Self {
+        let any = |has: fn(&Recording) -> bool| recordings.iter().any(has);
+        let kinds = [
+            (any(|one| one.denominators.is_some()), Keyword::Per),
+            (any(|one| one.log_weights.is_some()), Keyword::Weight),
+            (any(|one| one.intervals.is_some()), Keyword::Interval),
+        ];
+        Self {
+            replications: recordings.len(),
+            is_stream,
+            has_one_value_each: recordings.len() > 1
+                && !any(|one| one.values.len() != 1 || one.counts.is_some()),
+            has_one_length: recordings
+                .windows(2)
+                .all(|two| two[0].values.len() == two[1].values.len()),
+            has_times: any(|one| one.times.is_some()),
+            weighted_by: kinds.into_iter().find_map(|(has, keyword)| has.then_some(keyword)),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Method {
+    /// Block sums, which take any weights, times, cycles and lengths.
+    Blocks { estimator: Estimator, is_default: bool },
+    /// A procedure of the registry that reads plain series of one length.
+    Registered,
+}
+
+impl Method {
+    /// A long run has few blocks after all if its cycle is long, so one run is judged by `periods`.
+    pub fn fit_to_length(&mut self, periods: usize) {
+        if let Self::Blocks { estimator, is_default: true } = self
+            && estimator.rule == Rule::ShortRun
+            && periods >= HAND_OVER
+        {
+            estimator.rule = Rule::Dependent;
+        }
+    }
+
+    pub fn rule(&self) -> Option<Rule> {
+        if let Self::Blocks { estimator, .. } = self { Some(estimator.rule) } else { None }
+    }
+}
+
+/// Why a request has no meaning.
+#[derive(Debug, PartialEq)]
+pub(super) enum Conflict {
+    BadPeriod(f64),
+    Exclusive(Keyword, Keyword),
+    NeedsReplications(Keyword),
+    RatioOf(Target),
+    /// A procedure for plain series was given more.
+    NotPlain(Keyword),
+    Invalid(Invalid),
+}
+
+impl From<Conflict> for Failure {
+    fn from(conflict: Conflict) -> Self {
+        use Keyword::*;
+        Self::input(match conflict {
+            Conflict::BadPeriod(period) => message!(Period, " is {period}; give a positive length"),
+            Conflict::Exclusive(one, other) => message!("give ", one, " or ", other, ", not both"),
+            Conflict::NeedsReplications(option) => message!(
+                option,
+                " needs at least two replications; give a file for each, or name the column that \
+                 numbers them with ",
+                By
+            ),
+            Conflict::RatioOf(target) => {
+                message!(Per, " gives a ratio of two sums, which has no {target}; ask for the mean")
+            }
+            Conflict::NotPlain(option) => message!(
+                "this procedure reads plain series, and cannot use ",
+                option,
+                "; the default can, so leave out ",
+                Procedure,
+                " and ",
+                Set
+            ),
+            Conflict::Invalid(invalid) => invalid.0.into(),
+        })
+    }
+}
+
+/// What the user said of how the values depend on each other.
+fn assumption(request: &Request) -> Option<(Keyword, Rule)> {
+    let all = [
+        (request.independent, Keyword::Independent, Rule::Independent),
+        (request.terminating, Keyword::Terminating, Rule::Terminating),
+        (request.between, Keyword::Between, Rule::Between),
+    ];
+    all.into_iter().find_map(|(is_given, keyword, rule)| is_given.then_some((keyword, rule)))
+}
+
+/// The conflicts that no data could resolve.
+pub(super) fn check(request: &Request, registry: &Registry) -> Result<(), Conflict> {
+    if let Some(period) = request.period.filter(|period| !(*period > 0.0 && period.is_finite())) {
+        return Err(Conflict::BadPeriod(period));
+    }
+    request.goals(1, false).map_err(Conflict::Invalid)?;
+    let named = request.named_procedure();
+    named.map(|name| registry.procedure_kind(name)).transpose().map_err(Conflict::Invalid)?;
+    let Some((keyword, rule)) = assumption(request) else { return Ok(()) };
+    let has_no_steady_state = rule != Rule::Between;
+    let rivals = [
+        (request.independent && request.terminating, Keyword::Terminating),
+        (request.independent && request.between, Keyword::Between),
+        (request.independent && request.selection.interval.is_some(), Keyword::Interval),
+        (has_no_steady_state && request.cycle().is_some(), Keyword::Period),
+        (named.is_some_and(|name| name != rule.name()), Keyword::Procedure),
+    ];
+    let rival = rivals.into_iter().find_map(|(is_given, rival)| is_given.then_some(rival));
+    rival.map_or(Ok(()), |rival| Err(Conflict::Exclusive(keyword, rival)))
+}
+
+pub(super) fn method(
+    request: &Request,
+    goals: &[Goal],
+    shape: Shape,
+    registry: &Registry,
+) -> Result<Method, Conflict> {
+    let other_target = goals.iter().map(|goal| goal.target).find(|target| *target != Target::Mean);
+    if let Some(target) = other_target.filter(|_| shape.weighted_by == Some(Keyword::Per)) {
+        return Err(Conflict::RatioOf(target));
+    }
+    let registered =
+        || shape.weighted_by.map_or(Ok(Method::Registered), |by| Err(Conflict::NotPlain(by)));
+    let named = request.named_procedure();
+    let assumed = assumption(request);
+    let is_plain = shape.weighted_by.is_none() && !shape.has_times && shape.has_one_length;
+    let rule = match (named.map(Rule::named), assumed) {
+        (_, Some((_, rule))) => rule,
+        // On plain series `block_score` runs exactly as it does in a study.
+        (Some(Some(Rule::Dependent)), _) if is_plain && request.cycle().is_none() => {
+            return registered();
+        }
+        (Some(Some(Rule::ShortRun)), _) if shape.replications > 1 => return registered(),
+        (Some(Some(rule)), _) => rule,
+        (Some(None), _) => return registered(),
+        (None, _) if request.settings.iter().any(|(key, _)| key != "guarded") => {
+            return registered();
+        }
+        (None, _) if !request.settings.is_empty() && shape.weighted_by.is_none() => {
+            return registered();
+        }
+        (None, _) if shape.has_one_value_each => Rule::Independent,
+        (None, _) => match shape.replications {
+            ..=1 => Rule::ShortRun,
+            // Two runs cannot show that they agree.
+            2 => Rule::Between,
+            _ => Rule::Pooled,
+        },
+    };
+    if shape.replications < 2 && matches!(rule, Rule::Pooled | Rule::Between | Rule::Terminating) {
+        return Err(Conflict::NeedsReplications(assumed.map_or(Keyword::Procedure, |(by, _)| by)));
+    }
+    let rule = if shape.has_one_value_each && named.is_none() { Rule::Independent } else { rule };
+    let as_given: [(&str, Value); 2] =
+        [("find_transient", false.into()), ("drop_share", 0.0.into())];
+    let own = as_given.into_iter().filter(|_| request.warmup.is_some() && named.is_none());
+    let settings =
+        own.map(|(key, value)| (key.into(), value)).chain(request.settings.iter().cloned());
+    let mut parameters = Parameters::new(settings.collect(), ".".as_ref());
+    let mut estimator = Estimator::read(rule, &mut parameters);
+    estimator.is_stopped = shape.is_stream;
+    parameters.flag("guarded", true, "");
+    match parameters.finish(rule.name()) {
+        Ok(_) => Ok(Method::Blocks { estimator, is_default: named.is_none() }),
+        // The kind in the registry has more parameters, such as `warmup`.
+        Err(_) if named.is_some() && registry.procedure_kind(rule.name()).is_ok() => registered(),
+        Err(refusal) => Err(Conflict::Invalid(Invalid(refusal.reason))),
+    }
+}
+
+pub(super) fn preparation(request: &Request, method: &Method, skips_invalid: bool) -> Preparation {
+    let needs_plain_series = matches!(method, Method::Registered);
+    Preparation {
+        skips_invalid,
+        most: request.max_samples,
+        warmup: request.warmup.unwrap_or(0),
+        cooldown: request.cooldown,
+        keeps_gaps: request.cycle().is_some() && !needs_plain_series,
+        ignores_order: method.rule() == Some(Rule::Independent),
+        needs_plain_series,
+    }
+}
+
+/// How much of a stream to read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Reading {
+    Whole,
+    /// As far as a sequential procedure asks.
+    ByProcedure,
+    /// In growing steps, until the answers from all that was read meet the precision.
+    InSteps,
+}
+
+/// `stops_unasked` is true of an iterator, which is read only as needed even with no precision.
+pub(super) fn reading(
+    request: &Request,
+    is_one_plain_series: bool,
+    stops_unasked: bool,
+    registry: &Registry,
+) -> Reading {
+    let has_precision = request.precision != Precision::NONE;
+    let named = request.named_procedure();
+    let sampling =
+        named.and_then(|name| registry.procedure_kind(name).ok()).map(|kind| kind.sampling);
+    let needs_all = |target: &Target| match target {
+        Target::Density(_, estimator) => named.is_none() && estimator.bandwidth().is_none(),
+        _ => named.is_none() && matches!(target, Target::TailMean(_)),
+    };
+    let is_plain = is_one_plain_series
+        && (request.cycle().is_none() || named.is_some())
+        && request.cooldown == 0
+        && assumption(request).is_none()
+        && !request.targets.iter().any(needs_all);
+    match sampling {
+        Some(Sampling::Sequential) if is_plain => Reading::ByProcedure,
+        Some(Sampling::ToPrecision | Sampling::Either) if is_plain && has_precision => {
+            Reading::ByProcedure
+        }
+        None if is_plain && (has_precision || stops_unasked) => Reading::ByProcedure,
+        None if has_precision => Reading::InSteps,
+        _ => Reading::Whole,
+    }
+}
+
+/// The kind for [`Method::Registered`] or [`Reading::ByProcedure`], with its settings.
+///
+/// `docs/block-score.md` gives the evidence for the defaults. With settings but no name, the
+/// settings go to a published procedure; users' scripts rely on that.
+pub(super) fn procedure<'r>(
+    request: &'r Request,
+    target: Target,
+    replications: usize,
+    reads_on: bool,
+) -> (&'r str, Vec<(&'static str, Value)>) {
+    let own_warmup = Vec::from_iter(request.warmup.is_none().then(|| ("warmup", "auto".into())));
+    let as_given = [("find_transient", false.into()), ("drop_share", 0.0.into())];
+    match (request.named_procedure(), target, replications) {
+        (Some(name), ..) => (name, Vec::new()),
+        (_, Target::Quantile(_) | Target::Exceeds(_), _)
+            if reads_on && request.settings.is_empty() =>
+        {
+            (
+                block_score::SEQUENTIAL,
+                as_given.into_iter().filter(|_| request.warmup.is_some()).collect(),
+            )
+        }
+        (_, Target::Quantile(_), _) if reads_on => ("sqsts", Vec::new()),
+        // For a mean to a precision, SPSTS covers as well as `block_score_seq`, from less data.
+        _ if reads_on => ("spsts", Vec::new()),
+        (_, Target::Quantile(_), 1) => ("fquest", own_warmup),
+        (_, Target::Quantile(_), _) => ("firquest", own_warmup),
+        (.., 1) => ("heidelberger_welch", own_warmup),
+        _ => ("replication_deletion", own_warmup),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::options::tests::request;
+
+    fn shape(words: &str) -> Shape {
+        let has = |word| words.split(' ').any(|own| own == word);
+        let kinds = [("weights", Keyword::Weight), ("ratio", Keyword::Per)];
+        Shape {
+            replications: words.split(' ').next().unwrap().parse().unwrap(),
+            has_one_value_each: has("single"),
+            has_one_length: !has("unequal"),
+            has_times: has("times"),
+            is_stream: false,
+            weighted_by: kinds.into_iter().find_map(|(word, by)| has(word).then_some(by)),
+        }
+    }
+
+    #[test]
+    fn each_request_and_shape_has_its_method_or_its_conflict() {
+        let registry = Registry::builtin();
+        for (options, data, expected) in [
+            ("", "1", "short_run"),
+            ("period 24", "1 weights times", "short_run"),
+            ("relative 0.1", "2 unequal times", "between_replications"),
+            ("period 24", "3 unequal weights", "pooled_replications"),
+            ("between", "9 ratio", "between_replications"),
+            ("", "30 single", "independent_values"),
+            ("terminating", "30 single", "independent_values"),
+            ("independent", "1 weights", "independent_values"),
+            ("terminating between", "30 unequal times", "terminating"),
+            ("procedure auto", "3", "pooled_replications"),
+            ("procedure block_score", "3", "registered"),
+            ("procedure block_score", "3 unequal", "block_score"),
+            ("procedure block_score set blocks=64", "1 weights", "block_score"),
+            ("procedure block_score set warmup=9", "1 times", "registered"),
+            ("procedure terminating terminating", "5", "terminating"),
+            ("procedure fquest period 24", "1 times", "registered"),
+            ("set batches=9", "4 unequal", "registered"),
+            ("set guarded=false", "1 weights", "short_run"),
+            ("procedure naive_t", "1 weights", "NotPlain(Weight)"),
+            ("set batches=9", "1 ratio", "NotPlain(Per)"),
+            ("exceeds 1", "1 ratio", "RatioOf(Exceeds(1))"),
+            ("between", "1", "NeedsReplications(Between)"),
+            ("terminating", "1", "NeedsReplications(Terminating)"),
+            ("independent between", "3", "Exclusive(Independent, Between)"),
+            ("terminating period 7", "3", "Exclusive(Terminating, Period)"),
+            ("terminating period 1", "3", "terminating"),
+            ("between procedure firquest", "3", "Exclusive(Between, Procedure)"),
+            ("period 0", "1", "BadPeriod(0.0)"),
+        ] {
+            let (request, shape) = (request(options), shape(data));
+            let goals = request.goals(1, true).unwrap();
+            let chosen = check(&request, &registry)
+                .and_then(|()| method(&request, &goals, shape, &registry));
+            let chosen = chosen.map_or_else(
+                |why| format!("{why:?}"),
+                |method| method.rule().map_or("registered", Rule::name).into(),
+            );
+            assert_eq!(chosen, expected, "{options} on {data}");
+        }
+    }
+
+    #[test]
+    fn a_stream_is_read_as_far_as_its_request_needs() {
+        use Reading::*;
+        for (options, is_plain, expected) in [
+            ("", true, Whole),
+            ("relative 0.1", true, ByProcedure),
+            ("relative 0.1 period 1", true, ByProcedure),
+            ("relative 0.1 period 24", true, InSteps),
+            ("relative 0.1 tail_mean 0.9", true, InSteps),
+            ("relative 0.1 independent", true, InSteps),
+            ("relative 0.1", false, InSteps),
+            ("procedure sqsts", true, ByProcedure),
+            ("procedure sqsts", false, Whole),
+            ("procedure fquest relative 0.1", true, Whole),
+        ] {
+            assert_eq!(
+                reading(&request(options), is_plain, false, &Registry::builtin()),
+                expected,
+                "{options}"
+            );
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The way from a request to its answers. Each stage has its own file or folder.
+
+use super::answer::{Answer, Context};
+use super::diagnose::Diagnosis;
+use super::estimate::{Outcome, Stage};
+use super::finding::Finding;
+use super::input::{Dataset, Input};
+use super::plan::{self, Method, Shape};
+use super::registered::Stopped;
+use super::request::Request;
+use super::stream;
+use crate::base::failure::{Cause, Result};
+use crate::base::message::as_field;
+use crate::base::{Goal, Interval, Spelling};
+use crate::dataset::{Recording, Sample};
+use crate::procedure::block_score::LEAST_VALUES;
+use crate::registry::Registry;
+use std::marker::PhantomData;
+
+/// The answers to a [`Request`], with the data that they came from.
+pub struct Analysis<'a> {
+    pub(crate) answers: Vec<Answer>,
+    /// What was read, as a heading names it.
+    pub(crate) name: String,
+    /// The reader's remarks, which hold for every answer.
+    pub(crate) remarks: Vec<Finding>,
+    /// The data behind the answers, if they are all for one column of one group.
+    pub(crate) examined: Option<Examined>,
+    pub(crate) spelling: Spelling,
+    input: PhantomData<Input<'a>>,
+}
+
+impl Analysis<'_> {
+    /// One for each target in the order asked; with several groups or columns, for each in turn.
+    pub fn answers(&self) -> &[Answer] {
+        &self.answers
+    }
+
+    /// The same, with every option in its sentences written by `spelling`.
+    #[must_use]
+    pub fn spelled(mut self, spelling: Spelling) -> Self {
+        self.answers.iter_mut().for_each(|answer| answer.word(spelling));
+        Self { spelling, ..self }
+    }
+}
+
+/// Answers `request` from `input`, with the procedures in `registry`.
+///
+/// Data that are too few or have no steady state give an [`Answer`] that says so. An error means
+/// that the data could not be read, or that the request is wrong.
+pub fn run<'a>(input: Input<'a>, request: &Request, registry: &Registry) -> Result<Analysis<'a>> {
+    // A wrong request is refused before any data are read.
+    plan::check(request, registry)?;
+    let mut feed = input.open(request)?;
+    let mut stopped = stream::read_first(&mut *feed, request, registry)?;
+    loop {
+        let limit = feed.is_live().then(|| stream::limit(request) * feed.streams());
+        let analysis = answer_all(feed.dataset()?, &mut stopped, limit, request, registry)?;
+        match stream::rows_wanted(&*feed, &analysis.answers, request, registry) {
+            Some(rows) => feed.read_to(rows)?,
+            None => return Ok(analysis),
+        }
+    }
+}
+
+/// `stopped` has what sequential procedures gave while the data were read.
+fn answer_all<'a>(
+    dataset: Dataset,
+    stopped: &mut Vec<Stopped>,
+    limit: Option<usize>,
+    request: &Request,
+    registry: &Registry,
+) -> Result<Analysis<'a>> {
+    let Dataset { name, outputs, remarks, skips_invalid, names_columns } = dataset;
+    let count = outputs.len();
+    let mut recordings = outputs.iter().flat_map(|output| output.replications.iter().flatten());
+    let goals = request.goals(count, recordings.any(|one| one.denominators.is_some()))?;
+    let together =
+        (request.simultaneous && count * goals.len() > 1).then_some(request.confidence.level());
+    let (mut answers, mut examined, mut failures) = (Vec::new(), None, Vec::new());
+    for output in outputs {
+        let column = output.column.filter(|_| names_columns);
+        let context = Context { group: output.group, column, together, limit, remarks: &remarks };
+        let observations = output.replications.iter().flatten().map(|one| one.values.len()).sum();
+        let dropped = request.warmup.unwrap_or(0).saturating_add(request.cooldown);
+        if limit.is_some() && observations <= dropped && output.replications.is_ok() {
+            let too_few =
+                Finding::TooFew { needed: dropped + LEAST_VALUES, found: observations, limit };
+            answers.extend(
+                goals
+                    .iter()
+                    .map(|goal| Answer::refusal(goal, too_few.clone(), observations, &context)),
+            );
+            continue;
+        }
+        let judged = output.replications.and_then(|recordings| {
+            let shape = Shape::of(&recordings, limit.is_some());
+            let examined = examine(recordings, shape, skips_invalid, &goals, request, registry)?;
+            let outcomes = examined.outcomes(&goals, stopped, request, registry)?;
+            Ok((examined, outcomes))
+        });
+        match judged {
+            Ok((own, outcomes)) => {
+                let answer = |outcome| Answer::new(outcome, &own.sample, &own.diagnosis, &context);
+                answers.extend(outcomes.into_iter().map(answer));
+                examined = (count == 1).then_some(own);
+            }
+            // One column or scenario that cannot be analysed does not stop the others.
+            Err(failure) if failure.cause() == Cause::BadInput => {
+                let unreadable = Finding::Unreadable(failure.message().clone());
+                let refusal =
+                    |goal| Answer::refusal(goal, unreadable.clone(), observations, &context);
+                answers.extend(goals.iter().map(refusal));
+                failures.push(failure);
+            }
+            Err(failure) => return Err(failure),
+        }
+    }
+    if failures.len() == count {
+        return Err(failures.swap_remove(0));
+    }
+    Ok(Analysis { answers, name, remarks, examined, spelling: as_field, input: PhantomData }
+        .spelled(as_field))
+}
+
+/// One output, with its method and with what the checks found.
+pub(crate) struct Examined {
+    pub sample: Sample,
+    pub diagnosis: Diagnosis,
+    method: Method,
+}
+
+fn examine(
+    recordings: Vec<Recording>,
+    shape: Shape,
+    skips_invalid: bool,
+    goals: &[Goal],
+    request: &Request,
+    registry: &Registry,
+) -> Result<Examined> {
+    let mut method = plan::method(request, goals, shape, registry)?;
+    let sample = Sample::of(recordings, &plan::preparation(request, &method, skips_invalid))?;
+    let diagnosis = Diagnosis::of(&sample, &mut method, request)?;
+    Ok(Examined { sample, diagnosis, method })
+}
+
+impl Examined {
+    /// The same method's interval for another `goal`, or else its plain estimate.
+    pub fn landmark(&self, goal: Goal) -> Result<Result<Interval, f64>> {
+        let (request, registry) = (Request::default(), Registry::without_auto());
+        let outcome = self.outcomes(&[goal], &mut Vec::new(), &request, &registry)?.remove(0);
+        Ok(outcome
+            .result
+            .map(|look| look.interval)
+            .map_err(|_| outcome.observed.unwrap_or(f64::NAN)))
+    }
+
+    fn outcomes(
+        &self,
+        goals: &[Goal],
+        stopped: &mut Vec<Stopped>,
+        request: &Request,
+        registry: &Registry,
+    ) -> Result<Vec<Outcome>> {
+        let Self { sample, diagnosis, method } = self;
+        Stage { sample, diagnosis, method, request, registry }
+            .outcomes(goals, std::mem::take(stopped))
+    }
+}
+
+/// The plain series of the one output of `input`, cut to one length, and the remarks on them.
+#[cfg(feature = "input")]
+pub(crate) fn only_sample(input: Input, request: &Request) -> Result<(Sample, Vec<Finding>)> {
+    let mut feed = input.open(request)?;
+    feed.read_all()?;
+    let Dataset { mut outputs, mut remarks, skips_invalid, .. } = feed.dataset()?;
+    let how = plan::preparation(request, &Method::Registered, skips_invalid);
+    let sample = Sample::of(outputs.swap_remove(0).replications?, &how)?;
+    remarks.extend(Finding::on_preparing(&sample));
+    Ok((sample, remarks))
+}

@@ -1,0 +1,183 @@
+//! Which rows of a recording count: missing values, the cap, the warm-up and the cool-down.
+
+use super::Recording;
+use crate::base::Keyword::{Cooldown, Count, LogWeight, SkipInvalid, Warmup, Weight};
+use crate::base::failure::{Failure, Result};
+use crate::base::text::{counted, grouped, shortest};
+use crate::base::{Message, message};
+
+/// Counted rows are written out, at 8 bytes for each value.
+const MOST_COUNTED: f64 = 5e8;
+
+/// What the request says about preparing the data.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Preparation {
+    pub skips_invalid: bool,
+    /// The most values to take from each replication.
+    pub most: Option<usize>,
+    pub warmup: usize,
+    pub cooldown: usize,
+    /// Whether a gap must keep its length, as it must within a cycle of a given period.
+    pub keeps_gaps: bool,
+    /// Whether times only weigh the values, whose order is not used.
+    pub ignores_order: bool,
+    /// Whether the method needs plain series of one length, as a published procedure does.
+    pub needs_plain_series: bool,
+}
+
+/// A recording whose values are finite, but for NaN in a gap that takes up time.
+pub(super) struct Rows {
+    pub recording: Recording,
+    /// The values that count, with those of the warm-up and the cool-down.
+    pub observations: usize,
+    pub skipped: usize,
+}
+
+impl Recording {
+    fn check_lengths(&self) -> Result<(), Message> {
+        let values = self.values.len();
+        let intervals = self.intervals.iter().map(|ids| ("interval", ids.len()));
+        let mut lengths = self.companions().map(|(noun, all)| (noun, all.len())).chain(intervals);
+        match lengths.find(|(_, length)| *length != values) {
+            Some((noun, length)) => {
+                let (given, values) = (counted(length, noun), counted(values, "value"));
+                Err(message!("there are {given} for {values}; give one for each"))
+            }
+            None if values == 0 => {
+                Err("there are none; check that the simulation gave its output".into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The first entry of `row` that is missing. A weight of zero has the logarithm −∞.
+    fn missing_in(&self, row: usize) -> Option<(&'static str, f64)> {
+        let entries = [("one", &self.values)].into_iter().chain(self.companions());
+        let is_missing =
+            |&(noun, x): &(&str, f64)| if noun == "weight" { x.is_nan() } else { !x.is_finite() };
+        entries.map(|(noun, column)| (noun, column[row])).find(is_missing)
+    }
+
+    /// Refuses numbers that are there but cannot be right, since skipping them would bias the rest.
+    fn check_row(&self, row: usize, latest: f64) -> Result<(), Message> {
+        let entry = |column: &Option<Vec<f64>>| column.as_ref().map(|column| column[row]);
+        if let Some(time) = entry(&self.times).filter(|time| *time < latest) {
+            let (time, latest) = (shortest(time), shortest(latest));
+            return Err(message!(
+                "the time at index {row} goes back from {latest} to {time}; sort the rows by time"
+            ));
+        }
+        if entry(&self.log_weights) == Some(f64::INFINITY) {
+            return Err(message!(
+                "the weight at index {row} is negative or infinite; if these are logarithms, give them as ",
+                LogWeight
+            ));
+        }
+        match entry(&self.counts).filter(|count| *count < 0.0 || count.fract() > 0.0) {
+            Some(count) => Err(message!(
+                "the count at index {row} is {count}, and must be a whole number; for other weights, use ",
+                Weight
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn keep(&mut self, rows: impl Iterator<Item = usize> + Clone) {
+        let columns =
+            [&mut self.times, &mut self.log_weights, &mut self.denominators, &mut self.counts];
+        for column in columns.into_iter().flatten().chain([&mut self.values]) {
+            *column = rows.clone().map(|row| column[row]).collect();
+        }
+        if let Some(ids) = &mut self.intervals {
+            *ids = rows.map(|row| ids[row]).collect();
+        }
+    }
+
+    /// Drops or marks what is missing or excluded, and returns how many rows were missing.
+    fn settle_gaps(&mut self, preparation: &Preparation) -> Result<usize, Message> {
+        let most = preparation.most.unwrap_or(usize::MAX);
+        if self.is_plain() && self.values.iter().take(most).fold(true, |all, x| all & x.is_finite())
+        {
+            self.values.truncate(most);
+            return Ok(0);
+        }
+        let (mut kept, mut skipped, mut latest) = (Vec::new(), 0, f64::NEG_INFINITY);
+        for row in 0..self.values.len() {
+            if kept.len() == most {
+                break;
+            }
+            let is_excluded = self.excluded.binary_search(&row).is_ok();
+            let missing = self.missing_in(row).filter(|_| !is_excluded);
+            if let Some((noun, x)) = missing.filter(|_| !preparation.skips_invalid) {
+                let what = if x.is_nan() { "NaN, masked or missing".into() } else { shortest(x) };
+                return Err(message!(
+                    "the {noun} at index {row} is {what}; correct it, or pass ",
+                    SkipInvalid
+                ));
+            }
+            skipped += usize::from(missing.is_some());
+            let time = self.times.as_ref().map(|times| times[row]);
+            if time.is_some_and(|time| !time.is_finite()) {
+                continue;
+            }
+            self.check_row(row, latest)?;
+            latest = time.unwrap_or(latest);
+            let is_gap = is_excluded || missing.is_some();
+            if is_gap {
+                self.values[row] = f64::NAN;
+                // The weight of a gap must not set the scale of the others.
+                self.log_weights.iter_mut().for_each(|logs| logs[row] = f64::NAN);
+            }
+            kept.extend((!is_gap || time.is_some() || preparation.keeps_gaps).then_some(row));
+        }
+        self.excluded.clear();
+        self.keep(kept.into_iter());
+        Ok(skipped)
+    }
+
+    fn write_out_counts(&mut self) -> Result<(), Message> {
+        let Some(counts) = self.counts.take() else { return Ok(()) };
+        if counts.iter().filter(|count| count.is_finite()).sum::<f64>() > MOST_COUNTED {
+            let most = grouped(MOST_COUNTED as usize);
+            return Err(message!(
+                Count,
+                " adds up to more than {most} values, which is the limit; analyze a part of the rows"
+            ));
+        }
+        let copies = |(row, count): (usize, &f64)| std::iter::repeat_n(row, *count as usize);
+        self.keep(counts.iter().enumerate().flat_map(copies));
+        Ok(())
+    }
+
+    fn trim(&mut self, preparation: &Preparation) -> Result<(), Message> {
+        let (length, Preparation { warmup, cooldown, .. }) = (self.values.len(), *preparation);
+        if warmup.saturating_add(cooldown) >= length.max(1) {
+            let option =
+                if cooldown > warmup { Cooldown.set_to(cooldown) } else { Warmup.set_to(warmup) };
+            let values = counted(length, "value");
+            return Err(message!(option, " leaves none of its {values}; lower it"));
+        }
+        if warmup + cooldown > 0 {
+            self.keep(warmup..length - cooldown);
+        }
+        Ok(())
+    }
+}
+
+impl Rows {
+    /// `None` if no row of the recording counts.
+    pub fn of(mut recording: Recording, name: &str, how: &Preparation) -> Result<Option<Self>> {
+        let settle = || {
+            recording.check_lengths()?;
+            let skipped = recording.settle_gaps(how)?;
+            recording.write_out_counts()?;
+            let observations = recording.values.iter().filter(|x| !x.is_nan()).count();
+            if observations == 0 {
+                return Ok(None);
+            }
+            recording.trim(how)?;
+            Ok(Some(Self { recording, observations, skipped }))
+        };
+        settle().map_err(|fault: Message| Failure::input(message!("{name}: ", fault)))
+    }
+}

@@ -1,0 +1,281 @@
+//! Each reason why a file cannot be read, with its remedy.
+
+use crate::base::{Keyword, Message, message};
+use std::{fmt, io};
+
+/// The cause of a [`ReadError`](super::ReadError).
+#[derive(Debug)]
+#[allow(missing_docs, reason = "`message` explains each variant")]
+pub enum Problem {
+    Io(io::Error),
+    BadOption { option: Keyword, given: String, expected: &'static str },
+    Damaged { format: &'static str, cause: String },
+    Unsupported { what: &'static str, remedy: &'static str },
+    WrongType { column: String, what: String, role: &'static str },
+    WhichSheet(String),
+    SeveralSeries(String),
+    SecondVector(Vec<String>),
+    MixedPopulations { column: String, labels: String, example: String },
+    Restart { column: String, previous: String, reading: String },
+    RepeatedStep { column: String, reading: String },
+    SecondHeader(String),
+    OddRow(String),
+    UnknownBinary,
+    SeveralColumnsInArray(String),
+    ReplicationsRecur { column: String, labels: String, example: String },
+    NegativeWeight(f64),
+    BadEncoding(&'static str),
+    TooLarge { most: u64, what: &'static str, remedy: Message },
+    Empty,
+    NoTable(String),
+    NoNumericColumn(String),
+    SeveralColumns(String),
+    NoSuchColumn { option: Keyword, given: String, found: String, closest: Option<String> },
+    AmbiguousColumn { option: Keyword, given: String, found: String },
+    SeveralVectors(String),
+    SeveralRuns,
+    NoSuchRun { wanted: u64, found: u64 },
+    NoMatch(String),
+    AllInvalid(u64),
+    AmbiguousComma(String),
+    MixedMarks(String),
+    AmbiguousHeader(String),
+    Missing { column: String },
+    NotANumber { column: String, text: String },
+    NotFinite { column: String, text: String },
+    Ragged { found: usize, expected: usize },
+    OpenQuote,
+    TimeDecreases { previous: f64, time: f64 },
+    BadJson(&'static str),
+}
+
+impl Problem {
+    /// What a person is told.
+    pub fn message(&self) -> Message {
+        use Keyword::*;
+        match self {
+            Self::Io(error) => message!("cannot be read: {error}"),
+            Self::BadOption { option, given, expected } => {
+                message!(*option, " cannot be `{given}`; give {expected}")
+            }
+            Self::Damaged { format, cause } => message!(
+                "the {format} data are cut short or damaged ({cause}); write or copy the file \
+                 again"
+            ),
+            Self::Unsupported { what, remedy } => message!("{what} cannot be read; {remedy}"),
+            Self::WrongType { column, what, role } => message!(
+                "{column} holds {what}, which cannot be read as {role}; choose another, or \
+                 convert it"
+            ),
+            Self::WhichSheet(text) => message!("{text}; choose one with ", Sheet),
+            Self::SeveralSeries(names) => {
+                message!("several series are here: {names}; choose one with ", Column)
+            }
+            Self::SecondVector(choices) => {
+                let opening = "a second row holds a whole series; choose one with ";
+                match &choices[..] {
+                    [first, second] => message!(opening, Where.set_to(first), " or {second}"),
+                    _ => message!(opening, Where),
+                }
+            }
+            Self::MixedPopulations { column, labels, example } => message!(
+                "{column} splits the rows into different series: {labels}; choose one with ",
+                Where.set_to(example),
+                ", get a row for each with ",
+                Group,
+                ", or pass ",
+                Pool,
+                " if their mixture is what you want"
+            ),
+            Self::Restart { column, previous, reading } => message!(
+                "{column} goes back from {previous} to {reading}; if a new replication begins, \
+                 give ",
+                By,
+                " and the column that numbers them; otherwise remove the repeated rows, or pass ",
+                Pool,
+                " to keep them"
+            ),
+            Self::RepeatedStep { column, reading } => message!(
+                "two rows have {reading} in {column}, and nothing shows which is data; remove \
+                 the other output, or pass ",
+                Pool,
+                " to keep both"
+            ),
+            Self::SecondHeader(text) => message!(
+                "`{text}` names the columns anew, and not as before; put each table in a file \
+                 of its own"
+            ),
+            Self::OddRow(text) => message!(
+                "`{text}` does not look like the other rows; correct it, or pass ",
+                SkipInvalid,
+                " to leave it out"
+            ),
+            Self::UnknownBinary => message!(
+                "binary data of an unknown format cannot be read; save it as CSV or .npy, or name \
+                 its encoding with ",
+                Encoding
+            ),
+            Self::SeveralColumnsInArray(name) => {
+                message!(
+                    "`{name}` has several columns; choose it with ",
+                    Sheet,
+                    ", and give ",
+                    Column,
+                    " a number"
+                )
+            }
+            Self::ReplicationsRecur { column, labels, example } => message!(
+                "the same replications come again for each value of {column}, so it names \
+                 different scenarios: {labels}; get a row for each with ",
+                Group,
+                ", or choose one with ",
+                Where.set_to(example)
+            ),
+            Self::NegativeWeight(weight) => message!(
+                "the weight {weight} is negative; if these are logarithms, give the column as ",
+                LogWeight
+            ),
+            Self::BadEncoding(encoding) => {
+                message!("the text is not valid {encoding}; name its encoding with ", Encoding)
+            }
+            Self::TooLarge { most, what, remedy } => {
+                message!("more than {most} {what}, which is the limit; ", remedy.clone())
+            }
+            Self::Empty => {
+                message!("there are no values; check that the simulation wrote its output here")
+            }
+            Self::NoTable(text) => message!(
+                "no column of numbers was found in the text that begins `{text}`; try ",
+                Delimiter,
+                ", ",
+                Decimal,
+                ", ",
+                Encoding,
+                " or ",
+                SkipLines
+            ),
+            Self::NoNumericColumn(names) => message!(
+                "no column of numbers is left to read among {names}; choose one with ",
+                Column
+            ),
+            Self::SeveralColumns(names) => message!(
+                "several columns hold numbers: {names}; choose one with ",
+                Column,
+                ", by name or number"
+            ),
+            Self::NoSuchColumn { option, given, found, closest } => {
+                message!(*option, " `{given}` is none of {found}; ", suggest(closest))
+            }
+            Self::AmbiguousColumn { option, given, found } => {
+                message!(*option, " `{given}` could be any of {found}; give one that is unique")
+            }
+            Self::SeveralVectors(names) => {
+                message!("several vectors fit: {names}; choose one with ", Column)
+            }
+            Self::SeveralRuns => message!(
+                "a second run begins here, and does not simply continue the first; choose one \
+                 with ",
+                Where.set_to("run=1"),
+                ", ",
+                Where.set_to("run=2"),
+                " and so on"
+            ),
+            Self::NoSuchRun { wanted, found } => message!(
+                "there is no run {wanted}, as the log has {found}; correct ",
+                Where.set_to("run=N")
+            ),
+            Self::NoMatch(conditions) => {
+                message!("no row has {conditions}; check the spelling in ", Where)
+            }
+            Self::AllInvalid(count) => {
+                message!("all {count} rows are invalid; run without ", SkipInvalid, " to see why")
+            }
+            Self::AmbiguousComma(text) => message!(
+                "`{text}` can be read in more than one way; pass ",
+                Decimal.set_to(","),
+                " for a decimal comma, ",
+                Decimal.set_to("."),
+                " if commas group thousands, or ",
+                Delimiter.set_to(","),
+                " if they separate columns"
+            ),
+            Self::MixedMarks(text) => message!(
+                "`{text}` has a comma or a point whose meaning is not certain; say which is \
+                 the decimal mark with ",
+                Decimal.set_to("."),
+                " or ",
+                Decimal.set_to(",")
+            ),
+            Self::AmbiguousHeader(text) => message!(
+                "`{text}` mixes words and numbers; if it is a header, give ",
+                Column,
+                " one of its words or pass over it with ",
+                SkipLines
+            ),
+            Self::Missing { column } => message!(
+                "{column} has no value; correct it, or pass ",
+                SkipInvalid,
+                " to leave out such rows"
+            ),
+            Self::NotANumber { column, text } => message!(
+                "`{text}` in {column} is not a number; correct it, or pass ",
+                SkipInvalid,
+                " to leave out such rows (or ",
+                SkipLines,
+                " for a preamble)"
+            ),
+            Self::NotFinite { column, text } => message!(
+                "`{text}` in {column} is not a finite number; correct it, or pass ",
+                SkipInvalid,
+                " to leave out such rows"
+            ),
+            Self::Ragged { found, expected } => message!(
+                "the row has {found} field(s) where the table has {expected}; correct it, or pass ",
+                SkipInvalid,
+                " to leave out such rows (or set ",
+                Delimiter,
+                ", ",
+                Decimal,
+                " or ",
+                SkipLines,
+                " if the layout was misjudged)"
+            ),
+            Self::OpenQuote => message!("a quoted field is not closed; add the missing quote"),
+            Self::TimeDecreases { previous, time } => message!(
+                "time goes back from {previous} to {time}; sort the rows, or pick one run with ",
+                Where
+            ),
+            Self::BadJson(expected) => message!(
+                "the JSON is cut short or malformed: expected {expected}; correct it or write \
+                 it again"
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.message().fmt(f)
+    }
+}
+
+impl std::error::Error for Problem {}
+
+impl Problem {
+    /// Whether a good number was read the wrong way. Skipping such rows would bias the series.
+    pub(super) fn is_misreading(&self) -> bool {
+        matches!(self, Self::AmbiguousComma(_) | Self::MixedMarks(_) | Self::NegativeWeight(_))
+    }
+
+    pub(super) fn damaged(format: &'static str, cause: impl ToString) -> Self {
+        let cause = cause.to_string();
+        Problem::Damaged { format, cause }
+    }
+}
+
+fn suggest(closest: &Option<String>) -> String {
+    match closest {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => "give one of these by name or number".to_owned(),
+    }
+}

@@ -1,0 +1,188 @@
+//! A view of consecutive values in memory, with their weights if they have any.
+
+use super::store::pieces;
+use crate::kernel::sum_from;
+use crate::stats::root_sum_of_squares;
+use std::ops::Range;
+
+/// A replication, or a block of one.
+///
+/// Its length is counted in *units*. A unit is one value, unless `starts` says otherwise: then it is
+/// a slot of time or one histogram, and holds several.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'v> {
+    pub values: &'v [f64],
+    pub weights: Option<&'v [f64]>,
+    /// With these, the mean is the sum of the values over the sum of the denominators.
+    pub denominators: Option<&'v [f64]>,
+    /// Where in the replication each unit starts, and then where the last one ends.
+    pub starts: Option<&'v [usize]>,
+    /// The values of the replication before these.
+    offset: usize,
+}
+
+impl<'v> Run<'v> {
+    pub fn new(values: &'v [f64]) -> Self {
+        Self { values, weights: None, denominators: None, starts: None, offset: 0 }
+    }
+
+    pub fn with_columns(
+        self,
+        weights: Option<&'v [f64]>,
+        denominators: Option<&'v [f64]>,
+        starts: Option<&'v [usize]>,
+    ) -> Self {
+        Self { weights, denominators, starts, ..self }
+    }
+
+    /// The same units and weights with other values, such as a function of these.
+    pub fn with_values(self, values: &'v [f64]) -> Self {
+        Self { values, ..self }
+    }
+
+    /// The number of units.
+    pub fn len(self) -> usize {
+        self.starts.map_or(self.values.len(), |starts| starts.len() - 1)
+    }
+
+    /// Whether every value counts alike.
+    pub fn is_unweighted(self) -> bool {
+        self.weights.is_none() && self.denominators.is_none()
+    }
+
+    pub fn part(self, units: Range<usize>) -> Self {
+        let place = |unit: usize| self.starts.map_or(unit, |starts| starts[unit] - self.offset);
+        let (from, to) = (place(units.start), place(units.end));
+        Self {
+            values: &self.values[from..to],
+            weights: self.weights.map(|weights| &weights[from..to]),
+            denominators: self.denominators.map(|denominators| &denominators[from..to]),
+            starts: self.starts.map(|starts| &starts[units.start..=units.end]),
+            offset: self.offset + from,
+        }
+    }
+
+    /// The whole periods that it holds.
+    pub fn periods(self, period: f64) -> usize {
+        ((self.len() as f64 + 0.5) / period) as usize
+    }
+
+    /// Its last `count` periods.
+    pub fn last_periods(self, count: usize, period: f64) -> Self {
+        let end = self.len();
+        self.part(end.saturating_sub((count as f64 * period).round() as usize)..end)
+    }
+
+    /// Its last whole periods after the first `warmup` units.
+    pub fn after(self, warmup: usize, period: f64) -> Self {
+        self.last_periods(self.part(warmup.min(self.len())..self.len()).periods(period), period)
+    }
+
+    /// `count` blocks of whole periods, as nearly equal as can be.
+    pub fn blocks(self, count: usize, period: f64) -> impl Iterator<Item = Self> + Clone {
+        let periods = self.periods(period);
+        let edge = move |index: usize| {
+            (((periods * index / count) as f64 * period).round() as usize).min(self.len())
+        };
+        (0..count).map(move |index| self.part(edge(index)..edge(index + 1)))
+    }
+
+    /// Each value with its weight.
+    pub fn weighted(self) -> impl Iterator<Item = (f64, f64)> {
+        let weight = move |at: usize| self.weights.map_or(1.0, |weights| weights[at]);
+        self.values.iter().enumerate().map(move |(at, &x)| (x, weight(at)))
+    }
+
+    pub fn weight(self) -> f64 {
+        self.weights.map_or(self.values.len() as f64, |weights| weights.iter().sum())
+    }
+
+    /// The weight that is on values for which `holds` is true.
+    pub fn weight_where(self, holds: impl Fn(f64) -> bool) -> f64 {
+        match self.weights {
+            None => self.values.iter().filter(|&&x| holds(x)).count() as f64,
+            Some(_) => self.weighted().filter(|(x, _)| holds(*x)).map(|(_, weight)| weight).sum(),
+        }
+    }
+
+    /// D = Σw, or Σwy with denominators y.
+    pub fn denominator(self) -> f64 {
+        match self.denominators {
+            None => self.weight(),
+            Some(all) => self.weighted().zip(all).map(|((_, weight), y)| weight * y).sum(),
+        }
+    }
+
+    /// N − θD, where N = Σwx. It is summed term by term, so that a large offset costs no digits.
+    pub fn excess(self, theta: f64) -> f64 {
+        if self.is_unweighted() {
+            return sum_from(theta, self.values);
+        }
+        let denominator = |at: usize| self.denominators.map_or(1.0, |all| all[at]);
+        self.weighted().enumerate().map(|(at, (x, w))| w * (x - theta * denominator(at))).sum()
+    }
+
+    /// √Σw(x − θy)².
+    pub fn root_sum_of_squares(self, theta: f64) -> f64 {
+        let term = |at: usize| {
+            let deviation = self.values[at] - theta * self.denominators.map_or(1.0, |all| all[at]);
+            self.weights.map_or(deviation, |weights| weights[at].sqrt() * deviation)
+        };
+        root_sum_of_squares((0..self.values.len()).map(term))
+    }
+
+    /// The values, cut where a [`Series`](super::Series) cuts them, so that both give the same bits.
+    pub fn pieces(self) -> impl Iterator<Item = &'v [f64]> {
+        let pieces = pieces(self.offset..self.offset + self.values.len());
+        pieces.map(move |piece| &self.values[piece.start - self.offset..piece.end - self.offset])
+    }
+
+    /// The mean of the values alone.
+    fn plain_mean(self) -> f64 {
+        let origin = self.values[0];
+        let sum = self.pieces().fold(0.0, |sum, piece| sum + sum_from(origin, piece));
+        origin + sum / self.values.len() as f64
+    }
+
+    pub fn denominator_of(runs: &[Self]) -> f64 {
+        runs.iter().map(|run| run.denominator()).sum()
+    }
+
+    /// θ = ΣN/ΣD over all of `runs`.
+    pub fn mean_of(runs: &[Self]) -> f64 {
+        let mut plain = runs.iter().filter(|run| run.denominators.is_none());
+        let origin = plain.find_map(|run| run.weighted().find(|(_, weight)| *weight > 0.0));
+        let origin = origin.map_or(0.0, |(x, _)| x);
+        origin + runs.iter().map(|run| run.excess(origin)).sum::<f64>() / Self::denominator_of(runs)
+    }
+
+    /// θ + (Nᵢ − θDᵢ)/D̄ for each of `blocks`. An interval for the mean of these is one for θ.
+    pub fn linearised(blocks: &[Self]) -> Vec<f64> {
+        let length = blocks.first().map_or(0, |first| first.values.len());
+        if length > 0 && blocks.iter().all(|b| b.is_unweighted() && b.values.len() == length) {
+            return blocks.iter().map(|block| block.plain_mean()).collect();
+        }
+        let theta = Self::mean_of(blocks);
+        let usual = Self::denominator_of(blocks) / blocks.len() as f64;
+        blocks.iter().map(|block| theta + block.excess(theta) / usual).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_of_a_ratio_average_to_the_ratio_of_the_sums() {
+        let run = Run::new(&[1.0, 5.0, 0.0, 2.0, 4.0]).with_columns(
+            Some(&[1.0, 1.0, 2.0, 1.0, 0.5]),
+            Some(&[2.0, 0.0, 3.0, 4.0, 16.0]),
+            Some(&[0, 2, 3, 5]),
+        );
+        let blocks: Vec<Run> = run.blocks(3, 1.0).collect();
+        // N is 6, 0 and 4, and D is 2, 6 and 12, so θ = 1/2 and D̄ = 20/3.
+        let expected = [5.0, -3.0, -2.0].map(|excess| 0.5 + excess / (20.0 / 3.0));
+        assert_eq!(Run::linearised(&blocks), expected);
+        assert_eq!(run.part(1..3).part(1..2).values, [2.0, 4.0]);
+    }
+}
