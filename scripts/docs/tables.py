@@ -184,10 +184,63 @@ def percent(cell: Row) -> float:
     return 100 * float(cell["coverage"])
 
 
+def default_cells() -> list[Row]:
+    short = [cell for cell in summary("false_alarms") if cell["procedure"] == "one_run"]
+    return [cell | {"samples": SIZES[0]} for cell in short] + summary("analyze_defaults")
+
+
+def setting(cell: Row, others: list[Row]) -> str:
+    """A cell's process, with the values of the parameters that its study sweeps."""
+    columns = list(cell)
+    swept = columns[columns.index("process") + 1 : columns.index("procedure")]
+    alike = [other for other in others if other["process"] == cell["process"]]
+    values = [f"{name} = {cell[name]}" for name in swept if len({c[name] for c in alike}) > 1]
+    return f"`{cell['process']}`" + (f", {', '.join(values)}" if values else "")
+
+
+def by_length(study: str, procedure: str, target: str) -> Table:
+    """The coverage of one procedure, for each process and sample size."""
+    cells = [c for c in summary(study) if (c["procedure"], c["target"]) == (procedure, target)]
+    sizes = list(dict.fromkeys(cell["samples"] for cell in cells))
+    table = [["Values", *(f">{int(size):,}" for size in sizes)]]
+    for (process,), found in grouped(cells, "process").items():
+        table.append([f"`{process}`", *(f"{percent(cell):.1f}" for cell in found)])
+    return table
+
+
+def lengths(study: str, process: str, procedure: str, reference: str) -> Table:
+    """The mean half-length of one procedure over another's, for each sample size."""
+    cells = grouped((c for c in summary(study) if c["process"] == process), "procedure")
+    pairs = list(zip(cells[procedure,], cells[reference,], strict=True))
+    ratios = (float(ours["half_length"]) / float(theirs["half_length"]) for ours, theirs in pairs)
+    head = ["Values", *(f">{int(ours['samples']):,}" for ours, _ in pairs)]
+    return [head, ["Length over Student's", *(f"{ratio:.2f}" for ratio in ratios)]]
+
+
+def outcomes(study: str, *procedures: str) -> Table:
+    """A row for each process and design, with the range of each figure over its targets."""
+    table = [["Process", "Design", ">Refused", ">Warned", ">Covered", ">Silent misses"]]
+    cells = [cell for cell in summary(study) if not procedures or cell["procedure"] in procedures]
+    columns = list(cells[0])
+    keys = columns[columns.index("process") : columns.index("target")]
+    swept = keys[keys.index("procedure") + 1 :]
+    rows = grouped(cells, "procedure")
+    for found in (group for own in rows.values() for group in grouped(own, *keys).values()):
+        first = found[0]
+        varied = [k for k in swept if len({cell[k] for cell in rows[first["procedure"],]}) > 1]
+        design = [f"`{first['procedure']}`", *(f"{int(first[key]):,}" for key in varied)]
+        known = [cell for cell in found if cell["coverage"]]
+        figures = [span((share(c, name) for c in found), ".0f") for name in ("failed", "warned")]
+        figures.append(span(map(percent, known), ".1f") if known else "")
+        figures.append(span((share(c, "silent_misses") for c in known), ".1f") if known else "")
+        table.append([setting(first, cells), ", ".join(design), *figures])
+    return table
+
+
 def defaults() -> Table:
     """The outcomes of `analyze` by grade and size, as means over the cells."""
     table = [["Grade", ">Values", ">Refused", ">Warned", ">Silent misses", ">Most", ">Over 6.5"]]
-    cells = summary("analyze_defaults")
+    cells = default_cells()
     for name, size in product(("easy", "papers", "hard", "very_hard"), SIZES):
         found = [cell for cell in cells if grade(cell) == name and cell["samples"] == size]
         silent = [share(cell, "silent_misses") for cell in found if cell["silent_misses"]]
@@ -200,7 +253,7 @@ def defaults() -> Table:
 
 def needless_warnings() -> Table:
     """The share warned of, in the cells whose intervals cover at least 93% of the time."""
-    fine = [c for c in summary("analyze_defaults") if c["coverage"] and percent(c) >= 93]
+    fine = [c for c in default_cells() if c["coverage"] and percent(c) >= 93]
     groups = [*([cell for cell in fine if cell["samples"] == size] for size in SIZES), fine]
     return [
         ["Values", *(f">{int(size):,}" for size in SIZES), ">All"],
@@ -288,7 +341,7 @@ def check() -> Table:
 TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
     for make in (agreement, differences, readings, warmups, coverages, scorecard, check)
-    + (defaults, needless_warnings, contest, levels, weights)
+    + (defaults, needless_warnings, contest, levels, weights, by_length, lengths, outcomes)
 }
 
 

@@ -238,7 +238,9 @@ impl Answer {
         self.estimate = Some(interval.estimate);
         (self.lower, self.upper) = (Some(interval.lower), Some(interval.upper));
         self.half_length = Some(interval.half_length());
-        self.sample_size = Some(sample.values_in(interval.sample_size) + dropped);
+        // A gap keeps its place in a cycle, but holds no value.
+        let most = if sample.slot.is_some() { usize::MAX } else { sample.observations };
+        self.sample_size = Some(most.min(sample.values_in(interval.sample_size) + dropped));
         self.warmup = Some(sample.values_in(interval.warmup) + dropped);
         (self.batch_size, self.batches) =
             (Some(sample.values_in(interval.batch_size)), Some(interval.batches));

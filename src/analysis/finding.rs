@@ -72,6 +72,8 @@ pub enum Finding {
     FewBursts { target: Target, filled: usize, batches: usize },
     /// The weights of `count` values are worth `worth` equal ones.
     UnevenWeights { count: usize, worth: f64 },
+    /// The denominator of a ratio cannot be told from zero.
+    NoDenominator,
     /// The procedure itself gave no interval.
     Stopped(Stop),
     /// This column or group could not be read or prepared.
@@ -89,6 +91,8 @@ pub enum Finding {
     Skipped { count: usize },
     /// A procedure for series of one length got only the first `length` of each.
     Cut { length: usize },
+    /// Whole episodes were read only up to their first `most` values.
+    EpisodesCut { most: usize },
     /// A stream was still going after `values`.
     StreamCapped { values: usize },
     /// What a reader assumed or passed over.
@@ -130,6 +134,7 @@ impl Finding {
             | MayBeStuck(_)
             | Skipped { .. }
             | Cut { .. }
+            | EpisodesCut { .. }
             | StreamCapped { .. }
             | Reading { .. } => Severity::Warning,
             _ => Severity::Problem,

@@ -111,7 +111,6 @@ pub(super) fn rows_wanted(
             has(Warning::Ties) || has(Warning::ReplicationsDisagree) && feed.streams() > 1;
         let is_sequential = !answer.is_from_all_at_once;
         let wanted = match answer.status {
-            _ if feed.awaits_replications(answer.replications) => Some(2 * answer.observations),
             _ if is_sequential => None,
             Status::NeedsMoreData if !is_hopeless => answer.needed,
             Status::Ok => answer.values_wanted,

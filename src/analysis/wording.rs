@@ -219,6 +219,17 @@ impl Finding {
                     " of each"
                 )
             }
+            Self::NoDenominator => message!(
+                "the sum of the column of ",
+                Per,
+                " cannot be told from zero, so the ratio has no limits; check that column"
+            ),
+            Self::EpisodesCut { most } => message!(
+                "the answer is only for the first ",
+                counted(*most, "value"),
+                " of each episode; for whole episodes, leave out ",
+                MaxSamples
+            ),
             Self::StreamCapped { values } => message!(
                 "stopped after ",
                 grouped(*values),

@@ -6,8 +6,8 @@ use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, grouped, shortest};
 use crate::base::{Message, message};
 
-/// Counted rows are written out, at 8 bytes for each value.
-const MOST_COUNTED: f64 = 5e8;
+/// Counted rows are written out, and an analysis takes up to 100 bytes for each value.
+const MOST_COUNTED: f64 = 5e7;
 
 /// What the request says about preparing the data.
 #[derive(Clone, Copy, Default)]

@@ -78,6 +78,12 @@ impl Sample {
         sample.setting_changes =
             changes.filter_map(|(row, name)| Some((row.checked_sub(how.warmup)?, name))).collect();
         require_alike(&kept)?;
+        // A day with one event has no weight, and is no reason to refuse the others.
+        let lasts = |one: &Recording| one.times.as_ref().is_none_or(|all| all.first() != all.last());
+        if kept.iter().any(lasts) {
+            let named = std::mem::take(&mut sample.names).into_iter().zip(kept);
+            (sample.names, kept) = named.filter(|(_, one)| lasts(one)).unzip();
+        }
         sample.is_weighted = weigh(&mut kept)?;
         if kept[0].times.is_some() {
             sample.take_timed(kept, how)?;

@@ -63,8 +63,17 @@ impl Filter {
     /// `mark` is the decimal mark.
     pub fn admits(&self, cell: Cell, mark: u8) -> bool {
         let Some((sign, orders)) = self.comparison else { return self.equals(cell, mark) };
-        if self.equals(cell, mark) || sign == "!=" {
-            return self.equals(cell, mark) == orders.contains(&Equal);
+        if self.equals(cell, mark) {
+            return orders.contains(&Equal);
+        }
+        if sign == "!=" {
+            return match cell {
+                Cell::Number(number) | Cell::Rounded(number, _) => !number.is_nan(),
+                // Among labels, `none` or `NA` may be one of them.
+                Cell::Text(text) => {
+                    !(text.is_empty() || self.number.is_some() && number::is_placeholder(text))
+                }
+            };
         }
         let own = match cell {
             Cell::Number(number) | Cell::Rounded(number, _) => number,

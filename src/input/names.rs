@@ -54,7 +54,7 @@ pub fn tells_independent_runs(name: &str) -> bool {
 
 /// It says whose value a row holds, as the number of a server does.
 pub fn tells_identity(name: &str) -> bool {
-    let owners = "server node sensor machine station host device site channel class type agent port cpu core thread worker module link lane user patient id group label tag";
+    let owners = "priority floor server node sensor machine station host device site channel class type agent port cpu core thread worker module link lane user patient id group label tag";
     let plain = plain(name);
     let is_numbered = ["_id", "_no", "_nr", "_index"].iter().any(|end| plain.ends_with(end));
     is_numbered || is_among(name, owners) || tells_quantity(name) || tells_replications(name)
@@ -72,7 +72,7 @@ pub fn tells_quantity(name: &str) -> bool {
 pub fn tells_circumstance(name: &str) -> bool {
     is_among(
         name,
-        "second minute hour day weekday dow week month year season shift period batch state regime status outcome result success ok",
+        "second minute hour day weekday dow week month year season shift period batch state regime mode phase activity status outcome result success ok",
     )
 }
 

@@ -24,6 +24,7 @@ pub enum Note {
     UnusedCounts(String),
     UnevenTimes(String),
     HeldUntilExcluded,
+    HeldOverExcluded,
     Gaps { count: u64, first: Place },
     NameOverNumber { option: Keyword, given: String, position: usize },
     NumberedHeader(u64),
@@ -112,6 +113,12 @@ impl Note {
                 "the times in {column} are uneven, and each row counts alike; if each value holds \
                  until the next, as a queue's length does, give that column as ",
                 Time
+            ),
+            Self::HeldOverExcluded => message!(
+                "the rows that fail ",
+                Where,
+                " were taken to be of other series, so each kept value holds until the next kept \
+                 one; if that column is the state of one series, name it `state`"
             ),
             Self::HeldUntilExcluded => message!(
                 "the answer is for the time in which the condition of ",

@@ -387,7 +387,12 @@ impl Picker {
     }
 
     pub fn notes(&self) -> impl Iterator<Item = Note> {
+        let picks_series = self.is_timed
+            && self.filtered > 0
+            && !self.schema.has_no_keys
+            && self.filters.iter().any(|filter| !filter.may_test_state(&self.schema));
         let counted = [
+            picks_series.then_some(Note::HeldOverExcluded),
             (self.decimal == Decimal::Seen(b',')).then_some(Note::DecimalComma),
             (self.filtered > 0).then_some(Note::Filtered(self.filtered)),
             self.invalid.note(|count, first| Note::Invalid { count, first }),

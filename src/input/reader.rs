@@ -137,6 +137,15 @@ impl Reader {
         !rows.groups.is_empty() || rows.by.as_ref().is_some_and(|(_, is_given)| *is_given)
     }
 
+    /// Whether the rows so far leave out a series that is likely to come: a second replication, or
+    /// a further scenario where they come one after another.
+    pub(crate) fn awaits_series(&self) -> bool {
+        let rows = &self.picker.rows;
+        let lacks_replication = matches!(&rows.by, Some((key, true)) if key.labels.len() < 2);
+        let may_lack_scenario = rows.groups.iter().any(|key| key.ids.is_sorted());
+        !self.ended && self.rows() > 0 && (lacks_replication || may_lack_scenario)
+    }
+
     pub(crate) fn has_ended(&self) -> bool {
         self.ended
     }

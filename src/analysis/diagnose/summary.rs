@@ -11,7 +11,7 @@ use crate::base::{Keyword, Parameters, Stop, Warning, message};
 use crate::dataset::Sample;
 use crate::procedure::block_score::{Ensemble, Estimator, Layout, Rule};
 use crate::series::Run;
-use crate::stats::{find_period, upper_median, von_neumann};
+use crate::stats::{find_period, root_sum_of_squares, upper_median, von_neumann};
 
 /// Runs whose ups and downs are this correlated are warned of, and this much refused.
 const TOGETHER: (f64, f64) = (0.1, 0.4);
@@ -29,6 +29,14 @@ pub(crate) struct Diagnosis {
     pub(super) remarks: Vec<Finding>,
 }
 
+/// A ratio has no bounded interval if its denominator is within three standard errors of zero.
+fn has_no_denominator(sample: &Sample) -> Option<Finding> {
+    let runs = sample.runs();
+    let terms = || runs.iter().filter_map(|run| run.denominators).flatten().copied();
+    let noise = if terms().any(|term| term < 0.0) { 3.0 * root_sum_of_squares(terms()) } else { 0.0 };
+    (sample.is_ratio() && terms().sum::<f64>().abs() <= noise).then_some(Finding::NoDenominator)
+}
+
 impl Diagnosis {
     /// The period may change the method, since a long cycle leaves few blocks.
     pub(in crate::analysis) fn of(
@@ -44,9 +52,20 @@ impl Diagnosis {
             let is_sorted = all.is_sorted() || all.is_sorted_by(|a, b| a >= b);
             let is_correlated = !is_sorted && !sample.is_counted && von_neumann(&all) > 3.0;
             found.warnings.extend(is_correlated.then_some(Warning::NotIndependent));
+            found.refuse(repeats::find(&[&all]).map(|repeat| Finding::Repeats {
+                series: if levels.len() > 1 { "the replications".into() } else { sample.names[0].clone() },
+                length: repeat.length,
+                lag: repeat.places[1].1 - repeat.places[0].1,
+            }));
         } else {
             found.find_copies(sample, &levels)?;
         }
+        if let Some(most) = request.max_samples.filter(|_| rule == Some(Rule::Terminating))
+            && sample.runs().iter().any(|run| run.len() + sample.dropped + sample.cooldown >= most)
+        {
+            found.remarks.push(Finding::EpisodesCut { most });
+        }
+        found.refuse(has_no_denominator(sample));
         let values: Vec<&[f64]> = sample.runs().iter().map(|run| run.values).collect();
         found.refuse(stalls::constant(if sample.is_ratio() { &levels } else { &values }));
         if !matches!(rule, Some(Rule::Independent | Rule::Terminating)) {

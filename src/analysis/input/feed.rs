@@ -61,11 +61,6 @@ pub(in crate::analysis) trait Feed {
         None
     }
 
-    /// Whether the rows so far leave out a replication that is sure to come.
-    fn awaits_replications(&self, _found: usize) -> bool {
-        false
-    }
-
     /// The values so far of one plain series.
     fn values(&self) -> &[f64] {
         &[]

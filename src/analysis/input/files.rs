@@ -169,10 +169,18 @@ impl Tables {
                         continue;
                     }
                 };
-            *source = match rows.filter(|_| is_pipe) {
-                Some(rows) => {
-                    reader.read_to(rows).map(drop).map(|()| State::Streaming(reader.into()))?
+            // A cap is for each series, and a step counts the rows of all.
+            let has_caps = self.most.is_some() && reader.is_split_by_user();
+            let mut step = rows.filter(|_| is_pipe && !has_caps);
+            while let Some(rows) = step {
+                reader.read_to(rows)?;
+                if !reader.awaits_series() {
+                    break;
                 }
+                step = Some(2 * rows).filter(|rows| *rows < MOST_FROM_A_STREAM);
+            }
+            *source = match step {
+                Some(_) => State::Streaming(reader.into()),
                 None => State::Read(Table::whole(reader, is_pipe, self.most)?),
             };
         }
@@ -257,10 +265,6 @@ impl Feed for Tables {
 
     fn open_rows(&self) -> Option<usize> {
         self.readers().filter(|reader| !reader.has_ended()).map(Reader::rows).max()
-    }
-
-    fn awaits_replications(&self, found: usize) -> bool {
-        self.reading.by.is_some() && found < 2
     }
 
     fn values(&self) -> &[f64] {

@@ -67,6 +67,13 @@ impl Estimator {
             (Rule::Independent, Target::Exceeds(x)) if layout.kept.iter().all(is_plain) => {
                 exact::chance(&layout.kept, x.value(), goal)
             }
+            (Rule::Independent, Target::Mean)
+                if layout.kept.iter().all(|run| is_plain(run) && run.denominators.is_none()) =>
+            {
+                let values: Vec<f64> = layout.kept.iter().flat_map(|run| run.values).copied().collect();
+                let effective_size = Some(values.len() as f64);
+                Look { effective_size, ..mean::look(&values, goal, dependence)? }
+            }
             (Rule::Independent, _) => {
                 let each = layout.kept.iter().flat_map(|run| run.blocks(run.len(), 1.0));
                 from_blocks(&each.collect::<Vec<_>>(), layout, goal, dependence)?
