@@ -26,6 +26,9 @@ pub struct Output {
     closing: Option<String>,
     is_table: bool,
     svg: Option<String>,
+    /// The sentence on the requirement, and the table and figure for a notebook.
+    verdict: Option<String>,
+    summary: Option<String>,
 }
 
 fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
@@ -42,6 +45,8 @@ fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
             closing: analysis.closing(),
             is_table: analysis.is_table(),
             svg: plot.then(|| analysis.to_svg()).transpose()?,
+            verdict: analysis.verdict_sentence(),
+            summary: analysis.is_table().then(|| analysis.to_html_fragment()),
         })
     })
 }
@@ -97,7 +102,7 @@ pub enum Data {
 }
 
 impl Data {
-    fn into_input(self, reading: ReadOptions) -> Input<'static> {
+    pub fn into_input(self, reading: ReadOptions) -> Input<'static> {
         let recordings = |runs: Vec<Arrays>| runs.into_iter().map(Recording::from).collect();
         let column = |Column(name, numbers, moments, texts)| {
             let numbers = numbers.map(|all| FrameColumn::Numbers(all.0));

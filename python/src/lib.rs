@@ -4,6 +4,7 @@
 
 mod analysis;
 mod catalogue;
+mod comparison;
 mod errors;
 mod options;
 mod simulate;
@@ -37,6 +38,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(options::declared_options, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::analyze_stream, module)?)?;
     module.add_function(wrap_pyfunction!(catalogue::kinds, module)?)?;
+    module.add_function(wrap_pyfunction!(comparison::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(comparison::systems_at, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(study::check, module)?)?;

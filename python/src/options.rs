@@ -2,9 +2,11 @@
 
 use crate::errors::exception;
 use crate::values::Settings;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use steady_harness::analysis::{Declaration, OPTIONS, Options, ReadOptions, Request, Setter};
+use steady_harness::analysis::{
+    COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, ReadOptions, Request, Setter,
+};
 use steady_harness::{Keyword, Mention};
 
 fn name(keyword: Keyword) -> &'static str {
@@ -19,7 +21,7 @@ fn name(keyword: Keyword) -> &'static str {
 }
 
 fn declarations() -> impl Iterator<Item = &'static Declaration> {
-    OPTIONS.iter().flat_map(|(_, declared)| *declared)
+    OPTIONS.iter().flat_map(|(_, declared)| *declared).chain(COMPARE_OPTIONS)
 }
 
 /// How a message names an option in Python.
@@ -46,7 +48,8 @@ pub fn declared_options() -> Vec<(&'static str, &'static str, bool)> {
         Setter::Fraction(_) => "fraction",
         Setter::Count(0, _) => "count",
         Setter::Count(..) => "positive_count",
-        Setter::Name(_) => "name",
+        Setter::Name(_) | Setter::Either(..) => "name",
+        Setter::Limit(_) => "limit",
         Setter::Character(_) => "character",
         Setter::Condition => "condition",
         Setter::Setting => "settings",
@@ -62,10 +65,21 @@ impl FromPyObject<'_> for Asked {
         let mut options = Options::default();
         for (own, value) in given.extract::<Vec<(String, Bound<'_, PyAny>)>>()? {
             let declared = declarations().find(|one| name(one.keyword) == own);
-            match declared
-                .ok_or_else(|| PyTypeError::new_err(format!("there is no option `{own}`")))?
-                .setter
-            {
+            let unknown = || PyTypeError::new_err(format!("there is no option `{own}`"));
+            let declared = declared.ok_or_else(unknown)?;
+            match declared.setter {
+                Setter::Limit(set) => {
+                    let limit = Limit::read(declared.keyword, &value.extract::<String>()?);
+                    set(&mut options, limit.map_err(exception)?);
+                }
+                Setter::Either(words @ [first, second], set) => {
+                    let word: String = value.extract()?;
+                    if !words.contains(&word.as_str()) {
+                        let text = format!("`{own}` is {word:?}; give {first:?} or {second:?}");
+                        return Err(PyValueError::new_err(text));
+                    }
+                    set(&mut options, word == second);
+                }
                 Setter::Flag(set) if value.extract()? => set(&mut options),
                 Setter::Flag(_) => {}
                 Setter::Number(set) | Setter::Fraction(set) => set(&mut options, value.extract()?),

@@ -8,6 +8,7 @@ True
 
 from ._analysis import analyze, density, exceeds, mean, quantile, tail_mean
 from ._bridge import Goal, Interval, NoInterval, Series, serve
+from ._comparison import Compared, Comparison, compare
 from ._functions import Process
 from ._kinds import kinds, simulate
 from ._monitor import Monitor
@@ -20,6 +21,8 @@ from ._table import Table
 
 __all__ = [
     "Check",
+    "Compared",
+    "Comparison",
     "DataWarning",
     "Goal",
     "Interval",
@@ -35,6 +38,7 @@ __all__ = [
     "__version__",
     "analyze",
     "check",
+    "compare",
     "density",
     "exceeds",
     "kinds",

@@ -21,6 +21,7 @@ __all__ = [
     "analyze_stream",
     "check",
     "command_line",
+    "compare",
     "declared_options",
     "kinds",
     "load",
@@ -28,6 +29,7 @@ __all__ = [
     "report",
     "run",
     "simulate",
+    "systems_at",
 ]
 __version__: str
 
@@ -68,6 +70,10 @@ def check(
     spec: Spec, baseline: _Path, tolerances: _Fields, options: _Fields, listener: _Listener
 ) -> tuple[bool, str, list[dict[str, Any]], Results]: ...
 def command_line(arguments: Sequence[str]) -> int: ...
+def compare(
+    systems: Sequence[tuple[str, _Fields]], asked: _Asked, page: bool
+) -> dict[str, Any]: ...
+def systems_at(paths: Sequence[_Path]) -> list[tuple[str, list[Path]]]: ...
 def declared_options() -> list[tuple[str, str, bool]]: ...
 def kinds() -> list[dict[str, Any]]: ...
 def load(folder: _Path) -> Results: ...

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -29,6 +29,9 @@ class RequestOptions(TypedDict, total=False):
     warmup: float | None
     max_samples: float | None
     skip_invalid: bool
+    at_most: float | str | None
+    at_least: float | str | None
+    undecided: Literal["fail", "pass"]
 
 
 class Options(RequestOptions, total=False):
@@ -53,6 +56,21 @@ class Options(RequestOptions, total=False):
     delimiter: str | None
     encoding: str | None
     skip_lines: int
+
+
+class CompareOptions(Options, total=False):
+    """Those of an analysis, and what only a comparison has. A limit may be text such as "2%"."""
+
+    baseline: str | int | None
+    paired: bool
+    no_worse_than: float | str | None
+    better: Literal["lower", "higher"] | None
+    best: Literal["lowest", "highest"] | None
+    margin: float | str | None
+
+
+def _limit(option: str, given: object) -> str:
+    return given if isinstance(given, str) else repr(checked.number(option, given))
 
 
 def _name(option: str, given: object) -> str:
@@ -82,6 +100,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "count": checked.count,
     "positive_count": lambda option, given: checked.count(option, given, 1),
     "name": _name,
+    "limit": _limit,
     "character": _character,
     "settings": _settings,
 }

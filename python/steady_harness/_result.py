@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Literal, overload
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from ._plot import Plot, Plotter
 from ._sources import Analysed
@@ -27,6 +27,14 @@ _KEYS_SHOWN = (
     "warning_codes",
 )
 _NAN_IF_MISSING = ("estimate", "lower", "upper", "half_length")
+
+
+Verdict: TypeAlias = Literal["met", "undecided", "missed"]
+
+
+def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    given = [verdict for verdict in verdicts if verdict]
+    return max(given, key=("met", "undecided", "missed").index, default=None)
 
 
 class DataWarning(UserWarning):
@@ -68,6 +76,9 @@ class Result:
     warnings: list[str]
     warning_codes: list[str]
     notes: list[str]
+    unit: str | None
+    verdict: Verdict | None
+    data_to_decide: float | None
 
     def __init__(self, answer: dict[str, Any], text: str, plotter: Plotter) -> None:
         self._answer, self._text, self._plotter = answer, text, plotter
@@ -86,6 +97,11 @@ class Result:
     def plot(self) -> Plot:
         """The picture of `harness analyze --plot`."""
         return self._plotter.plot()
+
+    def _as_row(self) -> dict[str, Any]:
+        """Each column of a group becomes a column of the row, under its name after `group_`."""
+        groups = {f"group_{name}": value for name, value in (self.group or {}).items()}
+        return groups | {key: getattr(self, key) for key in self._answer if key != "group"}
 
     def _subject(self) -> str:
         subject = self.target if self.p is None else f"{self.p}-{self.target}"
@@ -111,7 +127,8 @@ class Results(Sequence[Result]):
         answers = zip(json.loads(output["json"]), output["texts"], strict=True)
         self._results = [Result(answer, text, plotter) for answer, text in answers]
         self._cautions, self._is_table = output["cautions"], output["is_table"]
-        self._closing = [output["closing"]] if output["closing"] else []
+        self._closing = [output[key] for key in ("verdict", "closing") if output[key]]
+        self._summary: str | None = output["summary"]
 
     def _warn(self, stacklevel: int) -> None:
         for result, cautions in zip(self._results, self._cautions, strict=True):
@@ -123,19 +140,21 @@ class Results(Sequence[Result]):
         """Whether every result is."""
         return all(result.ok for result in self._results)
 
+    @property
+    def verdict(self) -> Verdict | None:
+        """The worst verdict of any result, if there is a requirement."""
+        return worst(result.verdict for result in self._results)
+
     def plot(self) -> Plot:
         """The picture of `harness analyze --plot`."""
         return self._results[0].plot()
 
     def _table(self) -> Table:
-        """Each column of a group becomes a column of the table, under its name after `group_`."""
-        rows = [
-            {f"group_{name}": value for name, value in (result.group or {}).items()}
-            | {key: getattr(result, key) for key in result._answer if key != "group"}
-            for result in self._results
-        ]
+        rows = [result._as_row() for result in self._results]
         groups = [key for key in rows[0] if key.startswith("group_")]
-        return Table.from_rows(rows, [*groups, *_KEYS_SHOWN])
+        return Table.from_rows(
+            rows, [*groups, *_KEYS_SHOWN, *(["verdict"] if self.verdict else [])]
+        )
 
     def to_pandas(self) -> pandas.DataFrame:
         return self._table().to_pandas()
@@ -165,4 +184,4 @@ class Results(Sequence[Result]):
         return "\n\n".join([*map(repr, self._results), *self._closing])
 
     def _repr_html_(self) -> str:
-        return self._table()._repr_html_() if self._is_table else preformatted(repr(self))
+        return self._summary or preformatted(repr(self))

@@ -54,12 +54,14 @@ def _paths(data: Any) -> list[str] | None:
     return paths
 
 
-def _run(data: dict[str, Any], options: Mapping[str, Any], size: int | None) -> Analysed:
-    """`size` is the bytes that a plot must keep, or None if the data cannot be read again."""
-    asked = _options.asked(options)
-    output = _native.analyze(data, asked, False)
-    again = None if size is None else lambda: _native.analyze(data, asked, True)
-    return Analysed(output, again, size or 0)
+@dataclass
+class Prepared:
+    """Data in a form that the library takes, with the options that are left for it."""
+
+    data: dict[str, Any]
+    options: Mapping[str, Any]
+    # The bytes that a plot must keep, or None if the data cannot be read again.
+    size: int | None
 
 
 def _is_array(option: str, given: object) -> bool:
@@ -68,7 +70,7 @@ def _is_array(option: str, given: object) -> bool:
     return not (given is None or isinstance(given, str | int) or is_names)
 
 
-def _from_frames(frames: list[list[_frames.Column]], options: Mapping[str, Any]) -> Analysed:
+def _from_frames(frames: list[list[_frames.Column]], options: Mapping[str, Any]) -> Prepared:
     beside = [
         name for name in _NUMBERS_BESIDE + _LABELS_BESIDE if _is_array(name, options.get(name))
     ]
@@ -78,7 +80,7 @@ def _from_frames(frames: list[list[_frames.Column]], options: Mapping[str, Any])
         frames[0].append(_frames.column(name, options[name]))
     parts = (part for column in frames[0] for part in column[1:] if part is not None)
     size = 8 * sum(map(len, parts))
-    return _run(
+    return Prepared(
         {"frames": frames}, {**options, **{name: name for name in beside}}, size * len(frames)
     )
 
@@ -95,16 +97,16 @@ def _runs(series: list[Doubles], options: Mapping[str, Any]) -> list[dict[str, D
     return runs
 
 
-def _from_runs(named: Mapping[str | None, list[Doubles]], options: Mapping[str, Any]) -> Analysed:
+def _from_runs(named: Mapping[str | None, list[Doubles]], options: Mapping[str, Any]) -> Prepared:
     if options.get("weights") is not None and options.get("log_weights") is not None:
         raise ValueError("give `weights` or `log_weights`, not both")
     rest = {name: value for name, value in options.items() if name not in _NUMBERS_BESIDE}
     columns = [(name, _runs(series, options)) for name, series in named.items()]
     size = sum(values.nbytes for series in named.values() for values in series)
-    return _run({"runs": columns[0][1]} if None in named else {"columns": columns}, rest, size)
+    return Prepared({"runs": columns[0][1]} if None in named else {"columns": columns}, rest, size)
 
 
-def _from_variables(variables: Mapping[str, Any], options: Mapping[str, Any]) -> Analysed:
+def _from_variables(variables: Mapping[str, Any], options: Mapping[str, Any]) -> Prepared:
     elements = {name: _frames.chains(name, variable) for name, variable in variables.items()}
     choices = {
         name: {name: own} for all_ in elements.values() for name, own in all_.items()
@@ -127,7 +129,7 @@ def _from_variables(variables: Mapping[str, Any], options: Mapping[str, Any]) ->
 
 def _from_arrays_by_name(
     named: Mapping[str | None, list[Doubles]], options: Mapping[str, Any]
-) -> Analysed:
+) -> Prepared:
     """Options that pick rows need a table, in which each replication is a frame."""
     if not any(
         options.get(name) is not None for name in ("where", *_LABELS_BESIDE)
@@ -143,7 +145,7 @@ def _from_arrays_by_name(
     return _from_frames(frames, {**options, "column": columns})
 
 
-def _from_arrays(data: Any, options: Mapping[str, Any]) -> Analysed:
+def _from_arrays(data: Any, options: Mapping[str, Any]) -> Prepared:
     if options.get("column") is None and not options.get("all_columns"):
         name = getattr(data, "name", None)
         if isinstance(name, str) and name and options.get("where") is not None:
@@ -176,14 +178,26 @@ def _from_iterator(items: Iterator[object], options: Mapping[str, Any]) -> Analy
 
 
 def analyse(data: Any, options: Mapping[str, Any]) -> Analysed:
-    if paths := _paths(data):
-        return _run({"paths": paths}, options, 0 if all(map(os.path.isfile, paths)) else None)
+    if isinstance(data, Iterator):
+        _refuse_file_options(options)
+        return _from_iterator(data, options)
+    ready = prepare(data, options)
+    asked, fields = _options.asked(ready.options), ready.data
+    again = None if ready.size is None else lambda: _native.analyze(fields, asked, True)
+    return Analysed(_native.analyze(fields, asked, False), again, ready.size or 0)
+
+
+def _refuse_file_options(options: Mapping[str, Any]) -> None:
     if misplaced := [name for name in _FOR_FILES if options.get(name)]:
         raise TypeError(
             f"`{misplaced[0]}` is for files, and these data are in memory; leave it out"
         )
-    if isinstance(data, Iterator):
-        return _from_iterator(data, options)
+
+
+def prepare(data: Any, options: Mapping[str, Any]) -> Prepared:
+    if paths := _paths(data):
+        return Prepared({"paths": paths}, options, 0 if all(map(os.path.isfile, paths)) else None)
+    _refuse_file_options(options)
     if (variables := _frames.variables(data)) is not None:
         return _from_variables(variables, options)
     frames = data if isinstance(data, list | tuple) and data else [data]

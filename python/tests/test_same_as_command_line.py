@@ -23,7 +23,7 @@ def figures(answers):
 
 def test_python_has_each_option_of_the_library():
     targets = {"mean", "quantiles", "exceeds", "density", "tail_mean", "all_columns"}
-    assert sh._options.Options.__optional_keys__ | targets == set(sh._options.DECLARED)
+    assert sh._options.CompareOptions.__optional_keys__ | targets == set(sh._options.DECLARED)
 
 
 @pytest.mark.parametrize("seed", range(16))

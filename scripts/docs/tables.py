@@ -338,10 +338,30 @@ def check() -> Table:
     return table + [list(row.values()) for row in rows(REFERENCE / "check.csv")]
 
 
+def pairs(study: str) -> Table:
+    """Coverage by pair and target, with the length and the detections for the mean."""
+    found = summary(study)
+    targets = list(dict.fromkeys(row["p"] for row in found))
+    names = [f">p = {p}" if p else ">Mean" for p in targets]
+    table = [["Pair", "Numbers", *names, ">Half-length, mean", ">Says they differ, mean (%)"]]
+    has_procedures = len({row["procedure"] for row in found}) > 1
+    keys = [key for key in ("change", "common_random_numbers") if key in found[0]]
+    for cells in grouped(found, "process", "procedure", *keys).values():
+        first = cells[0]
+        parts = [first["process"], first["procedure"] if has_procedures else ""]
+        parts.append("ratio" if first.get("change") == "ratio" and has_procedures else "")
+        numbers = "Common" if first["common_random_numbers"] == "true" else "Own"
+        coverages = [f"{100 * float(cell['coverage']):.1f}" for cell in cells]
+        said = 100 * float(first["power"] or first["false_alarms"])
+        length = f"{float(first['half_length']):.3g}"
+        table.append([", ".join(filter(None, parts)), numbers, *coverages, length, f"{said:.1f}"])
+    return table
+
+
 TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
     for make in (agreement, differences, readings, warmups, coverages, scorecard, check)
-    + (defaults, needless_warnings, contest, levels, weights, by_length, lengths, outcomes)
+    + (defaults, needless_warnings, contest, levels, weights, by_length, lengths, outcomes, pairs)
 }
 
 

@@ -3,6 +3,7 @@
 use super::diagnose::Diagnosis;
 use super::estimate::Outcome;
 use super::finding::{Finding, Severity, Step};
+use super::requirement::{Requirement, Verdict};
 use crate::base::{Goal, Interval, Spelling, Stop, Warning};
 use crate::dataset::{GroupLabel, Sample};
 use crate::procedure::block_score::Rule;
@@ -94,6 +95,12 @@ pub struct Answer {
     pub warning_codes: Vec<&'static str>,
     /// What was assumed in reading the data.
     pub notes: Vec<String>,
+    /// The unit of the values, if a benchmark tool gave it.
+    pub unit: Option<String>,
+    /// Whether the requirement is met, if there is one.
+    pub verdict: Option<Verdict>,
+    /// About how many times as much data would decide an undecided verdict.
+    pub data_to_decide: Option<f64>,
     /// The reason, the warnings and the notes as values.
     #[cfg_attr(feature = "study", serde(skip))]
     pub findings: Vec<Finding>,
@@ -101,6 +108,11 @@ pub struct Answer {
     pub(crate) goal: Goal,
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) interval: Option<Interval>,
+    /// As in a look.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(super) degrees: f64,
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(crate) measure: Option<crate::base::Measure>,
     /// Whether the mean is a ratio of two columns' sums.
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) is_ratio: bool,
@@ -115,6 +127,7 @@ fn as_object<S: serde::Serializer>(pairs: &[(String, String)], to: S) -> Result<
 }
 
 /// What all answers for one output share.
+#[derive(Default)]
 pub(super) struct Context<'c> {
     pub group: GroupLabel,
     pub column: Option<String>,
@@ -160,6 +173,11 @@ impl Answer {
             warnings: Vec::new(),
             warning_codes: Vec::new(),
             notes: Vec::new(),
+            unit: None,
+            verdict: None,
+            data_to_decide: None,
+            degrees: f64::INFINITY,
+            measure: None,
             findings: context.remarks.to_vec(),
             goal: *goal,
             interval: None,
@@ -207,6 +225,8 @@ impl Answer {
             period: diagnosis.period.map(|period| period * sample.slot.unwrap_or(1.0)),
             steps: diagnosis.steps.clone(),
             is_ratio: sample.is_ratio(),
+            unit: sample.measure.as_ref().map(|measure| measure.unit.clone()),
+            measure: sample.measure.clone(),
             is_from_all_at_once: !outcome.is_sequential,
             ..Self::empty(&outcome.goal, outcome.procedure, sample.observations, context)
         };
@@ -216,6 +236,7 @@ impl Answer {
         let problem = match &outcome.result {
             Ok(look) => {
                 answer.set_interval(&look.interval, sample);
+                answer.degrees = look.degrees;
                 (answer.standard_error, answer.effective_size) =
                     (Some(look.standard_error), look.effective_size);
                 let needs_replications = look.apart >= 0.5 || sample.count() == sample.observations;
@@ -255,6 +276,12 @@ impl Answer {
         let cautions: Vec<Finding> = interval.warnings.iter().map(caution).collect();
         self.findings.splice(0..0, cautions);
         self.interval = Some(interval.clone());
+    }
+
+    pub(super) fn judge(&mut self, requirement: &Requirement) {
+        let (verdict, growth) =
+            requirement.judge(|_| self.interval.clone(), self.degrees, self.goal.confidence);
+        (self.verdict, self.data_to_decide) = (Some(verdict), growth);
     }
 
     /// Writes the sentences from the findings. The first warnings are those of `warning_codes`.

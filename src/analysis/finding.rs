@@ -112,6 +112,12 @@ pub enum Finding {
     Replications { count: usize, are_apart: bool },
     /// The replications start alike and do not settle, as whole episodes do.
     MayBeTerminating,
+    /// A benchmark's timings are from one process, so a difference between processes is not seen.
+    OneProcess,
+    /// The systems of a comparison rise and fall together, and were not paired.
+    SeemPaired,
+    /// Each of these benchmarks or groups is only in the systems beside it, and was left out.
+    Unmatched(Vec<(String, Vec<String>)>),
 }
 
 impl Finding {
@@ -127,6 +133,8 @@ impl Finding {
             | LeftOut(_)
             | TailIndex { .. }
             | Replications { .. }
+            | OneProcess
+            | SeemPaired
             | MayBeTerminating => Severity::Note,
             Caution(_)
             | Short { .. }
@@ -134,6 +142,7 @@ impl Finding {
             | MayBeStuck(_)
             | Skipped { .. }
             | Cut { .. }
+            | Unmatched(_)
             | EpisodesCut { .. }
             | StreamCapped { .. }
             | Reading { .. } => Severity::Warning,

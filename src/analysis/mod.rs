@@ -21,6 +21,7 @@
 
 mod answer;
 mod auto;
+mod compare;
 mod diagnose;
 mod estimate;
 mod finding;
@@ -29,19 +30,26 @@ mod options;
 mod plan;
 mod registered;
 mod request;
+mod requirement;
 mod shorthand;
 mod stages;
 mod stream;
 mod wording;
 
+pub use crate::base::Better;
 pub use crate::dataset::{ReadOptions, Recording, Selection};
 #[cfg(feature = "input")]
 pub use crate::input::{Frame, FrameColumn};
+pub use crate::process::Pairing;
 pub use answer::{Answer, Status};
+#[cfg(feature = "input")]
+pub use compare::System;
+pub use compare::{Compared, Comparing, Comparison, Direction, compare};
 pub use finding::{Finding, Severity, Step};
 pub use input::Input;
-pub use options::{Declaration, OPTIONS, Options, Setter};
+pub use options::{COMPARE_OPTIONS, Declaration, OPTIONS, Options, Setter};
 pub use request::Request;
+pub use requirement::{Limit, Requirement, Verdict};
 #[cfg(feature = "input")]
 pub use shorthand::{Columns, run_columns};
 pub use shorthand::{analyze, analyze_stream};

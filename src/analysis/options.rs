@@ -2,8 +2,9 @@
 
 use super::plan::Conflict;
 use super::request::Request;
+use super::requirement::Limit;
 use crate::base::failure::{Failure, Result};
-use crate::base::{DensityEstimator, Keyword, Point, Precision, Probability};
+use crate::base::{Better, DensityEstimator, Keyword, Point, Precision, Probability};
 use crate::base::{Target, Value, message};
 use crate::dataset::ReadOptions;
 
@@ -20,6 +21,10 @@ pub enum Setter {
     Count(usize, fn(&mut Options, usize)),
     /// A name, or a number that counts from 1.
     Name(fn(&mut Options, String)),
+    /// A number in the units of the values, or with `%` a share of a baseline.
+    Limit(fn(&mut Options, Limit)),
+    /// One of two words. The function is told whether it is the second.
+    Either([&'static str; 2], fn(&mut Options, bool)),
     /// One character, `tab` or `space`.
     Character(fn(&mut Options, char)),
     /// A condition on the rows, for [`Options::require`].
@@ -67,7 +72,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
     use Keyword as K;
     use Setter::*;
     &[
-    ("What to estimate (by default the mean, the median and the 0.95-quantile)", &[
+    ("What to estimate (by default the mean; in `analyze` also the median and the 0.95-quantile)", &[
         once(K::Mean, "", Flag(|o| o.mean = true), "Estimate the mean"),
         many(K::Quantile, "P", Fraction(|o, p| o.quantiles.push(p)), "Estimate this quantile, such as 0.95"),
         many(K::Exceeds, "X", Number(|o, x| o.exceeds.push(x)), "Estimate the chance that a value is above this"),
@@ -86,6 +91,13 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
         once(K::Confidence, "LEVEL", Fraction(|o, level| o.confidence = Some(level)), "The confidence level [default: 0.95]"),
         once(K::Simultaneous, "", Flag(|o| o.request.simultaneous = true),
             "Widen the intervals so that all of them cover at once (Bonferroni)"),
+    ]),
+    ("A requirement, which gives a verdict and sets the exit code", &[
+        once(K::AtMost, "LIMIT", Limit(|o, limit| o.request.requirement.at_most = Some(limit)),
+            "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
+        once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require at least this, likewise"),
+        once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
+            "Whether an undecided verdict lets a gate pass [default: fail]"),
     ]),
     ("What kind of data these are", &[
         once(K::Independent, "", Flag(|o| o.request.independent = true), "The values are independent, so their order is not used"),
@@ -125,6 +137,24 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
         once(K::Procedure, "KIND", Name(|o, name| o.request.procedure = Some(name)), "Use this procedure from `harness list`, not the default"),
         many(K::Set, "KEY=VALUE", Setting, "Set a parameter of the procedure"),
     ]),
+    ]
+};
+
+/// The further options of a comparison.
+#[rustfmt::skip]
+pub const COMPARE_OPTIONS: &[Declaration] = {
+    use Keyword as K;
+    use Setter::*;
+    const fn side(is_high: bool) -> Option<Better> {
+        Some(if is_high { Better::Higher } else { Better::Lower })
+    }
+    &[
+    once(K::Baseline, "NAME", Name(|o, name| o.request.comparing.baseline = Some(name)), "The system with which the others are compared [default: the first]"),
+    once(K::Paired, "", Flag(|o| o.request.comparing.paired = true), "The systems share their random numbers, or took turns"),
+    once(K::NoWorseThan, "LIMIT", Limit(|o, limit| o.request.comparing.no_worse_than = Some(limit)), "Require that no system is worse than the baseline by more than this, such as 2%"),
+    once(K::Better, "SIDE", Either(["lower", "higher"], |o, is_high| o.request.comparing.better = side(is_high)), "Which side is better [default: from a benchmark's unit]"),
+    once(K::Best, "SIDE", Either(["lowest", "highest"], |o, is_high| o.request.comparing.best = side(is_high)), "Mark the systems that could be the best"),
+    once(K::Margin, "GAP", Limit(|o, gap| o.request.comparing.margin = Some(gap)), "Also mark those that are shown to be within this gap of the best"),
     ]
 };
 

@@ -1,12 +1,17 @@
 //! The choice of method, from the request and the shape of the data alone.
 
+use super::compare::Comparing;
 use super::request::Request;
+use super::requirement::Limit;
 use crate::base::failure::Failure;
 use crate::base::{Goal, Invalid, Keyword, Parameters, Precision, Target, Value, message};
 use crate::dataset::{Preparation, Recording};
 use crate::procedure::Sampling;
 use crate::procedure::block_score::{self, Estimator, HAND_OVER, Rule};
 use crate::registry::Registry;
+
+/// Fewer repetitions of a benchmark than this cannot show a correlation, so they count as independent.
+const FEW_REPETITIONS: usize = 40;
 
 /// All that the choice needs to know of the data.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,6 +24,8 @@ pub(super) struct Shape {
     pub is_stream: bool,
     /// The option that gave the values more than a plain series can hold, if any did.
     pub weighted_by: Option<Keyword>,
+    /// What a benchmark tool's own design says of the values.
+    pub benchmark_rule: Option<Rule>,
 }
 
 impl Shape {
@@ -29,7 +36,15 @@ impl Shape {
             (any(|one| one.log_weights.is_some()), Keyword::Weight),
             (any(|one| one.intervals.is_some()), Keyword::Interval),
         ];
+        // A tool has left out its own warm-ups, and each of its forks is a whole run.
+        let benchmark_rule = match recordings {
+            [Recording { measure: Some(measure), values, .. }] => (measure.are_repetitions
+                && values.len() < FEW_REPETITIONS)
+                .then_some(Rule::Independent),
+            _ => any(|one| one.measure.is_some()).then_some(Rule::Terminating),
+        };
         Self {
+            benchmark_rule,
             replications: recordings.len(),
             is_stream,
             has_one_value_each: recordings.len() > 1
@@ -76,6 +91,12 @@ pub(super) enum Conflict {
     RatioOf(Target),
     /// A procedure for plain series was given more.
     NotPlain(Keyword),
+    /// The first option means nothing without the second.
+    Needs(Keyword, Keyword),
+    RelativeWithoutBaseline(Keyword),
+    NeedsOneTarget(Keyword),
+    CrossedLimits,
+    NegativeMargin,
     Invalid(Invalid),
 }
 
@@ -102,6 +123,26 @@ impl From<Conflict> for Failure {
                 " and ",
                 Set
             ),
+            Conflict::Needs(option, other) => {
+                message!(option, " needs ", other, "; give both, or neither")
+            }
+            Conflict::RelativeWithoutBaseline(option) => message!(
+                option,
+                " is in per cent, and there is no baseline; give it in the units of the values"
+            ),
+            Conflict::NeedsOneTarget(option) => message!(
+                option,
+                " needs exactly one target; name one, such as ",
+                Mean,
+                " or ",
+                Quantile.set_to(0.95)
+            ),
+            Conflict::CrossedLimits => {
+                message!(AtLeast, " is above ", AtMost, ", which nothing can meet; swap them")
+            }
+            Conflict::NegativeMargin => {
+                message!(Margin, " is negative; give the size of the gap that does not matter")
+            }
             Conflict::Invalid(invalid) => invalid.0.into(),
         })
     }
@@ -138,6 +179,49 @@ pub(super) fn check(request: &Request, registry: &Registry) -> Result<(), Confli
     rival.map_or(Ok(()), |rival| Err(Conflict::Exclusive(keyword, rival)))
 }
 
+fn check_limits(request: &Request, has_other_limit: bool) -> Result<(), Conflict> {
+    let requirement = &request.requirement;
+    if requirement.passes_undecided && !requirement.is_given() && !has_other_limit {
+        return Err(Conflict::Needs(Keyword::Undecided, Keyword::AtMost));
+    }
+    let are_crossed = |(least, most): (Limit, Limit)| {
+        least.is_relative() == most.is_relative() && least.value() > most.value()
+    };
+    if requirement.at_least.zip(requirement.at_most).is_some_and(are_crossed) {
+        Err(Conflict::CrossedLimits)
+    } else {
+        Ok(())
+    }
+}
+
+/// The conflicts of a requirement on one system.
+pub(super) fn check_requirement(request: &Request) -> Result<(), Conflict> {
+    for (option, limit) in request.requirement.limits() {
+        if limit.is_relative() {
+            return Err(Conflict::RelativeWithoutBaseline(option));
+        }
+        if request.targets.len() != 1
+            && !(request.targets.is_empty() && request.selection.per.is_some())
+        {
+            return Err(Conflict::NeedsOneTarget(option));
+        }
+    }
+    check_limits(request, false)
+}
+
+/// The conflicts among the options of a comparison.
+pub(super) fn check_comparing(request: &Request) -> Result<(), Conflict> {
+    let Comparing { no_worse_than, best, margin, .. } = request.comparing;
+    if let Some((option, _)) = no_worse_than.and(request.requirement.limits().next()) {
+        return Err(Conflict::Exclusive(Keyword::NoWorseThan, option));
+    }
+    match margin {
+        Some(_) if best.is_none() => Err(Conflict::Needs(Keyword::Margin, Keyword::Best)),
+        Some(margin) if margin.value() < 0.0 => Err(Conflict::NegativeMargin),
+        _ => check_limits(request, no_worse_than.is_some()),
+    }
+}
+
 pub(super) fn method(
     request: &Request,
     goals: &[Goal],
@@ -169,6 +253,7 @@ pub(super) fn method(
             return registered();
         }
         (None, _) if shape.has_one_value_each => Rule::Independent,
+        (None, _) if let Some(rule) = shape.benchmark_rule => rule,
         (None, _) => match shape.replications {
             ..=1 => Rule::ShortRun,
             // Two runs cannot show that they agree.
@@ -255,12 +340,12 @@ pub(super) fn reading(
 ///
 /// `docs/block-score.md` gives the evidence for the defaults. With settings but no name, the
 /// settings go to a published procedure; users' scripts rely on that.
-pub(super) fn procedure<'r>(
-    request: &'r Request,
+pub(super) fn procedure(
+    request: &Request,
     target: Target,
     replications: usize,
     reads_on: bool,
-) -> (&'r str, Vec<(&'static str, Value)>) {
+) -> (&str, Vec<(&'static str, Value)>) {
     let own_warmup = Vec::from_iter(request.warmup.is_none().then(|| ("warmup", "auto".into())));
     let as_given = [("find_transient", false.into()), ("drop_share", 0.0.into())];
     match (request.named_procedure(), target, replications) {
@@ -297,6 +382,7 @@ mod tests {
             has_one_length: !has("unequal"),
             has_times: has("times"),
             is_stream: false,
+            benchmark_rule: None,
             weighted_by: kinds.into_iter().find_map(|(word, by)| has(word).then_some(by)),
         }
     }

@@ -1,5 +1,7 @@
 //! What is asked of the data.
 
+use super::compare::Comparing;
+use super::requirement::Requirement;
 use crate::base::text::distinct;
 use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};
 use crate::dataset::Selection;
@@ -37,6 +39,10 @@ pub struct Request {
     pub between: bool,
     /// Further columns and conditions, for a file or a frame.
     pub selection: Selection,
+    /// The limits that each result, or each change from a baseline, must meet.
+    pub requirement: Requirement,
+    /// What only [`compare`](super::compare()) reads.
+    pub comparing: Comparing,
 }
 
 impl Request {
@@ -45,18 +51,27 @@ impl Request {
         Self { targets: targets.into_iter().collect(), ..Self::default() }
     }
 
-    /// A goal for each target, in each of `outputs`. A ratio has only a mean by default.
-    pub(super) fn goals(&self, outputs: usize, is_ratio: bool) -> Result<Vec<Goal>, Invalid> {
+    /// The level at which the intervals of so many `rows` hold at once, if they must. They must for
+    /// verdicts, or some of many rows would miss their limit by chance.
+    pub(super) fn holds_together(&self, rows: usize) -> Option<f64> {
+        let is_judged = self.requirement.is_given() || self.comparing.no_worse_than.is_some();
+        ((self.simultaneous || is_judged) && rows > 1).then_some(self.confidence.level())
+    }
+
+    /// The level of each of `rows`, by Bonferroni's bound.
+    pub(super) fn confidence_of_each(&self, rows: usize) -> Result<Confidence, Invalid> {
+        let of_each = |level: f64| Confidence::new(1.0 - (1.0 - level) / rows as f64);
+        self.holds_together(rows).map_or(Ok(self.confidence), of_each)
+    }
+
+    /// A goal for each target, in each of `outputs`. Some data have only a mean by default.
+    pub(super) fn goals(&self, outputs: usize, only_mean: bool) -> Result<Vec<Goal>, Invalid> {
         let targets = match &self.targets[..] {
-            [] if is_ratio => vec![Target::Mean],
+            [] if only_mean => vec![Target::Mean],
             [] => vec![Target::Mean, Goal::quantile(0.5)?.target, Goal::quantile(0.95)?.target],
             asked => distinct(asked.iter().copied()),
         };
-        let mut confidence = self.confidence;
-        let rows = targets.len() * outputs;
-        if self.simultaneous && rows > 1 {
-            confidence = Confidence::new(1.0 - (1.0 - confidence.level()) / rows as f64)?;
-        }
+        let confidence = self.confidence_of_each(targets.len() * outputs)?;
         let goal =
             |target| Goal::new(target).with_confidence(confidence).with_precision(self.precision);
         Ok(targets.into_iter().map(goal).collect())

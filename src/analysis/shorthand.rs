@@ -70,11 +70,18 @@ pub(super) fn only_interval(
 ) -> Result<Interval, Stop> {
     let Goal { target, confidence, precision } = goal;
     let request = Request { targets: vec![target], confidence, precision, ..options.clone() };
-    let analysis = run(input, &request, registry).map_err(|failure| match failure.cause() {
+    interval_of(&run(input, &request, registry).map_err(stop_for)?.answers[0])
+}
+
+pub(super) fn stop_for(failure: crate::base::failure::Failure) -> Stop {
+    match failure.cause() {
         Cause::Cancelled => Stop::Interrupted,
         _ => failure.stop.map_or(Stop::BadData(failure.message.to_string()), |stop| *stop),
-    })?;
-    let Answer { findings, interval, .. } = &analysis.answers[0];
+    }
+}
+
+/// The interval of an answer that is all that was asked for, or else why it is not.
+pub(super) fn interval_of(Answer { findings, interval, .. }: &Answer) -> Result<Interval, Stop> {
     let problem = findings.iter().find(|finding| finding.severity() == Severity::Problem);
     Err(match (problem, interval) {
         (None, Some(interval)) => return Ok(interval.clone()),

@@ -8,8 +8,9 @@ use super::input::{Dataset, Input};
 use super::plan::{self, Method, Shape};
 use super::registered::Stopped;
 use super::request::Request;
+use super::requirement::{Requirement, Verdict};
 use super::stream;
-use crate::base::failure::{Cause, Result};
+use crate::base::failure::{Cause, Failure, Result};
 use crate::base::message::as_field;
 use crate::base::{Goal, Interval, Spelling};
 use crate::dataset::{Recording, Sample};
@@ -24,8 +25,9 @@ pub struct Analysis<'a> {
     pub(crate) name: String,
     /// The reader's remarks, which hold for every answer.
     pub(crate) remarks: Vec<Finding>,
-    /// The data behind the answers, if they are all for one column of one group.
-    pub(crate) examined: Option<Examined>,
+    /// The data behind the answers, for each column of each group that could be read.
+    pub(crate) examined: Vec<Option<Examined>>,
+    pub(crate) requirement: Requirement,
     pub(crate) spelling: Spelling,
     input: PhantomData<Input<'a>>,
 }
@@ -34,6 +36,11 @@ impl Analysis<'_> {
     /// One for each target in the order asked; with several groups or columns, for each in turn.
     pub fn answers(&self) -> &[Answer] {
         &self.answers
+    }
+
+    /// The worst verdict of any answer, if there is a requirement.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.answers.iter().filter_map(|answer| answer.verdict).max()
     }
 
     /// The same, with every option in its sentences written by `spelling`.
@@ -51,11 +58,14 @@ impl Analysis<'_> {
 pub fn run<'a>(input: Input<'a>, request: &Request, registry: &Registry) -> Result<Analysis<'a>> {
     // A wrong request is refused before any data are read.
     plan::check(request, registry)?;
+    plan::check_requirement(request)?;
     let mut feed = input.open(request)?;
     let mut stopped = stream::read_first(&mut *feed, request, registry)?;
     loop {
         let limit = feed.is_live().then(|| stream::limit(request) * feed.streams());
-        let analysis = answer_all(feed.dataset()?, &mut stopped, limit, request, registry)?;
+        let (analysis, failure) =
+            answer_each(feed.dataset()?, &mut stopped, limit, request, registry)?;
+        failure.map_or(Ok(()), Err)?;
         match stream::rows_wanted(&*feed, &analysis.answers, request, registry) {
             Some(rows) => feed.read_to(rows)?,
             None => return Ok(analysis),
@@ -64,20 +74,22 @@ pub fn run<'a>(input: Input<'a>, request: &Request, registry: &Registry) -> Resu
 }
 
 /// `stopped` has what sequential procedures gave while the data were read.
-fn answer_all<'a>(
+///
+/// If no output could be analysed, the answers come with the first one's failure.
+pub(super) fn answer_each<'a>(
     dataset: Dataset,
     stopped: &mut Vec<Stopped>,
     limit: Option<usize>,
     request: &Request,
     registry: &Registry,
-) -> Result<Analysis<'a>> {
+) -> Result<(Analysis<'a>, Option<Failure>)> {
     let Dataset { name, outputs, remarks, skips_invalid, names_columns } = dataset;
     let count = outputs.len();
     let mut recordings = outputs.iter().flat_map(|output| output.replications.iter().flatten());
-    let goals = request.goals(count, recordings.any(|one| one.denominators.is_some()))?;
-    let together =
-        (request.simultaneous && count * goals.len() > 1).then_some(request.confidence.level());
-    let (mut answers, mut examined, mut failures) = (Vec::new(), None, Vec::new());
+    let is_ratio = recordings.any(|one| one.denominators.is_some());
+    let goals = request.goals(count, is_ratio || count > 1 && outputs[0].is_benchmark())?;
+    let together = request.holds_together(count * goals.len());
+    let (mut answers, mut examined, mut failures) = (Vec::new(), Vec::new(), Vec::new());
     for output in outputs {
         let column = output.column.filter(|_| names_columns);
         let context = Context { group: output.group, column, together, limit, remarks: &remarks };
@@ -91,6 +103,7 @@ fn answer_all<'a>(
                     .iter()
                     .map(|goal| Answer::refusal(goal, too_few.clone(), observations, &context)),
             );
+            examined.push(None);
             continue;
         }
         let judged = output.replications.and_then(|recordings| {
@@ -103,7 +116,7 @@ fn answer_all<'a>(
             Ok((own, outcomes)) => {
                 let answer = |outcome| Answer::new(outcome, &own.sample, &own.diagnosis, &context);
                 answers.extend(outcomes.into_iter().map(answer));
-                examined = (count == 1).then_some(own);
+                examined.push(Some(own));
             }
             // One column or scenario that cannot be analysed does not stop the others.
             Err(failure) if failure.cause() == Cause::BadInput => {
@@ -111,23 +124,34 @@ fn answer_all<'a>(
                 let refusal =
                     |goal| Answer::refusal(goal, unreadable.clone(), observations, &context);
                 answers.extend(goals.iter().map(refusal));
+                examined.push(None);
                 failures.push(failure);
             }
             Err(failure) => return Err(failure),
         }
     }
-    if failures.len() == count {
-        return Err(failures.swap_remove(0));
-    }
-    Ok(Analysis { answers, name, remarks, examined, spelling: as_field, input: PhantomData }
-        .spelled(as_field))
+    let requirement = request.requirement;
+    answers
+        .iter_mut()
+        .filter(|_| requirement.is_given())
+        .for_each(|answer| answer.judge(&requirement));
+    let analysis = Analysis {
+        answers,
+        name,
+        remarks,
+        examined,
+        requirement,
+        spelling: as_field,
+        input: PhantomData,
+    };
+    Ok((analysis.spelled(as_field), (failures.len() == count).then(|| failures.swap_remove(0))))
 }
 
 /// One output, with its method and with what the checks found.
 pub(crate) struct Examined {
     pub sample: Sample,
     pub diagnosis: Diagnosis,
-    method: Method,
+    pub(super) method: Method,
 }
 
 fn examine(
@@ -153,6 +177,17 @@ impl Examined {
             .result
             .map(|look| look.interval)
             .map_err(|_| outcome.observed.unwrap_or(f64::NAN)))
+    }
+
+    /// The same method's answer for another `goal`.
+    pub(super) fn answer(
+        &self,
+        goal: Goal,
+        request: &Request,
+        registry: &Registry,
+    ) -> Result<Answer> {
+        let outcome = self.outcomes(&[goal], &mut Vec::new(), request, registry)?.remove(0);
+        Ok(Answer::new(outcome, &self.sample, &self.diagnosis, &Context::default()))
     }
 
     fn outcomes(

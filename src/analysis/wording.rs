@@ -219,6 +219,26 @@ impl Finding {
                     " of each"
                 )
             }
+            Self::OneProcess => message!(
+                "the timings of a benchmark come from one process on each side, so a difference between \
+                 processes cannot be seen. For a fair test, run each side several times, and give a folder of its results"
+            ),
+            Self::SeemPaired => message!(
+                "the systems rise and fall together, as with common random numbers; ",
+                Paired,
+                " would give a shorter interval"
+            ),
+            Self::Unmatched(all) => {
+                let owners = crate::base::text::gathered(all, |(_, systems)| systems.clone());
+                let part = |same: &Vec<&(String, Vec<String>)>| {
+                    let names: Vec<_> = same.iter().map(|(name, _)| name).collect();
+                    format!("only in {}: {}", listed(&same[0].1, "and"), listed(&names, "and"))
+                };
+                let parts: Vec<_> = owners.iter().map(part).collect();
+                format!("these were not compared, since they are {}", parts.join("; "))
+                    .replace(char::is_control, " ")
+                    .into()
+            }
             Self::NoDenominator => message!(
                 "the sum of the column of ",
                 Per,

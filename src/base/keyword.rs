@@ -32,6 +32,10 @@ keywords! {
     Time "time", Weight "weight", LogWeight "log_weight", Count "count", Interval "interval",
     SkipInvalid "skip_invalid", Sheet "sheet", Decimal "decimal", Delimiter "delimiter",
     Encoding "encoding", SkipLines "skip_lines",
+    AtMost "at_most", AtLeast "at_least", Undecided "undecided",
+    // Options of a comparison, which `analysis::COMPARE_OPTIONS` declares.
+    Baseline "baseline", Paired "paired", NoWorseThan "no_worse_than", Better "better",
+    Best "best", Margin "margin",
     // Options of a study.
     Out "out", Only "only", Fresh "fresh", Partial "partial", Memory "memory", Threads "threads",
 }

@@ -29,6 +29,8 @@ pub struct Recording {
     pub(crate) excluded: Vec<usize>,
     /// Each row at which a column that looks like a setting changes, with that column's name.
     pub(crate) setting_changes: Vec<(usize, String)>,
+    /// What a benchmark tool says of the values.
+    pub(crate) measure: Option<super::Measure>,
 }
 
 impl Recording {

@@ -1,7 +1,7 @@
 //! The options of an analysis as flags, from the library's one list of them.
 
 use super::options::{count_from, fraction, setting};
-use crate::analysis::{Declaration, OPTIONS, Options, Setter};
+use crate::analysis::{COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, Setter};
 use crate::base::failure::Result;
 use crate::base::{Keyword, Mention, Value};
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -45,6 +45,8 @@ fn argument(declared: &Declaration) -> Arg {
         }
         Setter::Count(least, _) => taking.value_parser(move |text: &str| count_from(least, text)),
         Setter::Name(_) | Setter::Condition => taking,
+        Setter::Limit(_) => taking.allow_hyphen_values(true),
+        Setter::Either(words, _) => taking.value_parser(words),
         Setter::Character(_) => taking.value_parser(character),
         Setter::Setting => taking.value_parser(setting),
     }
@@ -65,6 +67,14 @@ fn apply(declared: &Declaration, matches: &ArgMatches, options: &mut Options) ->
             given(matches, name).into_iter().for_each(|count| set(options, count))
         }
         Setter::Name(set) => given(matches, name).into_iter().for_each(|text| set(options, text)),
+        Setter::Limit(set) => {
+            for text in given::<String>(matches, name) {
+                set(options, Limit::read(declared.keyword, &text)?);
+            }
+        }
+        Setter::Either([_, second], set) => {
+            given::<String>(matches, name).iter().for_each(|word| set(options, word == second))
+        }
         Setter::Character(set) => {
             given(matches, name).into_iter().for_each(|mark| set(options, mark))
         }
@@ -78,10 +88,15 @@ fn apply(declared: &Declaration, matches: &ArgMatches, options: &mut Options) ->
     Ok(())
 }
 
-/// All the options, or unless `ALL` only those that pick one series from a file.
-pub(super) struct AnalysisOptions<const ALL: bool>(pub Options);
+/// Only the options that pick one series from a file.
+pub(super) const READING: u8 = 0;
+pub(super) const ANALYZING: u8 = 1;
+pub(super) const COMPARING: u8 = 2;
 
-impl<const ALL: bool> AnalysisOptions<ALL> {
+/// The options for one of those tasks.
+pub(super) struct AnalysisOptions<const TASK: u8>(pub Options);
+
+impl<const TASK: u8> AnalysisOptions<TASK> {
     fn declared() -> impl Iterator<Item = (&'static str, &'static Declaration)> {
         use Keyword::*;
         let reading = [
@@ -97,13 +112,15 @@ impl<const ALL: bool> AnalysisOptions<ALL> {
             Encoding,
             SkipLines,
         ];
+        let own =
+            COMPARE_OPTIONS.iter().filter(|_| TASK == COMPARING).map(|one| ("The comparison", one));
         let all =
             OPTIONS.iter().flat_map(|(heading, all)| all.iter().map(move |one| (*heading, one)));
-        all.filter(move |(_, one)| ALL || reading.contains(&one.keyword))
+        own.chain(all).filter(move |(_, one)| TASK != READING || reading.contains(&one.keyword))
     }
 }
 
-impl<const ALL: bool> clap::Args for AnalysisOptions<ALL> {
+impl<const TASK: u8> clap::Args for AnalysisOptions<TASK> {
     fn augment_args(command: Command) -> Command {
         command.args(Self::declared().map(|(heading, one)| argument(one).help_heading(heading)))
     }
@@ -113,7 +130,7 @@ impl<const ALL: bool> clap::Args for AnalysisOptions<ALL> {
     }
 }
 
-impl<const ALL: bool> clap::FromArgMatches for AnalysisOptions<ALL> {
+impl<const TASK: u8> clap::FromArgMatches for AnalysisOptions<TASK> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut options = Options::default();
         Self::declared().try_for_each(|(_, one)| apply(one, matches, &mut options)).map_err(

@@ -10,6 +10,7 @@ mod analyze;
 mod bundled;
 mod calibrate;
 mod check;
+mod compare;
 mod conjectures;
 mod console;
 mod exit;
@@ -20,6 +21,7 @@ mod options;
 mod progress;
 mod replay;
 mod report;
+mod results;
 mod run;
 mod sbatch;
 mod signals;
@@ -49,6 +51,8 @@ enum Command {
     Run(run::Arguments),
     /// Give an interval from your own data
     Analyze(analyze::Arguments),
+    /// Say whether one system is better than another, and by how much
+    Compare(compare::Arguments),
     /// Rerun a study and compare it with a stored run
     Check(check::Arguments),
     /// Rerun one replication and show each decision
@@ -86,6 +90,7 @@ fn dispatch(
     InstructionSet::requested().map_err(Failure::input)?;
     let done = match command {
         Command::Analyze(arguments) => return analyze::run(&arguments, registry),
+        Command::Compare(arguments) => return compare::run(&arguments, registry),
         Command::Check(arguments) => return check::run(&arguments, registry),
         Command::Replay(arguments) => return replay::run(&arguments, registry),
         Command::Run(arguments) => run::run(&arguments, registry),

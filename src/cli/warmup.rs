@@ -47,7 +47,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", value_parser = plot_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    reading: AnalysisOptions<false>,
+    reading: AnalysisOptions<{ super::analysis_options::READING }>,
 }
 
 fn bias_test(text: &str) -> Result<BiasTest, String> {

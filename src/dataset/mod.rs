@@ -27,3 +27,9 @@ pub(crate) struct Output {
     /// An error here does not stop the other outputs.
     pub replications: Result<Vec<Recording>>,
 }
+
+impl Output {
+    pub fn is_benchmark(&self) -> bool {
+        self.replications.iter().flatten().any(|one| one.measure.is_some())
+    }
+}

@@ -41,6 +41,7 @@ pub(crate) struct Sample {
     /// Whether the user gave weights, and they are not all equal.
     pub is_weighted: bool,
     pub has_counts: bool,
+    pub measure: Option<crate::base::Measure>,
     /// Each unit at which a column that looks like a setting changes, with that column's name.
     pub setting_changes: Vec<(usize, String)>,
 }
@@ -74,12 +75,14 @@ impl Sample {
                 _ => "every value is missing or left out; check the column and any condition",
             }));
         };
+        sample.measure = first.measure.take();
         let changes = std::mem::take(&mut first.setting_changes).into_iter();
         sample.setting_changes =
             changes.filter_map(|(row, name)| Some((row.checked_sub(how.warmup)?, name))).collect();
         require_alike(&kept)?;
         // A day with one event has no weight, and is no reason to refuse the others.
-        let lasts = |one: &Recording| one.times.as_ref().is_none_or(|all| all.first() != all.last());
+        let lasts =
+            |one: &Recording| one.times.as_ref().is_none_or(|all| all.first() != all.last());
         if kept.iter().any(lasts) {
             let named = std::mem::take(&mut sample.names).into_iter().zip(kept);
             (sample.names, kept) = named.filter(|(_, one)| lasts(one)).unzip();

@@ -31,6 +31,12 @@ pub(crate) struct Evaluation {
     pub contests: Vec<scorecard::Contest>,
 }
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Detections {
+    pub false_alarms: Option<f64>,
+    pub power: Option<f64>,
+}
+
 impl Evaluation {
     pub fn new(run: Run) -> Result<Self> {
         let design = &run.design;
@@ -57,6 +63,26 @@ impl Evaluation {
         let (_, cell, summary) = judged.get(judged.len() / 2)?;
         let level = comparison::LEVEL / judged.len() as f64;
         significance::detectable_shortfall(summary.intervals(), cell.goal.confidence.level(), level)
+    }
+
+    /// For a cell that compares two systems: the share of its runs whose interval says that they
+    /// differ. It is the rate of false alarms if they do not, and otherwise the power to find the true side.
+    pub fn detections(&self, cell: &Cell) -> Option<Detections> {
+        let part = &self.design().processes[cell.process];
+        let change = part.setting("change").filter(|_| part.kind == crate::process::pair::NAME)?;
+        let (no_change, truth) = (f64::from(change.as_text() == Some("ratio")), cell.truth?);
+        let records = self.run.results.of(cell.key);
+        let intervals = records.values().filter_map(crate::study::Record::interval);
+        let finds = |interval: &&crate::base::Interval| {
+            interval.lower > no_change && truth >= no_change
+                || interval.upper < no_change && truth <= no_change
+        };
+        let share = intervals.filter(finds).count() as f64 / records.len().max(1) as f64;
+        Some(if truth == no_change {
+            Detections { false_alarms: Some(share), power: None }
+        } else {
+            Detections { false_alarms: None, power: Some(share) }
+        })
     }
 
     pub fn design(&self) -> &Design {

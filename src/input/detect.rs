@@ -1,7 +1,7 @@
 //! Chooses a file's format by its contents.
 
 use super::{Buffer, Opened, Problem, Reading, Result};
-use super::{archive, encoding, foreign, jmeter, json, npy, text, unpack, workbook};
+use super::{archive, benchmarks, encoding, foreign, jmeter, json, npy, text, unpack, workbook};
 use crate::base::Keyword;
 use std::io::Read;
 use std::path::Path;
@@ -57,6 +57,9 @@ fn plain(mut bytes: Buffer, path: Option<&Path>, options: &Reading) -> Result<Op
     }
     if options.skip_lines == 0 && json::begins(&mut text)? {
         return json::open(text, options);
+    }
+    if benchmarks::is_go(&mut text, options)? {
+        return benchmarks::open_go(text, options);
     }
     text::open(text, options)
 }

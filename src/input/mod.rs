@@ -7,6 +7,7 @@
 mod archive;
 #[cfg(feature = "study")]
 mod arrow;
+mod benchmarks;
 mod buffer;
 mod cell;
 mod columns;
@@ -61,6 +62,11 @@ trait RowReader {
 
     fn notes(&self) -> Vec<Note> {
         Vec::new()
+    }
+
+    /// What a benchmark tool says of the values of `group`.
+    fn measure(&self, _group: &crate::dataset::GroupLabel) -> Option<crate::base::Measure> {
+        None
     }
 }
 

@@ -97,7 +97,11 @@ impl Reader {
         for note in notes {
             self.findings.extend((!self.findings.contains(&note)).then_some(note));
         }
-        groups.map_err(|error| error.in_file(&self.name))
+        let mut groups = groups.map_err(|error| error.in_file(&self.name))?;
+        for (group, replications) in &mut groups {
+            replications.iter_mut().for_each(|one| one.measure = self.source.measure(group));
+        }
+        Ok(groups)
     }
 
     /// The rows so far as a table. Each column is judged alone, so their order does not matter.

@@ -81,6 +81,8 @@ pub struct ProcedureKind {
     /// The parameter that holds the number of independent series, if it uses several.
     pub(crate) series_parameter: Option<&'static str>,
     pub(crate) needs_regeneration: bool,
+    /// Whether it reads the two systems of a pair, and nothing else.
+    pub(crate) compares: bool,
     /// Whether it takes one series or several, and `samples` or none, as a user's program may.
     pub(crate) is_adaptable: bool,
     pub(crate) own_checks: Checks,
@@ -89,6 +91,11 @@ pub struct ProcedureKind {
 }
 
 impl ProcedureKind {
+    pub(crate) const fn comparing(mut self) -> Self {
+        self.compares = true;
+        self
+    }
+
     /// A kind called `name`. `build` declares its parameters and reads them.
     pub const fn new(
         name: &'static str,
@@ -133,6 +140,7 @@ impl ProcedureKind {
             ours: "",
             series_parameter: None,
             needs_regeneration: false,
+            compares: false,
             is_adaptable: false,
             own_checks: Checks::None,
             has_tail_means: false,

@@ -18,6 +18,7 @@ pub(crate) mod mm1_day;
 pub(crate) mod mmc;
 pub(crate) mod mmpp;
 pub(crate) mod number_in_system;
+pub(crate) mod pair;
 mod rates;
 mod reading;
 pub(crate) mod shaped;
@@ -84,6 +85,11 @@ pub trait Process: Send + Sync {
         false
     }
 
+    /// How it pairs two systems, if it does. Only `compare` can then read it.
+    fn pairing(&self) -> Option<Pairing> {
+        None
+    }
+
     /// Whether its values go with times, weights or denominators. Only `auto` can then read it.
     fn has_columns(&self) -> bool {
         false
@@ -93,6 +99,16 @@ pub trait Process: Send + Sync {
     fn record(&self, values: Vec<f64>, _stream: Stream) -> Recording {
         Recording::new(values)
     }
+}
+
+/// How the two systems of a pair go together.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Pairing {
+    /// Whether both get the same random numbers.
+    pub shares_numbers: bool,
+    /// Whether its exact values are those of their ratio, and not of their difference.
+    pub is_ratio: bool,
 }
 
 /// One path of a process, in progress.
@@ -117,6 +133,8 @@ pub struct ProcessKind {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
     pub(crate) builder: Builder<dyn Process>,
+    /// Whether it holds the other kinds, and so is made anew when one is added.
+    pub(crate) nests: bool,
 }
 
 impl ProcessKind {
@@ -126,7 +144,7 @@ impl ProcessKind {
         summary: &'static str,
         build: fn(&mut Parameters) -> Box<dyn Process>,
     ) -> Self {
-        Self { name, summary, builder: Builder::Function(build) }
+        Self { name, summary, builder: Builder::Function(build), nests: false }
     }
 
     /// The same with a closure, which may hold data of its own.
@@ -135,7 +153,7 @@ impl ProcessKind {
         summary: &'static str,
         build: impl Fn(&mut Parameters) -> Box<dyn Process> + Send + Sync + 'static,
     ) -> Self {
-        Self { name, summary, builder: Builder::Closure(std::sync::Arc::new(build)) }
+        Self { name, summary, builder: Builder::Closure(std::sync::Arc::new(build)), nests: false }
     }
 
     pub(crate) fn declared(&self) -> Vec<crate::base::parameters::Parameter> {

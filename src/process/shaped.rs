@@ -59,8 +59,22 @@ enum Shape {
     },
 }
 
-fn inner(
+/// The process that the table `key` describes. If it is refused, any process stands in for it.
+pub(super) fn nested(
     parameters: &mut Parameters,
+    key: &'static str,
+    help: &'static str,
+    kinds: &[ProcessKind],
+    depth: u64,
+) -> Box<dyn Process> {
+    let given = described(parameters, key, help, kinds, depth);
+    given.unwrap_or_else(|| super::iid::KIND.builder.build(&mut Parameters::default()))
+}
+
+fn described(
+    parameters: &mut Parameters,
+    key: &'static str,
+    help: &'static str,
     kinds: &[ProcessKind],
     depth: u64,
 ) -> Option<Box<dyn Process>> {
@@ -71,22 +85,27 @@ fn inner(
         Some((kind.first()?.1.as_text()?.to_owned(), settings))
     };
     let expects = "a process as a table, such as { kind = \"ar1\", phi = 0.5 }";
-    let (name, settings) = parameters.custom("of", None, expects, "The process to shape", read)?;
+    let (name, settings) = parameters.custom(key, None, expects, help, read)?;
     let mut own = Parameters::new(settings, parameters.folder());
     let process = match kinds.iter().find(|kind| kind.name == name) {
         Some(kind) => kind.builder.build(&mut own),
         None if name == NAME => build(&mut own, kinds, depth + 1),
         None => {
             let names: Vec<_> = kinds.iter().map(|kind| kind.name).collect();
-            parameters
-                .refuse("of", format!("`{name}` cannot be shaped; {}", suggestion(&name, &names)));
+            parameters.refuse(
+                key,
+                format!(
+                    "`{name}` cannot be part of another process; {}",
+                    suggestion(&name, &names)
+                ),
+            );
             return None;
         }
     };
     if process.has_columns() {
-        parameters.refuse("of", "only the outermost process may have a `weighting`; move it there");
+        parameters.refuse(key, "only the outermost process may have a `weighting`; move it there");
     }
-    own.finish(&name).map_err(|refusal| parameters.refuse("of", refusal.reason)).ok()?;
+    own.finish(&name).map_err(|refusal| parameters.refuse(key, refusal.reason)).ok()?;
     Some(process)
 }
 
@@ -168,9 +187,7 @@ fn shapes(parameters: &mut Parameters) -> Vec<Shape> {
 }
 
 fn build(parameters: &mut Parameters, kinds: &[ProcessKind], depth: u64) -> Box<dyn Process> {
-    let below = inner(parameters, kinds, depth);
-    let mut process =
-        below.unwrap_or_else(|| super::iid::KIND.builder.build(&mut Parameters::default()));
+    let mut process = nested(parameters, "of", "The process to shape", kinds, depth);
     for (shape, index) in shapes(parameters).into_iter().zip(1..) {
         if let Shape::Above(threshold) = shape
             && process.cdf(threshold).is_none_or(|below| below > 0.9999)

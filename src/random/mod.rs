@@ -48,6 +48,10 @@ impl Stream {
         Self { substream, ..self }
     }
 
+    pub(crate) fn substream_index(self) -> u64 {
+        self.substream
+    }
+
     /// A stream for a side `purpose` of the same path, which no address of a study gives.
     pub(crate) fn for_purpose(self, purpose: u64) -> Self {
         Self { seed: scatter(self.seed ^ scatter(purpose)) | 1 << 63, ..self }

@@ -79,17 +79,22 @@ fn find<'k, K>(
 }
 
 impl Registry {
-    /// All kinds of [`Self::builtin`] but `auto`, which is an analysis and so is added there.
+    /// All kinds of [`Self::builtin`] but `auto` and `compare`, which are added in `analysis`.
     pub(crate) fn without_auto() -> Self {
-        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }.with_shaped()
+        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }.with_nesting()
     }
 
-    /// Lets `shaped` wrap every other kind. A user's command is left out, since a study must be
-    /// able to show each command that it will run.
-    fn with_shaped(mut self) -> Self {
-        self.processes.retain(|kind| kind.name != process::shaped::NAME);
-        let inner = self.processes.iter().filter(|kind| kind.name != "command").cloned().collect();
-        self.processes.push(process::shaped::kind(inner));
+    /// Lets `shaped` and `pair` hold every other kind. A user's command is left out, since a study
+    /// must be able to show each command that it will run.
+    fn with_nesting(mut self) -> Self {
+        self.processes.retain(|kind| !kind.nests);
+        let inner: Vec<_> =
+            self.processes.iter().filter(|kind| kind.name != "command").cloned().collect();
+        for kind in [process::shaped::kind(inner.clone()), process::pair::kind(inner)] {
+            if self.process_kind(kind.name).is_err() {
+                self.processes.push(ProcessKind { nests: true, ..kind });
+            }
+        }
         self
     }
 
@@ -97,9 +102,8 @@ impl Registry {
     #[must_use]
     pub fn with_process(mut self, kind: ProcessKind) -> Self {
         self.processes.retain(|known| known.name != kind.name);
-        let is_own_shaped = kind.name == process::shaped::NAME;
         self.processes.push(kind);
-        if is_own_shaped { self } else { self.with_shaped() }
+        self.with_nesting()
     }
 
     /// Adds a kind of procedure, in place of any with the same name.
@@ -158,8 +162,12 @@ impl Registry {
     }
 
     pub(crate) fn those_that_can(&self, can: impl Fn(&ProcedureKind) -> bool) -> String {
-        let names: Vec<_> =
-            self.procedures.iter().filter(|kind| can(kind)).map(|kind| kind.name).collect();
+        let names: Vec<_> = self
+            .procedures
+            .iter()
+            .filter(|kind| can(kind) && !kind.compares)
+            .map(|kind| kind.name)
+            .collect();
         format!("for this, use {}", listed(&names, "or"))
     }
 }

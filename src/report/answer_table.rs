@@ -5,8 +5,12 @@ use crate::analysis::{Analysis, Answer, Finding, Severity, Status};
 use crate::base::text::{distinct, gathered, listed, shortened, significant, wrapped};
 use crate::table::{Values, to_csv};
 
-/// A row for each answer. Each column of a group comes last, under its name after `group_`.
 pub(crate) fn csv(answers: &[Answer]) -> Vec<u8> {
+    to_csv(columns(answers))
+}
+
+/// A row for each answer. Each column of a group comes last, under its name after `group_`.
+pub(super) fn columns(answers: &[Answer]) -> crate::table::Table {
     let text = |cell: fn(&Answer) -> String| Values::text(answers, cell);
     let number = |cell: fn(&Answer) -> Option<f64>| Values::numbers(answers, cell);
     let count = |cell: fn(&Answer) -> Option<usize>| Values::counts(answers, cell);
@@ -30,11 +34,14 @@ pub(crate) fn csv(answers: &[Answer]) -> Vec<u8> {
         ("x", number(|answer| answer.x)),
         ("standard_error", number(|answer| answer.standard_error)),
         ("effective_size", number(|answer| answer.effective_size)),
+        ("unit", text(|answer| answer.unit.clone().unwrap_or_default())),
+        ("verdict", text(|answer| answer.verdict.map_or("", |verdict| verdict.name()).into())),
+        ("data_to_decide", number(|answer| answer.data_to_decide)),
     ];
     let groups = group_columns(answers).into_iter().map(|name| {
         (format!("group_{name}"), Values::text(answers, |answer| value_in(answer, name).to_owned()))
     });
-    to_csv(columns.into_iter().map(|(name, values)| (name.into(), values)).chain(groups).collect())
+    columns.into_iter().map(|(name, values)| (name.into(), values)).chain(groups).collect()
 }
 
 fn group_columns(answers: &[Answer]) -> Vec<&str> {
@@ -59,6 +66,21 @@ pub(super) fn row_name(answer: &Answer) -> String {
     shortened(&group.chain(answer.column.clone()).collect::<Vec<_>>().join(", "), 60)
 }
 
+/// The values of its group, if they are `wanted`, and its column.
+pub(super) fn subject(answer: &Answer, wanted: bool) -> String {
+    let group = answer.group.iter().filter(|_| wanted).map(|(_, value)| value.as_str());
+    group.chain(answer.column.as_deref()).collect::<Vec<_>>().join(", ")
+}
+
+/// A word or two for an answer that calls for a look at its sentences.
+pub(super) fn flag(answer: &Answer) -> Option<&'static str> {
+    match &answer.interval {
+        None => Some("no interval"),
+        Some(_) if answer.status != Status::Ok => Some("imprecise"),
+        Some(interval) => interval.is_warned().then_some("warning"),
+    }
+}
+
 /// Lines in which the first `left` columns stand to the left, and the last is as long as it likes.
 pub(super) fn aligned(rows: &[Vec<String>], left: usize) -> String {
     let width = |at: usize| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0);
@@ -78,7 +100,8 @@ pub(super) fn remarks(answer: &Answer) -> String {
     let warnings = answer.interval.iter().flat_map(|interval| &interval.warnings);
     let codes = warnings.filter(|warning| warning.asks_for_action()).map(|warning| warning.code());
     let problem = (answer.status != Status::Ok).then(|| status(answer));
-    problem.into_iter().chain(codes).collect::<Vec<_>>().join(", ")
+    let verdict = answer.verdict.map(|_| super::digest::verdict_cell(answer));
+    verdict.as_deref().into_iter().chain(problem).chain(codes).collect::<Vec<_>>().join(", ")
 }
 
 fn table(answers: &[&Answer], analysis: &Analysis) -> String {
@@ -87,8 +110,14 @@ fn table(answers: &[&Answer], analysis: &Analysis) -> String {
     let has_r_hat = answers.iter().any(|answer| answer.r_hat.is_some());
     let names: Vec<&str> = groups.iter().copied().chain(has_columns.then_some("column")).collect();
     let figures = ["estimate", "lower", "upper"].into_iter().chain(has_r_hat.then_some("R-hat"));
-    let head =
-        names.iter().copied().chain(figures).chain(["remarks"]).map(|name| shortened(name, 32));
+    let has_units = answers.iter().any(|answer| answer.unit.is_some() && answer.x.is_none());
+    let head = names
+        .iter()
+        .copied()
+        .chain(figures)
+        .chain(has_units.then_some("unit"))
+        .chain(["remarks"])
+        .map(|name| shortened(name, 32));
     let cells = |answer: &&Answer| {
         let labels =
             groups.iter().map(|column| value_in(answer, column)).chain(answer.column.as_deref());
@@ -99,9 +128,10 @@ fn table(answers: &[&Answer], analysis: &Analysis) -> String {
         let r_hat =
             has_r_hat.then(|| answer.r_hat.map_or("-".into(), |r_hat| significant(r_hat, 4)));
         labels
-            .map(|label| shortened(label, 32))
+            .map(|label| shortened(label, if has_units { 80 } else { 32 }))
             .chain(limits)
             .chain(r_hat)
+            .chain(has_units.then(|| shortened(answer.unit.as_deref().unwrap_or_default(), 16)))
             .chain([remarks(answer)])
             .collect()
     };

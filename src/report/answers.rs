@@ -86,6 +86,7 @@ impl Analysis<'_> {
                 .time_slot
                 .map(|slot| ("weights", format!("by time, in slots of {}", significant(slot, 4)))),
         );
+        lines.extend(answer.verdict.map(|_| ("verdict", super::digest::verdict_cell(answer))));
         lines.push(("procedure", answer.procedure.into()));
         let shown = answer.findings.iter().filter(|finding| is_shown(finding));
         lines.extend(
@@ -109,7 +110,11 @@ impl Analysis<'_> {
     }
 
     pub(super) fn target_name(&self, answer: &Answer) -> String {
-        if answer.is_ratio { "ratio".into() } else { answer.goal.target.to_string() }
+        if answer.is_ratio && answer.measure.is_none() {
+            "ratio".into()
+        } else {
+            answer.goal.target.to_string()
+        }
     }
 
     /// One of the answers in words, with every remark on its data.
@@ -133,7 +138,12 @@ impl Analysis<'_> {
                 .map(|answer| self.block(answer, |one| !is_remark(one)))
                 .collect(),
         };
-        blocks.into_iter().chain(self.closing()).collect::<Vec<_>>().join("\n\n")
+        blocks
+            .into_iter()
+            .chain(self.verdict_sentence().map(|sentence| wrapped(&sentence, 0)))
+            .chain(self.closing())
+            .collect::<Vec<_>>()
+            .join("\n\n")
     }
 
     /// What `harness analyze --json` prints.

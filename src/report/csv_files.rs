@@ -75,6 +75,12 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
     let joint = &evaluation.joint_coverages;
     table.push(("joint_coverage".into(), Values::numbers(joint, |&joint| Some(joint?.value))));
     table.push(("joint_coverage_se".into(), Values::numbers(joint, |&joint| joint?.se)));
+    let found: Vec<_> =
+        evaluation.design().cells.iter().map(|cell| evaluation.detections(cell)).collect();
+    if found.iter().any(Option::is_some) {
+        table.push(("false_alarms".into(), Values::numbers(&found, |&found| found?.false_alarms)));
+        table.push(("power".into(), Values::numbers(&found, |&found| found?.power)));
+    }
     keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 

@@ -39,8 +39,19 @@ pub(super) fn page(
             results,
             plots,
         };
+    render(
+        concat!(
+            include_str!("table.html"),
+            include_str!("page_top.html"),
+            include_str!("page.html")
+        ),
+        values,
+    )
+}
+
+pub(super) fn render(template: &str, values: minijinja::Value) -> String {
     // The name's ending turns on HTML escaping.
     Environment::new()
-        .render_named_str("report.html", include_str!("page.html"), values)
+        .render_named_str("report.html", template, values)
         .expect("the template is valid")
 }

@@ -1,9 +1,12 @@
 //! Tables, plots and the page that holds them.
 
+mod analysis_page;
 pub(crate) mod answer_table;
 mod answers;
 pub(crate) mod check;
+mod comparison;
 mod csv_files;
+mod digest;
 mod findings;
 mod html;
 mod latex;

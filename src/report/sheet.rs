@@ -68,19 +68,26 @@ impl Sheet {
 
     /// Aligned columns. The widest of those that hold words are cut to fit the terminal.
     pub fn to_text(&self) -> String {
+        self.to_text_within(WIDTH, usize::MAX)
+    }
+
+    /// The same in lines of `room` letters, with no column wider than `widest`.
+    pub fn to_text_within(&self, room: usize, widest: usize) -> String {
         let header: Vec<Text> =
             self.headings.iter().map(|heading| heading.name.as_str().into()).collect();
         let lines = || std::iter::once(&header).chain(&self.rows);
         let columns = 0..self.headings.len();
         let mut widths: Vec<usize> = columns
             .clone()
-            .map(|column| lines().map(|row| row[column].text.chars().count()).max().unwrap_or(0))
+            .map(|column| {
+                lines().map(|row| row[column].text.chars().count()).max().unwrap_or(0).min(widest)
+            })
             .collect();
         let total = |widths: &[usize], gap: usize| {
             widths.iter().map(|width| width + gap).sum::<usize>().saturating_sub(gap)
         };
-        let gap = if total(&widths, 2) > WIDTH { 1 } else { 2 };
-        while total(&widths, gap) > WIDTH
+        let gap = if total(&widths, 2) > room { 1 } else { 2 };
+        while total(&widths, gap) > room
             && let Some(widest) = columns
                 .clone()
                 .filter(|&column| !self.headings[column].numeric && widths[column] > 5)

@@ -94,6 +94,11 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
             row.extend(
                 [summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()),
             );
+            let found = evaluation.detections(cell).unwrap_or_default();
+            row.extend(
+                [found.false_alarms, found.power]
+                    .map(|share| share.map(percent).unwrap_or_default().into()),
+            );
             rows.push(row);
             let published = SHOWN.map(|(measure, _)| evaluation.published(index, measure));
             if published.iter().any(Option::is_some) {
@@ -106,14 +111,14 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
                 let mut row = vec!["".into(), "".into(), Text::styled("published", Style::Quoted)];
                 row.extend(published.map(|row| row.map_or("".into(), quote)));
                 row.insert(5, "".into());
-                row.extend([""; 3].map(Text::from));
+                row.extend([""; 5].map(Text::from));
                 rows.push(row);
             }
         }
         let mut headings = [
             &[">Cell", "Target", "Procedure"][..],
             &SHOWN.map(|(_, heading)| heading),
-            &[">Failed", ">Warned", ">Only"],
+            &[">Failed", ">Warned", ">Only", ">False alarms (%)", ">Power (%)"],
         ]
         .concat();
         headings.insert(5, ">Under / over");

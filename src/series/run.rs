@@ -156,6 +156,21 @@ impl<'v> Run<'v> {
         origin + runs.iter().map(|run| run.excess(origin)).sum::<f64>() / Self::denominator_of(runs)
     }
 
+    /// What `then` makes of `blocks` with a `function` of each value in its place.
+    pub fn mapped<T>(
+        blocks: &[Self],
+        function: impl Fn(f64) -> f64,
+        then: impl FnOnce(&[Run]) -> T,
+    ) -> T {
+        let values: Vec<f64> =
+            blocks.iter().flat_map(|block| block.values).map(|&x| function(x)).collect();
+        let mut rest = &values[..];
+        let own = |block: &Self| {
+            block.with_values(rest.split_off(..block.values.len()).unwrap_or_default())
+        };
+        then(&blocks.iter().map(own).collect::<Vec<_>>())
+    }
+
     /// θ + (Nᵢ − θDᵢ)/D̄ for each of `blocks`. An interval for the mean of these is one for θ.
     pub fn linearised(blocks: &[Self]) -> Vec<f64> {
         let length = blocks.first().map_or(0, |first| first.values.len());

@@ -322,7 +322,12 @@ fn objection(
     }
     let has_unread_columns = process.has_columns() && procedure.name() != "auto";
     let unread = || has_unread_columns.then(|| "it cannot read weights or times; use auto".into());
-    let reason = facts.objection.clone().or_else(unread).or_else(|| {
+    let unpaired = || match (process.pairing(), procedure.kind.compares) {
+        (Some(_), false) => Some("these are two systems; use compare".into()),
+        (None, true) => Some("it needs two systems; use the process `pair`".into()),
+        _ => None,
+    };
+    let reason = facts.objection.clone().or_else(unpaired).or_else(unread).or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
             let others =
                 registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);

@@ -340,3 +340,38 @@ fn what_is_wrong_with_a_series_is_named_with_its_remedy() {
     });
     sandbox.ok("analyze events --column x --mean").says("--time");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_with_a_precision_is_read_until_each_series_has_come() {
+    let sandbox = Sandbox::new();
+    table(&sandbox, "t.csv", "k,x", 210_000, |row, rng| {
+        format!("{},{}", row / 70_000, 10.0 + 2.0 * (row / 70_000) as f64 + normal(rng))
+    });
+    let piped = |options: &str| {
+        sandbox
+            .shell(&format!(
+                "harness analyze - --column x --mean --relative 1% --json {options} <t.csv"
+            ))
+            .json()
+    };
+    assert_eq!(piped("--by k --max-samples 30000")[0]["replications"], 3);
+    assert_eq!(piped("--by k --terminating")[0]["replications"], 3);
+    assert_eq!(piped("--group k").as_array().unwrap().len(), 3);
+}
+
+#[test]
+fn data_that_cannot_mean_what_is_asked_say_so() {
+    let sandbox = Sandbox::new();
+    table(&sandbox, "t.csv", "day,x,noise,flag", 600, |row, rng| {
+        format!("{},{},{},{}", row / 50, 5.0 + normal(rng), normal(rng), ["1", "2", "NA"][row % 3])
+    });
+    let analyze =
+        |options: &str| sandbox.harness(&format!("analyze t.csv --column x --mean {options}"));
+    analyze("--per noise").exits(3).says("cannot be told from zero");
+    analyze("--by day --terminating --max-samples 20").says("only for the first 20 values");
+    assert_eq!(analyze("--where flag!=1 --json").json()[0]["observations"], 200);
+    table(&sandbox, "once.txt", "", 200, |_, rng| normal(rng).to_string());
+    sandbox.write("thrice.txt", sandbox.read("once.txt").trim_start().repeat(3));
+    sandbox.harness("analyze thrice.txt --mean --independent").exits(3).says("the data repeat");
+}

@@ -45,7 +45,7 @@ fn assert_transcripts_hold(page: &str) {
 #[cfg(unix)]
 #[test]
 fn the_transcripts_are_real() {
-    ["README.md", "docs/analyze.md", "docs/checking-a-change.md"]
+    ["README.md", "docs/analyze.md", "docs/compare.md", "docs/checking-a-change.md"]
         .into_iter()
         .for_each(assert_transcripts_hold);
 }

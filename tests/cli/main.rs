@@ -6,6 +6,7 @@ mod analyze;
 mod check;
 #[cfg(unix)]
 mod commands;
+mod compare;
 mod data_shapes;
 mod docs;
 mod formats;

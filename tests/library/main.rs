@@ -1,6 +1,7 @@
 //! The crate as another program uses it.
 
 mod analysis;
+mod gates;
 mod layers;
 mod released;
 mod scorecard;

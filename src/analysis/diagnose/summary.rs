@@ -33,7 +33,8 @@ pub(crate) struct Diagnosis {
 fn has_no_denominator(sample: &Sample) -> Option<Finding> {
     let runs = sample.runs();
     let terms = || runs.iter().filter_map(|run| run.denominators).flatten().copied();
-    let noise = if terms().any(|term| term < 0.0) { 3.0 * root_sum_of_squares(terms()) } else { 0.0 };
+    let noise =
+        if terms().any(|term| term < 0.0) { 3.0 * root_sum_of_squares(terms()) } else { 0.0 };
     (sample.is_ratio() && terms().sum::<f64>().abs() <= noise).then_some(Finding::NoDenominator)
 }
 
@@ -53,7 +54,11 @@ impl Diagnosis {
             let is_correlated = !is_sorted && !sample.is_counted && von_neumann(&all) > 3.0;
             found.warnings.extend(is_correlated.then_some(Warning::NotIndependent));
             found.refuse(repeats::find(&[&all]).map(|repeat| Finding::Repeats {
-                series: if levels.len() > 1 { "the replications".into() } else { sample.names[0].clone() },
+                series: if levels.len() > 1 {
+                    "the replications".into()
+                } else {
+                    sample.names[0].clone()
+                },
                 length: repeat.length,
                 lag: repeat.places[1].1 - repeat.places[0].1,
             }));

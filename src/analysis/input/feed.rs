@@ -21,6 +21,25 @@ pub(in crate::analysis) struct Dataset {
     pub names_columns: bool,
 }
 
+impl Dataset {
+    /// Makes messages about data in memory name their `system`.
+    pub fn label_unnamed(&mut self, system: &str) {
+        for all in self.outputs.iter_mut().flat_map(|output| &mut output.replications) {
+            let is_alone = all.len() == 1;
+            for (index, one) in all.iter_mut().enumerate() {
+                let label = || {
+                    if is_alone {
+                        system.into()
+                    } else {
+                        format!("replication {index} in {system}")
+                    }
+                };
+                one.label.get_or_insert_with(label);
+            }
+        }
+    }
+}
+
 /// Only a feed that [`is_live`](Self::is_live) is asked for anything but all of its data.
 pub(in crate::analysis) trait Feed {
     /// Reads to the end, or to the cap.

@@ -3,6 +3,7 @@
 
 use super::scanner::Scanner;
 use crate::base::Keyword;
+use crate::input::benchmarks::{self, Tree};
 use crate::input::cell::Cell;
 use crate::input::columns::Columns;
 use crate::input::schema::Schema;
@@ -18,6 +19,29 @@ enum Node {
     Scalar(Span),
     List(Vec<Node>),
     Object(Vec<(String, Node)>),
+}
+
+/// A node, with the text of its document's scalars.
+impl Tree for (&Node, &[u8]) {
+    fn children(self) -> Vec<(String, Self)> {
+        match self.0 {
+            Node::Scalar(_) => Vec::new(),
+            Node::List(items) => items.iter().map(|item| (String::new(), (item, self.1))).collect(),
+            Node::Object(members) => {
+                members.iter().map(|(key, member)| (key.clone(), (member, self.1))).collect()
+            }
+        }
+    }
+
+    fn member(self, key: &str) -> Option<Self> {
+        let Node::Object(members) = self.0 else { return None };
+        members.iter().find(|(own, _)| own == key).map(|(_, member)| (member, self.1))
+    }
+
+    fn text(self) -> Option<String> {
+        let Node::Scalar(span) = self.0 else { return None };
+        Some(String::from_utf8_lossy(&self.1[span.clone()]).into())
+    }
 }
 
 struct Parser {
@@ -246,6 +270,12 @@ fn choose(tables: &[Table], text: &[u8], given: Option<&str>) -> Result<(usize, 
 pub fn open(scanner: Scanner, options: &Reading) -> Result<Opened> {
     let mut parser = Parser { scanner, text: Vec::new(), nodes: 0 };
     let root = parser.root().map_err(|problem| problem.at(Place::Line(parser.scanner.line)))?;
+    // A column that the user names is a path in the document, whatever tool wrote it.
+    if options.column.is_none()
+        && let Some(opened) = benchmarks::from_json((&root, &parser.text[..]), options)
+    {
+        return opened;
+    }
     let mut search = Search { text: &parser.text, tables: Vec::new(), cells: 0 };
     search.visit(&root, "", None)?;
     let mut tables = search.tables;

@@ -30,7 +30,22 @@ pub fn begins(text: &mut Buffer) -> Result<bool, Problem> {
     Ok(opener.is_some())
 }
 
-pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
+/// JMH writes a list of like objects, which would otherwise be read as rows.
+fn may_be_jmh(text: &mut Buffer, options: &Reading) -> Result<bool, Problem> {
+    if options.column.is_some() || text.peek(0)? != Some(b'[') {
+        return Ok(false);
+    }
+    text.require(512)?;
+    let opening =
+        String::from_utf8_lossy(&text.unread()[..text.unread().len().min(512)]).into_owned();
+    let has = |key: &str| opening.contains(&format!("\"{key}\""));
+    Ok(has("jmhVersion") || has("primaryMetric") || has("benchmark") && has("mode") && has("forks"))
+}
+
+pub fn open(mut text: Buffer, options: &Reading) -> Result<Opened> {
+    if may_be_jmh(&mut text, options)? {
+        return document::open(Scanner::new(text), options);
+    }
     let mut scanner = Scanner::new(text);
     match scanner.look_ahead(|scanner| records::layout(scanner, options))? {
         Some(layout) => records::open(scanner, layout, options),

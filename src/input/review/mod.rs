@@ -188,6 +188,7 @@ fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Recording 
         has_counts: rows.counts.is_none()
             && table.schema.names.iter().any(|name| names::tells_count(name)),
         setting_changes: keys::setting_changes(table, &run),
+        measure: None,
         label: run.label,
         excluded,
         values,

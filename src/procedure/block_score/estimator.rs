@@ -48,9 +48,8 @@ impl Estimator {
         }
     }
 
-    pub fn look(&self, layout: &Layout, goal: &Goal) -> Result<Look, Stop> {
-        self.require_enough(layout, goal)?;
-        let dependence = Dependence {
+    pub(super) fn dependence<'d>(&'d self, layout: &'d Layout) -> Dependence<'d> {
+        Dependence {
             rule: self.rule,
             constants: &self.constants,
             replications: &layout.replications,
@@ -58,7 +57,12 @@ impl Estimator {
             least_correlation: 0.0,
             only_widens: false,
             is_stopped: self.is_stopped,
-        };
+        }
+    }
+
+    pub fn look(&self, layout: &Layout, goal: &Goal) -> Result<Look, Stop> {
+        self.require_enough(layout, goal)?;
+        let dependence = self.dependence(layout);
         let is_plain = |run: &Run| run.is_unweighted();
         let mut look = match (self.rule, goal.target) {
             (Rule::Independent, Target::Quantile(p)) if layout.kept.iter().all(is_plain) => {
@@ -70,15 +74,12 @@ impl Estimator {
             (Rule::Independent, Target::Mean)
                 if layout.kept.iter().all(|run| is_plain(run) && run.denominators.is_none()) =>
             {
-                let values: Vec<f64> = layout.kept.iter().flat_map(|run| run.values).copied().collect();
+                let values: Vec<f64> =
+                    layout.kept.iter().flat_map(|run| run.values).copied().collect();
                 let effective_size = Some(values.len() as f64);
                 Look { effective_size, ..mean::look(&values, goal, dependence)? }
             }
-            (Rule::Independent, _) => {
-                let each = layout.kept.iter().flat_map(|run| run.blocks(run.len(), 1.0));
-                from_blocks(&each.collect::<Vec<_>>(), layout, goal, dependence)?
-            }
-            _ => from_blocks(&layout.blocks, layout, goal, dependence)?,
+            _ => from_blocks(&layout.independent_or_own_blocks(), layout, goal, dependence)?,
         };
         if layout.period > 1.0 && look.caution > 0.0 {
             // Each period is the mean of many values, so a few of them are enough.
@@ -178,13 +179,7 @@ fn mean_of(
     goal: &Goal,
     dependence: Dependence,
 ) -> Result<Look, Stop> {
-    let values: Vec<f64> =
-        blocks.iter().flat_map(|block| block.values).map(|&x| function(x)).collect();
-    let mut rest = &values[..];
-    let mapped = blocks
-        .iter()
-        .map(|block| block.with_values(rest.split_off(..block.values.len()).unwrap_or_default()));
-    mean::of_blocks(&mapped.collect::<Vec<_>>(), goal, dependence)
+    Run::mapped(blocks, function, |mapped| mean::of_blocks(mapped, goal, dependence))
 }
 
 /// With x the quantile and q its tail's share, the mean of x + (the part of a value beyond x)/q

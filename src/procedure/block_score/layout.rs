@@ -123,6 +123,27 @@ impl<'v> Layout<'v> {
         Ok(self.kept.iter().map(count).collect())
     }
 
+    /// Its blocks, or if it has none each of its independent values as one.
+    pub(super) fn independent_or_own_blocks(&self) -> Vec<Run<'v>> {
+        let each = || self.kept.iter().flat_map(|run| run.blocks(run.len(), 1.0)).collect();
+        if self.blocks.is_empty() { each() } else { self.blocks.clone() }
+    }
+
+    /// The same cuts in `runs`, each at the same share of its length. It was made from `own`.
+    pub(super) fn laid_on(&self, runs: &[Run<'v>], own: &[Run]) -> Self {
+        let end = |((run, own), kept): ((&Run<'v>, &Run), &Run)| {
+            let keeps = (run.len() as f64 * kept.len() as f64 / own.len() as f64).round() as usize;
+            run.part(run.len() - keeps..run.len())
+        };
+        let kept: Vec<Run> = runs.iter().zip(own).zip(&self.kept).map(end).collect();
+        let counted = kept.iter().zip(&self.kept).filter(|(_, own)| own.weight() > 0.0);
+        let blocks = counted.zip(&self.replications).flat_map(|((run, own), &(count, _))| {
+            run.blocks(count, if run.len() == own.len() { self.period } else { 1.0 })
+        });
+        let (blocks, units) = (blocks.collect(), runs.iter().map(|run| run.len()).sum());
+        Self { kept, blocks, units, replications: self.replications.clone(), ..*self }
+    }
+
     /// The units that are left after the warm-ups.
     pub fn kept_units(&self) -> usize {
         self.kept.iter().map(|run| run.len()).sum()

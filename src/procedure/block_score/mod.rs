@@ -12,6 +12,7 @@ mod in_memory;
 mod layout;
 mod look;
 mod mean;
+mod paired;
 mod pool;
 mod quantile;
 mod sequential;
@@ -25,6 +26,7 @@ mod warmup;
 pub(crate) use dependence::{HAND_OVER, Rule};
 pub(crate) use estimator::{Estimator, point_estimate};
 pub(crate) use layout::{LEAST_VALUES, Layout};
+pub(crate) use paired::Paired;
 pub(crate) use spread::Look;
 pub(crate) use warmup::{Ensemble, MANY_RUNS};
 

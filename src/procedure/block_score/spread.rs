@@ -85,14 +85,25 @@ pub(crate) struct Look {
     /// As in [`Spread`].
     pub caution: f64,
     pub apart: f64,
+    /// Those of its critical value, if that is wholly a cautious one; otherwise infinite.
+    pub degrees: f64,
 }
 
 impl Look {
     pub fn new(interval: Interval, standard_error: f64, shortfall: f64) -> Self {
-        Self { interval, standard_error, effective_size: None, shortfall, caution: 0.0, apart: 0.0 }
+        Self {
+            interval,
+            standard_error,
+            effective_size: None,
+            shortfall,
+            caution: 0.0,
+            apart: 0.0,
+            degrees: f64::INFINITY,
+        }
     }
 
     pub(super) fn by(self, spread: &Spread) -> Self {
-        Self { caution: spread.caution, apart: spread.apart, ..self }
+        let degrees = if spread.caution == 1.0 { spread.cautious_degrees } else { f64::INFINITY };
+        Self { caution: spread.caution, apart: spread.apart, degrees, ..self }
     }
 }

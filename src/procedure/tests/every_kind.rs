@@ -12,7 +12,7 @@ use crate::test_support::queue;
 fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
     let registry = Registry::builtin();
     let mut cases = Vec::new();
-    for kind in registry.procedures.iter().filter(|kind| kind.name != "command") {
+    for kind in registry.procedures.iter().filter(|kind| kind.name != "command" && !kind.compares) {
         let fixed = matches!(kind.sampling, Sampling::Fixed | Sampling::Either);
         let settings = Vec::from_iter(fixed.then(|| ("samples", 40_000.0.into())));
         let precision = if kind.sampling == Sampling::ToPrecision {

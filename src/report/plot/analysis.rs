@@ -1,24 +1,29 @@
 //! The figure of `analyze --plot`.
 
+use super::Plot;
 use super::distribution::Histogram;
 use super::figure::{Figure, Ink, Key};
 use super::findings::{self, FOUND};
 use super::series::{self, ANSWER, DATA};
-use crate::analysis::{Analysis, Answer, Examined};
-use crate::base::failure::{Failure, Result};
+use crate::analysis::{Answer, Examined};
+use crate::base::failure::Result;
 use crate::base::text::{listed, shortened};
 use crate::base::{Goal, Target};
 use crate::series::Data;
 
-impl Analysis<'_> {
-    /// The picture of `harness analyze --plot`, as SVG.
-    pub fn to_svg(&mut self) -> Result<String> {
-        let refusal = || Failure::input("a plot shows one series; analyze one column of one group");
-        Ok(figure(&self.answers, self.examined.as_ref().ok_or_else(refusal)?, &self.name)?.to_svg())
-    }
+/// The figures of the first `most` of several named series, starting with those that have warnings.
+pub(crate) fn diagnostics(
+    mut series: Vec<(String, Vec<Answer>, Option<&Examined>)>,
+    most: usize,
+) -> Vec<Plot> {
+    series.sort_by_key(|(_, answers, _)| answers.iter().all(|answer| answer.warnings.is_empty()));
+    let plot = |(name, answers, examined): (String, Vec<Answer>, Option<&Examined>)| {
+        of_series(&answers, examined?, &name).ok()?.captioned(&name)
+    };
+    series.into_iter().filter_map(plot).take(most).collect()
 }
 
-fn figure(answers: &[Answer], examined: &Examined, name: &str) -> Result<Figure> {
+pub(crate) fn of_series(answers: &[Answer], examined: &Examined, name: &str) -> Result<Figure> {
     let Examined { sample, diagnosis, .. } = examined;
     // Replications of one value each are shown as one series of results.
     let is_one_each = sample.count() == sample.units();

@@ -27,11 +27,12 @@ fn parse(svg: &str) -> Option<usvg::Tree> {
     let mut options = usvg::Options::default();
     let fonts = options.fontdb_mut();
     fonts.load_font_data(dejavu::sans::regular().into());
-    fonts.set_sans_serif_family("DejaVu Sans");
     // It has none of the scripts of South and East Asia.
     if svg.chars().any(|letter| matches!(letter, '\u{900}'..'\u{1d00}' | '\u{2e80}'..)) {
         fonts.load_system_fonts();
     }
+    // Loading the system's fonts also takes its choice of family, so this comes last.
+    fonts.set_sans_serif_family("DejaVu Sans");
     usvg::Tree::from_str(svg, &options).ok()
 }
 

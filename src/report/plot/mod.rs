@@ -11,10 +11,12 @@ mod heat_map;
 pub(crate) mod image;
 mod intervals;
 mod measures;
+pub(super) mod outcome;
 mod scale;
 pub(crate) mod series;
 mod svg;
 
+pub(crate) use analysis::{diagnostics, of_series};
 pub(crate) use calibration::{costs, limiting_densities, stopping_times};
 pub(crate) use check::before_and_after;
 pub(crate) use figure::{Figure, Ink, Key};
