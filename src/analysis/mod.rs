@@ -22,6 +22,7 @@
 mod answer;
 mod auto;
 mod compare;
+mod comparing;
 mod diagnose;
 mod estimate;
 mod finding;
@@ -44,7 +45,8 @@ pub use crate::process::Pairing;
 pub use answer::{Answer, Status};
 #[cfg(feature = "input")]
 pub use compare::System;
-pub use compare::{Compared, Comparing, Comparison, Direction, compare};
+pub use compare::{Compared, Comparison, Direction, compare};
+pub use comparing::Comparing;
 pub use finding::{Finding, Severity, Step};
 pub use input::Input;
 pub use options::{COMPARE_OPTIONS, Declaration, OPTIONS, Options, Setter};

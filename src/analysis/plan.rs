@@ -1,6 +1,6 @@
 //! The choice of method, from the request and the shape of the data alone.
 
-use super::compare::Comparing;
+use super::comparing::Comparing;
 use super::request::Request;
 use super::requirement::Limit;
 use crate::base::failure::Failure;

@@ -1,6 +1,6 @@
 //! What is asked of the data.
 
-use super::compare::Comparing;
+use super::comparing::Comparing;
 use super::requirement::Requirement;
 use crate::base::text::distinct;
 use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};

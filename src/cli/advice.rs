@@ -9,6 +9,7 @@ const OCCASIONS: &[(&str, &str)] = &[
     ("pooled_replications", "You have three or more replications; it is the default there"),
     ("between_replications", "Each replication may have a level of its own, as forks do"),
     ("terminating", "Each replication is a whole episode, such as a day that starts empty"),
+    ("compare", "You study how well `harness compare` tells the two systems of a `pair` apart"),
     ("naive_t", "The values are independent, or you want to show the cost of assuming so"),
     ("batch_means", "You want the textbook interval, which any reader can check by hand"),
     ("fishman_batch_means", "You want a test to choose the batch size, or need MSER-5Y"),

@@ -1,9 +1,9 @@
 //! The answers of `analyze` as a page, as Markdown and as a picture.
 
 use super::answer_table::{flag, row_name, subject};
-use super::comparison::{requirement_words, with_unit};
 use super::digest::{self, Digest};
 use super::numbers::{level, to_within};
+use super::parts::{requirement_words, with_unit};
 use super::plot::{self, outcome};
 use super::sheet::{Sheet, Text};
 use crate::analysis::{Analysis, Answer};

@@ -3,22 +3,16 @@
 use super::answer_table;
 use super::digest::{self, Digest};
 use super::numbers::{level, to_within};
+use super::parts::{Part, requirement_words, with_unit};
 use super::plot::{self, outcome};
 use super::sheet::{Sheet, Style, Text};
-use crate::analysis::{Answer, Compared, Comparison, Direction, Limit, Requirement, Verdict};
+use crate::analysis::{Answer, Compared, Comparison, Direction, Verdict};
 use crate::base::text::{counted, distinct, gathered, listed, shortened};
 use crate::base::{Better, Interval, Target};
 use crate::table::{Values, to_csv};
 
 /// With more changes than this, the conclusion counts them.
 const MOST_TOLD: usize = 5;
-
-/// The rows of one target, with a short name for the benchmark or column of each.
-pub(super) struct Part<'c> {
-    pub rows: Vec<&'c Compared>,
-    /// Empty where the systems have only one thing to compare.
-    pub subjects: Vec<String>,
-}
 
 /// The estimate and the limits, each with as many digits as the interval deserves.
 fn figures(interval: &Interval, scale: impl Fn(f64) -> f64) -> [String; 3] {
@@ -33,23 +27,6 @@ fn signed(figure: String) -> String {
     } else {
         format!("+{figure}")
     }
-}
-
-pub(super) fn with_unit(figure: &str, answer: &Answer) -> String {
-    let unit = answer.unit.as_ref().filter(|_| answer.x.is_none());
-    unit.map_or(figure.into(), |unit| format!("{figure} {unit}"))
-}
-
-pub(super) fn requirement_words(requirement: &Requirement, answer: &Answer) -> String {
-    let bound = |(words, limit): (&str, Option<Limit>)| {
-        let text = limit?.to_string();
-        Some(format!(
-            "{words} {}",
-            if limit?.is_relative() { text } else { with_unit(&text, answer) }
-        ))
-    };
-    let bounds = [("at least", requirement.at_least), ("at most", requirement.at_most)];
-    bounds.into_iter().filter_map(bound).collect::<Vec<_>>().join(" and ")
 }
 
 impl Compared {
@@ -106,19 +83,6 @@ impl Compared {
 }
 
 impl Part<'_> {
-    pub fn target(&self) -> String {
-        let answer = &self.rows[0].answer;
-        if answer.is_ratio && answer.measure.is_none() {
-            "ratio".into()
-        } else {
-            answer.goal.target.to_string()
-        }
-    }
-
-    pub fn named(&self) -> impl Iterator<Item = (&Compared, &String)> + Clone {
-        self.rows.iter().copied().zip(&self.subjects)
-    }
-
     fn conclusion(&self, names_target: bool) -> Vec<String> {
         let lead = |subject: &str| {
             let target = names_target.then(|| format!("the {}", self.target()));

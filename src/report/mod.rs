@@ -11,6 +11,7 @@ mod findings;
 mod html;
 mod latex;
 pub(crate) mod numbers;
+mod parts;
 pub(crate) mod plot;
 mod scorecard;
 pub(crate) mod sheet;

@@ -94,7 +94,11 @@ fn every_procedure_works_on_files() {
         } else {
             ("--quantile 0.9", QUANTILE)
         };
-        for entry in section.split("### `").skip(1).filter(|entry| !entry.starts_with("command`")) {
+        for entry in section
+            .split("### `")
+            .skip(1)
+            .filter(|entry| !entry.starts_with("command`") && !entry.starts_with("compare`"))
+        {
             let name = entry.split('`').next().unwrap();
             let input = if name == "quasi_independent" {
                 "long other".into()

@@ -52,10 +52,10 @@ fn a_few_timings_get_welchs_interval_and_fiellers() {
     let [a, b, u, v] =
         [(0, "estimate"), (1, "estimate"), (0, "standard_error"), (1, "standard_error")]
             .map(|(row, key)| rows[row][key].as_f64().unwrap());
-    let t = (1.570552917 - (b - a)) / u.hypot(v);
+    let t = (1.570552917 - (b - a)) / libm::hypot(u, v);
     for key in ["ratio_lower", "ratio_upper"] {
         let ratio = rows[1][key].as_f64().unwrap();
-        assert!(((b - ratio * a).abs() / v.hypot(ratio * u) - t).abs() < 1e-5, "{key}");
+        assert!(((b - ratio * a).abs() / libm::hypot(v, ratio * u) - t).abs() < 1e-5, "{key}");
     }
 }
 

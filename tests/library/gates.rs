@@ -58,6 +58,7 @@ fn a_hundred_unchanged_benchmarks_seldom_fail_a_gate() {
             };
             let comparison = gate([0, 1].map(file));
             assert_eq!(comparison.rows().len(), 200);
+            assert!((comparison.rows()[1].answer.confidence - 0.9995).abs() < 1e-12);
             comparison.verdict() == Some(Verdict::Missed)
         };
         let failed = (0..RUNS).filter(fails).count();

@@ -15,4 +15,4 @@ mod systems;
 pub(super) use kind::KIND;
 #[cfg(feature = "input")]
 pub use paths::System;
-pub use rows::{Compared, Comparing, Comparison, Direction, compare};
+pub use rows::{Compared, Comparison, Direction, compare};

@@ -4,6 +4,7 @@ use super::change::{Change, Side, of_independent};
 use super::systems::{Entry, Systems};
 use super::{best, pairing};
 use crate::analysis::answer::Answer;
+use crate::analysis::comparing::Comparing;
 use crate::analysis::finding::Finding;
 use crate::analysis::input::Input;
 use crate::analysis::plan;
@@ -15,24 +16,6 @@ use crate::base::message::as_field;
 use crate::base::text::distinct;
 use crate::base::{Better, Goal, Keyword, Spelling, Target, message};
 use crate::registry::Registry;
-
-/// The options that only a comparison has.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Comparing {
-    /// The name of the system with which the others are compared. By default it is the first.
-    pub baseline: Option<String>,
-    /// Whether the systems share their random numbers, or took turns.
-    pub paired: bool,
-    /// The most that a system may be worse than the baseline.
-    pub no_worse_than: Option<Limit>,
-    /// Which side is better, where the format does not say.
-    pub better: Option<Better>,
-    /// Asks which systems could be the lowest, or the highest.
-    pub best: Option<Better>,
-    /// The gap to the best that does not matter.
-    pub margin: Option<Limit>,
-}
 
 /// On which side of the baseline a system clearly lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -148,6 +131,7 @@ pub fn compare(
     let mut systems = Systems::read(systems, request)?;
     let mut alone =
         Request { requirement: Requirement::default(), simultaneous: false, ..request.clone() };
+    alone.comparing = Comparing::default();
     alone.targets = distinct(request.targets.iter().copied());
     alone.targets.extend(request.targets.is_empty().then_some(Target::Mean));
     let changes = systems.changes() * alone.targets.len();

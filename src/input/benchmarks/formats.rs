@@ -187,7 +187,7 @@ pub fn from_json(root: impl Tree, options: &Reading) -> Option<Result<Opened>> {
         return Some(timings.open(options));
     }
     let what = "benchmark results without their single timings";
-    let remedy = "have the tool keep them, as pytest's --benchmark-json does";
+    let remedy = "have the tool write every timing, and not only their summary";
     [PYTEST_BENCHMARK.mark, GOOGLE_BENCHMARK.mark]
         .contains(&format.mark)
         .then(|| Err(Problem::Unsupported { what, remedy }.into()))

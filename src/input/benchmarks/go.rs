@@ -6,6 +6,10 @@ use crate::base::{Keyword, Measure};
 use crate::input::{Buffer, Opened, Problem, Reading, Result};
 use std::sync::Arc;
 
+/// The bytes within which the first result must come, and the most in one line of them.
+const MOST_PREAMBLE: usize = 16_384;
+const LONGEST_LINE: usize = 1024;
+
 /// The name of a line's benchmark, and each unit with its value.
 fn result(line: &str) -> Option<(&str, Vec<(&str, f64)>)> {
     let words: Vec<&str> = line.strip_prefix("Benchmark")?.split_whitespace().collect();
@@ -18,15 +22,26 @@ fn result(line: &str) -> Option<(&str, Vec<(&str, f64)>)> {
 
 /// A column that is chosen by its number is left to the reader of plain tables.
 pub fn is_go(text: &mut Buffer, options: &Reading) -> Result<bool, Problem> {
-    let is_by_unit = options.column.as_ref().is_none_or(|column| column.parse::<usize>().is_err());
-    let may_be =
-        text.peek(0)?.is_some_and(|first| first.is_ascii_alphabetic() || b"?#=".contains(&first));
-    if !is_by_unit || !may_be || options.skip_lines > 0 {
+    let is_by_number = options.column.as_ref().is_some_and(|name| name.parse::<usize>().is_ok());
+    if is_by_number || options.skip_lines > 0 {
         return Ok(false);
     }
-    text.require(4096)?;
-    let opening = &text.unread()[..text.unread().len().min(4096)];
-    Ok(String::from_utf8_lossy(opening).lines().any(|line| result(line).is_some()))
+    // A pipe of plain values may be slow, so no more of it is awaited than a table needs anyway.
+    let (mut start, mut others) = (0, 0);
+    for end in 0..MOST_PREAMBLE {
+        let byte = text.peek(end)?;
+        if byte.is_some_and(|byte| !b"\r\n".contains(&byte)) && end - start < LONGEST_LINE {
+            continue;
+        }
+        let line = String::from_utf8_lossy(&text.unread()[start..end]);
+        let is_preamble = line.is_empty() || line.contains(": ") || line.starts_with(['?', '=']);
+        others += usize::from(!is_preamble);
+        if result(&line).is_some() || byte.is_none() || others > 3 {
+            return Ok(result(&line).is_some());
+        }
+        start = end + 1;
+    }
+    Ok(false)
 }
 
 pub fn open_go(text: Buffer, options: &Reading) -> Result<Opened> {

@@ -32,8 +32,14 @@ pub fn begins(text: &mut Buffer) -> Result<bool, Problem> {
 
 /// JMH writes a list of like objects, which would otherwise be read as rows.
 fn may_be_jmh(text: &mut Buffer, options: &Reading) -> Result<bool, Problem> {
-    if options.column.is_some() || text.peek(0)? != Some(b'[') {
-        return Ok(false);
+    // Its first key is one of two, and any other list is not made to wait for more bytes.
+    let mut start = Vec::new();
+    for offset in 0..64 {
+        start.extend(text.peek(offset)?.filter(|byte| !byte.is_ascii_whitespace()));
+        let fits = |key: &[u8]| key.starts_with(&start) || start.starts_with(key);
+        if options.column.is_some() || !fits(br#"[{"jmhVersion""#) && !fits(br#"[{"benchmark""#) {
+            return Ok(false);
+        }
     }
     text.require(512)?;
     let opening =

@@ -3,7 +3,7 @@
 use super::figure::{Axis, Figure, Ink, Key, Panel, Shape, Spacing};
 use crate::analysis::{Answer, Compared, Limit, Requirement, Verdict};
 use crate::base::text::{distinct, gathered, shortened};
-use crate::report::comparison::{Part, with_unit};
+use crate::report::parts::{Part, with_unit};
 
 const USUAL: Ink = Ink::Colour(0);
 const MISSED: Ink = Ink::Colour(1);
