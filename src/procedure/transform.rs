@@ -117,6 +117,9 @@ fn default_bandwidth(sections: &mut [Series], length: usize) -> Result<f64, Stop
 }
 
 fn rule_of_thumb(mut values: Vec<f64>, total: usize) -> Result<f64, Stop> {
+    if values.is_empty() {
+        return Err(Stop::NeedsMoreData { needed: 2 * total.max(4) });
+    }
     values.sort_by(f64::total_cmp);
     let between_quartiles = values[3 * values.len() / 4] - values[values.len() / 4];
     let spreads = [standard_deviation(&values), between_quartiles / 1.34];

@@ -286,3 +286,18 @@ fn the_example_gate_fails_only_on_a_clear_loss() {
     assert!(sandbox.read("comparison.md").contains("| missed |"));
     assert!(sandbox.read("comparison.html").contains("slower than old"));
 }
+
+#[test]
+fn a_stored_run_with_nested_processes_is_known_again() {
+    let sandbox = Sandbox::new();
+    let system = r#"{ of = { kind = "ar1", phi = 0.5 }, kind = "shaped", level_sd = 1 }"#;
+    let process =
+        format!("process = [{{ kind = \"pair\", baseline = {system}, system = {system} }}]");
+    let procedure = r#"procedure = [{ kind = "compare", samples = 500, replications = 5 }]"#;
+    sandbox.write(
+        "s.toml",
+        format!("seed = 1\nreplications = 4\nmean = true\n{process}\n{procedure}"),
+    );
+    sandbox.ok("run s.toml --out out");
+    sandbox.ok("check s.toml --baseline out --exact --out again").says("1 identical");
+}

@@ -76,6 +76,9 @@ impl fmt::Display for Value {
                 let key = |key: &String| {
                     if is_bare(key) { key.clone() } else { Self::Text(key.clone()).to_string() }
                 };
+                // A stored run has its inner tables last, and must be known by the same text.
+                let mut entries: Vec<_> = entries.iter().collect();
+                entries.sort_by_key(|(_, value)| matches!(value, Self::Table(_)));
                 let pairs: Vec<_> =
                     entries.iter().map(|(k, v)| format!("{} = {v}", key(k))).collect();
                 write!(f, "{{ {} }}", pairs.join(", "))
