@@ -8,7 +8,7 @@ from scipy import stats
 import steady_harness as sh
 
 RNG = np.random.default_rng(26)
-BEFORE, AFTER = RNG.normal(10, 1, 12), RNG.normal(12, 2, 12)
+BEFORE, AFTER = RNG.normal(10, 1, 12), RNG.normal(14, 2, 12)
 
 
 def test_a_few_independent_values_get_welchs_interval():
