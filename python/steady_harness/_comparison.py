@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -101,15 +100,11 @@ class Comparison(Sequence[Compared]):
         return str(self._output["summary"])
 
 
-def _is_path(data: object) -> bool:
-    return isinstance(data, str | os.PathLike)
-
-
 def _named(systems: Sequence[Any], has_groups: bool) -> list[tuple[str, object]]:
     """Each system's name with its data. A folder becomes the list of its files."""
     if len(systems) == 1 and isinstance(systems[0], dict) and not has_groups:
         return [(str(name), _named([data], True)[0][1]) for name, data in systems[0].items()]
-    if all(map(_is_path, systems)):
+    if all(map(_sources.is_path, systems)):
         return list(_native.systems_at(systems))
     own = [getattr(data, "name", None) for data in systems]
     are_named = all(isinstance(name, str) and name for name in own) and len(set(own)) == len(own)

@@ -28,7 +28,7 @@ class Analysed:
     bytes_held: int = 0
 
 
-def _is_path(data: object) -> bool:
+def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
@@ -42,12 +42,12 @@ def _is_number(text: str) -> bool:
 
 def _paths(data: Any) -> list[str] | None:
     """The files that `data` names. A list of numbers that are still strings names none."""
-    if not _is_path(data):
-        if not isinstance(data, list | tuple) or not data or not all(map(_is_path, data)):
+    if not is_path(data):
+        if not isinstance(data, list | tuple) or not data or not all(map(is_path, data)):
             return None
         if not os.path.exists(data[0]) and _is_number(os.fspath(data[0])):
             return None
-    paths = [os.fspath(path) for path in ([data] if _is_path(data) else data)]
+    paths = [os.fspath(path) for path in ([data] if is_path(data) else data)]
     for path in paths:
         if path != "-" and not os.path.exists(path):
             raise ValueError(f"there is no file {path[:200]!r}; check the path")

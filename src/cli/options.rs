@@ -115,10 +115,14 @@ impl StudyOptions {
     }
 }
 
-pub(super) fn refuse_overwriting(inputs: &[PathBuf], plot: Option<&PathBuf>) -> Result<()> {
-    match inputs.iter().find(|input| plot.is_some_and(|plot| files::same_place(input, plot))) {
+pub(super) fn refuse_overwriting(
+    inputs: &[PathBuf],
+    option: &str,
+    output: Option<&PathBuf>,
+) -> Result<()> {
+    match inputs.iter().find(|input| output.is_some_and(|path| files::same_place(input, path))) {
         Some(input) => Err(Failure::input(format!(
-            "--plot would overwrite {}; choose another name",
+            "{option} would overwrite {}; choose another name",
             input.display()
         ))),
         None => Ok(()),

@@ -2,9 +2,9 @@
 
 use super::console;
 use super::exit::Exit;
-use super::options::plot_path;
+use super::options::{plot_path, refuse_overwriting};
 use crate::analysis::{Answer, Requirement, Status, Verdict};
-use crate::base::failure::{Failure, Result};
+use crate::base::failure::Result;
 use crate::report::plot;
 use crate::system::files;
 use std::path::PathBuf;
@@ -41,21 +41,8 @@ pub(super) enum Form {
 
 impl Forms {
     pub fn refuse_overwriting(&self, inputs: &[PathBuf]) -> Result<()> {
-        let all: Vec<PathBuf> = inputs.iter().chain(&self.plot).cloned().collect();
-        for (option, output, taken) in
-            [("--plot", &self.plot, inputs), ("--html", &self.html, &all)]
-        {
-            if let Some(path) = output
-                .as_ref()
-                .and_then(|output| taken.iter().find(|one| files::same_place(one, output)))
-            {
-                return Err(Failure::input(format!(
-                    "{option} would overwrite {}; choose another name",
-                    path.display()
-                )));
-            }
-        }
-        Ok(())
+        refuse_overwriting(inputs, "--plot", self.plot.as_ref())?;
+        refuse_overwriting(&[inputs, self.plot.as_slice()].concat(), "--html", self.html.as_ref())
     }
 
     /// Prints the one form that was asked for, and writes the files.

@@ -118,7 +118,7 @@ fn average(arguments: &Arguments, registry: &Registry) -> Result<(Vec<f64>, usiz
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    super::options::refuse_overwriting(&arguments.files, arguments.plot.as_ref())?;
+    super::options::refuse_overwriting(&arguments.files, "--plot", arguments.plot.as_ref())?;
     let (average, count) = average(arguments, registry)?;
     let length = average.len();
     let window = arguments.window.unwrap_or(average.len() / 100);
