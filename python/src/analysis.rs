@@ -8,10 +8,10 @@ use crate::waiting::abandonable;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 use std::path::PathBuf;
-use steady_harness::Registry;
 use steady_harness::analysis::{
-    self, Answer, Frame, FrameColumn, Input, ReadOptions, Recording, Request, Severity,
+    self, Analysis, Answer, Frame, FrameColumn, Input, ReadOptions, Recording, Request, Severity,
 };
+use steady_harness::{Failure, Registry};
 
 /// Fewer values than this are analysed before a person could press Ctrl-C.
 const LEAST_TO_INTERRUPT: usize = 1_000_000;
@@ -32,22 +32,24 @@ pub struct Output {
 }
 
 fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
+    guarded(|| output_of(analysis::run(input, request, &Registry::builtin())?, plot))
+}
+
+pub fn output_of(analysis: Analysis, plot: bool) -> Result<Output, Failure> {
     let cautions = |answer: &Answer| {
         let serious = answer.findings.iter().filter(|finding| finding.severity() != Severity::Note);
         serious.map(|finding| finding.message().spelled(as_keyword)).collect()
     };
-    guarded(|| {
-        let mut analysis = analysis::run(input, request, &Registry::builtin())?.spelled(as_keyword);
-        Ok(Output {
-            json: analysis.to_json(),
-            texts: analysis.answers().iter().map(|answer| analysis.describe(answer)).collect(),
-            cautions: analysis.answers().iter().map(cautions).collect(),
-            closing: analysis.closing(),
-            is_table: analysis.is_table(),
-            svg: plot.then(|| analysis.to_svg()).transpose()?,
-            verdict: analysis.verdict_sentence(),
-            summary: analysis.is_table().then(|| analysis.to_html_fragment()),
-        })
+    let mut analysis = analysis.spelled(as_keyword);
+    Ok(Output {
+        json: analysis.to_json(),
+        texts: analysis.answers().iter().map(|answer| analysis.describe(answer)).collect(),
+        cautions: analysis.answers().iter().map(cautions).collect(),
+        closing: analysis.closing(),
+        is_table: analysis.is_table(),
+        svg: plot.then(|| analysis.to_svg()).transpose()?,
+        verdict: analysis.verdict_sentence(),
+        summary: analysis.is_table().then(|| analysis.to_html_fragment()),
     })
 }
 

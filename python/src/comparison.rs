@@ -7,7 +7,7 @@ use crate::waiting::abandonable;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 use steady_harness::Registry;
-use steady_harness::analysis::{self, Finding, Severity, System};
+use steady_harness::analysis::{self, Comparison, Finding, Severity, System};
 
 /// A dict with these keys.
 #[derive(IntoPyObject)]
@@ -22,6 +22,24 @@ pub struct Output {
     cautions: Vec<String>,
 }
 
+pub fn output_of(comparison: Comparison, page: bool) -> Output {
+    let comparison = comparison.spelled(as_keyword);
+    let cautions = comparison.rows().iter().flat_map(|row| {
+        let serious = row.answer.findings.iter().filter(|one| one.severity() != Severity::Note);
+        serious
+            .map(|one: &Finding| format!("{}: {}", row.system, one.message().spelled(as_keyword)))
+    });
+    Output {
+        json: comparison.to_json(),
+        text: comparison.to_text(),
+        markdown: comparison.to_markdown(),
+        svg: comparison.to_svg(),
+        summary: comparison.to_html_fragment(),
+        html: page.then(|| comparison.to_html()),
+        cautions: cautions.collect(),
+    }
+}
+
 #[pyfunction]
 pub fn compare(
     py: Python<'_>,
@@ -33,24 +51,8 @@ pub fn compare(
         guarded(|| {
             let inputs =
                 systems.into_iter().map(|(name, data)| (name, data.into_input(asked.1.clone())));
-            let comparison = analysis::compare(inputs.collect(), &asked.0, &Registry::builtin())?
-                .spelled(as_keyword);
-            let cautions = comparison.rows().iter().flat_map(|row| {
-                let serious =
-                    row.answer.findings.iter().filter(|one| one.severity() != Severity::Note);
-                serious.map(|one: &Finding| {
-                    format!("{}: {}", row.system, one.message().spelled(as_keyword))
-                })
-            });
-            Ok(Output {
-                json: comparison.to_json(),
-                text: comparison.to_text(),
-                markdown: comparison.to_markdown(),
-                svg: comparison.to_svg(),
-                summary: comparison.to_html_fragment(),
-                html: page.then(|| comparison.to_html()),
-                cautions: cautions.collect(),
-            })
+            let comparison = analysis::compare(inputs.collect(), &asked.0, &Registry::builtin())?;
+            Ok(output_of(comparison, page))
         })
     };
     abandonable(py, work)

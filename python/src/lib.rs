@@ -6,6 +6,7 @@ mod analysis;
 mod catalogue;
 mod comparison;
 mod errors;
+mod models;
 mod options;
 mod simulate;
 mod stream;
@@ -41,6 +42,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(comparison::compare, module)?)?;
     module.add_function(wrap_pyfunction!(comparison::systems_at, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;
+    module.add_function(wrap_pyfunction!(models::analyze_runs, module)?)?;
+    module.add_function(wrap_pyfunction!(models::compare_runs, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(study::check, module)?)?;
     module.add_function(wrap_pyfunction!(study::load, module)?)?;

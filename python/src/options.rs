@@ -5,7 +5,8 @@ use crate::values::Settings;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use steady_harness::analysis::{
-    COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, ReadOptions, Request, Setter,
+    COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, RUN_OPTIONS, ReadOptions, Request,
+    Setter,
 };
 use steady_harness::{Keyword, Mention};
 
@@ -21,7 +22,7 @@ fn name(keyword: Keyword) -> &'static str {
 }
 
 fn declarations() -> impl Iterator<Item = &'static Declaration> {
-    OPTIONS.iter().flat_map(|(_, declared)| *declared).chain(COMPARE_OPTIONS)
+    OPTIONS.iter().flat_map(|(_, declared)| *declared).chain(COMPARE_OPTIONS).chain(RUN_OPTIONS)
 }
 
 /// How a message names an option in Python.
@@ -30,6 +31,9 @@ pub fn as_keyword(mention: &Mention) -> String {
         |one: &Declaration| one.keyword == mention.keyword && matches!(one.setter, Setter::Flag(_));
     let is_flag =
         declarations().any(is_flag) || matches!(mention.keyword, Keyword::Fresh | Keyword::Partial);
+    if mention.keyword == Keyword::Run {
+        return "a function of a seed".into();
+    }
     let name = name(mention.keyword);
     match &mention.value {
         Some(number) if number.parse::<usize>().is_ok() => format!("`{name}={number}`"),

@@ -64,6 +64,7 @@ fn control(cancel: Cancel, news: &Arc<Mutex<News>>) -> Control {
                 Notice::Status(text) => ("status", text),
                 Notice::Note(text) => ("note", text),
                 Notice::Warning(text) => ("warning", text),
+                Notice::Interim(text) => ("interim", text),
                 _ => return,
             };
             if let Ok(mut news) = for_notices.lock() {
@@ -86,6 +87,15 @@ pub fn supervised<T: Send + 'static>(
     listener: &Bound<'_, PyAny>,
     work: impl FnOnce(&Control) -> Result<T, Failure> + Send + 'static,
 ) -> PyResult<T> {
+    let (outcome, raised) = supervised_to_the_end(listener, work)?;
+    raised.map_or(outcome, Err)
+}
+
+/// The same, but the outcome of the cancelled work comes back beside the exception.
+pub fn supervised_to_the_end<T: Send + 'static>(
+    listener: &Bound<'_, PyAny>,
+    work: impl FnOnce(&Control) -> Result<T, Failure> + Send + 'static,
+) -> PyResult<(PyResult<T>, Option<PyErr>)> {
     let py = listener.py();
     let (cancel, news) = (Cancel::default(), Arc::default());
     let control = control(cancel.clone(), &news);
@@ -97,7 +107,7 @@ pub fn supervised<T: Send + 'static>(
             raised = py.check_signals().and_then(|()| deliver(&news, listener)).err();
         }
         match outcome {
-            Some(outcome) => return raised.map_or(outcome, Err),
+            Some(outcome) => return Ok((outcome, raised)),
             None if raised.is_some() => cancel.request(),
             None => {}
         }

@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-from . import _arguments, _sources
+from . import _arguments, _models, _sources
 from ._options import Options
 from ._result import Result, Results
 
 
+def _drawn(output: dict[str, Any]) -> Results:
+    return Results(_sources.Analysed(output, lambda: output))
+
+
 def _answer(data: object, options: Mapping[str, Any], **targets: object) -> Results:
     _arguments.refuse_unknown(options, Options.__optional_keys__)
-    results = Results(_sources.analyse(data, {**options, **targets}))
+    given: Mapping[str, Any] = {**options, **targets}
+    if callable(data) and _models.is_model(data):
+        results = _models.run("analyze", [(_models.name_of(data), data)], given, _drawn)
+    else:
+        results = Results(_sources.analyse(data, given))
     if len(targets) == 1 and len(results) > 1:
         raise ValueError("these options give several rows; call analyze(), which returns them all")
     results._warn(stacklevel=3)
@@ -33,7 +41,8 @@ def analyze(
     """Intervals for several targets; by default the mean, the median and the 0.95-quantile.
 
     `data` is an array, a list, a Series, a data frame, ArviZ's data, an iterator or a path. A 2-D
-    array, or a list of arrays, frames or paths, holds independent replications.
+    array, or a list of arrays, frames or paths, holds independent replications. A function of a
+    seed is run until the question is answered, on `executor` if one is given.
 
     The options are those of `harness analyze`, with `_` for `-`. `times`, `weights`,
     `log_weights`, `per`, `count`, `interval`, `by` and `group` each take an array beside the

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
-from . import _arguments, _native, _options, _sources
+from . import _arguments, _models, _native, _options, _sources
 from ._arguments import FilePath
 from ._options import CompareOptions
 from ._plot import Plot, Plotter
@@ -58,7 +58,8 @@ class Comparison(Sequence[Compared]):
         """Whether `harness compare` would exit with 0."""
         if self.verdict and self._passes_undecided:
             return self.verdict != "missed"
-        return self.verdict in (None, "met") and all(row.ok for row in self._rows)
+        is_open = self.verdict is None and self._rows[0].unfinished is not None
+        return self.verdict in (None, "met") and not is_open and all(row.ok for row in self._rows)
 
     def plot(self) -> Plot:
         """The picture of `harness compare --plot`."""
@@ -106,7 +107,10 @@ def _named(systems: Sequence[Any], has_groups: bool) -> list[tuple[str, object]]
         return [(str(name), _named([data], True)[0][1]) for name, data in systems[0].items()]
     if all(map(_sources.is_path, systems)):
         return list(_native.systems_at(systems))
-    own = [getattr(data, "name", None) for data in systems]
+    own = [
+        _models.name_of(data) if _models.is_model(data) else getattr(data, "name", None)
+        for data in systems
+    ]
     are_named = all(isinstance(name, str) and name for name in own) and len(set(own)) == len(own)
     letters = [chr(ord("A") + at) if at < 26 else str(at + 1) for at in range(len(systems))]
     return list(zip(map(str, own) if are_named else letters, systems, strict=True))
@@ -125,8 +129,8 @@ def compare(
     """The difference and the ratio of each system from the first, by default in the mean.
 
     Give the data of each system as `analyze` takes them, or a folder of its replications; or a dict
-    from each system's name to its data; or one table, in which `group` names the systems. The
-    options are those of `harness compare`, with `_` for `-`.
+    from each system's name to its data; or one table, in which `group` names the systems.
+    Functions of a seed are run on common seeds until the comparison is decided. The options are those of `harness compare`, with `_` for `-`.
     """
     _arguments.refuse_unknown(options, CompareOptions.__optional_keys__)
     lists = {"quantiles": quantiles, "exceeds": exceeds, "density": density, "tail_mean": tail_mean}
@@ -135,14 +139,27 @@ def compare(
     named = _named(systems, options.get("group") is not None)
     if not named or any(isinstance(data, Iterator) for _, data in named):
         raise TypeError("give two systems or more, each as an array, a table or a path")
+    passes_undecided = options.get("undecided") == "pass"
+    models: list[tuple[str, Any]] = [one for one in named if _models.is_model(one[1])]
+    if not models:
+        comparison = Comparison(_of_data(named, given), passes_undecided)
+    elif len(models) == len(named):
+        comparison = _models.run(
+            "compare", models, given, lambda output: Comparison(lambda _: output, passes_undecided)
+        )
+    else:
+        raise TypeError("give every system as a function of a seed, or every one as data")
+    for caution in dict.fromkeys(comparison._output["cautions"]):
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    return comparison
+
+
+def _of_data(
+    named: Sequence[tuple[str, object]], given: dict[str, Any]
+) -> Callable[[bool], dict[str, Any]]:
     ready = [(name, _sources.prepare(data, given)) for name, data in named]
     asked = _options.asked(ready[0][1].options)
     if any(_options.asked(one.options) != asked for _, one in ready[1:]):
         raise ValueError("these options need all systems in one form; give all as tables")
     fields = [(name, one.data) for name, one in ready]
-    comparison = Comparison(
-        lambda page: _native.compare(fields, asked, page), options.get("undecided") == "pass"
-    )
-    for caution in dict.fromkeys(comparison._output["cautions"]):
-        warnings.warn(caution, DataWarning, stacklevel=2)
-    return comparison
+    return lambda page: _native.compare(fields, asked, page)

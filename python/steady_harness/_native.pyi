@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeAlias, final
@@ -11,6 +11,8 @@ _Doubles: TypeAlias = NDArray[np.float64]
 _Fields: TypeAlias = Mapping[str, Any]
 _Path: TypeAlias = str | PathLike[str]
 _Asked: TypeAlias = Sequence[tuple[str, object]]
+_System: TypeAlias = tuple[str, Sequence[tuple[str, str]], Callable[[int], object]]
+_Driven: TypeAlias = tuple[dict[str, Any], BaseException | None]
 
 __all__ = [
     "Results",
@@ -18,10 +20,12 @@ __all__ = [
     "Watcher",
     "__version__",
     "analyze",
+    "analyze_runs",
     "analyze_stream",
     "check",
     "command_line",
     "compare",
+    "compare_runs",
     "declared_options",
     "kinds",
     "load",
@@ -66,6 +70,8 @@ def analyze(data: _Fields, asked: _Asked, plot: bool) -> dict[str, Any]: ...
 def analyze_stream(
     items: Iterator[float | _Doubles], asked: _Asked, stops_unasked: bool, plot: bool
 ) -> dict[str, Any]: ...
+def analyze_runs(systems: Sequence[_System], asked: _Asked, listener: _Listener) -> _Driven: ...
+def compare_runs(systems: Sequence[_System], asked: _Asked, listener: _Listener) -> _Driven: ...
 def check(
     spec: Spec, baseline: _Path, tolerances: _Fields, options: _Fields, listener: _Listener
 ) -> tuple[bool, str, list[dict[str, Any]], Results]: ...

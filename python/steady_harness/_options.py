@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
@@ -56,6 +58,17 @@ class Options(RequestOptions, total=False):
     delimiter: str | None
     encoding: str | None
     skip_lines: int
+    executor: Executor | None
+    sweep: Mapping[str, Iterable[object]] | None
+    progress: bool | None
+    streams: int | None
+    jobs: int | None
+    seed: int | None
+    measure: Literal["output", "time"]
+    save: checked.FilePath | None
+    max_time: float | str | None
+    max_runs: int | None
+    timeout: float | str | None
 
 
 class CompareOptions(Options, total=False):
@@ -74,6 +87,10 @@ def _limit(option: str, given: object) -> str:
 
 
 def _name(option: str, given: object) -> str:
+    if option in ("max_time", "timeout"):
+        return _limit(option, given)
+    if isinstance(given, os.PathLike):
+        return str(os.fspath(given))
     if not isinstance(given, str | int):
         raise checked.wrong_type(option, "a name, or a number from 1", given)
     return str(given)
@@ -117,9 +134,11 @@ def asked(options: Mapping[str, object]) -> Asked:
     """Each option once for each of its values."""
     pairs: Asked = []
     for option, given in options.items():
-        takes, repeats = DECLARED[option]
-        if given is None:
+        if given is None or option == "progress":
             continue
+        if option not in DECLARED:
+            raise TypeError(f"`{option}` is for a function of a seed, and these are data")
+        takes, repeats = DECLARED[option]
         for value in each(given) if repeats and takes != "settings" else [given]:
             if takes != "condition":
                 pairs.append((option, _CHECKS[takes](option, value)))

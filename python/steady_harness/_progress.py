@@ -1,4 +1,4 @@
-"""A study's progress and notices, for a terminal or a notebook."""
+"""The progress and notices of long work, for a terminal or a notebook."""
 
 from __future__ import annotations
 
@@ -27,6 +27,8 @@ class Progress:
     def notice(self, level: str, text: str) -> None:
         if level == "warning":
             warnings.warn(text, stacklevel=3)
+        elif level == "interim":
+            self._draw(text, is_last=False)
         # The caller needs no notice that its own functions will run.
         elif self._is_shown if level == "status" else SCRIPTS_VARIABLE not in text:
             self._end_line()
@@ -34,15 +36,19 @@ class Progress:
             self._started = time.monotonic()
 
     def progress(self, done: int, total: int) -> None:
-        now = time.monotonic()
-        is_early = done < total and now - self._drawn < _SECONDS_BETWEEN_DRAWINGS
-        if not self._is_shown or not total or is_early:
+        if not total:
             return
-        elapsed = now - self._started
+        elapsed = time.monotonic() - self._started
         bar = ("#" * (_BAR_WIDTH * done // total)).ljust(_BAR_WIDTH, "-")
         line = f"[{bar}] {done:,} of {total:,} paths in {elapsed:.0f} s"
         if 0 < done < total:
             line += f", about {elapsed * (total - done) / done:.0f} s left"
+        self._draw(line, is_last=done >= total)
+
+    def _draw(self, line: str, is_last: bool) -> None:
+        now = time.monotonic()
+        if not self._is_shown or not is_last and now - self._drawn < _SECONDS_BETWEEN_DRAWINGS:
+            return
         print("\r" + line.ljust(len(self._line)), end="", file=self._stream, flush=True)
         self._line, self._drawn = line, now
 

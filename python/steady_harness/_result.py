@@ -79,6 +79,7 @@ class Result:
     unit: str | None
     verdict: Verdict | None
     data_to_decide: float | None
+    unfinished: Literal["interrupted", "max_time", "max_runs", "max_samples"] | None = None
 
     def __init__(self, answer: dict[str, Any], text: str, plotter: Plotter) -> None:
         self._answer, self._text, self._plotter = answer, text, plotter

@@ -23,7 +23,8 @@ def figures(answers):
 
 def test_python_has_each_option_of_the_library():
     targets = {"mean", "quantiles", "exceeds", "density", "tail_mean", "all_columns"}
-    assert sh._options.CompareOptions.__optional_keys__ | targets == set(sh._options.DECLARED)
+    declared = {*sh._options.DECLARED, *sh._models.OWN_OPTIONS}
+    assert sh._options.CompareOptions.__optional_keys__ | targets == declared
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -4,6 +4,7 @@ use super::diagnose::Diagnosis;
 use super::estimate::Outcome;
 use super::finding::{Finding, Severity, Step};
 use super::requirement::{Requirement, Verdict};
+use super::running::Unfinished;
 use crate::base::{Goal, Interval, Spelling, Stop, Warning};
 use crate::dataset::{GroupLabel, Sample};
 use crate::procedure::block_score::Rule;
@@ -101,6 +102,9 @@ pub struct Answer {
     pub verdict: Option<Verdict>,
     /// About how many times as much data would decide an undecided verdict.
     pub data_to_decide: Option<f64>,
+    /// Why the data stopped coming before the question was answered, if they did.
+    #[cfg_attr(feature = "study", serde(skip_serializing_if = "Option::is_none"))]
+    pub unfinished: Option<Unfinished>,
     /// The reason, the warnings and the notes as values.
     #[cfg_attr(feature = "study", serde(skip))]
     pub findings: Vec<Finding>,
@@ -176,6 +180,7 @@ impl Answer {
             unit: None,
             verdict: None,
             data_to_decide: None,
+            unfinished: None,
             degrees: f64::INFINITY,
             measure: None,
             findings: context.remarks.to_vec(),
@@ -282,6 +287,20 @@ impl Answer {
         let (verdict, growth) =
             requirement.judge(|_| self.interval.clone(), self.degrees, self.goal.confidence);
         (self.verdict, self.data_to_decide) = (Some(verdict), growth);
+    }
+
+    pub(super) fn leave_unfinished(&mut self, cause: Unfinished) {
+        self.unfinished = Some(cause);
+        self.findings.push(Finding::Unfinished(cause));
+    }
+
+    /// A verdict that is in needs no precision.
+    pub(super) fn waive_precision(&mut self) {
+        let count = self.findings.len();
+        self.findings.retain(|finding| !matches!(finding, Finding::Imprecise { .. }));
+        if self.findings.len() < count {
+            (self.status, self.needed, self.replications_needed) = (Status::Ok, None, None);
+        }
     }
 
     /// Writes the sentences from the findings. The first warnings are those of `warning_codes`.

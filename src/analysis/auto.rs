@@ -27,7 +27,10 @@ const KIND: ProcedureKind = ProcedureKind::new(
 impl Registry {
     /// The kinds that come with the crate.
     pub fn builtin() -> Self {
-        Self::without_auto().with_procedure(KIND).with_procedure(super::compare::KIND)
+        Self::without_auto()
+            .with_procedure(KIND)
+            .with_procedure(super::compare::KIND)
+            .with_procedure(super::drive::KIND)
     }
 }
 

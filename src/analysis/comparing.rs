@@ -19,4 +19,6 @@ pub struct Comparing {
     pub best: Option<Better>,
     /// The gap to the best that does not matter.
     pub margin: Option<Limit>,
+    /// Whether runs that cannot be aligned are compared as independent ones, and not refused.
+    pub(super) may_stay_unpaired: bool,
 }

@@ -95,6 +95,10 @@ pub enum Finding {
     EpisodesCut { most: usize },
     /// A stream was still going after `values`.
     StreamCapped { values: usize },
+    /// The data stopped coming before the question was answered.
+    Unfinished(super::Unfinished),
+    /// The data were looked at again and again, and the interval allows for that.
+    RepeatedLooks,
     /// What a reader assumed or passed over.
     Reading { message: Message, is_warning: bool },
 
@@ -134,6 +138,7 @@ impl Finding {
             | TailIndex { .. }
             | Replications { .. }
             | OneProcess
+            | RepeatedLooks
             | SeemPaired
             | MayBeTerminating => Severity::Note,
             Caution(_)
@@ -143,6 +148,7 @@ impl Finding {
             | Skipped { .. }
             | Cut { .. }
             | Unmatched(_)
+            | Unfinished(_)
             | EpisodesCut { .. }
             | StreamCapped { .. }
             | Reading { .. } => Severity::Warning,

@@ -24,6 +24,7 @@ mod auto;
 mod compare;
 mod comparing;
 mod diagnose;
+mod drive;
 mod estimate;
 mod finding;
 mod input;
@@ -32,9 +33,11 @@ mod plan;
 mod registered;
 mod request;
 mod requirement;
+mod running;
 mod shorthand;
 mod stages;
 mod stream;
+mod watch;
 mod wording;
 
 pub use crate::base::Better;
@@ -47,11 +50,14 @@ pub use answer::{Answer, Status};
 pub use compare::System;
 pub use compare::{Compared, Comparison, Direction, compare};
 pub use comparing::Comparing;
+#[cfg(feature = "study")]
+pub use drive::{Model, Printer, Sweep, analyze_runs, compare_runs};
 pub use finding::{Finding, Severity, Step};
 pub use input::Input;
-pub use options::{COMPARE_OPTIONS, Declaration, OPTIONS, Options, Setter};
+pub use options::{COMPARE_OPTIONS, Declaration, OPTIONS, Options, RUN_OPTIONS, Setter};
 pub use request::Request;
 pub use requirement::{Limit, Requirement, Verdict};
+pub use running::{Running, Unfinished};
 #[cfg(feature = "input")]
 pub use shorthand::{Columns, run_columns};
 pub use shorthand::{analyze, analyze_stream};

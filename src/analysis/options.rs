@@ -3,6 +3,7 @@
 use super::plan::Conflict;
 use super::request::Request;
 use super::requirement::Limit;
+use super::running::read_duration;
 use crate::base::failure::{Failure, Result};
 use crate::base::{Better, DensityEstimator, Keyword, Point, Precision, Probability};
 use crate::base::{Target, Value, message};
@@ -158,6 +159,23 @@ pub const COMPARE_OPTIONS: &[Declaration] = {
     ]
 };
 
+/// The options for running a simulator. Each front end has its own way to name the simulator itself.
+#[rustfmt::skip]
+pub const RUN_OPTIONS: &[Declaration] = {
+    use Keyword as K;
+    use Setter::*;
+    &[
+        once(K::Streams, "K", Count(1, |o, count| o.request.running.streams = Some(count)), "The copies of a program that runs until it is stopped [default: 8]"),
+        once(K::Jobs, "N", Count(1, |o, count| o.request.running.jobs = Some(count)), "How many runs go on at once; the answer does not depend on it [default: all cores]"),
+        once(K::Seed, "S", Count(0, |o, seed| o.request.running.seed = Some(seed as u64)), "The seed from which each run's own is derived [default: 1]"),
+        once(K::Measure, "WHAT", Either(["output", "time"], |o, is_time| o.request.running.measures_time = is_time), "Analyse what each run prints, or how long it takes [default: output]"),
+        once(K::Save, "DIR", Name(|o, path| o.request.running.save = Some(path.into())), "Keep all output in this folder; the same command then goes on from it"),
+        once(K::MaxTime, "TIME", Name(|o, text| o.max_time = Some(text)), "Stop after this long, such as 30s or 2h, and report what is known; also for a pipe"),
+        once(K::MaxRuns, "N", Count(1, |o, count| o.request.running.max_runs = Some(count)), "Stop after this many runs of each system, and report what is known [default: 1,000]"),
+        once(K::Timeout, "TIME", Name(|o, text| o.timeout = Some(text)), "Call a run hung if it prints nothing for this long [default: 1h at first, then 20 times the longest wait so far, and at least 5m]"),
+    ]
+};
+
 /// The options that a front end has gathered so far, through the [`Setter`] of each.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -174,6 +192,8 @@ pub struct Options {
     relative: Option<f64>,
     absolute: Option<f64>,
     confidence: Option<f64>,
+    max_time: Option<String>,
+    timeout: Option<String>,
 }
 
 impl Options {
@@ -240,6 +260,10 @@ impl Options {
         request.precision = precision.transpose()?.unwrap_or_default();
         request.confidence =
             self.confidence.map(crate::base::Confidence::new).transpose()?.unwrap_or_default();
+        request.running.max_time =
+            self.max_time.map(|text| read_duration(MaxTime, &text)).transpose()?;
+        request.running.timeout =
+            self.timeout.map(|text| read_duration(Timeout, &text)).transpose()?;
         Ok((request, reading))
     }
 

@@ -209,6 +209,12 @@ pub(super) fn check_requirement(request: &Request) -> Result<(), Conflict> {
     check_limits(request, false)
 }
 
+/// The options of a simulator mean nothing for data that are given.
+pub(super) fn check_not_running(request: &Request) -> Result<(), Conflict> {
+    let misplaced = request.running.only_for_simulators();
+    misplaced.map_or(Ok(()), |option| Err(Conflict::Needs(option, Keyword::Run)))
+}
+
 /// The conflicts among the options of a comparison.
 pub(super) fn check_comparing(request: &Request) -> Result<(), Conflict> {
     let Comparing { no_worse_than, best, margin, .. } = request.comparing;

@@ -2,6 +2,7 @@
 
 use super::comparing::Comparing;
 use super::requirement::Requirement;
+use super::running::Running;
 use crate::base::text::distinct;
 use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};
 use crate::dataset::Selection;
@@ -43,6 +44,8 @@ pub struct Request {
     pub requirement: Requirement,
     /// What only [`compare`](super::compare()) reads.
     pub comparing: Comparing,
+    /// How to run a simulator, and for how long.
+    pub running: Running,
 }
 
 impl Request {
@@ -54,8 +57,12 @@ impl Request {
     /// The level at which the intervals of so many `rows` hold at once, if they must. They must for
     /// verdicts, or some of many rows would miss their limit by chance.
     pub(super) fn holds_together(&self, rows: usize) -> Option<f64> {
-        let is_judged = self.requirement.is_given() || self.comparing.no_worse_than.is_some();
-        ((self.simultaneous || is_judged) && rows > 1).then_some(self.confidence.level())
+        ((self.simultaneous || self.is_judged()) && rows > 1).then_some(self.confidence.level())
+    }
+
+    /// Whether it has a limit, and so gives verdicts.
+    pub(super) fn is_judged(&self) -> bool {
+        self.requirement.is_given() || self.comparing.no_worse_than.is_some()
     }
 
     /// The level of each of `rows`, by Bonferroni's bound.

@@ -4,12 +4,13 @@ use super::answer::{Answer, Context};
 use super::diagnose::Diagnosis;
 use super::estimate::{Outcome, Stage};
 use super::finding::Finding;
-use super::input::{Dataset, Input};
+use super::input::{Dataset, Feed, Input, Watched};
 use super::plan::{self, Method, Shape};
 use super::registered::Stopped;
 use super::request::Request;
 use super::requirement::{Requirement, Verdict};
 use super::stream;
+use super::watch::Watch;
 use crate::base::failure::{Cause, Failure, Result};
 use crate::base::message::as_field;
 use crate::base::{Goal, Interval, Spelling};
@@ -43,6 +44,15 @@ impl Analysis<'_> {
         self.answers.iter().filter_map(|answer| answer.verdict).max()
     }
 
+    /// These answers, and then those for another scenario.
+    pub(super) fn followed_by(mut self, other: Self) -> Self {
+        self.answers.extend(other.answers);
+        self.examined.extend(other.examined);
+        let is_warning = |remark: &Finding| remark.severity() != super::Severity::Note;
+        self.remarks.extend(other.remarks.into_iter().filter(is_warning));
+        self
+    }
+
     /// The same, with every option in its sentences written by `spelling`.
     #[must_use]
     pub fn spelled(mut self, spelling: Spelling) -> Self {
@@ -59,14 +69,35 @@ pub fn run<'a>(input: Input<'a>, request: &Request, registry: &Registry) -> Resu
     // A wrong request is refused before any data are read.
     plan::check(request, registry)?;
     plan::check_requirement(request)?;
-    let mut feed = input.open(request)?;
-    let mut stopped = stream::read_first(&mut *feed, request, registry)?;
+    plan::check_not_running(request)?;
+    if input.control.is_none() && request.running.max_time.is_none() {
+        return answer_all(&mut *input.open(request, None)?, request, registry);
+    }
+    let mut watch = Watch::new(&input.control.clone().unwrap_or_default(), request);
+    let mut feed = input.open(request, Some(watch.cancel.clone()))?;
+    let preview = |dataset| {
+        Some(answer_each(dataset, &mut Vec::new(), None, request, registry).ok()?.0.answers)
+    };
+    let mut watched = Watched::new(&mut *feed, &mut watch, &preview, stream::limit(request));
+    let mut analysis = answer_all(&mut watched, request, registry)?;
+    if let Some(cause) = watched.is_cut.then(|| watch.ending()).flatten() {
+        analysis.answers.iter_mut().for_each(|answer| answer.leave_unfinished(cause));
+    }
+    Ok(analysis.spelled(as_field))
+}
+
+fn answer_all<'a>(
+    feed: &mut dyn Feed,
+    request: &Request,
+    registry: &Registry,
+) -> Result<Analysis<'a>> {
+    let mut stopped = stream::read_first(feed, request, registry)?;
     loop {
         let limit = feed.is_live().then(|| stream::limit(request) * feed.streams());
         let (analysis, failure) =
             answer_each(feed.dataset()?, &mut stopped, limit, request, registry)?;
         failure.map_or(Ok(()), Err)?;
-        match stream::rows_wanted(&*feed, &analysis.answers, request, registry) {
+        match stream::rows_wanted(feed, &analysis.answers, request, registry) {
             Some(rows) => feed.read_to(rows)?,
             None => return Ok(analysis),
         }
@@ -206,7 +237,7 @@ impl Examined {
 /// The plain series of the one output of `input`, cut to one length, and the remarks on them.
 #[cfg(feature = "input")]
 pub(crate) fn only_sample(input: Input, request: &Request) -> Result<(Sample, Vec<Finding>)> {
-    let mut feed = input.open(request)?;
+    let mut feed = input.open(request, None)?;
     feed.read_all()?;
     let Dataset { mut outputs, mut remarks, skips_invalid, .. } = feed.dataset()?;
     let how = plan::preparation(request, &Method::Registered, skips_invalid);

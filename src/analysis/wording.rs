@@ -1,6 +1,7 @@
 //! The sentence for each finding. A front end supplies the spelling of the options in it.
 
 use super::finding::{Finding, Step};
+use super::running::Unfinished;
 use crate::base::Keyword::*;
 use crate::base::text::{counted, grouped, listed, magnitude, shortest, significant};
 use crate::base::{Message, Target, message};
@@ -239,6 +240,21 @@ impl Finding {
                     .replace(char::is_control, " ")
                     .into()
             }
+            Self::Unfinished(cause) => {
+                let opening = "this result is unfinished, since ";
+                let option = match cause {
+                    Unfinished::Interrupted => {
+                        return message!(opening, "the work was interrupted");
+                    }
+                    Unfinished::MaxTime => MaxTime,
+                    Unfinished::MaxRuns => MaxRuns,
+                    Unfinished::MaxSamples => MaxSamples,
+                };
+                message!(opening, "the work reached the cap of ", option, "; raise it to go on")
+            }
+            Self::RepeatedLooks => message!(
+                "the intervals are wider than usual, so that they hold although the data were checked again and again"
+            ),
             Self::NoDenominator => message!(
                 "the sum of the column of ",
                 Per,

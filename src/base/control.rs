@@ -3,12 +3,14 @@
 use super::failure::{Failure, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
 
 /// A request to stop, which any thread can make. Clones share it.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel {
     pub(crate) flag: Arc<AtomicBool>,
     parent: Option<Arc<Cancel>>,
+    deadline: Option<Instant>,
 }
 
 impl Cancel {
@@ -19,12 +21,19 @@ impl Cancel {
 
     /// Whether the work should stop.
     pub fn is_requested(&self) -> bool {
-        self.flag.load(Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_requested())
+        self.flag.load(Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.parent.as_ref().is_some_and(|parent| parent.is_requested())
     }
 
     /// For a part of the work, which stops with the whole but can also be stopped alone.
     pub(crate) fn child(&self) -> Self {
-        Self { flag: Arc::default(), parent: Some(Arc::new(self.clone())) }
+        Self { flag: Arc::default(), parent: Some(Arc::new(self.clone())), deadline: None }
+    }
+
+    /// The same, but it also counts as requested from `deadline` on.
+    pub(crate) fn until(self, deadline: Option<Instant>) -> Self {
+        Self { deadline, ..self }
     }
 }
 
@@ -48,6 +57,8 @@ pub enum Notice {
     Note(String),
     /// Something is amiss, but the work goes on.
     Warning(String),
+    /// What the data so far give. Each replaces the one before.
+    Interim(String),
 }
 
 type Listener<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
@@ -88,6 +99,10 @@ impl Control {
         if let Some(listener) = &self.progress {
             listener(Progress { done, total });
         }
+    }
+
+    pub(crate) fn is_heard(&self) -> bool {
+        self.notices.is_some()
     }
 
     pub(crate) fn tell(&self, notice: Notice) {

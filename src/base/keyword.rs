@@ -36,6 +36,9 @@ keywords! {
     // Options of a comparison, which `analysis::COMPARE_OPTIONS` declares.
     Baseline "baseline", Paired "paired", NoWorseThan "no_worse_than", Better "better",
     Best "best", Margin "margin",
+    // Options for running a simulator, most of which `analysis::RUN_OPTIONS` declares.
+    Run "run", Sweep "sweep", Streams "streams", Jobs "jobs", Seed "seed", Measure "measure",
+    Save "save", MaxTime "max_time", MaxRuns "max_runs", Timeout "timeout",
     // Options of a study.
     Out "out", Only "only", Fresh "fresh", Partial "partial", Memory "memory", Threads "threads",
 }

@@ -1,7 +1,8 @@
 //! The options of an analysis as flags, from the library's one list of them.
 
 use super::options::{count_from, fraction, setting};
-use crate::analysis::{COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, Setter};
+use super::simulators::RUNNING;
+use crate::analysis::{COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, RUN_OPTIONS, Setter};
 use crate::base::failure::Result;
 use crate::base::{Keyword, Mention, Value};
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -116,7 +117,10 @@ impl<const TASK: u8> AnalysisOptions<TASK> {
             COMPARE_OPTIONS.iter().filter(|_| TASK == COMPARING).map(|one| ("The comparison", one));
         let all =
             OPTIONS.iter().flat_map(|(heading, all)| all.iter().map(move |one| (*heading, one)));
-        own.chain(all).filter(move |(_, one)| TASK != READING || reading.contains(&one.keyword))
+        let running = RUN_OPTIONS.iter().map(|one| (RUNNING, one));
+        own.chain(all)
+            .chain(running)
+            .filter(move |(_, one)| TASK != READING || reading.contains(&one.keyword))
     }
 }
 

@@ -4,6 +4,7 @@ use super::analysis_options::{AnalysisOptions, COMPARING, as_flag};
 use super::console;
 use super::exit::Exit;
 use super::results::{self, Form, Forms};
+use super::simulators::Simulators;
 use crate::analysis::{self, Input, System};
 use crate::base::failure::Result;
 use crate::registry::Registry;
@@ -13,10 +14,12 @@ use std::path::PathBuf;
 pub(super) struct Arguments {
     /// A file for each system, or a folder of its replications; the first is the baseline. Or one
     /// table, in which --group names the systems
-    #[arg(value_name = "SYSTEM", required = true)]
+    #[arg(id = "data", value_name = "SYSTEM", required_unless_present = "run")]
     systems: Vec<PathBuf>,
     #[command(flatten)]
     options: AnalysisOptions<COMPARING>,
+    #[command(flatten)]
+    simulators: Simulators,
     #[command(flatten)]
     forms: Forms,
 }
@@ -28,7 +31,17 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
     arguments.forms.refuse_overwriting(&files)?;
     let input = |System { name, files }| (name, Input::files(files, reading.clone()));
     let systems = systems.into_iter().map(input).collect();
-    let comparison = analysis::compare(systems, &request, registry)?.spelled(as_flag);
+    let comparison = match arguments.simulators.models()? {
+        Some(models) => analysis::compare_runs(
+            models,
+            reading,
+            &request,
+            registry,
+            &arguments.simulators.control(),
+        ),
+        None => analysis::compare(systems, &request, registry),
+    };
+    let comparison = comparison?.spelled(as_flag);
     console::remark_on(comparison.remarks());
     arguments.forms.give(|form| {
         Ok(match form {

@@ -26,6 +26,7 @@ mod run;
 mod sbatch;
 mod signals;
 mod simulate;
+mod simulators;
 mod submit;
 mod warmup;
 

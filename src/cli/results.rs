@@ -3,7 +3,7 @@
 use super::console;
 use super::exit::Exit;
 use super::options::{plot_path, refuse_overwriting};
-use crate::analysis::{Answer, Requirement, Status, Verdict};
+use crate::analysis::{Answer, Requirement, Status, Unfinished, Verdict};
 use crate::base::failure::Result;
 use crate::report::plot;
 use crate::system::files;
@@ -64,10 +64,13 @@ pub(super) fn exit<'a>(
     mut answers: impl Iterator<Item = &'a Answer> + Clone,
     requirement: &Requirement,
 ) -> Exit {
+    let unfinished = answers.clone().filter_map(|answer| answer.unfinished);
     match answers.clone().filter_map(|answer| answer.verdict).max() {
+        _ if unfinished.clone().any(|cause| cause == Unfinished::Interrupted) => Exit::Interrupted,
         Some(Verdict::Missed) => Exit::Regression,
         Some(_) if requirement.passes_undecided => Exit::Done,
         Some(Verdict::Undecided) => Exit::NoInterval,
+        None if unfinished.count() > 0 => Exit::NoInterval,
         _ if answers.all(|answer| answer.status == Status::Ok) => Exit::Done,
         _ => Exit::NoInterval,
     }

@@ -4,9 +4,12 @@ mod procedure;
 mod program;
 mod request;
 mod simulator;
+mod template;
 
 pub(crate) use procedure::KIND as PROCEDURE;
+pub(crate) use program::{Invocation, Program, lock};
 pub(crate) use simulator::KIND as PROCESS;
+pub(crate) use template::filled_in;
 
 /// The name of both kinds.
 pub(crate) const NAME: &str = "command";

@@ -2,7 +2,7 @@
 
 use crate::base::{Cancel, Parameters, Stop};
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -17,13 +17,18 @@ const GRACE: Duration = Duration::from_secs(2);
 
 /// What the spec says about a program.
 #[derive(Clone)]
-pub(super) struct Invocation {
+pub(crate) struct Invocation {
     pub run: String,
     folder: PathBuf,
     timeout: Duration,
 }
 
 impl Invocation {
+    /// The shell command `run`, in the current folder.
+    pub fn new(run: String) -> Self {
+        Self { run, folder: ".".into(), timeout: Duration::from_secs(300) }
+    }
+
     pub fn read(
         parameters: &mut Parameters,
         run_help: &'static str,
@@ -53,7 +58,8 @@ impl Invocation {
         command.current_dir(&self.folder).envs(variables.iter().cloned());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut family = Family::spawn(command)?;
-        let child = &mut family.child;
+        let started = Instant::now();
+        let child = family.child.as_mut().ok_or(io::ErrorKind::BrokenPipe)?;
         let (input, Some(output), Some(mut errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())
         else {
@@ -86,6 +92,7 @@ impl Invocation {
         })?;
         let output = BufReader::with_capacity(1 << 16, output);
         Ok(Program {
+            started,
             input,
             output,
             has_printed: false,
@@ -97,7 +104,7 @@ impl Invocation {
     }
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -119,9 +126,11 @@ fn shell(line: &str) -> Command {
 
 /// A child and all that it starts.
 struct Family {
-    child: Child,
-    /// On Unix, the leader of the child's process group. It kills the group when its input
-    /// closes, which also happens if this program is killed outright.
+    /// `None` while another thread waits for it to end.
+    child: Option<Child>,
+    id: u32,
+    /// On Unix, the leader of the child's process group. It sends the group each signal that it reads.
+    /// It kills the group when its input closes, which also happens if this program is killed outright.
     warden: Option<Child>,
 }
 
@@ -129,7 +138,9 @@ impl Family {
     #[cfg(unix)]
     fn spawn(mut command: Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
-        let mut warden = shell("trap '' HUP INT TERM; read line; kill -s KILL 0");
+        let mut warden = shell(
+            "trap '' HUP INT TERM TSTP; while read name; do kill -s $name 0; done; kill -s KILL 0",
+        );
         let mut warden = warden
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
@@ -137,27 +148,35 @@ impl Family {
             .process_group(0)
             .spawn()?;
         match command.process_group(warden.id() as i32).spawn() {
-            Ok(child) => Ok(Self { child, warden: Some(warden) }),
+            Ok(child) => Ok(Self { id: child.id(), child: Some(child), warden: Some(warden) }),
             Err(error) => warden.wait().and(Err(error)),
         }
     }
 
     #[cfg(not(unix))]
     fn spawn(mut command: Command) -> io::Result<Self> {
-        Ok(Self { child: command.spawn()?, warden: None })
+        let child = command.spawn()?;
+        Ok(Self { id: child.id(), child: Some(child), warden: None })
     }
 
     fn kill(&mut self) {
         if let Some(warden) = &mut self.warden {
             // `wait` first closes the warden's input.
             let _ = warden.wait();
-        } else if matches!(self.child.try_wait(), Ok(None)) {
-            let _ = Command::new("taskkill")
-                .args(["/T", "/F", "/PID", &self.child.id().to_string()])
-                .output();
+        } else if self.child.as_mut().is_none_or(|child| matches!(child.try_wait(), Ok(None))) {
+            let _ =
+                Command::new("taskkill").args(["/T", "/F", "/PID", &self.id.to_string()]).output();
         }
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        if let Some(child) = &mut self.child {
+            let _ = child.kill();
+            let _ = child.wait();
+        }
+    }
+
+    fn signal(&mut self, name: &str) {
+        if let Some(input) = self.warden.as_mut().and_then(|warden| warden.stdin.as_mut()) {
+            let _ = input.write_all(format!("{name}\n").as_bytes());
+        }
     }
 }
 
@@ -184,7 +203,7 @@ impl State {
     }
 }
 
-pub(super) struct Program {
+pub(crate) struct Program {
     pub input: Option<ChildStdin>,
     pub output: BufReader<ChildStdout>,
     /// Whether anything has come from it.
@@ -193,6 +212,7 @@ pub(super) struct Program {
     stderr: Arc<Mutex<VecDeque<u8>>>,
     listener: thread::JoinHandle<()>,
     invocation: Invocation,
+    started: Instant,
 }
 
 fn wait_until(patience: Duration, mut done: impl FnMut() -> bool) {
@@ -234,10 +254,43 @@ impl Program {
         let mut status = None;
         self.input = None;
         wait_until(GRACE, || {
-            status = lock(&self.state).family.child.try_wait().ok().flatten();
+            let family = &mut lock(&self.state).family;
+            status = family.child.as_mut().and_then(|child| child.try_wait().ok()?);
             status.is_some()
         });
         status
+    }
+
+    pub fn set_timeout(&mut self, timeout: Duration) {
+        self.invocation.timeout = timeout;
+    }
+
+    /// Stops the program and all that it started, as Ctrl-Z would, or lets them go on.
+    pub fn pause(&mut self, is_paused: bool) {
+        lock(&self.state).family.signal(if is_paused { "TSTP" } else { "CONT" });
+    }
+
+    /// Waits for the program to end well, and gives the time that it ran. Call it within `timed`.
+    pub fn run_to_end(&mut self) -> Result<Duration, Stop> {
+        let mut child = lock(&self.state).family.child.take();
+        let status = child.as_mut().and_then(|child| child.wait().ok());
+        let duration = self.started.elapsed();
+        lock(&self.state).family.child = child;
+        if !status.is_some_and(|status| status.success()) {
+            return Err(self.ended("in failure"));
+        }
+        lock(&self.state).family.kill();
+        Ok(duration)
+    }
+
+    /// Kills the program. It gives the end of its standard error, as lines to add to a message.
+    pub fn complaints(&mut self) -> String {
+        lock(&self.state).family.kill();
+        wait_until(GRACE, || self.listener.is_finished());
+        match String::from_utf8_lossy(lock(&self.stderr).make_contiguous()).trim() {
+            "" => String::new(),
+            end => format!("\nIts standard error ends:\n{end}"),
+        }
     }
 
     /// The failure of a program whose output ended, `when` it should not have.
@@ -270,9 +323,9 @@ impl Program {
         if self.is_cancelled() {
             return Stop::Interrupted;
         }
-        wait_until(GRACE, || self.listener.is_finished());
+        let complaints = self.complaints();
         let Invocation { run, timeout, .. } = &self.invocation;
-        let mut reason = if lock(&self.state).timed_out {
+        let reason = if lock(&self.state).timed_out {
             let advice = match self.has_printed {
                 true => "raise `timeout` if it needs longer",
                 false => {
@@ -283,12 +336,7 @@ impl Program {
         } else {
             format!("`{run}` {what}")
         };
-        let stderr =
-            String::from_utf8_lossy(lock(&self.stderr).make_contiguous()).trim().to_owned();
-        if !stderr.is_empty() {
-            reason = format!("{reason}\nIts standard error ends:\n{stderr}");
-        }
-        Stop::Command(reason)
+        Stop::Command(reason + &complaints)
     }
 }
 

@@ -10,6 +10,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
+use crate::process::contest;
 pub use summary::Measured;
 pub(crate) use summary::{Measure, Summary};
 
@@ -83,6 +84,31 @@ impl Evaluation {
         } else {
             Detections { false_alarms: None, power: Some(share) }
         })
+    }
+
+    /// For a cell that chooses among systems: the share of its runs that chose the best, and the share
+    /// that chose one within its `margin` of the best. A run that chose none counts against both.
+    pub fn selections(&self, cell: &Cell) -> Option<[f64; 2]> {
+        let part = &self.design().processes[cell.process];
+        let number = |name| part.setting(name).filter(|_| part.kind == contest::NAME)?.as_number();
+        let levels = contest::Levels {
+            systems: number("systems")? as usize,
+            gap: number("gap")?,
+            step: number("step")?,
+        };
+        let margin = self
+            .design()
+            .procedure_of(cell)
+            .setting("margin")
+            .and_then(|margin| margin.as_number());
+        let records = self.run.results.of(cell.key);
+        let chosen =
+            || records.values().filter_map(|record| Some(record.interval()?.estimate.round()));
+        let is_system = |number: &f64| (0.0..levels.systems as f64).contains(number);
+        Some([0.0, margin.unwrap_or(0.0)].map(|gap| {
+            let is_good = |system: &f64| levels.deficit(*system as usize) <= gap;
+            chosen().filter(is_system).filter(is_good).count() as f64 / records.len().max(1) as f64
+        }))
     }
 
     pub fn design(&self) -> &Design {

@@ -28,6 +28,7 @@ mod npy;
 mod number;
 mod options;
 mod picker;
+mod pipe;
 mod problem;
 mod reader;
 mod review;

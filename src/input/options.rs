@@ -12,6 +12,8 @@ pub(crate) struct Reading {
     pub selection: Selection,
     /// Whether a row that is left out must keep its place, as within a cycle of a given period.
     pub keeps_gaps: bool,
+    /// The request on which a pipe ends at once.
+    pub cancel: Option<crate::base::Cancel>,
 }
 
 impl Deref for Reading {

@@ -267,6 +267,23 @@ impl Problem {
         matches!(self, Self::AmbiguousComma(_) | Self::MixedMarks(_) | Self::NegativeWeight(_))
     }
 
+    /// Whether the data are sound, and an option is wrong or missing.
+    pub(crate) fn is_about_options(&self) -> bool {
+        use Problem::*;
+        matches!(
+            self,
+            BadOption { .. }
+                | WhichSheet(_)
+                | SeveralSeries(_)
+                | SecondVector(_)
+                | SeveralColumnsInArray(_)
+                | SeveralColumns(_)
+                | NoSuchColumn { .. }
+                | AmbiguousColumn { .. }
+                | SeveralVectors(_)
+        )
+    }
+
     pub(super) fn damaged(format: &'static str, cause: impl ToString) -> Self {
         let cause = cause.to_string();
         Problem::Damaged { format, cause }

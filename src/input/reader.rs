@@ -1,6 +1,7 @@
 //! A file or a stream, open for reading.
 
 use super::detect::detect;
+use super::pipe::Stoppable;
 use super::{Frame, Note, Opened, Part, Picker, Problem, ReadOptions, Reading, Result, RowReader};
 use super::{limits, review};
 use crate::dataset::Output;
@@ -26,18 +27,32 @@ impl Reader {
     }
 
     pub(crate) fn from_path(path: &Path, reading: &Reading) -> Result<Reader> {
-        if path == Path::new("-") {
-            return Self::new("standard input", detect(Box::new(io::stdin()), None, reading));
-        }
-        let opened = File::open(path)
-            .map_err(|error| Problem::Io(error).into())
-            .and_then(|file| detect(Box::new(file), path.is_file().then_some(path), reading));
-        Self::new(&path.display().to_string(), opened)
+        let is_input = path == Path::new("-");
+        let open = || -> io::Result<Box<dyn Read>> {
+            let bytes: Box<dyn Read + Send> =
+                if is_input { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+            match reading.cancel.as_ref().filter(|_| is_input || !path.is_file()) {
+                Some(cancel) => Ok(Box::new(Stoppable::new(bytes, cancel)?)),
+                None => Ok(bytes),
+            }
+        };
+        let file = Some(path).filter(|path| !is_input && path.is_file());
+        let bytes = open().map_err(|error| Problem::Io(error).into());
+        let name = if is_input { "standard input".into() } else { path.display().to_string() };
+        Self::new(&name, bytes.and_then(|bytes| detect(bytes, file, reading)))
     }
 
     /// Like [`Reader::open`] for any stream; `name` stands for it in errors.
     pub fn from_stream(name: &str, stream: Box<dyn Read>, options: &ReadOptions) -> Result<Reader> {
-        Self::new(name, detect(stream, None, &options.into()))
+        Self::from_source(name, stream, &options.into())
+    }
+
+    pub(crate) fn from_source(
+        name: &str,
+        stream: Box<dyn Read>,
+        reading: &Reading,
+    ) -> Result<Reader> {
+        Self::new(name, detect(stream, None, reading))
     }
 
     pub(crate) fn from_frame(name: &str, frame: Frame, reading: &Reading) -> Result<Reader> {

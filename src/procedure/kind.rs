@@ -68,6 +68,19 @@ pub(crate) enum Checks {
     All,
 }
 
+/// What a procedure reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// The series of one system, from a process or from the user's data.
+    Series,
+    /// The two systems of the process `pair`.
+    Pair,
+    /// The systems of the process `contest`.
+    Contest,
+    /// Paths that it starts itself, of any process.
+    AnyProcess,
+}
+
 /// A kind of procedure, as a spec names it.
 #[derive(Clone)]
 pub struct ProcedureKind {
@@ -81,8 +94,7 @@ pub struct ProcedureKind {
     /// The parameter that holds the number of independent series, if it uses several.
     pub(crate) series_parameter: Option<&'static str>,
     pub(crate) needs_regeneration: bool,
-    /// Whether it reads the two systems of a pair, and nothing else.
-    pub(crate) compares: bool,
+    pub(crate) subject: Subject,
     /// Whether it takes one series or several, and `samples` or none, as a user's program may.
     pub(crate) is_adaptable: bool,
     pub(crate) own_checks: Checks,
@@ -91,8 +103,8 @@ pub struct ProcedureKind {
 }
 
 impl ProcedureKind {
-    pub(crate) const fn comparing(mut self) -> Self {
-        self.compares = true;
+    pub(crate) const fn reading(mut self, subject: Subject) -> Self {
+        self.subject = subject;
         self
     }
 
@@ -140,7 +152,7 @@ impl ProcedureKind {
             ours: "",
             series_parameter: None,
             needs_regeneration: false,
-            compares: false,
+            subject: Subject::Series,
             is_adaptable: false,
             own_checks: Checks::None,
             has_tail_means: false,

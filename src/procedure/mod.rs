@@ -6,6 +6,7 @@ pub(crate) mod guard;
 mod kind;
 pub(crate) mod mean;
 pub(crate) mod quantile;
+pub(crate) mod selection;
 pub(crate) mod shared;
 pub(crate) mod stopping;
 #[cfg(test)]
@@ -13,7 +14,7 @@ mod tests;
 pub(crate) mod transform;
 
 pub use configured::ConfiguredProcedure;
-pub(crate) use kind::{Checks, Provenance};
+pub(crate) use kind::{Checks, Provenance, Subject};
 pub use kind::{ProcedureKind, Sampling, Targets};
 
 use crate::base::{Goal, Interval, Stop};

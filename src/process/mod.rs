@@ -3,6 +3,7 @@
 pub(crate) mod ar1;
 pub(crate) mod autoregression;
 pub(crate) mod central_server;
+pub(crate) mod contest;
 pub(crate) mod ear1;
 pub(crate) mod iid;
 mod integrals;
@@ -87,6 +88,11 @@ pub trait Process: Send + Sync {
 
     /// How it pairs two systems, if it does. Only `compare` can then read it.
     fn pairing(&self) -> Option<Pairing> {
+        None
+    }
+
+    /// The number of its systems, if a procedure must choose the best of them.
+    fn contestants(&self) -> Option<usize> {
         None
     }
 

@@ -6,7 +6,9 @@ pub use catalogue::{Kind, Role};
 
 use crate::base::text::{listed, suggestion};
 use crate::base::{Goal, Invalid, Parameters, Value};
-use crate::procedure::{ConfiguredProcedure, ProcedureKind, block_score, mean, quantile, stopping};
+use crate::procedure::{
+    ConfiguredProcedure, ProcedureKind, Subject, block_score, mean, quantile, selection, stopping,
+};
 use crate::process;
 use crate::process::{Process, ProcessKind};
 use std::path::Path;
@@ -38,6 +40,7 @@ const PROCEDURES: &[&[ProcedureKind]] = &[
     quantile::KINDS,
     mean::KINDS,
     stopping::KINDS,
+    selection::KINDS,
     #[cfg(feature = "study")]
     &[crate::command::PROCEDURE],
 ];
@@ -79,18 +82,20 @@ fn find<'k, K>(
 }
 
 impl Registry {
-    /// All kinds of [`Self::builtin`] but `auto` and `compare`, which are added in `analysis`.
+    /// All kinds of [`Self::builtin`] but `auto`, `compare` and `driver`, which are added in `analysis`.
     pub(crate) fn without_auto() -> Self {
         Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }.with_nesting()
     }
 
-    /// Lets `shaped` and `pair` hold every other kind. A user's command is left out, since a study
+    /// Lets `shaped`, `pair` and `contest` hold every other kind. A user's command is left out, since a study
     /// must be able to show each command that it will run.
     fn with_nesting(mut self) -> Self {
         self.processes.retain(|kind| !kind.nests);
         let inner: Vec<_> =
             self.processes.iter().filter(|kind| kind.name != "command").cloned().collect();
-        for kind in [process::shaped::kind(inner.clone()), process::pair::kind(inner)] {
+        for kind in [process::shaped::kind, process::pair::kind, process::contest::kind]
+            .map(|kind| kind(inner.clone()))
+        {
             if self.process_kind(kind.name).is_err() {
                 self.processes.push(ProcessKind { nests: true, ..kind });
             }
@@ -165,7 +170,7 @@ impl Registry {
         let names: Vec<_> = self
             .procedures
             .iter()
-            .filter(|kind| can(kind) && !kind.compares)
+            .filter(|kind| can(kind) && kind.subject == Subject::Series)
             .map(|kind| kind.name)
             .collect();
         format!("for this, use {}", listed(&names, "or"))

@@ -41,7 +41,11 @@ pub(super) fn columns(answers: &[Answer]) -> crate::table::Table {
     let groups = group_columns(answers).into_iter().map(|name| {
         (format!("group_{name}"), Values::text(answers, |answer| value_in(answer, name).to_owned()))
     });
-    columns.into_iter().map(|(name, values)| (name.into(), values)).chain(groups).collect()
+    let unfinished = answers.iter().any(|answer| answer.unfinished.is_some()).then(|| {
+        ("unfinished", text(|answer| answer.unfinished.map_or("", |cause| cause.name()).into()))
+    });
+    let columns = columns.into_iter().chain(unfinished);
+    columns.map(|(name, values)| (name.into(), values)).chain(groups).collect()
 }
 
 fn group_columns(answers: &[Answer]) -> Vec<&str> {

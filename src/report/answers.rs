@@ -40,7 +40,8 @@ fn interval_lines(interval: &Interval, answer: &Answer) -> [Line; 4] {
 
 /// Whether a finding is about the data, and so is the same for every target.
 fn is_remark(finding: &Finding) -> bool {
-    !finding.has_code() && finding.severity() != Severity::Problem
+    let is_own = finding.has_code() || matches!(finding, Finding::Unfinished(_));
+    !is_own && finding.severity() != Severity::Problem
 }
 
 fn label(finding: &Finding) -> &'static str {

@@ -6,7 +6,7 @@ use super::numbers::{level, to_within};
 use super::parts::{Part, requirement_words, with_unit};
 use super::plot::{self, outcome};
 use super::sheet::{Sheet, Style, Text};
-use crate::analysis::{Answer, Compared, Comparison, Direction, Verdict};
+use crate::analysis::{Answer, Compared, Comparison, Direction, Finding, Verdict};
 use crate::base::text::{counted, distinct, gathered, listed, shortened};
 use crate::base::{Better, Interval, Target};
 use crate::table::{Values, to_csv};
@@ -46,7 +46,9 @@ impl Compared {
     /// Its change in per cent, or else in the units of the values; times `sign`.
     fn change_figures(&self, sign: f64) -> Option<[String; 3]> {
         let change = self.change.as_ref()?;
-        Some(match &change.ratio {
+        // The direction is that of the difference, and figures that seem to deny it would puzzle.
+        let agrees = |ratio: &&Interval| ratio.covers(1.0) == change.difference.covers(0.0);
+        Some(match change.ratio.as_ref().filter(agrees) {
             Some(ratio) => figures(ratio, |x| sign * 100.0 * (x - 1.0)).map(|figure| figure + "%"),
             None => figures(&change.difference, |x| sign * x)
                 .map(|figure| with_unit(&figure, &self.answer)),
@@ -273,6 +275,10 @@ impl Comparison {
         let names_target = parts.len() > 1 || first.answer.goal.target != Target::Mean;
         let mut conclusion: Vec<String> =
             parts.iter().flat_map(|part| part.conclusion(names_target)).collect();
+        if let Some(cause) = self.unfinished {
+            let sentence = Finding::Unfinished(cause).message().spelled(self.spelling);
+            conclusion.insert(0, format!("T{}.", &sentence[1..]));
+        }
         let requirement = match self.request.comparing.no_worse_than {
             Some(limit) => format!("to be no more than {limit} worse"),
             None => format!("a change of {}", requirement_words(&first.requirement, &first.answer)),
@@ -288,7 +294,9 @@ impl Comparison {
             .iter()
             .flat_map(Part::named)
             .map(|(row, subject)| (row_name(row, subject), &row.answer));
-        let mut cautions = digest::cautions(rows, &self.remarks, self.spelling);
+        let said =
+            [&self.remarks[..], self.unfinished.map(Finding::Unfinished).as_slice()].concat();
+        let mut cautions = digest::cautions(rows, &said, self.spelling);
         cautions.extend(first.answer.simultaneous_confidence.map(|together| {
             format!(
                 "The intervals are widened so that all changes hold together at {} confidence.",

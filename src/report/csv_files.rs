@@ -81,6 +81,13 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         table.push(("false_alarms".into(), Values::numbers(&found, |&found| found?.false_alarms)));
         table.push(("power".into(), Values::numbers(&found, |&found| found?.power)));
     }
+    let chosen: Vec<_> =
+        evaluation.design().cells.iter().map(|cell| evaluation.selections(cell)).collect();
+    if chosen.iter().any(Option::is_some) {
+        for (at, name) in ["correct_selection", "good_selection"].into_iter().enumerate() {
+            table.push((name.into(), Values::numbers(&chosen, |&shares| Some(shares?[at]))));
+        }
+    }
     keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }
 

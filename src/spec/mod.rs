@@ -9,6 +9,7 @@ mod test_bed;
 #[cfg(test)]
 mod tests;
 
+use crate::procedure::Subject;
 pub(crate) use design::{Cell, Design, Part, Published, Study};
 pub(crate) use document::parse_value;
 
@@ -320,12 +321,27 @@ fn objection(
         };
         return Some(objection + hint);
     }
-    let has_unread_columns = process.has_columns() && procedure.name() != "auto";
+    let has_unread_columns =
+        process.has_columns() && !["auto", "driver"].contains(&procedure.name());
     let unread = || has_unread_columns.then(|| "it cannot read weights or times; use auto".into());
-    let unpaired = || match (process.pairing(), procedure.kind.compares) {
-        (Some(_), false) => Some("these are two systems; use compare".into()),
-        (None, true) => Some("it needs two systems; use the process `pair`".into()),
-        _ => None,
+    let unpaired = || {
+        let (is_pair, systems) = (process.pairing().is_some(), process.contestants());
+        Some(match procedure.kind.subject {
+            Subject::Pair if !is_pair => "it needs two systems; use the process `pair`".into(),
+            Subject::Contest if systems.is_none() => {
+                "it chooses among systems; use the process `contest`".into()
+            }
+            Subject::Series if is_pair => "these are two systems; use compare".into(),
+            Subject::Series
+                if let Some(count) =
+                    systems.filter(|count| procedure.series_count() % count != 0) =>
+            {
+                format!(
+                    "these are {count} systems; use driver or kn, or a procedure of your own with {count} series"
+                )
+            }
+            _ => return None,
+        })
     };
     let reason = facts.objection.clone().or_else(unpaired).or_else(unread).or_else(|| {
         (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {

@@ -94,11 +94,10 @@ fn every_procedure_works_on_files() {
         } else {
             ("--quantile 0.9", QUANTILE)
         };
-        for entry in section
-            .split("### `")
-            .skip(1)
-            .filter(|entry| !entry.starts_with("command`") && !entry.starts_with("compare`"))
-        {
+        for entry in section.split("### `").skip(1).filter(|entry| {
+            let for_studies = ["command`", "compare`", "driver`", "rinott`", "kn`", "kn_plus"];
+            !for_studies.iter().any(|name| entry.starts_with(name))
+        }) {
             let name = entry.split('`').next().unwrap();
             let input = if name == "quasi_independent" {
                 "long other".into()

@@ -13,6 +13,7 @@ mod formats;
 #[cfg(unix)]
 mod interruption;
 mod run;
+mod running;
 mod sandbox;
 mod shards;
 mod tools;

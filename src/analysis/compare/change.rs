@@ -26,6 +26,8 @@ pub(crate) struct Change {
     /// `None` unless both results are clearly positive.
     pub ratio: Option<Interval>,
     pub degrees: f64,
+    /// About how many standard errors make a half-length.
+    pub critical_value: f64,
 }
 
 impl Change {
@@ -52,6 +54,10 @@ pub(super) fn mapped(interval: &Interval, rising: impl Fn(f64) -> f64) -> Interv
 }
 
 impl Side {
+    fn critical_value(&self) -> f64 {
+        self.interval.half_length() / self.standard_error
+    }
+
     /// The interval's logarithm, if the result is clearly positive.
     pub fn logarithm(&self) -> Option<Interval> {
         let lower = Some(self.interval.lower).filter(|lower| *lower > 0.0).or(self.floor)?;
@@ -88,6 +94,7 @@ pub(super) fn from_arms(a: &Side, b: &Side, correlation: f64, degrees: f64) -> C
         difference: recovered(&a.interval, &b.interval, correlation),
         ratio: logarithms.map(|(a, b)| mapped(&recovered(&a, &b, correlation), libm::exp)),
         degrees,
+        critical_value: a.critical_value().min(b.critical_value()),
     }
 }
 
@@ -125,5 +132,6 @@ pub(super) fn of_independent(a: &Side, b: &Side, confidence: Confidence) -> Chan
         difference: Interval::symmetric(change.difference.estimate, reach),
         ratio: change.ratio.map(|from_arms| fieller(a, b, t).unwrap_or(from_arms)),
         degrees,
+        critical_value: t,
     }
 }

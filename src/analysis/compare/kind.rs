@@ -1,12 +1,13 @@
 //! The kind `compare`: a whole comparison as a procedure, so that a study can test it.
 
-use super::rows::compare;
+use super::rows::{Compared, compare};
 use crate::analysis::input::Input;
 use crate::analysis::request::Request;
 use crate::analysis::shorthand::{interval_of, stop_for};
 use crate::base::parameters::MAX_COUNT;
 use crate::base::{Goal, Interval, Invalid, Parameters, Stop};
-use crate::procedure::{Checks, Procedure, ProcedureKind, Sampling, Targets};
+use crate::procedure::{Checks, Procedure, ProcedureKind, Sampling, Subject, Targets};
+use crate::process::Pairing;
 use crate::registry::Registry;
 use crate::series::Data;
 
@@ -18,7 +19,7 @@ pub(in crate::analysis) const KIND: ProcedureKind = ProcedureKind::new(
     |parameters| Box::new(Compare::read(parameters)),
 )
 .checking(Checks::All)
-.comparing();
+.reading(Subject::Pair);
 
 struct Compare {
     samples: usize,
@@ -68,12 +69,18 @@ impl Procedure for Compare {
         let systems = names.into_iter().zip(runs.map(Input::replications)).collect();
         let rows = compare(systems, &request, &self.registry).map_err(stop_for)?.rows;
         let (baseline, system) = (interval_of(&rows[0].answer)?, interval_of(&rows[1].answer)?);
-        let change = rows[1].change.clone().ok_or_else(Stop::overflow)?;
-        let no_ratio =
-            || Stop::Degenerate("a system may be zero or negative, so there is no ratio".into());
-        let interval =
-            if pairing.is_ratio { change.ratio.ok_or_else(no_ratio)? } else { change.difference };
+        let interval = rows[1].change_of_kind(pairing)?;
         Ok(interval
             .on_sample(baseline.warmup + system.warmup, baseline.sample_size + system.sample_size))
+    }
+}
+
+impl Compared {
+    /// The difference or the ratio, whichever the exact values of a pair are about.
+    pub(in crate::analysis) fn change_of_kind(&self, pairing: Pairing) -> Result<Interval, Stop> {
+        let change = self.change.clone().ok_or_else(Stop::overflow)?;
+        let no_ratio =
+            || Stop::Degenerate("a system may be zero or negative, so there is no ratio".into());
+        if pairing.is_ratio { change.ratio.ok_or_else(no_ratio) } else { Ok(change.difference) }
     }
 }

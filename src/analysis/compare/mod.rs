@@ -13,6 +13,9 @@ mod rows;
 mod systems;
 
 pub(super) use kind::KIND;
+#[cfg(feature = "study")]
+pub(super) use paths::SAVED_RUNS;
 #[cfg(feature = "input")]
 pub use paths::System;
 pub use rows::{Compared, Comparison, Direction, compare};
+pub(super) use systems::find_baseline;

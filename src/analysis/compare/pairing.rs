@@ -81,7 +81,11 @@ pub(super) fn aligned<'e>(systems: [&'e Examined; 2]) -> Result<Option<Paired<'e
 /// of their shares. Any other target joins the two intervals, allowing for their correlation.
 pub(super) fn change(paired: &Paired, sides: [&Side; 2], goal: &Goal) -> Result<Change, Stop> {
     let [first, second] = paired.looks(goal)?;
-    let on_common = |look: Look, side: &Side| Side { interval: look.interval, ..side.clone() };
+    let on_common = |look: Look, side: &Side| Side {
+        interval: look.interval,
+        standard_error: look.standard_error,
+        ..side.clone()
+    };
     let degrees = first.degrees.min(second.degrees);
     let (a, b) = (on_common(first, sides[0]), on_common(second, sides[1]));
     let influences = paired.influences(goal.target)?;
@@ -100,7 +104,13 @@ pub(super) fn change(paired: &Paired, sides: [&Side; 2], goal: &Goal) -> Result<
             Err(_) => crate::base::Interval::symmetric(system / baseline, 0.0),
         }
     });
-    Ok(Change { difference: difference.interval, ratio, degrees: difference.degrees })
+    let critical_value = difference.interval.half_length() / difference.standard_error;
+    Ok(Change {
+        difference: difference.interval,
+        ratio,
+        degrees: difference.degrees,
+        critical_value,
+    })
 }
 
 #[cfg(test)]

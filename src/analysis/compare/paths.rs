@@ -1,6 +1,7 @@
 //! Systems that are given as files and folders.
 
-use crate::base::failure::{Failure, Result};
+use crate::analysis::input::files_in;
+use crate::base::failure::Result;
 use crate::base::text::distinct;
 use std::path::{Path, PathBuf};
 
@@ -14,8 +15,10 @@ pub struct System {
 }
 
 impl System {
-    /// A system for each of `paths`.
+    /// A system for each of `paths`, or for each that was run and saved in the only one.
     pub fn at(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        let saved = if let [only] = paths { saved_systems(only) } else { None };
+        let paths = saved.as_deref().unwrap_or(paths);
         let whole = |path: &PathBuf| path.display().to_string();
         let short = |path: &PathBuf| {
             let name = if path.is_dir() { path.file_name() } else { path.file_stem() };
@@ -34,23 +37,11 @@ impl System {
     }
 }
 
-fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let refusal = |cause: String| Failure::input(format!("{}: {cause}", path.display()));
-    let entries = path.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
-    let entries = entries.map_err(|error| refusal(format!("cannot list this folder: {error}")))?;
-    let shown =
-        entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-    let mut files: Vec<PathBuf> =
-        shown.map(|entry| entry.path()).filter(|file| file.is_file()).collect();
-    // A shorter name comes first, so that run9 is before run10.
-    files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
-    if files.is_empty() {
-        return Err(refusal(
-            "this folder holds no files; put one in it for each replication".into(),
-        ));
-    }
-    Ok(files)
+/// The file that says what was run in a folder. It has a line `system FOLDER …` for each system.
+pub(in crate::analysis) const SAVED_RUNS: &str = ".harness-runs";
+
+fn saved_systems(folder: &Path) -> Option<Vec<PathBuf>> {
+    let record = std::fs::read_to_string(folder.join(SAVED_RUNS)).ok()?;
+    let names = record.lines().filter_map(|line| line.strip_prefix("system ")?.split(' ').next());
+    Some(names.map(|name| folder.join(name)).collect()).filter(|all: &Vec<_>| all.len() > 1)
 }

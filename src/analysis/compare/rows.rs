@@ -82,6 +82,7 @@ pub struct Comparison {
     pub(crate) remarks: Vec<Finding>,
     pub(crate) examined: Vec<Option<Examined>>,
     pub(crate) spelling: Spelling,
+    pub(crate) unfinished: Option<crate::analysis::Unfinished>,
 }
 
 impl Comparison {
@@ -128,6 +129,10 @@ pub fn compare(
 ) -> Result<Comparison> {
     plan::check(request, registry)?;
     plan::check_comparing(request)?;
+    plan::check_not_running(request)?;
+    if request.running.max_time.is_some() {
+        return Err(plan::Conflict::Needs(Keyword::MaxTime, Keyword::Run).into());
+    }
     let mut systems = Systems::read(systems, request)?;
     let mut alone =
         Request { requirement: Requirement::default(), simultaneous: false, ..request.clone() };
@@ -157,8 +162,16 @@ pub fn compare(
     }
     remarks.extend(on_comparing);
     let (request, named_by) = (request.clone(), systems.named_by);
-    Ok(Comparison { rows, request, named_by, remarks, examined, spelling: as_field }
-        .spelled(as_field))
+    Ok(Comparison {
+        rows,
+        request,
+        named_by,
+        remarks,
+        examined,
+        spelling: as_field,
+        unfinished: None,
+    }
+    .spelled(as_field))
 }
 
 struct Stage<'s> {
@@ -280,7 +293,10 @@ impl Stage<'_> {
             && let (Some(first), Some(second)) = (&entries[from].examined, &entries[to].examined)
         {
             let (one, other) = (self.name(&entries[from]), self.name(&entries[to]));
-            let paired = pairing::aligned([first, second]).map_err(|fault| {
+            let may_stay = self.request.comparing.may_stay_unpaired;
+            let paired = pairing::aligned([first, second])
+                .or_else(|fault| if may_stay { Ok(None) } else { Err(fault) });
+            let paired = paired.map_err(|fault| {
                 let remedy = "; give runs that match, or leave that option out";
                 Failure::input(message!(
                     Keyword::Paired,
@@ -333,8 +349,9 @@ impl Stage<'_> {
             paired.is_some_and(|paired| paired.move_together())
         };
         let is_benchmark = entries[0].answers[0].measure.is_some();
+        let Comparing { paired, may_stay_unpaired, .. } = self.request.comparing;
         let seem_paired =
-            !self.request.comparing.paired && !is_benchmark && move_together(&entries[1]);
+            !paired && !may_stay_unpaired && !is_benchmark && move_together(&entries[1]);
         let found = [
             (entries.iter().any(is_one_process), Finding::OneProcess),
             (seem_paired, Finding::SeemPaired),

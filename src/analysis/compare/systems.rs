@@ -65,7 +65,7 @@ impl Systems {
     pub fn read(inputs: Vec<(String, Input)>, request: &Request) -> Result<Self> {
         let (mut names, mut datasets) = (Vec::new(), Vec::new());
         for (name, input) in inputs {
-            let mut feed = input.open(request)?;
+            let mut feed = input.open(request, None)?;
             feed.read_all()?;
             let mut dataset = feed.dataset()?;
             dataset.label_unnamed(&name);
@@ -195,7 +195,7 @@ impl Systems {
 }
 
 /// A system's name, or the path from which it got that name.
-fn find_baseline(given: &str, names: &[String]) -> Result<usize> {
+pub(in crate::analysis) fn find_baseline(given: &str, names: &[String]) -> Result<usize> {
     let stem = std::path::Path::new(given).file_stem().and_then(|stem| stem.to_str());
     let place = |wanted: &str| names.iter().position(|name| name == wanted);
     place(given).or_else(|| place(stem?)).ok_or_else(|| {

@@ -9,7 +9,7 @@ use crate::dataset::{Output, Recording};
 pub(in crate::analysis) const MOST_FROM_A_STREAM: usize = 100_000_000;
 
 /// All that has been read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::analysis) struct Dataset {
     /// What a heading calls it.
     pub name: String,

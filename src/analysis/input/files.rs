@@ -1,11 +1,11 @@
 //! From the user's files, pipes and frames to one dataset. Each adds its replications.
 
 use super::feed::{Dataset, Feed, MOST_FROM_A_STREAM};
-use crate::analysis::finding::Finding;
+use crate::analysis::finding::{Finding, Severity};
 use crate::analysis::request::Request;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, gathered};
-use crate::base::{Keyword, message};
+use crate::base::{Cancel, Keyword, message};
 use crate::dataset::{Output, ReadOptions};
 use crate::input::{Frame, Reader, Reading};
 use std::collections::{BTreeSet, HashSet};
@@ -15,16 +15,21 @@ fn is_pipe(path: &Path) -> bool {
     path == Path::new("-") || !path.is_file()
 }
 
+pub(in crate::analysis) fn reading_for(options: ReadOptions, request: &Request) -> Reading {
+    let (selection, keeps_gaps) = (request.selection.clone(), request.cycle().is_some());
+    Reading { options, selection, keeps_gaps, cancel: None }
+}
+
 /// What one file has given.
 #[derive(Clone)]
-struct Table {
+pub(in crate::analysis) struct Table {
     name: String,
     outputs: Vec<Output>,
     remarks: Vec<Finding>,
 }
 
 impl Table {
-    fn of(reader: &mut Reader) -> Self {
+    pub fn of(reader: &mut Reader) -> Self {
         let (mut outputs, name) = (reader.outputs(), reader.name().to_owned());
         for one in outputs.iter_mut().flat_map(|output| output.replications.iter_mut().flatten()) {
             one.label =
@@ -35,6 +40,44 @@ impl Table {
             is_warning: note.is_warning(),
         };
         Self { remarks: reader.notes().iter().map(remark).collect(), name, outputs }
+    }
+
+    /// Keeps only the remarks that are warnings.
+    pub fn drop_notes(&mut self) {
+        self.remarks.retain(|remark| remark.severity() != Severity::Note);
+    }
+
+    /// The replications of all `tables` together. A heading calls them `place`.
+    pub fn joined(tables: Vec<Self>, reading: &Reading, place: String) -> Result<Dataset> {
+        let names_columns = reading.all_columns || !reading.selection.further_columns.is_empty();
+        require_same_columns(&tables, names_columns)?;
+        let column = tables
+            .iter()
+            .find_map(|table| table.outputs.first()?.column.as_ref())
+            .filter(|_| !names_columns);
+        let name = column.map_or(place.clone(), |column| format!("`{column}` in {place}"));
+        let remarks = tables.iter().flat_map(|table| table.remarks.clone()).collect();
+        let outputs = tables.into_iter().flat_map(|table| table.outputs);
+        let key = |output: &Output| {
+            (output.group.clone(), output.column.clone().filter(|_| names_columns))
+        };
+        let outputs: Vec<Output> = gathered(outputs, key).into_iter().map(joined).collect();
+        if outputs.is_empty() {
+            return Err(Failure::input(format!(
+                "{place}: every row sums up others; give the rows themselves"
+            )));
+        }
+        // All columns of one group stand together.
+        let outputs =
+            gathered(outputs, |output| output.group.clone()).into_iter().flatten().collect();
+        let skips_invalid = reading.skip_invalid;
+        Ok(Dataset {
+            name: name.replace(char::is_control, " "),
+            outputs,
+            remarks,
+            skips_invalid,
+            names_columns,
+        })
     }
 
     /// The length of each replication of each output.
@@ -110,19 +153,21 @@ impl Tables {
         request: &Request,
         noun: &'static str,
     ) -> Self {
-        let (selection, keeps_gaps) = (request.selection.clone(), request.cycle().is_some());
-        Self {
-            sources,
-            reading: Reading { options, selection, keeps_gaps },
-            most: request.max_samples,
-            noun,
-        }
+        Self { sources, reading: reading_for(options, request), most: request.max_samples, noun }
+    }
+
+    /// From now on a request on `cancel` ends every pipe.
+    pub fn heeding(mut self, cancel: Option<Cancel>) -> Self {
+        self.reading.cancel = cancel;
+        self
     }
 
     pub fn of_files(paths: Vec<PathBuf>, options: ReadOptions, request: &Request) -> Result<Self> {
         if paths.is_empty() {
             return Err(Failure::input("there are no files; give at least one"));
         }
+        let paths: Vec<PathBuf> =
+            paths.iter().map(|path| files_in(path)).collect::<Result<Vec<_>>>()?.concat();
         let mut seen = HashSet::new();
         let mut is_new = |path: &PathBuf| seen.insert(path.canonicalize().unwrap_or(path.clone()));
         if let Some(path) = paths.iter().find(|path| !is_new(path)) {
@@ -204,41 +249,11 @@ impl Feed for Tables {
             State::Waiting(_) => None,
         };
         let tables: Vec<Table> = self.sources.iter_mut().filter_map(table).collect();
-        let names_columns =
-            self.reading.all_columns || !self.reading.selection.further_columns.is_empty();
-        require_same_columns(&tables, names_columns)?;
-        let place = if let [only] = &tables[..] {
-            only.name.clone()
-        } else {
-            counted(tables.len(), self.noun)
+        let place = match &tables[..] {
+            [only] => only.name.clone(),
+            _ => counted(tables.len(), self.noun),
         };
-        let column = tables
-            .iter()
-            .find_map(|table| table.outputs.first()?.column.as_ref())
-            .filter(|_| !names_columns);
-        let name = column.map_or(place.clone(), |column| format!("`{column}` in {place}"));
-        let remarks = tables.iter().flat_map(|table| table.remarks.clone()).collect();
-        let outputs = tables.into_iter().flat_map(|table| table.outputs);
-        let key = |output: &Output| {
-            (output.group.clone(), output.column.clone().filter(|_| names_columns))
-        };
-        let outputs: Vec<Output> = gathered(outputs, key).into_iter().map(joined).collect();
-        if outputs.is_empty() {
-            return Err(Failure::input(format!(
-                "{place}: every row sums up others; give the rows themselves"
-            )));
-        }
-        // All columns of one group stand together.
-        let outputs =
-            gathered(outputs, |output| output.group.clone()).into_iter().flatten().collect();
-        let skips_invalid = self.reading.skip_invalid;
-        Ok(Dataset {
-            name: name.replace(char::is_control, " "),
-            outputs,
-            remarks,
-            skips_invalid,
-            names_columns,
-        })
+        Table::joined(tables, &self.reading, place)
     }
 
     fn is_live(&self) -> bool {
@@ -299,4 +314,26 @@ fn require_same_columns(tables: &[Table], names_columns: bool) -> Result<()> {
             Keyword::Column
         ),
     }))
+}
+
+/// The files of a folder in the order of their numbers, or else `path` itself.
+pub(in crate::analysis) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let refusal = |cause: String| Failure::input(format!("{}: {cause}", path.display()));
+    let entries = path.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
+    let entries = entries.map_err(|error| refusal(format!("cannot list this folder: {error}")))?;
+    let shown =
+        entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    let mut files: Vec<PathBuf> =
+        shown.map(|entry| entry.path()).filter(|file| file.is_file()).collect();
+    // A shorter name comes first, so that run9 is before run10.
+    files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
+    if files.is_empty() {
+        return Err(refusal(
+            "this folder holds no files; put one in it for each replication".into(),
+        ));
+    }
+    Ok(files)
 }

@@ -3,8 +3,13 @@
 mod feed;
 #[cfg(feature = "input")]
 mod files;
+mod watched;
 
+use crate::base::{Cancel, Control};
 pub(super) use feed::{Dataset, Feed, MOST_FROM_A_STREAM};
+#[cfg(feature = "input")]
+pub(super) use files::{Table, files_in, reading_for};
+pub(super) use watched::Watched;
 
 use super::request::Request;
 use crate::base::failure::{Failure, Result};
@@ -16,6 +21,7 @@ use feed::{Growing, Pulled};
 pub struct Input<'a> {
     origin: Origin<'a>,
     options: Box<ReadOptions>,
+    pub(super) control: Option<Control>,
 }
 
 enum Origin<'a> {
@@ -26,6 +32,7 @@ enum Origin<'a> {
         stops_unasked: bool,
     },
     Growing(Growing<'a>),
+    Read(Dataset),
     #[cfg(feature = "input")]
     Files(Vec<std::path::PathBuf>),
     #[cfg(feature = "input")]
@@ -34,7 +41,7 @@ enum Origin<'a> {
 
 impl<'a> Input<'a> {
     fn of(origin: Origin<'a>) -> Self {
-        Self { origin, options: Box::default() }
+        Self { origin, options: Box::default(), control: None }
     }
 
     /// One long run.
@@ -94,7 +101,12 @@ impl<'a> Input<'a> {
         }))
     }
 
-    /// One long run, a file for each replication, or `-` for standard input.
+    /// What the driver has read.
+    pub(super) fn read(dataset: Dataset) -> Self {
+        Self::of(Origin::Read(dataset))
+    }
+
+    /// One long run, a file for each replication, a folder of those, or `-` for standard input.
     #[cfg(feature = "input")]
     pub fn files(
         paths: impl IntoIterator<Item = impl Into<std::path::PathBuf>>,
@@ -103,13 +115,14 @@ impl<'a> Input<'a> {
         Self {
             origin: Origin::Files(paths.into_iter().map(Into::into).collect()),
             options: options.into(),
+            control: None,
         }
     }
 
     /// Tables in memory, which are read as the same tables in files would be.
     #[cfg(feature = "input")]
     pub fn frames(frames: Vec<crate::input::Frame>, options: ReadOptions) -> Self {
-        Self { origin: Origin::Frames(frames), options: options.into() }
+        Self { origin: Origin::Frames(frames), options: options.into(), control: None }
     }
 
     /// Leaves out values that are not finite, and says how many there were.
@@ -119,7 +132,20 @@ impl<'a> Input<'a> {
         self
     }
 
-    pub(super) fn open(self, request: &Request) -> Result<Box<dyn Feed + 'a>> {
+    /// Tells `control` what a stream has given so far. When it is cancelled the stream ends, and the
+    /// answers are marked as [`unfinished`](super::Answer::unfinished).
+    #[must_use]
+    pub fn watched_by(self, control: Control) -> Self {
+        Self { control: Some(control), ..self }
+    }
+
+    /// A request on `cancel` ends any pipe.
+    #[cfg_attr(not(feature = "input"), allow(unused_variables))]
+    pub(super) fn open(
+        self,
+        request: &Request,
+        cancel: Option<Cancel>,
+    ) -> Result<Box<dyn Feed + 'a>> {
         let skips_invalid = self.options.skip_invalid;
         Ok(match self.origin {
             Origin::Memory(columns) => Box::new(in_memory(columns, skips_invalid)?),
@@ -127,9 +153,10 @@ impl<'a> Input<'a> {
                 Box::new(Pulled::new(values, request.max_samples, skips_invalid, stops_unasked))
             }
             Origin::Growing(feed) => Box::new(feed),
+            Origin::Read(dataset) => Box::new(dataset),
             #[cfg(feature = "input")]
             Origin::Files(paths) => {
-                Box::new(files::Tables::of_files(paths, *self.options, request)?)
+                Box::new(files::Tables::of_files(paths, *self.options, request)?.heeding(cancel))
             }
             #[cfg(feature = "input")]
             Origin::Frames(frames) => {

@@ -2,7 +2,7 @@
 
 use crate::base::{Confidence, Goal, Precision, Stop};
 use crate::plain::generators::built_in;
-use crate::procedure::{ConfiguredProcedure, Sampling};
+use crate::procedure::{ConfiguredProcedure, Sampling, Subject};
 use crate::random::Stream;
 use crate::registry::Registry;
 use crate::series::Data;
@@ -12,7 +12,11 @@ use crate::test_support::queue;
 fn cases() -> Vec<(ConfiguredProcedure, Goal)> {
     let registry = Registry::builtin();
     let mut cases = Vec::new();
-    for kind in registry.procedures.iter().filter(|kind| kind.name != "command" && !kind.compares) {
+    for kind in registry
+        .procedures
+        .iter()
+        .filter(|kind| kind.name != "command" && kind.subject == Subject::Series)
+    {
         let fixed = matches!(kind.sampling, Sampling::Fixed | Sampling::Either);
         let settings = Vec::from_iter(fixed.then(|| ("samples", 40_000.0.into())));
         let precision = if kind.sampling == Sampling::ToPrecision {
