@@ -2,6 +2,7 @@
 //! often they cover the truth.
 //!
 //! - [`analyze`] and [`analyze_stream`] give an interval from a slice or an iterator.
+//! - A [`Recorder`] takes any number of values from a running model, in a fixed size.
 //! - [`analysis`] does all that `harness analyze` does, from values, replications or files.
 //! - `experiment` runs, loads, checks and merges whole studies.
 //! - A [`Registry`] builds any process or procedure by name, to run on [`Data`].
@@ -11,6 +12,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | None | Processes, procedures and [`analysis`] of values in memory. It builds in seconds |
+//! | `serde` | Saving and loading a [`Recorder`] |
 //! | `input` | Readers for data files, apart from Parquet and Arrow |
 //! | `study` | Those two, `experiment`, reports and plots. It needs polars |
 //! | `cli`, the default | `run_cli` and the program |
@@ -72,6 +74,7 @@ pub use base::{
 };
 #[cfg(feature = "cli")]
 pub use cli::{run_cli, run_cli_with};
+pub use dataset::Recorder;
 pub use kernel::InstructionSet;
 pub use procedure::stopping::sectioning::Sectioning;
 pub use procedure::{ConfiguredProcedure, Procedure, ProcedureKind, Sampling, Targets};

@@ -3,6 +3,7 @@
 import arviz
 import emcee
 import numpy as np
+import xarray
 from numpy.typing import NDArray
 
 import steady_harness as sh
@@ -25,7 +26,8 @@ def chain(seed: int) -> NDArray[np.float64]:
 
 
 draws = np.array([chain(seed) for seed in range(CHAINS)])  # chains × draws
-trace = arviz.from_dict(posterior={"mu": draws})
+trace = xarray.Dataset({"mu": (("chain", "draw"), draws)})  # as ArviZ holds a posterior
+print(arviz.mcse(trace))
 
 results = sh.analyze(trace, column="mu", mean=True, quantiles=[0.9])  # or sh.analyze(draws, ...)
 print(results)

@@ -31,7 +31,7 @@ pub struct Output {
     summary: Option<String>,
 }
 
-fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
+pub fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
     guarded(|| output_of(analysis::run(input, request, &Registry::builtin())?, plot))
 }
 

@@ -1,5 +1,6 @@
 //! Lets a model push values to a procedure, which pulls them, by giving the procedure a thread.
 
+use crate::analysis::{Output, answer};
 use crate::errors::{guarded, panicked};
 use crate::options::Asked;
 use crate::values::Doubles;
@@ -8,8 +9,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyInt};
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use steady_harness::Registry;
-use steady_harness::analysis::{self, Input};
+use steady_harness::analysis::{self, Input, Request};
+use steady_harness::{Recorder, Registry};
 
 /// Each handover wakes a thread, so it waits for this many values, or for a share of those so far.
 const LEAST_BLOCK: usize = 256;
@@ -59,10 +60,22 @@ impl Reader {
     }
 }
 
+/// What decides when there are enough values.
+enum Keeper {
+    Reader(Reader),
+    /// With a limit on memory. It is looked at again when it has `next_look` values.
+    Recorder {
+        recorder: Box<Recorder>,
+        request: Box<Request>,
+        next_look: Option<usize>,
+    },
+}
+
 /// The part of `Monitor` that runs for every value. It keeps the GIL, so threads may share it.
 #[pyclass(subclass, module = "steady_harness._native")]
 pub struct Watcher {
-    reader: Reader,
+    keeper: Keeper,
+    /// With a limit on memory, only those that the recorder has not taken yet.
     values: Vec<f64>,
     handed_over: usize,
     /// Those of `values` that are not finite, and are left out by the analysis.
@@ -74,10 +87,26 @@ pub struct Watcher {
 
 impl Watcher {
     fn hand_over_if_due(&mut self) -> PyResult<()> {
-        let block = &self.values[self.handed_over..];
-        if !self.done && block.len() >= LEAST_BLOCK.max(self.handed_over / BLOCK_SHARE) {
-            self.handed_over = self.values.len();
-            self.done = self.reader.read(block.to_vec())?;
+        match &mut self.keeper {
+            Keeper::Reader(reader) => {
+                let block = &self.values[self.handed_over..];
+                if !self.done && block.len() >= LEAST_BLOCK.max(self.handed_over / BLOCK_SHARE) {
+                    self.handed_over = self.values.len();
+                    self.done = reader.read(block.to_vec())?;
+                }
+            }
+            Keeper::Recorder { recorder, request, next_look } => {
+                self.handed_over += self.values.len();
+                for value in self.values.drain(..).filter(|value| value.is_finite()) {
+                    if next_look.is_some() || request.precision.value().is_none() {
+                        recorder.add(value);
+                    }
+                    if next_look.is_some_and(|count| recorder.count() >= count) {
+                        *next_look = guarded(|| recorder.next_look(request, &Registry::builtin()))?;
+                    }
+                }
+                self.done = next_look.is_none();
+            }
         }
         Ok(())
     }
@@ -87,13 +116,14 @@ impl Watcher {
 impl Watcher {
     #[new]
     fn new(asked: Asked) -> PyResult<Self> {
-        Ok(Self {
-            reader: Reader::start(asked)?,
-            values: Vec::new(),
-            handed_over: 0,
-            invalid: 0,
-            done: false,
-        })
+        let keeper = match asked.0.recorder() {
+            None => Keeper::Reader(Reader::start(asked)?),
+            Some(recorder) => {
+                let next_look = guarded(|| recorder.next_look(&asked.0, &Registry::builtin()))?;
+                Keeper::Recorder { recorder: recorder.into(), request: asked.0.into(), next_look }
+            }
+        };
+        Ok(Self { keeper, values: Vec::new(), handed_over: 0, invalid: 0, done: false })
     }
 
     /// Takes the next value. With a precision, those that come after `done` change nothing.
@@ -114,7 +144,15 @@ impl Watcher {
     /// The values taken so far.
     #[getter]
     fn count(&self) -> usize {
-        self.values.len() - self.invalid
+        let forgotten = if let Keeper::Reader(_) = self.keeper { 0 } else { self.handed_over };
+        forgotten + self.values.len() - self.invalid
+    }
+
+    /// The answers from the recorder, if there is a limit on memory and it has any values.
+    fn _bounded_output(&self) -> PyResult<Option<Output>> {
+        let Keeper::Recorder { recorder, request, .. } = &self.keeper else { return Ok(None) };
+        let has_values = recorder.count() > request.warmup.unwrap_or(0);
+        has_values.then(|| answer(Input::recorder(recorder), request, true)).transpose()
     }
 
     fn _take(&mut self, values: Doubles) -> PyResult<()> {

@@ -14,5 +14,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.argv[0] = "harness"
+    sys.argv[0] = f"{sys.executable} -m steady_harness"
     sys.exit(main())

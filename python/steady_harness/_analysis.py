@@ -10,15 +10,12 @@ from ._options import Options
 from ._result import Result, Results
 
 
-def _drawn(output: dict[str, Any]) -> Results:
-    return Results(_sources.Analysed(output, lambda: output))
-
-
 def _answer(data: object, options: Mapping[str, Any], **targets: object) -> Results:
     _arguments.refuse_unknown(options, Options.__optional_keys__)
     given: Mapping[str, Any] = {**options, **targets}
     if callable(data) and _models.is_model(data):
-        results = _models.run("analyze", [(_models.name_of(data), data)], given, _drawn)
+        named = [(_models.name_of(data), data)]
+        results = _models.run("analyze", named, given, lambda own: Results(_sources.drawn(own)))
     else:
         results = Results(_sources.analyse(data, given))
     if len(targets) == 1 and len(results) > 1:

@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 Doubles: TypeAlias = NDArray[np.float64]
 
+# In so many rows and columns, a correlation of this size is five standard errors or more.
+_LEAST_TO_TEST, _EVIDENT = 20, 0.25
+
 _UNFIT = {
     "c": "complex numbers; analyze the real part, the imaginary part or the size",
     "U": "strings; convert them to numbers",
@@ -128,10 +131,25 @@ def name_of(index: int, count: int) -> str:
     return "the values" if count == 1 else f"replication {index}"
 
 
-def refuse_transposed(rows: int, columns: int) -> None:
-    if rows > columns > 1:
+def _correlations(table: Doubles) -> tuple[float, float]:
+    """The sizes of the correlation between neighbours down the columns, and along the rows."""
+    part = table[:512, :512]
+    with np.errstate(all="ignore"):
+        scores = (part - part.mean()) / part.std()
+        down, along = (scores[1:] * scores[:-1]).mean(), (scores[:, 1:] * scores[:, :-1]).mean()
+    return abs(float(down)), abs(float(along))
+
+
+def refuse_transposed(rows: int, columns: int, table: Doubles | None = None) -> None:
+    """Neighbouring values are correlated and replications are not, so a `table` may show which it is."""
+    is_transposed = rows > columns > 1
+    if table is not None and min(rows, columns) >= _LEAST_TO_TEST:
+        down, along = _correlations(table)
+        if max(down, along) > _EVIDENT > min(down, along):
+            is_transposed = down > along
+    if is_transposed:
         raise ValueError(
-            f"the data have {rows:,} rows and {columns:,} columns, so they are probably "
+            f"the data have {rows:,} rows and {columns:,} columns, and seem to be "
             "transposed: each row must be one replication. Pass np.transpose(data), or "
             "list(np.asarray(data)) if the rows really are replications"
         )
@@ -154,7 +172,7 @@ def replications(data: Any) -> list[Doubles]:
         )
     if values.ndim == 1 or values.shape[1] <= 1:
         return [values.reshape(-1)]
-    refuse_transposed(*values.shape)
+    refuse_transposed(values.shape[0], values.shape[1], values)
     return list(values)
 
 

@@ -130,7 +130,8 @@ def compare(
 
     Give the data of each system as `analyze` takes them, or a folder of its replications; or a dict
     from each system's name to its data; or one table, in which `group` names the systems.
-    Functions of a seed are run on common seeds until the comparison is decided. The options are those of `harness compare`, with `_` for `-`.
+    Functions of a seed are run on common seeds until the comparison is decided. The options
+    are those of `harness compare`, with `_` for `-`.
     """
     _arguments.refuse_unknown(options, CompareOptions.__optional_keys__)
     lists = {"quantiles": quantiles, "exceeds": exceeds, "density": density, "tail_mean": tail_mean}

@@ -26,6 +26,7 @@ from ._functions import SCRIPTS_VARIABLE, Function
 
 _RELAY = Path(__file__).with_name("_relay.py")
 _SECONDS_BETWEEN_CHECKS = 0.5
+_LONGEST_FOLDER = 60
 _one_at_a_time = threading.Lock()
 
 
@@ -39,7 +40,7 @@ def hosted(functions: Mapping[str, Function]) -> Iterator[None]:
     if not _one_at_a_time.acquire(blocking=False):
         raise RuntimeError("another study with Python functions is running; wait for it to end")
     try:
-        with tempfile.TemporaryDirectory(prefix="harness") as folder:
+        with tempfile.TemporaryDirectory(prefix="harness", dir=_short_folder()) as folder:
             _write_scripts(folder, functions)
             host = _start_host(folder, functions)
             os.environ[SCRIPTS_VARIABLE] = folder
@@ -51,6 +52,11 @@ def hosted(functions: Mapping[str, Function]) -> Iterator[None]:
                 os.waitpid(host, 0)
     finally:
         _one_at_a_time.release()
+
+
+def _short_folder() -> str | None:
+    """The path of a socket may have only about a hundred bytes."""
+    return "/tmp" if len(os.fsencode(tempfile.gettempdir())) > _LONGEST_FOLDER else None
 
 
 def _address(folder: str) -> str:

@@ -74,7 +74,10 @@ class Monitor(_native.Watcher):
         # With nothing to analyse yet, only a sequential procedure can say how much it needs.
         is_empty = len(values) <= (self._given.get("warmup") or 0)
         replay = _sources.replayed(values, self._asked, stops_unasked=is_empty)
-        results = Results(_sources.Analysed(replay(False), lambda: replay(True), values.nbytes))
+        if bounded := self._bounded_output():
+            results = Results(_sources.drawn(bounded))
+        else:
+            results = Results(_sources.Analysed(replay(False), lambda: replay(True), values.nbytes))
         results._warn(stacklevel=3)
         return results
 

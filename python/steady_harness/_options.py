@@ -30,6 +30,7 @@ class RequestOptions(TypedDict, total=False):
     settings: Mapping[str, object] | None
     warmup: float | None
     max_samples: float | None
+    memory: str | int | None
     skip_invalid: bool
     at_most: float | str | None
     at_least: float | str | None
@@ -56,6 +57,7 @@ class Options(RequestOptions, total=False):
     sheet: Column | None
     decimal: str | None
     delimiter: str | None
+    dates: Literal["month-first", "day-first"] | None
     encoding: str | None
     skip_lines: int
     executor: Executor | None
@@ -89,6 +91,8 @@ def _limit(option: str, given: object) -> str:
 def _name(option: str, given: object) -> str:
     if option in ("max_time", "timeout"):
         return _limit(option, given)
+    if option == "memory" and isinstance(given, int):
+        return f"{given / 1000}kB"
     if isinstance(given, os.PathLike):
         return str(os.fspath(given))
     if not isinstance(given, str | int):

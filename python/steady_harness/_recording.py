@@ -11,6 +11,7 @@ import numpy as np
 from ._arrays import Doubles, one_dimensional, require_finite
 
 _NAME = "the values"
+_MOST_KEPT = 4096
 _NARROW = (int, np.integer, np.float32)
 
 
@@ -47,6 +48,13 @@ class Recording:
                 block = checked_block(item, self._forgotten + len(self.values), self._skip_invalid)
                 self.values.frombytes(block.tobytes())
                 yield block
+
+    def passing(self, items: Iterable[object]) -> Iterator[float | Doubles]:
+        """The same, without keeping them."""
+        for item in self.follow(items):
+            yield item
+            if len(self.values) > _MOST_KEPT:
+                self.forget()
 
     def forget(self) -> None:
         """Drops the values kept so far. Messages still count them."""

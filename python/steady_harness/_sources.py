@@ -28,6 +28,11 @@ class Analysed:
     bytes_held: int = 0
 
 
+def drawn(output: dict[str, Any]) -> Analysed:
+    """For an output that already has its plot, since its data were not kept."""
+    return Analysed(output, lambda: output)
+
+
 def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
@@ -156,7 +161,7 @@ def _from_arrays(data: Any, options: Mapping[str, Any]) -> Prepared:
     if values.ndim > 3:
         raise ValueError(f"the data have the shape {values.shape}; give at most three axes")
     tables = values if values.ndim == 3 else values.reshape(1, len(values), -1)
-    _arrays.refuse_transposed(*tables.shape[:2])
+    _arrays.refuse_transposed(tables.shape[0], tables.shape[1], tables[:, :, 0])
     return _from_frames([[_frames.column("", one) for one in table.T] for table in tables], options)
 
 
@@ -172,6 +177,8 @@ def _from_iterator(items: Iterator[object], options: Mapping[str, Any]) -> Analy
         if options.get(name) is not None and options[name] is not False:
             raise TypeError(f"`{name}` does not go with an iterator; give arrays or a table")
     asked, recording = _options.asked(options), Recording(bool(options.get("skip_invalid")))
+    if options.get("memory") is not None:
+        return drawn(_native.analyze_stream(recording.passing(items), asked, False, True))
     output = _native.analyze_stream(recording.follow(items), asked, False, False)
     values = np.frombuffer(recording.values)
     return Analysed(output, lambda: replayed(values, asked, False)(True), values.nbytes)

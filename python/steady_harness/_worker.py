@@ -34,6 +34,7 @@ def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoRetu
         os.setpgid(0, int(group))
         threading.Thread(target=_end_with_relay, args=[connection], daemon=True).start()
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        _forget_fork_server()
         function = functions[name]
         if function.role == "procedure":
             serve(lambda series, goal: _checked(function.call(series, goal)))
@@ -56,6 +57,12 @@ def _end_with_relay(connection: socket.socket) -> None:
         connection.recv(1)
     finally:
         os._exit(1)
+
+
+def _forget_fork_server() -> None:
+    """The caller's server for new processes is no child of this one, and cannot be used from here."""
+    if (module := sys.modules.get("multiprocessing.forkserver")) is not None:
+        module._forkserver.__init__()
 
 
 def _adopt(pipes: list[int]) -> None:

@@ -70,3 +70,21 @@ def test_with_no_precision_values_after_done_still_count(waits):
     assert monitor.done and monitor.count < len(waits) / 2
     monitor.extend(waits[monitor.count :])
     assert monitor.result() == sh.mean(iter(waits)) == sh.mean(waits)
+
+
+def test_a_limit_on_memory_keeps_the_answer():
+    def blocks():
+        rng = np.random.default_rng(1)
+        while True:
+            yield rng.exponential(1.0, 1000)
+
+    monitor = sh.Monitor(quantile=0.9, relative=0.003, memory="8MB")
+    for block in blocks():
+        monitor.extend(block)
+        if monitor.done:
+            break
+    result = monitor.result()
+    assert result.ok and abs(result.estimate / np.log(10) - 1) < 0.006
+    assert "kept as histograms" in " ".join(result.notes)
+    assert "<svg" in result.plot()._repr_svg_()
+    assert sh.quantile(blocks(), 0.9, relative=0.003, memory=8_000_000) == result

@@ -7,7 +7,7 @@ use super::requirement::{Requirement, Verdict};
 use super::running::Unfinished;
 use crate::base::{Goal, Interval, Spelling, Stop, Warning};
 use crate::dataset::{GroupLabel, Sample};
-use crate::procedure::block_score::Rule;
+use crate::procedure::block_score::{Look, Rule};
 
 /// Whether an answer is all that was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +139,8 @@ pub(super) struct Context<'c> {
     pub together: Option<f64>,
     /// The most values that may be read, if the data are a stream.
     pub limit: Option<usize>,
+    /// The memory that the user allowed.
+    pub memory: Option<usize>,
     pub remarks: &'c [Finding],
 }
 
@@ -207,6 +209,7 @@ impl Answer {
             Some(Finding::TooFew { needed, .. } | Finding::Imprecise { needed, .. }) => {
                 (Status::NeedsMoreData, Some(*needed))
             }
+            Some(Finding::BucketsTooWide { .. }) => (Status::NeedsMoreData, None),
             Some(_) => (Status::TestsFailed, None),
         };
         if let Some(Finding::Imprecise { replications: Some((wanted, _)), .. }) = problem {
@@ -227,7 +230,7 @@ impl Answer {
             replications: sample.count(),
             time_slot: sample.slot,
             r_hat: diagnosis.agreement.as_ref().map(|agreement| agreement.r_hat),
-            period: diagnosis.period.map(|period| period * sample.slot.unwrap_or(1.0)),
+            period: diagnosis.period.map(|period| period * sample.unit_length()),
             steps: diagnosis.steps.clone(),
             is_ratio: sample.is_ratio(),
             unit: sample.measure.as_ref().map(|measure| measure.unit.clone()),
@@ -245,7 +248,16 @@ impl Answer {
                 (answer.standard_error, answer.effective_size) =
                     (Some(look.standard_error), look.effective_size);
                 let needs_replications = look.apart >= 0.5 || sample.count() == sample.observations;
-                imprecision(&outcome, &look.interval, sample, needs_replications, context.limit)
+                let problem = imprecision(
+                    &outcome,
+                    &look.interval,
+                    sample,
+                    needs_replications,
+                    context.limit,
+                );
+                problem.map(|problem| {
+                    too_coarse(look, &outcome.goal, sample, context).unwrap_or(problem)
+                })
             }
             Err(Finding::Stopped(
                 Stop::NeedsMoreData { needed } | Stop::SampleLimit { needed, .. },
@@ -315,6 +327,18 @@ impl Answer {
         self.notes =
             sentences(|finding| !finding.has_code() && finding.severity() == Severity::Note);
     }
+}
+
+/// Says so if more data cannot give the precision, since the buckets alone take it up.
+fn too_coarse(look: &Look, goal: &Goal, sample: &Sample, context: &Context) -> Option<Finding> {
+    let excess = look.rounding / goal.precision.allowed_half_length(look.interval.estimate);
+    // Our own buckets get finer as the run grows, for as long as they are a small part of the interval.
+    let is_limited =
+        sample.block_size().is_none() || look.interval.warnings.contains(&Warning::CoarseBuckets);
+    let memory = context.memory.filter(|_| sample.block_size().is_some());
+    let bytes = memory.map(|bytes| round_up((bytes as f64 * (4.0 * excess).min(64.0)) as usize));
+    (is_limited && excess >= 1.0)
+        .then_some(Finding::BucketsTooWide { precision: goal.precision, bytes })
 }
 
 /// To two significant digits, since it is only a guide.

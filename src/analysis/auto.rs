@@ -31,6 +31,7 @@ impl Registry {
             .with_procedure(KIND)
             .with_procedure(super::compare::KIND)
             .with_procedure(super::drive::KIND)
+            .with_procedure(super::recorded::KIND)
     }
 }
 

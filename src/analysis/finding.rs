@@ -53,6 +53,13 @@ pub enum Finding {
     Sorted { series: String, is_rising: bool, are_bins: bool, are_labels: bool },
     /// `length` values of `series` are those that came `lag` places earlier.
     Repeats { series: String, length: usize, lag: usize },
+    /// The data are one histogram, which has no order.
+    OneHistogram,
+    /// The width of the buckets alone is too much for the `precision`. If they were made to save
+    /// memory, so many `bytes` of it should do.
+    BucketsTooWide { precision: Precision, bytes: Option<usize> },
+    /// The values did not fit in the memory allowed, and were kept as histograms.
+    Condensed,
     /// Each value is the mean of all observations so far.
     RunningMean,
     /// The last `stay` values equal `value`: all of them, if `is_whole`.
@@ -139,6 +146,7 @@ impl Finding {
             | Replications { .. }
             | OneProcess
             | RepeatedLooks
+            | Condensed
             | SeemPaired
             | MayBeTerminating => Severity::Note,
             Caution(_)
@@ -164,6 +172,10 @@ impl Finding {
     /// What was lost in preparing `sample`.
     pub(super) fn on_preparing(sample: &Sample) -> impl Iterator<Item = Self> {
         let skipped = (sample.skipped > 0).then_some(Self::Skipped { count: sample.skipped });
-        skipped.into_iter().chain(sample.is_cut.then(|| Self::Cut { length: sample.shortest() }))
+        let condensed = sample.block_size().map(|_| Self::Condensed);
+        skipped
+            .into_iter()
+            .chain(condensed)
+            .chain(sample.is_cut.then(|| Self::Cut { length: sample.shortest() }))
     }
 }

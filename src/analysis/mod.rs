@@ -30,6 +30,7 @@ mod finding;
 mod input;
 mod options;
 mod plan;
+mod recorded;
 mod registered;
 mod request;
 mod requirement;

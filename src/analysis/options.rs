@@ -5,6 +5,7 @@ use super::request::Request;
 use super::requirement::Limit;
 use super::running::read_duration;
 use crate::base::failure::{Failure, Result};
+use crate::base::text::bytes_in;
 use crate::base::{Better, DensityEstimator, Keyword, Point, Precision, Probability};
 use crate::base::{Target, Value, message};
 use crate::dataset::ReadOptions;
@@ -112,8 +113,9 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
         once(K::Cooldown, "N", Count(0, |o, count| o.request.cooldown = count), "Drop this many values from the end of each replication"),
         once(K::MaxSamples, "N", Count(1, |o, count| o.request.max_samples = Some(count)),
             "Use at most this many values of each replication [default: 100 million from a pipe]"),
-    ]),
-    ("Columns and rows", &[
+            once(K::Memory, "SIZE", Name(|o, text| o.memory = Some(text)), "Keep the data within this much memory, such as 16MB, however long they are; values that do not fit become histograms"),
+        ]),
+        ("Columns and rows", &[
         many(K::Column, "NAME", Name(Options::add_column), "The column of values: its name, its number from 1, or its path in nested JSON"),
         once(K::AllColumns, "", Flag(|o| o.reading.all_columns = true), "Give a row for every column of numbers"),
         many(K::Group, "COLUMN", Name(|o, name| o.request.selection.groups.push(name)), "Give a row for each value of this column, such as each scenario"),
@@ -131,7 +133,8 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
         once(K::Sheet, "NAME", Name(|o, name| o.reading.sheet = Some(name)), "The sheet of a workbook, or the member of an archive: its name, or its number from 1"),
         once(K::Decimal, "MARK", Character(|o, mark| o.reading.decimal = Some(mark)), "The decimal mark, `.` or `,`; the other may then group thousands"),
         once(K::Delimiter, "CHAR", Character(|o, mark| o.reading.delimiter = Some(mark)), "What separates columns: a character, `tab` or `space`"),
-        once(K::Encoding, "NAME", Name(|o, name| o.reading.encoding = Some(name)), "The text's encoding, such as windows-1250, if it is not marked"),
+        once(K::Dates, "ORDER", Either(["month-first", "day-first"], |o, is_day| o.request.selection.is_day_first = Some(is_day)), "How to read a date such as 01/02/2026 [default: the only order that fits]"),
+            once(K::Encoding, "NAME", Name(|o, name| o.reading.encoding = Some(name)), "The text's encoding, such as windows-1250, if it is not marked"),
         once(K::SkipLines, "N", Count(0, |o, count| o.reading.skip_lines = count), "Ignore this many lines at the top"),
     ]),
     ("Another procedure", &[
@@ -194,6 +197,7 @@ pub struct Options {
     confidence: Option<f64>,
     max_time: Option<String>,
     timeout: Option<String>,
+    memory: Option<String>,
 }
 
 impl Options {
@@ -264,6 +268,14 @@ impl Options {
             self.max_time.map(|text| read_duration(MaxTime, &text)).transpose()?;
         request.running.timeout =
             self.timeout.map(|text| read_duration(Timeout, &text)).transpose()?;
+        let memory = |text: String| {
+            let remedy =
+                " is no size that can be used; give one with its unit, from 1MB up, such as 16MB";
+            bytes_in(&text)
+                .filter(|bytes| *bytes >= 1_000_000)
+                .ok_or_else(|| Failure::input(message!(Memory.set_to(text), remedy)))
+        };
+        request.memory = self.memory.map(memory).transpose()?;
         Ok((request, reading))
     }
 

@@ -166,6 +166,24 @@ pub(super) fn check(request: &Request, registry: &Registry) -> Result<(), Confli
     request.goals(1, false).map_err(Conflict::Invalid)?;
     let named = request.named_procedure();
     named.map(|name| registry.procedure_kind(name)).transpose().map_err(Conflict::Invalid)?;
+    if request.memory.is_some() {
+        let needs_values = |target: &Target| matches!(target, Target::Density(..));
+        let rivals = [
+            (named.is_some_and(|name| Rule::named(name).is_none()), Keyword::Procedure),
+            (named.is_none() && !request.settings.is_empty() && request.is_guarded(), Keyword::Set),
+            (request.targets.iter().any(needs_values), Keyword::Density),
+        ];
+        if let Some((_, rival)) = rivals.into_iter().find(|(is_given, _)| *is_given) {
+            return Err(Conflict::Exclusive(Keyword::Memory, rival));
+        }
+        if let Some(&target) = request
+            .targets
+            .iter()
+            .find(|own| request.selection.per.is_some() && **own != Target::Mean)
+        {
+            return Err(Conflict::RatioOf(target));
+        }
+    }
     let Some((keyword, rule)) = assumption(request) else { return Ok(()) };
     let has_no_steady_state = rule != Rule::Between;
     let rivals = [
@@ -328,6 +346,7 @@ pub(super) fn reading(
     };
     let is_plain = is_one_plain_series
         && (request.cycle().is_none() || named.is_some())
+        && request.memory.is_none()
         && request.cooldown == 0
         && assumption(request).is_none()
         && !request.targets.iter().any(needs_all);
@@ -337,7 +356,7 @@ pub(super) fn reading(
             Reading::ByProcedure
         }
         None if is_plain && (has_precision || stops_unasked) => Reading::ByProcedure,
-        None if has_precision => Reading::InSteps,
+        None if has_precision || stops_unasked && request.memory.is_some() => Reading::InSteps,
         _ => Reading::Whole,
     }
 }

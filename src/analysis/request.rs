@@ -5,7 +5,7 @@ use super::requirement::Requirement;
 use super::running::Running;
 use crate::base::text::distinct;
 use crate::base::{Confidence, Goal, Invalid, Precision, Target, Value};
-use crate::dataset::Selection;
+use crate::dataset::{Budget, Focus, Selection};
 
 /// The targets, and the options of `harness analyze` that are not about reading.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +44,9 @@ pub struct Request {
     pub requirement: Requirement,
     /// What only [`compare`](super::compare()) reads.
     pub comparing: Comparing,
+    /// The bytes that the data may take. Values that do not fit are kept as histograms, and a stream
+    /// then has no cap.
+    pub memory: Option<usize>,
     /// How to run a simulator, and for how long.
     pub running: Running,
 }
@@ -58,6 +61,22 @@ impl Request {
     /// verdicts, or some of many rows would miss their limit by chance.
     pub(super) fn holds_together(&self, rows: usize) -> Option<f64> {
         ((self.simultaneous || self.is_judged()) && rows > 1).then_some(self.confidence.level())
+    }
+
+    /// The cap on a stream, unless the user gives one. So many values take 800 MB.
+    pub(super) fn most_from_a_stream(&self) -> usize {
+        if self.memory.is_some() { usize::MAX >> 12 } else { 100_000_000 }
+    }
+
+    /// The part of the memory that keeps the data. An analysis needs the rest for its copies.
+    pub(super) fn budget(&self) -> Option<Budget> {
+        let targets = self
+            .goals(1, false)
+            .unwrap_or_default()
+            .iter()
+            .map(|goal| goal.target)
+            .collect::<Vec<_>>();
+        self.memory.map(|bytes| Budget { bytes: bytes / 5 * 2, focus: Focus::on(&targets) })
     }
 
     /// Whether it has a limit, and so gives verdicts.

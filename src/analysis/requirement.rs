@@ -87,7 +87,10 @@ impl Verdict {
 
 /// Whether an interval has a warning that it may be too short, or that its data may not be steady.
 pub(super) fn is_doubtful(interval: &Interval) -> bool {
-    interval.warnings.iter().any(|one| one.asks_for_action() && *one != Warning::Ties)
+    interval
+        .warnings
+        .iter()
+        .any(|one| one.asks_for_action() && !matches!(one, Warning::Ties | Warning::CoarseBuckets))
 }
 
 impl Requirement {

@@ -28,6 +28,15 @@ pub struct Running {
 }
 
 impl Running {
+    pub(super) fn most_runs(&self) -> usize {
+        self.max_runs.unwrap_or(1000)
+    }
+
+    /// The number of streams.
+    pub(super) fn copies(&self) -> usize {
+        self.streams.unwrap_or(8).min(self.most_runs())
+    }
+
     /// An option that is given, and means nothing without a simulator.
     pub(super) fn only_for_simulators(&self) -> Option<Keyword> {
         let given = [

@@ -93,7 +93,7 @@ fn answer_all<'a>(
 ) -> Result<Analysis<'a>> {
     let mut stopped = stream::read_first(feed, request, registry)?;
     loop {
-        let limit = feed.is_live().then(|| stream::limit(request) * feed.streams());
+        let limit = feed.is_live().then(|| stream::limit(request).saturating_mul(feed.streams()));
         let (analysis, failure) =
             answer_each(feed.dataset()?, &mut stopped, limit, request, registry)?;
         failure.map_or(Ok(()), Err)?;
@@ -117,14 +117,22 @@ pub(super) fn answer_each<'a>(
     let Dataset { name, outputs, remarks, skips_invalid, names_columns } = dataset;
     let count = outputs.len();
     let mut recordings = outputs.iter().flat_map(|output| output.replications.iter().flatten());
-    let is_ratio = recordings.any(|one| one.denominators.is_some());
+    let is_ratio =
+        request.selection.per.is_some() || recordings.any(|one| one.denominators.is_some());
     let goals = request.goals(count, is_ratio || count > 1 && outputs[0].is_benchmark())?;
     let together = request.holds_together(count * goals.len());
     let (mut answers, mut examined, mut failures) = (Vec::new(), Vec::new(), Vec::new());
     for output in outputs {
         let column = output.column.filter(|_| names_columns);
-        let context = Context { group: output.group, column, together, limit, remarks: &remarks };
-        let observations = output.replications.iter().flatten().map(|one| one.values.len()).sum();
+        let context = Context {
+            group: output.group,
+            column,
+            together,
+            limit,
+            memory: request.memory,
+            remarks: &remarks,
+        };
+        let observations = output.replications.iter().flatten().map(Recording::observations).sum();
         let dropped = request.warmup.unwrap_or(0).saturating_add(request.cooldown);
         if limit.is_some() && observations <= dropped && output.replications.is_ok() {
             let too_few =

@@ -3,7 +3,7 @@
 //! Whatever made it stop, every target is then judged on all that was read.
 
 use super::answer::{Answer, Status};
-use super::input::{Feed, MOST_FROM_A_STREAM};
+use super::input::Feed;
 use super::plan::{self, Reading};
 use super::registered::{Stopped, configure, ran_out};
 use super::request::Request;
@@ -25,7 +25,13 @@ const LEAST_TO_PROJECT_FROM: usize = 1_000_000;
 
 /// The most rows to read of each stream.
 pub(super) fn limit(request: &Request) -> usize {
-    request.max_samples.unwrap_or(MOST_FROM_A_STREAM)
+    request.max_samples.unwrap_or(request.most_from_a_stream())
+}
+
+/// The rows of each of `streams` at the first look.
+pub(super) fn first_step(request: &Request, streams: usize) -> usize {
+    let first = if request.independent { FIRST_STEP_OF_INDEPENDENT } else { FIRST_STEP };
+    request.warmup.unwrap_or(0) + request.cooldown + first.div_ceil(streams)
 }
 
 /// Gives a procedure the values of a feed from `next` on, and reads more when they run out.
@@ -69,8 +75,7 @@ pub(super) fn read_first(
         )));
     }
     if reading == Reading::InSteps {
-        let first = if request.independent { FIRST_STEP_OF_INDEPENDENT } else { FIRST_STEP };
-        let rows = dropped + request.cooldown + first.div_ceil(feed.streams());
+        let rows = first_step(request, feed.streams());
         return feed.read_to(rows.min(most)).map(|()| Vec::new());
     }
     let goals = request.goals(1, false)?;
@@ -101,14 +106,24 @@ pub(super) fn rows_wanted(
     request: &Request,
     registry: &Registry,
 ) -> Option<usize> {
-    let may_go_on = plan::reading(request, false, false, registry) == Reading::InSteps;
+    let may_go_on =
+        plan::reading(request, false, feed.stops_unasked(), registry) == Reading::InSteps;
     let rows = feed.open_rows().filter(|_| may_go_on && feed.is_live())?;
+    grown(rows, feed.streams(), answers, request)
+}
+
+/// The same for `streams` that have `rows` each.
+pub(super) fn grown(
+    rows: usize,
+    streams: usize,
+    answers: &[Answer],
+    request: &Request,
+) -> Option<usize> {
     let most = limit(request);
     let growth = |answer: &Answer| {
         let has = |warning: Warning| answer.warning_codes.contains(&warning.code());
         // Longer runs do not bring levels that differ any nearer, and do not break ties.
-        let is_hopeless =
-            has(Warning::Ties) || has(Warning::ReplicationsDisagree) && feed.streams() > 1;
+        let is_hopeless = has(Warning::Ties) || has(Warning::ReplicationsDisagree) && streams > 1;
         let is_sequential = !answer.is_from_all_at_once;
         let wanted = match answer.status {
             _ if is_sequential => None,

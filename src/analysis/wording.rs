@@ -255,6 +255,28 @@ impl Finding {
             Self::RepeatedLooks => message!(
                 "the intervals are wider than usual, so that they hold although the data were checked again and again"
             ),
+            Self::OneHistogram => message!(
+                "this is one histogram, so the order of its values is lost, and an interval needs it; give a \
+                 histogram for each interval of time, or if the values are independent pass ",
+                Independent
+            ),
+            Self::BucketsTooWide { precision, bytes } => {
+                let remedy = match bytes {
+                    Some(bytes) => message!(
+                        "allow about ",
+                        Memory.set_to(format!("{}MB", bytes.div_ceil(1_000_000)))
+                    ),
+                    None => message!("record with finer buckets"),
+                };
+                message!(
+                    "the buckets are too wide for a precision of {precision}, however long the run; ",
+                    remedy,
+                    ", or ask for less"
+                )
+            }
+            Self::Condensed => message!(
+                "the values did not fit in the memory allowed, so they were kept as histograms; the limits allow for the width of the buckets"
+            ),
             Self::NoDenominator => message!(
                 "the sum of the column of ",
                 Per,

@@ -30,7 +30,7 @@ keywords! {
     Procedure "procedure", Set "set",
     Column "column", AllColumns "all_columns", Group "group", By "by", Pool "pool", Where "where",
     Time "time", Weight "weight", LogWeight "log_weight", Count "count", Interval "interval",
-    SkipInvalid "skip_invalid", Sheet "sheet", Decimal "decimal", Delimiter "delimiter",
+    SkipInvalid "skip_invalid", Sheet "sheet", Decimal "decimal", Delimiter "delimiter", Dates "dates",
     Encoding "encoding", SkipLines "skip_lines",
     AtMost "at_most", AtLeast "at_least", Undecided "undecided",
     // Options of a comparison, which `analysis::COMPARE_OPTIONS` declares.

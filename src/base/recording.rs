@@ -31,6 +31,8 @@ pub struct Recording {
     pub(crate) setting_changes: Vec<(usize, String)>,
     /// What a benchmark tool says of the values.
     pub(crate) measure: Option<super::Measure>,
+    /// With these, each row is a bin: `values` has its mean and `counts` its weight.
+    pub(crate) histograms: Option<super::Histograms>,
 }
 
 impl Recording {

@@ -128,6 +128,23 @@ pub(crate) fn wrapped(text: &str, indent: usize) -> String {
     out
 }
 
+/// `8GB`, `512 MiB` or `1.5g` in bytes.
+pub(crate) fn bytes_in(text: &str) -> Option<usize> {
+    let lower = text.trim().to_lowercase();
+    let number = lower.trim_end_matches(char::is_alphabetic);
+    let unit = match &lower[number.len()..] {
+        "m" | "mb" => 1e6,
+        "g" | "gb" => 1e9,
+        "t" | "tb" => 1e12,
+        "k" | "kb" => 1e3,
+        "mib" => f64::from(1 << 20),
+        "gib" => f64::from(1 << 30),
+        _ => f64::NAN,
+    };
+    let bytes = number.trim().parse::<f64>().ok()? * unit;
+    (!bytes.is_nan()).then_some(bytes as usize)
+}
+
 pub(crate) fn describe_time(seconds: f64) -> String {
     match seconds {
         ..1.0 => "under 1 s".into(),

@@ -46,10 +46,12 @@ pub enum Warning {
     ReplicationsCorrelated,
     /// Values that were declared independent are correlated in their order.
     NotIndependent,
+    /// The values are in buckets, whose width makes up most of the interval.
+    CoarseBuckets,
 }
 
 impl Warning {
-    const ALL: [Self; 20] = [
+    const ALL: [Self; 21] = [
         Self::WarmupUnsettled,
         Self::CorrelatedBatches,
         Self::CautiousInterval,
@@ -70,6 +72,7 @@ impl Warning {
         Self::SlightDrift,
         Self::ReplicationsCorrelated,
         Self::NotIndependent,
+        Self::CoarseBuckets,
     ];
 
     pub(crate) fn from_code(code: &str) -> Option<Self> {
@@ -186,6 +189,11 @@ impl Warning {
                 "The values were taken as independent, but neighbours are alike. If they are in \
                  the order in which they were made, the interval is too short; analyze them as a \
                  series.",
+            ),
+            Self::CoarseBuckets => (
+                "coarse_buckets",
+                "The width of the buckets makes up most of this interval. Finer buckets would shorten \
+                 it, and more data would not.",
             ),
             Self::UnevenWeights => (
                 "uneven_weights",

@@ -10,6 +10,10 @@ const OCCASIONS: &[(&str, &str)] = &[
     ("between_replications", "Each replication may have a level of its own, as forks do"),
     ("terminating", "Each replication is a whole episode, such as a day that starts empty"),
     ("compare", "You study how well `harness compare` tells the two systems of a `pair` apart"),
+    (
+        "block_score_histograms",
+        "You study what `--memory` or a `Recorder` costs in coverage and length",
+    ),
     ("driver", "You study when `--run` stops, what it decides and which system it selects"),
     ("rinott", "You need the classical baseline for selecting the best, with two stages"),
     ("kn", "You need the usual sequential baseline for selecting from independent values"),

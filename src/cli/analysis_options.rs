@@ -110,6 +110,7 @@ impl<const TASK: u8> AnalysisOptions<TASK> {
             Sheet,
             Decimal,
             Delimiter,
+            Dates,
             Encoding,
             SkipLines,
         ];

@@ -154,11 +154,15 @@ impl Plan<'_> {
     }
 }
 
-/// The path by which the nodes start this program. Under an interpreter that is the script.
-fn own_path(invoked_as: Option<&OsString>) -> std::io::Result<PathBuf> {
+/// The words by which the nodes start this program. Under an interpreter those are its script or its module.
+fn own_command(invoked_as: Option<&OsString>) -> std::io::Result<String> {
+    let module = invoked_as.and_then(|words| words.to_str()?.rsplit_once(" -m "));
+    if let Some((python, module)) = module.filter(|(python, _)| Path::new(python).is_file()) {
+        return Ok(format!("{} -m {}", shell_quoted(python), shell_quoted(module)));
+    }
     let script =
         invoked_as.map(Path::new).filter(|path| path.components().count() > 1 && path.is_file());
-    script.map_or_else(std::env::current_exe, Path::canonicalize)
+    script.map_or_else(std::env::current_exe, Path::canonicalize).map(shell_quoted)
 }
 
 pub(super) fn run(
@@ -180,7 +184,7 @@ pub(super) fn run(
                 counted(design.replications, "replication")
             ))
         })?;
-    let program = own_path(invoked_as).map_err(|error| {
+    let program = own_command(invoked_as).map_err(|error| {
         Failure::system(format!("cannot find this program's own path: {error}"))
     })?;
     let shards = (0..count.get()).map(|index| Shard { index, count }).collect();
@@ -189,7 +193,7 @@ pub(super) fn run(
         study: &whole.study,
         out: files::absolute(&whole.folder)?,
         shards,
-        program: shell_quoted(program),
+        program,
         options: sbatch::Options::sort(&arguments.sbatch, arguments.tasks)?,
     };
     let out = &plan.out;

@@ -4,11 +4,15 @@
 //! replication. [`Sample::of`] then settles missing values, caps, times and weights, for files and
 //! arrays alike.
 
+mod histograms;
+mod recorder;
 mod rows;
 mod sample;
 mod selection;
 mod time_slots;
 
+pub use recorder::Recorder;
+pub(crate) use recorder::{Budget, Condenser, Focus};
 pub(crate) use rows::Preparation;
 pub(crate) use sample::Sample;
 pub use selection::{ReadOptions, Selection};

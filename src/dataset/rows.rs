@@ -6,7 +6,7 @@ use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, grouped, shortest};
 use crate::base::{Message, message};
 
-/// Counted rows are written out, and an analysis takes up to 100 bytes for each value.
+/// Counted rows are written out up to this many values, since an analysis takes up to 100 bytes for each.
 const MOST_COUNTED: f64 = 5e7;
 
 /// What the request says about preparing the data.
@@ -88,6 +88,9 @@ impl Recording {
         for column in columns.into_iter().flatten().chain([&mut self.values]) {
             *column = rows.clone().map(|row| column[row]).collect();
         }
+        if let Some(about) = &mut self.histograms {
+            about.bounds = rows.clone().map(|row| about.bounds[row]).collect();
+        }
         if let Some(ids) = &mut self.intervals {
             *ids = rows.map(|row| ids[row]).collect();
         }
@@ -136,12 +139,20 @@ impl Recording {
     }
 
     fn write_out_counts(&mut self) -> Result<(), Message> {
+        let total = self.counts.iter().flatten().filter(|count| count.is_finite()).sum::<f64>();
+        if total > MOST_COUNTED
+            && self.companions().count() == 1
+            && !self.values.iter().any(|x| x.is_nan())
+        {
+            *self = std::mem::take(self).into_histograms(|value| [value; 2], false);
+            return Ok(());
+        }
         let Some(counts) = self.counts.take() else { return Ok(()) };
-        if counts.iter().filter(|count| count.is_finite()).sum::<f64>() > MOST_COUNTED {
+        if total > MOST_COUNTED {
             let most = grouped(MOST_COUNTED as usize);
             return Err(message!(
                 Count,
-                " adds up to more than {most} values, which is the limit; analyze a part of the rows"
+                " adds up to more than {most} values, which is the limit beside weights or gaps; analyze a part of the rows"
             ));
         }
         let copies = |(row, count): (usize, &f64)| std::iter::repeat_n(row, *count as usize);
@@ -150,28 +161,41 @@ impl Recording {
     }
 
     fn trim(&mut self, preparation: &Preparation) -> Result<(), Message> {
-        let (length, Preparation { warmup, cooldown, .. }) = (self.values.len(), *preparation);
-        if warmup.saturating_add(cooldown) >= length.max(1) {
+        let (length, Preparation { warmup, cooldown, .. }) = (self.observations(), *preparation);
+        let kept = match self.histograms {
+            Some(_) => self.histograms_kept(preparation),
+            None => warmup..length.saturating_sub(cooldown),
+        };
+        if kept.is_empty() {
             let option =
                 if cooldown > warmup { Cooldown.set_to(cooldown) } else { Warmup.set_to(warmup) };
             let values = counted(length, "value");
             return Err(message!(option, " leaves none of its {values}; lower it"));
         }
         if warmup + cooldown > 0 {
-            self.keep(warmup..length - cooldown);
+            self.keep(kept);
         }
         Ok(())
     }
 }
 
 impl Rows {
+    /// Drops or marks the rows of `recording` that do not count, and says how many were missing.
+    pub fn settle_gaps(recording: &mut Recording, name: &str, how: &Preparation) -> Result<usize> {
+        recording.settle_gaps(how).map_err(|fault| Failure::input(message!("{name}: ", fault)))
+    }
+
     /// `None` if no row of the recording counts.
     pub fn of(mut recording: Recording, name: &str, how: &Preparation) -> Result<Option<Self>> {
         let settle = || {
-            recording.check_lengths()?;
-            let skipped = recording.settle_gaps(how)?;
-            recording.write_out_counts()?;
-            let observations = recording.values.iter().filter(|x| !x.is_nan()).count();
+            let mut skipped = 0;
+            if recording.histograms.is_none() {
+                recording.check_lengths()?;
+                skipped = recording.settle_gaps(how)?;
+                recording.write_out_counts()?;
+            }
+            let gaps = recording.values.iter().filter(|x| x.is_nan()).count();
+            let observations = recording.observations() - gaps;
             if observations == 0 {
                 return Ok(None);
             }

@@ -1,7 +1,8 @@
 //! The replications of one output, with their times and weights turned into runs.
 
 use super::rows::{Preparation, Rows};
-use super::{Recording, time_slots};
+use super::{Recording, histograms, time_slots};
+use crate::base::Histograms;
 use crate::base::failure::{Failure, Result};
 use crate::series::Run;
 
@@ -16,6 +17,7 @@ struct Replication {
     levels: Option<Vec<f64>>,
     /// With times, for a published procedure: the value in force at a moment of each slot.
     snapshots: Option<Vec<f64>>,
+    histograms: Option<Histograms>,
 }
 
 /// The data for one row of answers, without the values that the user asked to drop.
@@ -51,7 +53,8 @@ impl Sample {
         let mut sample = Self { dropped: how.warmup, cooldown: how.cooldown, ..Self::default() };
         let count = recordings.len();
         let mut kept = Vec::new();
-        for (index, mut recording) in recordings.into_iter().enumerate() {
+        for (index, mut recording) in histograms::aligned(recordings, how)?.into_iter().enumerate()
+        {
             let name = match recording.label.take() {
                 Some(label) => label,
                 None if count == 1 => "the values".into(),
@@ -87,7 +90,9 @@ impl Sample {
             let named = std::mem::take(&mut sample.names).into_iter().zip(kept);
             (sample.names, kept) = named.filter(|(_, one)| lasts(one)).unzip();
         }
-        sample.is_weighted = weigh(&mut kept)?;
+        let has_own_weights =
+            kept.iter().flat_map(|one| &one.histograms).any(|about| about.is_weighted);
+        sample.is_weighted = weigh(&mut kept)? || has_own_weights;
         if kept[0].times.is_some() {
             sample.take_timed(kept, how)?;
         } else {
@@ -193,6 +198,20 @@ impl Sample {
         self.replications.iter().map(series).collect()
     }
 
+    /// The values in each unit, if the units are blocks of a series that did not fit in memory.
+    pub fn block_size(&self) -> Option<usize> {
+        self.replications[0].histograms.as_ref()?.block_size
+    }
+
+    /// The time or the values that one unit of a period stands for.
+    pub fn unit_length(&self) -> f64 {
+        self.slot.or(self.block_size().map(|size| size as f64)).unwrap_or(1.0)
+    }
+
+    pub fn has_histograms(&self) -> bool {
+        self.replications[0].histograms.is_some()
+    }
+
     pub fn is_ratio(&self) -> bool {
         self.replications[0].denominators.is_some()
     }
@@ -209,7 +228,7 @@ impl Sample {
 
     /// The values in so many `units`. A slot of time counts as one, and a histogram as all it holds.
     pub fn values_in(&self, units: usize) -> usize {
-        let values: usize = self.replications.iter().map(|one| one.values.len()).sum();
+        let values = Run::count_of(&self.runs());
         let each =
             if self.slot.is_some() { 1.0 } else { values as f64 / self.units().max(1) as f64 };
         (units as f64 * each).round() as usize
@@ -234,17 +253,22 @@ impl Sample {
 impl Replication {
     fn run(&self) -> Run<'_> {
         let (weights, denominators) = (self.weights.as_deref(), self.denominators.as_deref());
-        Run::new(&self.values).with_columns(weights, denominators, self.starts.as_deref())
+        let run =
+            Run::new(&self.values).with_columns(weights, denominators, self.starts.as_deref());
+        run.with_histograms(self.histograms.as_ref())
     }
 
     /// `log_weights` holds the weights themselves by now.
     fn of(recording: Recording) -> Self {
-        let Recording { values, log_weights: weights, denominators, intervals, .. } = recording;
+        let Recording { values, log_weights, denominators, intervals, counts, histograms, .. } =
+            recording;
+        let weights = log_weights.or(counts);
         let starts = intervals.map(|ids| {
             let changes = (0..ids.len()).filter(|&at| at == 0 || ids[at] != ids[at - 1]);
             changes.chain([ids.len()]).collect()
         });
-        Self { values, weights, denominators, starts, ..Self::default() }.with_gaps_weightless()
+        Self { values, weights, denominators, starts, histograms, ..Self::default() }
+            .with_gaps_weightless()
     }
 
     fn timed(recording: Recording, width: f64, ignores_order: bool) -> Self {
@@ -304,7 +328,7 @@ fn require_alike(recordings: &[Recording]) -> Result<()> {
         return Ok(());
     }
     Err(Failure::input(
-        "only some of the replications have times or weights; give them for all, or for none",
+        "only some of the replications have times, weights or histograms; give them for all, or for none",
     ))
 }
 

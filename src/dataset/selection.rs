@@ -49,4 +49,6 @@ pub struct Selection {
     pub count: Option<String>,
     /// The column whose value the rows of one histogram share.
     pub interval: Option<String>,
+    /// Whether 01/02/2026 is the first of February. By default the dates must show it.
+    pub is_day_first: Option<bool>,
 }

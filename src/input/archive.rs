@@ -64,6 +64,10 @@ pub fn open(bytes: Rc<[u8]>, options: &Reading) -> Result<Contents> {
     let mut members = archive.members()?;
     let mut spent = 0;
     if members.iter().any(|(_, name)| name.starts_with("xl/") || name == "content.xml") {
+        let sizes = members
+            .iter()
+            .filter_map(|(index, _)| Some(archive.0.by_index_raw(*index).ok()?.size()));
+        limits::HELD_BYTES.check(sizes.fold(0, u64::saturating_add))?;
         members
             .iter()
             .try_for_each(|(index, _)| archive.unpack(*index, &mut io::sink(), &mut spent))?;
@@ -138,20 +142,17 @@ fn open_arrays(
         }
         .into());
     }
+    let elements: Vec<_> =
+        arrays.iter().map(|array| array.as_ref().ok().map(|own| own.element)).collect();
     let load = |(at, array): (usize, Result<Array, Problem>)| {
         if used.contains(&at) { array?.load() } else { Ok(Vec::new()) }
     };
     let columns = arrays.into_iter().enumerate().map(load).collect::<Result<Vec<_>, _>>()?;
     let source = Columns::boxed(
-        columns,
+        (columns, elements),
         length,
-        |columns, row, column| {
-            let number = columns[column][row];
-            if f64::from(number as f32) == number {
-                Cell::Rounded(number, f32::MANTISSA_DIGITS)
-            } else {
-                Cell::Number(number)
-            }
+        |(columns, elements), row, column| {
+            elements[column].map_or(Cell::Text(b""), |element| element.cell(columns[column][row]))
         },
         Vec::new(),
     );

@@ -16,6 +16,8 @@ struct Table {
     /// The rows of it that are left.
     left: std::ops::Range<usize>,
     rows_read: u64,
+    /// A column of durations that serves as the time, and how many of its units make a second.
+    time: Option<(usize, f64)>,
 }
 
 fn schema(batches: &Batches) -> Schema {
@@ -28,7 +30,7 @@ fn schema(batches: &Batches) -> Schema {
         !heading.is_index
             && matches!(
                 heading.kind,
-                Kind::Whole | Kind::Real { .. } | Kind::Duration(_) | Kind::Other(_)
+                Kind::Whole | Kind::Real { .. } | Kind::Duration(..) | Kind::Other(_)
             )
     });
     if candidates.is_empty() {
@@ -70,13 +72,22 @@ pub fn open(format: &'static str, batches: Batches, options: &Reading) -> Result
             Kind::Moment if at == picker.column => {
                 return Err(wrong("dates or times".into(), "the series").into());
             }
-            Kind::Duration(unit) if at == picker.column => {
+            Kind::Duration(unit, _) if at == picker.column => {
                 picker.notes.push(Note::DurationUnit(unit))
             }
             _ => {}
         }
     }
-    Ok((Box::new(Table { format, batches, columns: Vec::new(), left: 0..0, rows_read: 0 }), picker))
+    let clock =
+        picker.rows.clock.as_ref().filter(|clock| picker.is_timed && clock.column != picker.column);
+    let time = clock.and_then(|clock| match batches.headings[clock.column].kind {
+        Kind::Duration(_, share) => Some((clock.column, share)),
+        _ => None,
+    });
+    Ok((
+        Box::new(Table { format, batches, columns: Vec::new(), left: 0..0, rows_read: 0, time }),
+        picker,
+    ))
 }
 
 impl Table {
@@ -93,6 +104,11 @@ impl Table {
         self.left = 0..batch.iter().map(Decoded::len).min().unwrap_or(0);
         self.columns.resize_with(self.batches.headings.len(), || None);
         used.into_iter().zip(batch).for_each(|(at, column)| self.columns[at] = Some(column));
+        if let Some((at, share)) = self.time
+            && let Some(Decoded::Numbers(times)) = &mut self.columns[at]
+        {
+            times.iter_mut().for_each(|time| *time /= share);
+        }
         Ok(true)
     }
 

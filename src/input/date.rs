@@ -18,8 +18,23 @@ pub fn seconds(mut text: &[u8]) -> Option<f64> {
     Some(midnight - zone(text.trim_ascii())? + time)
 }
 
-/// The seconds since midnight of `08:00:00.5`, or of a duration such as pandas' `2 days 08:00:00`.
+/// The seconds since midnight of `08:00:00.5`, or of a duration such as pandas' `2 days 08:00:00`
+/// or OpenDocument's `PT56H00M00S`.
 pub fn span(text: &[u8]) -> Option<f64> {
+    if let Some(parts) = text.strip_prefix(b"PT").filter(|parts| !parts.is_empty()) {
+        let seconds = |part: &str| {
+            let (_, unit) = [('H', 3600.0), ('M', 60.0), ('S', 1.0)]
+                .into_iter()
+                .find(|own| part.ends_with(own.0))?;
+            Some(
+                unit * part[..part.len() - 1]
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|count| count.is_finite())?,
+            )
+        };
+        return str::from_utf8(parts).ok()?.split_inclusive(['H', 'M', 'S']).map(seconds).sum();
+    }
     let (days, mut time) = match memchr::memmem::find(text, b" days ") {
         Some(at) => (str::from_utf8(&text[..at]).ok()?.parse::<u32>().ok()?, &text[at + 6..]),
         None => (0, text),

@@ -24,6 +24,10 @@ const COLUMNAR: [(&[u8], Columnar); 3] = [
 pub fn detect(stream: Box<dyn Read>, path: Option<&Path>, options: &Reading) -> Result<Opened> {
     options.check()?;
     let (mut bytes, compressed) = unpack::unpack(Buffer::new(stream, Problem::Io))?;
+    if bytes.starts_with(workbook::OLD_EXCEL)? || bytes.starts_with(archive::MAGIC)? {
+        let size = path.and_then(|path| path.metadata().ok()).map_or(0, |own| own.len());
+        super::limits::HELD_BYTES.check(size)?;
+    }
     if bytes.starts_with(workbook::OLD_EXCEL)? {
         return workbook::open(bytes.into_bytes()?.into(), options);
     }
@@ -52,6 +56,9 @@ fn plain(mut bytes: Buffer, path: Option<&Path>, options: &Reading) -> Result<Op
     }
     foreign::refuse(&mut bytes)?;
     let mut text = encoding::decode(bytes, options.encoding.as_deref())?;
+    if let Some(index) = options.coda.clone() {
+        return super::coda::open(text, index, options);
+    }
     if text.starts_with(b"<?xml")? || text.starts_with(b"<testResults")? {
         return jmeter::open_xml(text, options);
     }

@@ -94,7 +94,8 @@ impl Filter {
             Cell::Text(text) if to_text(text) == self.text => true,
             // Long identifiers that differ can round to the same number.
             Cell::Text(text) => self.number.is_some_and(|wanted| {
-                wanted.abs() < 1e15 && number::spelled(text, mark, false) == Some(wanted)
+                wanted.abs() < 1e15
+                    && number::spelled(text, mark, false).or(date::seconds(text)) == Some(wanted)
             }),
         }
     }

@@ -12,6 +12,8 @@ pub fn fuzz(data: &[u8]) {
     let Some((&choice, bytes)) = data.split_last() else {
         return;
     };
+    // Few inputs would get past the Base64 and the checksum to the counts.
+    let _ = super::hdr::decode_inflated(bytes);
     let has = |bit: u8| choice >> bit & 1 == 1;
     let options = ReadOptions {
         column: (choice & 3 > 0).then(|| (choice & 3).to_string()),
@@ -37,6 +39,9 @@ fn outcome(
     let mut reader = Reader::from_stream("input", stream, options).ok()?;
     let parts =
         reader.read_all(WANTED).inspect_err(|error| assert!(!error.is_io(), "{error}")).ok()?;
+    if parts.iter().any(|part| part.histograms.is_some()) {
+        return Some((parts, reader.notes()));
+    }
     assert!((1..=WANTED).contains(&parts.iter().map(|part| part.values.len()).sum()));
     for part in &parts {
         let is_fit = |x: &f64| x.is_finite() || x.is_nan() && reader.is_timed();

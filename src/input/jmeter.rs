@@ -21,6 +21,13 @@ pub struct Jmeter {
     elapsed_column: usize,
     label_column: usize,
     success_column: Option<usize>,
+    thread_column: Option<usize>,
+    /// That of the number of samples in a row, unless the rows are known to be sums.
+    count_column: Option<usize>,
+    /// The label and the thread of the last sample that was not a part of another.
+    parent: [Vec<u8>; 2],
+    sub_samples: u64,
+    are_sums: bool,
     labels: HashSet<Vec<u8>>,
     failures: u64,
     /// The last row's stamp, and that plus its elapsed time.
@@ -36,11 +43,52 @@ impl Jmeter {
             elapsed_column: schema.position("elapsed")?,
             label_column: schema.position("label")?,
             success_column: schema.position("success"),
+            thread_column: schema.position("threadName"),
+            count_column: schema.position("SampleCount"),
             ..Jmeter::default()
         };
         schema.candidates = vec![jmeter.elapsed_column];
         schema.has_no_keys = true;
         Some(jmeter)
+    }
+
+    /// In JMeter's statistical mode a row is the sum of several samples, as the `first` rows show.
+    pub fn allow_for_sums<'a>(
+        &mut self,
+        mut first: impl Iterator<Item = Vec<&'a [u8]>>,
+        options: &mut Reading,
+    ) {
+        let is_sum = |at: usize| {
+            first.any(|row| row.get(at).and_then(|count| number::plain(count)) > Some(1.0))
+        };
+        if options.selection.per.is_some() || options.selection.count.is_some() {
+            self.count_column = None;
+        } else if self.count_column.is_some_and(is_sum) {
+            (self.count_column, self.are_sums) = (None, true);
+            options.selection.per = Some("SampleCount".into());
+        }
+    }
+
+    /// Whether a row is a part of the sample above it. JMeter labels those `Parent-0`, `Parent-1` and so on.
+    pub fn is_part<'a>(&mut self, field: impl Fn(usize) -> &'a [u8]) -> Result<bool, Problem> {
+        if self.count_column.and_then(|at| number::plain(field(at))) > Some(1.0) {
+            return Err(Problem::SumOfSamples);
+        }
+        let (label, thread) = (field(self.label_column), self.thread_column.map(&field));
+        let numbers =
+            label.strip_prefix(&self.parent[0][..]).and_then(|rest| rest.strip_prefix(b"-"));
+        let are_numbers = |rest: &[u8]| {
+            rest.split(|byte| *byte == b'-')
+                .all(|own| !own.is_empty() && own.iter().all(u8::is_ascii_digit))
+        };
+        let is_part =
+            numbers.is_some_and(are_numbers) && thread.is_none_or(|own| own == self.parent[1]);
+        self.sub_samples += u64::from(is_part);
+        if !is_part {
+            label.clone_into(&mut self.parent[0]);
+            thread.unwrap_or_default().clone_into(&mut self.parent[1]);
+        }
+        Ok(is_part)
     }
 
     /// Looks at a row whose value was kept.
@@ -66,6 +114,8 @@ impl Jmeter {
     pub fn notes(&self) -> impl Iterator<Item = Note> {
         let out_of_order = self.reversals[0].min(self.reversals[1]);
         [
+            (self.sub_samples > 0).then_some(Note::SubSamples(self.sub_samples)),
+            self.are_sums.then_some(Note::SumsOfSamples),
             (self.labels.len() > 1).then_some(Note::MixedLabels(self.labels.len())),
             (self.failures > 0).then_some(Note::Failures(self.failures)),
             (out_of_order > 0).then_some(Note::OutOfOrder(out_of_order)),
@@ -76,7 +126,7 @@ impl Jmeter {
 }
 
 /// Each attribute of a sample, with the name of its column in the CSV form.
-const ATTRIBUTES: [(&str, &str); 15] = [
+const ATTRIBUTES: [(&str, &str); 16] = [
     ("ts", "timeStamp"),
     ("t", "elapsed"),
     ("lb", "label"),
@@ -92,6 +142,7 @@ const ATTRIBUTES: [(&str, &str); 15] = [
     ("lt", "Latency"),
     ("it", "IdleTime"),
     ("ct", "Connect"),
+    ("sc", "SampleCount"),
 ];
 
 const OTHER_XML: Problem = Problem::Unsupported {
@@ -105,7 +156,6 @@ struct Xml {
     jmeter: Jmeter,
     depth: u64,
     samples: u64,
-    sub_samples: u64,
     /// Bytes read when the last sample came.
     last_sample_at: u64,
     is_cut_short: bool,
@@ -113,7 +163,8 @@ struct Xml {
 
 pub fn open_xml(text: Buffer, options: &Reading) -> Result<Opened> {
     let mut schema = Schema::all_numeric(ATTRIBUTES.map(|(_, name)| name.into()).into());
-    let jmeter = Jmeter::recognize(&mut schema).ok_or(OTHER_XML)?;
+    let mut jmeter = Jmeter::recognize(&mut schema).ok_or(OTHER_XML)?;
+    jmeter.allow_for_sums(std::iter::empty(), &mut options.clone());
     let reader = quick_xml::Reader::from_reader(text.take(0));
     let xml = Xml {
         reader,
@@ -121,7 +172,6 @@ pub fn open_xml(text: Buffer, options: &Reading) -> Result<Opened> {
         jmeter,
         depth: 0,
         samples: 0,
-        sub_samples: 0,
         last_sample_at: 0,
         is_cut_short: false,
     };
@@ -176,19 +226,23 @@ impl RowReader for Xml {
                 self.samples += 1;
                 self.last_sample_at = self.reader.buffer_position();
                 let fields = fields(&element).map_err(|problem| problem.at(place))?;
+                if self.jmeter.count_column.and_then(|at| number::plain(fields[at].as_bytes()))
+                    > Some(1.0)
+                {
+                    return Err(Problem::SumOfSamples.at(place));
+                }
                 if picker.offer(|at| Cell::Text(fields[at].as_bytes()), place, values)? {
                     self.jmeter.watch(|at| fields[at].as_bytes());
                 }
             }
-            (_, "httpSample" | "sample") => self.sub_samples += 1,
+            (_, "httpSample" | "sample") => self.jmeter.sub_samples += 1,
             _ => {}
         }
         Ok(true)
     }
 
     fn notes(&self) -> Vec<Note> {
-        let sub_samples = (self.sub_samples > 0).then_some(Note::SubSamples(self.sub_samples));
         let cut_short = self.is_cut_short.then_some(Note::CutShort(Place::Row(self.samples + 1)));
-        self.jmeter.notes().chain(sub_samples).chain(cut_short).collect()
+        self.jmeter.notes().chain(cut_short).collect()
     }
 }

@@ -7,9 +7,13 @@
 mod archive;
 #[cfg(feature = "study")]
 mod arrow;
+mod axes;
 mod benchmarks;
+mod buckets;
 mod buffer;
+mod calendar;
 mod cell;
+mod coda;
 mod columns;
 mod date;
 mod detect;
@@ -19,6 +23,7 @@ mod filter;
 mod foreign;
 mod frame;
 mod fuzz;
+mod hdr;
 mod jmeter;
 mod json;
 mod limits;
@@ -44,6 +49,7 @@ mod workbook;
 
 pub use crate::dataset::{ReadOptions, Recording as Part};
 use buffer::Buffer;
+pub(crate) use coda::Index as CodaIndex;
 pub use error::{Place, ReadError};
 pub use frame::{Frame, FrameColumn};
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 /// In lower case, without a unit in brackets, and with `_` between words.
 fn plain(name: &str) -> String {
     // A nested name such as `data.time` is known by its last part.
-    let name = name.split(['(', '[']).next().unwrap_or_default();
+    let name = name.trim_start_matches('[').split(['(', '[', '{']).next().unwrap_or_default();
     let name = if name.contains(' ') {
         name
     } else {
@@ -27,7 +27,7 @@ fn is_among(name: &str, words: &str) -> bool {
 pub fn counts_rows(name: &str) -> bool {
     is_among(
         name,
-        "step timestep time_step iteration iter draw sample customer observation obs frame tick row sweep event id index idx i",
+        "step nstep gen generation timestep time_step iteration iter draw sample customer observation obs frame tick row sweep event id index idx i",
     ) || name.starts_with("__index_level_")
         || name.starts_with("Unnamed: 0")
 }
@@ -92,31 +92,13 @@ pub fn tells_count(name: &str) -> bool {
 /// Whether `label` names a row that sums up others, as `Total` or `BM_sort_stddev` does.
 #[inline]
 pub fn is_summary(label: &[u8]) -> bool {
-    const WORDS: [&str; 24] = [
-        "total",
-        "totals",
-        "subtotal",
-        "grand total",
-        "sum",
-        "summe",
-        "gesamt",
-        "mean",
-        "average",
-        "avg",
-        "median",
-        "min",
-        "minimum",
-        "max",
-        "maximum",
-        "sd",
-        "std",
-        "stdev",
-        "stddev",
-        "std dev",
-        "variance",
-        "count",
-        "overall",
-        "aggregate",
+    #[rustfmt::skip]
+    const WORDS: &[&str] = &[
+        "total", "totals", "subtotal", "grand total", "sum", "mean", "average", "avg", "median", "min",
+        "minimum", "max", "maximum", "sd", "std", "stdev", "stddev", "std dev", "variance", "count",
+        "overall", "aggregate", "standard deviation",
+        "summe", "gesamt", "mittelwert", "durchschnitt", "standardabweichung", "stabw", "varianz", "anzahl",
+        "somme", "moyenne", "suma", "promedio",
     ];
     const ENDINGS: [&str; 4] = ["_mean", "_median", "_stddev", "_cv"];
     let label = label.strip_suffix(b":").unwrap_or(label);

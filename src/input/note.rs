@@ -49,6 +49,12 @@ pub enum Note {
     Run(u64),
     LogWarnings { count: u64, first: Place },
     UnfinishedRun,
+    Buckets { count: usize, from: String, are_cumulative: bool },
+    RunningTotals,
+    SumsOfSamples,
+    CompactDates(String),
+    Bookkeeping(String),
+    BucketLabels(String),
 }
 
 impl Note {
@@ -185,6 +191,33 @@ impl Note {
             ),
             Self::OutOfOrder(count) => message!(
                 "time stamps are out of order in {count} place(s); samples were read in file order"
+            ),
+            Self::Buckets { count, from, are_cumulative } => {
+                let each = if *are_cumulative {
+                    "each count includes those of the lower buckets"
+                } else {
+                    "each count is of one bucket alone"
+                };
+                message!(
+                    "read {count} buckets by their upper bounds, the first starting at {from}; {each}"
+                )
+            }
+            Self::RunningTotals => message!(
+                "the counts run on from one interval to the next, so their differences were used"
+            ),
+            Self::BucketLabels(column) => message!(
+                "each value in {column} was taken to stand for anything between its two neighbours; if it is its bucket's upper bound, call the column `le`"
+            ),
+            Self::SumsOfSamples => message!(
+                "each row is the sum of several samples, so the answer is the total time over their number"
+            ),
+            Self::CompactDates(column) => message!(
+                "read {column} as dates, with the year, the month and the day run together"
+            ),
+            Self::Bookkeeping(names) => message!(
+                "left out what seems to number or time the rows: {names}; ",
+                Column,
+                " reads such a column"
             ),
             Self::Run(number) => message!("read run {number} of the log"),
             Self::LogWarnings { count, first } => message!(

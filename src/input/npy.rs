@@ -4,7 +4,7 @@
 use super::cell::Cell;
 use super::columns::Columns;
 use super::schema::Schema;
-use super::{Buffer, Opened, Place, Problem, Reading, Result, RowReader, limits};
+use super::{Buffer, Opened, Place, Problem, Reading, Result, RowReader, axes, limits};
 use super::{Note, Picker};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -19,7 +19,7 @@ fn unsupported(what: &'static str) -> Problem {
 }
 
 #[derive(Clone, Copy)]
-struct Element {
+pub struct Element {
     kind: u8,
     size: usize,
     big_endian: bool,
@@ -42,7 +42,7 @@ impl Element {
         })
     }
 
-    fn cell(self, value: f64) -> Cell<'static> {
+    pub fn cell(self, value: f64) -> Cell<'static> {
         match (self.kind, self.size) {
             (b'f', 4) => Cell::Rounded(value, f32::MANTISSA_DIGITS),
             (b'f', 2) => Cell::Rounded(value, 11),
@@ -113,13 +113,17 @@ fn lengths(shape: &str) -> Result<Vec<usize>, Problem> {
 /// An array, positioned at its first element.
 pub struct Array {
     bytes: Buffer,
-    element: Element,
+    pub element: Element,
     pub shape: Vec<usize>,
     is_fortran: bool,
 }
 
 /// A wide matrix is taken as chains × draws if each chain would be this long.
 const LEAST_DRAWS: usize = 100;
+
+fn given_axis(options: &Reading) -> Option<usize> {
+    axes::NAMES.iter().position(|name| options.by.as_deref() == Some(name))
+}
 
 pub fn open(bytes: Buffer, options: &Reading) -> Result<Opened> {
     Array::new(bytes)?.open(options)
@@ -143,10 +147,17 @@ impl Array {
         let (rows, width) = match self.shape[..] {
             _ if self.shape.contains(&0) => return Err(Problem::Empty.into()),
             [rows] | [1, rows] => (rows, 1),
-            [chains, draws]
-                if options.column.is_none() && draws >= LEAST_DRAWS && draws > chains =>
+            [first, second]
+                if options.column.is_none()
+                    && !options.all_columns
+                    && (second >= LEAST_DRAWS || given_axis(options).is_some()) =>
             {
-                return self.open_chains([chains, draws, 1], options);
+                return self.open_chains([first, second, 1], options);
+            }
+            [first, second]
+                if options.column.is_none() && second >= LEAST_DRAWS && second > first =>
+            {
+                return self.open_chains([first, second, 1], options);
             }
             [rows, width] => (rows, width),
             [first, second, variables] => {
@@ -171,7 +182,7 @@ impl Array {
         Ok((source, picker))
     }
 
-    /// The shorter of the first two axes is the chains: ArviZ puts it first, and emcee second.
+    /// Where the draws show no correlation, either reading is sound, and the shorter axis is the chains.
     fn open_chains(
         self,
         shape @ [first, second, variables]: [usize; 3],
@@ -181,20 +192,31 @@ impl Array {
         let mut names = vec![String::new(); variables];
         names.push("chain".into());
         let schema = Schema { has_no_keys: true, ..Schema::new(names, (0..variables).collect()) };
-        let by = options.by.clone().or((!options.pool).then(|| "chain".into()));
+        let by = options
+            .by
+            .clone()
+            .filter(|_| given_axis(options).is_none())
+            .or((!options.pool).then(|| "chain".into()));
         let picker = Picker::new(schema, &options.with(|own| own.by = by))?;
-        let is_fortran = self.is_fortran;
+        let (is_fortran, is_matrix) = (self.is_fortran, self.shape.len() == 2);
         let all = self.load()?;
         let mut strides = if is_fortran {
             [1, first, first * second]
         } else {
             [second * variables, variables, 1]
         };
-        if first > second {
-            strides.swap(0, 1);
-        }
-        let draws = first.max(second);
-        let notes = vec![Note::Chains { chains: first.min(second), draws }];
+        let value = |[a, b, c]: [usize; 3]| all[a * strides[0] + b * strides[1] + c * strides[2]];
+        let axis = match given_axis(options) {
+            Some(axis) => axis,
+            None => match axes::shown(value, shape)?.unwrap_or(usize::from(first > second)) {
+                // The columns of a matrix may as well be different quantities.
+                1 if is_matrix => return Err(Problem::WhichAxis.into()),
+                axis => axis,
+            },
+        };
+        strides.swap(0, axis);
+        let draws = shape[1 - axis];
+        let notes = vec![Note::Chains { chains: shape[axis], draws }];
         let source = Columns::boxed(
             (all, strides, draws, shape[2]),
             first * second,

@@ -104,8 +104,42 @@ pub fn is_placeholder(text: &[u8]) -> bool {
 
 /// Whether `text` begins with a spreadsheet's error value, which must not pass for a comment.
 pub fn is_formula_error(text: &[u8]) -> bool {
-    const ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"];
-    ERRORS.iter().any(|word| text.starts_with(word.as_bytes()))
+    const PLAIN: [&str; 5] = ["NV", "GETTING_DATA", "YOK", "BRAK", "HIÁNYZIK"];
+    let Some(rest) = text.strip_prefix(b"#") else { return false };
+    let field = rest.split(|byte| b",;\t |".contains(byte)).next().unwrap_or_default();
+    let word = String::from_utf8_lossy(field);
+    // In every language it is in capitals, and ends in ! or ?, or is the two letters of N/A.
+    let is_in_capitals = word.contains(char::is_uppercase) && !word.contains(char::is_lowercase);
+    let has_shape = word.ends_with(['!', '?']) || word.chars().count() == 3 && word.contains('/');
+    is_in_capitals && (has_shape || PLAIN.contains(&&*word))
+}
+
+/// Whether `text` is, to its printed digits, a statistic of `values` that a spreadsheet puts below them.
+pub fn is_statistic_of(text: &[u8], values: &[f64]) -> bool {
+    use crate::stats::{mean, standard_deviation};
+    let Some(number) = plain(text)
+        .or_else(|| spelled(text, b',', false))
+        .filter(|_| (5..10_000_000).contains(&values.len()))
+    else {
+        return false;
+    };
+    let decimals =
+        text.iter().position(|byte| b".,".contains(byte)).map_or(0, |at| text.len() - at - 1);
+    let tolerance = 0.51 * libm::pow(10.0, -(decimals as f64)) + 1e-12 * number.abs();
+    let (count, centre, deviation) =
+        (values.len() as f64, mean(values), standard_deviation(values));
+    let of_population = deviation * (1.0 - 1.0 / count).sqrt();
+    let extremes = [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
+    let all = [
+        count,
+        centre,
+        count * centre,
+        deviation,
+        of_population,
+        deviation * deviation,
+        deviation / count.sqrt(),
+    ];
+    all.into_iter().chain(extremes).any(|statistic| (statistic - number).abs() <= tolerance)
 }
 
 /// Whether `text` is a number, stands in for one or begins like one, as `1.5x` does.

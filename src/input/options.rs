@@ -12,6 +12,10 @@ pub(crate) struct Reading {
     pub selection: Selection,
     /// Whether a row that is left out must keep its place, as within a cycle of a given period.
     pub keeps_gaps: bool,
+    /// The memory for the values. Those that do not fit are kept as histograms.
+    pub budget: Option<crate::dataset::Budget>,
+    /// It says which lines of a chain belong to which variable.
+    pub coda: Option<super::coda::Index>,
     /// The request on which a pipe ends at once.
     pub cancel: Option<crate::base::Cancel>,
 }
@@ -37,6 +41,20 @@ impl From<&ReadOptions> for Reading {
 }
 
 impl Reading {
+    /// The same for each of so many `sources`, which share the memory.
+    pub fn shared_by(&self, sources: usize) -> Self {
+        Self { budget: self.budget.as_ref().map(|budget| budget.divided(sources)), ..self.clone() }
+    }
+
+    /// Gives a row of answers for each value of `column`, unless the user has said what to do with it.
+    pub(super) fn group_unless_chosen(&mut self, column: &str) {
+        let named =
+            self.filters.iter().map(|(name, _)| name).chain(&self.selection.groups).chain(&self.by);
+        if !self.pool && !named.into_iter().any(|name| name.eq_ignore_ascii_case(column)) {
+            self.selection.groups.push(column.into());
+        }
+    }
+
     /// A copy with one change, for a format that knows better.
     pub(super) fn with(&self, change: impl FnOnce(&mut ReadOptions)) -> Self {
         let mut copy = self.clone();

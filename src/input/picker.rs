@@ -7,7 +7,7 @@ use super::roles::Roles;
 use super::rows::{Rows, Trust};
 use super::schema::Schema;
 use super::wording::{excerpt, list};
-use super::{Note, Place, Problem, Reading, Result, date, limits, names, number};
+use super::{Note, Place, Problem, Reading, Result, calendar, date, limits, names, number};
 
 /// What is known about the decimal mark.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Picker {
     keeps_gaps: bool,
     /// Whether the format itself writes NaN for a time in which nothing was recorded.
     pub has_gaps: bool,
+    /// Whether the times are dates whose day and month have not been told apart yet.
+    pub has_undecided_dates: bool,
     /// Whether the row now offered fails a condition, and only marks the end of the one before.
     is_excluded: bool,
     /// Whether there is a column of weights, denominators or counts.
@@ -58,6 +60,7 @@ impl Picker {
             is_timed,
             keeps_gaps: is_timed || options.keeps_gaps,
             has_gaps: false,
+            has_undecided_dates: false,
             is_excluded: false,
             filters,
             filtered: 0,
@@ -90,7 +93,7 @@ impl Picker {
         self.filtered_in_a_row += 1;
         let within = limits::UNMATCHED_ROWS.check(self.filtered_in_a_row);
         // Before the first row that counts there is nothing for it to end.
-        let is_taken = takes_up_time && self.rows.places.len() > 0;
+        let is_taken = takes_up_time && self.rows.count() > 0;
         within.map(|()| is_taken).map_err(|problem| problem.at(place))
     }
 
@@ -139,7 +142,7 @@ impl Picker {
         rows.denominators.iter_mut().for_each(|(_, all)| all.push(numbers.denominator));
         rows.counts.iter_mut().for_each(|(_, all)| all.push(numbers.count));
         rows.push_labels(&row).map_err(|problem| problem.at(place))?;
-        if rows.places.len() == 200 {
+        if rows.count() == 200 {
             rows.clock.take_if(|clock| clock.trust < Trust::Declared && !clock.advances());
         }
         values.push(numbers.value);
@@ -165,6 +168,12 @@ impl Picker {
     /// A cell of values. One that is missing is NaN if the row must stay without it.
     #[inline]
     fn value(&mut self, cell: Cell, column: usize) -> Result<f64, Problem> {
+        if self.rows.counts.is_some()
+            && matches!(self.number(cell, column), Ok(f64::INFINITY))
+            && super::buckets::side_named(&self.schema.names[column]) == Some(1)
+        {
+            return Ok(f64::INFINITY);
+        }
         let may_be_gap = self.keeps_gaps && (self.skip_invalid || self.has_gaps);
         match self.finite(cell, column) {
             _ if self.is_excluded => Ok(f64::NAN),
@@ -191,6 +200,10 @@ impl Picker {
             None => f64::NAN,
             Some((column, cell)) if self.is_timed => match cell {
                 Cell::Text(text) if let Some(seconds) = date::seconds(text) => seconds,
+                Cell::Text(text) if let Some(packed) = calendar::undecided(text) => {
+                    self.has_undecided_dates = true;
+                    packed
+                }
                 _ => self.finite(cell, column)?,
             },
             Some((_, Cell::Text(text))) => reading(text, self.mark()),
@@ -246,7 +259,7 @@ impl Picker {
     /// Whether a format may append plain numbers itself, and then call `saw`.
     pub fn takes_plain_numbers(&self) -> bool {
         // The first rows decide which columns are worth watching.
-        let has_settled = self.rows.places.len() >= 200 || self.schema.names.len() == 1;
+        let has_settled = self.rows.count() >= 200 || self.schema.names.len() == 1;
         has_settled && self.filters.is_empty() && !self.reads_beside_values() && self.mark() == b'.'
     }
 

@@ -47,6 +47,13 @@ pub enum Problem {
     OpenQuote,
     TimeDecreases { previous: f64, time: f64 },
     BadJson(&'static str),
+    BadCount,
+    SumOfSamples,
+    AmbiguousDates,
+    ImpossibleDates,
+    WhichAxis,
+    UnsupportedFeature { format: &'static str, feature: String },
+    RunsBeyondMemory,
 }
 
 impl Problem {
@@ -240,6 +247,41 @@ impl Problem {
                 SkipLines,
                 " if the layout was misjudged)"
             ),
+            Self::BadCount => message!("a bucket's count is missing or negative; correct it"),
+            Self::RunsBeyondMemory => message!(
+                "the rows seem to be of several runs, and under ",
+                Memory,
+                " those are not told apart by themselves; name their column with ",
+                By,
+                ", or pass ",
+                Pool
+            ),
+            Self::SumOfSamples => message!(
+                "this row is the sum of several samples, so only their mean can be had; ask for it with ",
+                Per.set_to("SampleCount")
+            ),
+            Self::AmbiguousDates => message!(
+                "the dates make sense with the day first and with the month first; pass ",
+                Dates.set_to("day-first"),
+                " or ",
+                Dates.set_to("month-first")
+            ),
+            Self::ImpossibleDates => message!(
+                "no one order of day and month fits all the dates; check ",
+                Dates,
+                ", or write them as 2026-12-24"
+            ),
+            Self::WhichAxis => message!(
+                "the array does not show which of its axes numbers the chains; pass ",
+                By.set_to("axis0"),
+                " for chains × draws or ",
+                By.set_to("axis1"),
+                " for draws × chains, or choose a column with ",
+                Column
+            ),
+            Self::UnsupportedFeature { format, feature } => message!(
+                "the {format} data use a feature that cannot be read ({feature}); save them without it, or as CSV"
+            ),
             Self::OpenQuote => message!("a quoted field is not closed; add the missing quote"),
             Self::TimeDecreases { previous, time } => message!(
                 "time goes back from {previous} to {time}; sort the rows, or pick one run with ",
@@ -281,12 +323,20 @@ impl Problem {
                 | NoSuchColumn { .. }
                 | AmbiguousColumn { .. }
                 | SeveralVectors(_)
+                | AmbiguousDates
+                | WhichAxis
         )
     }
 
     pub(super) fn damaged(format: &'static str, cause: impl ToString) -> Self {
         let cause = cause.to_string();
-        Problem::Damaged { format, cause }
+        // The decoders tell a sound file that they cannot read from a damaged one only in their words.
+        let words =
+            ["not supported", "unsupported", "not implemented", "not yet implemented", "password"];
+        match words.iter().any(|own| cause.to_lowercase().contains(own)) {
+            true => Problem::UnsupportedFeature { format, feature: cause },
+            false => Problem::Damaged { format, cause },
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::filter::Filter;
 use super::rows::{Clock, Key, Rows, Trust};
 use super::schema::Schema;
-use super::{Note, Problem, Reading, names};
+use super::{Note, Problem, Reading, buckets, names};
 use crate::base::Keyword;
 
 /// A wider table has its keys near the front, if it has any.
@@ -65,20 +65,25 @@ impl Finder<'_> {
         for given in options.column.iter().chain(&options.selection.further_columns) {
             columns.push(self.one(Keyword::Column, given)?);
         }
-        let is_output = |at: &usize| {
-            let name = &schema.names[*at];
-            let is_bookkeeping = names::counts_rows(name)
-                || names::tells_time(name)
-                || names::tells_replications(name);
-            options.all_columns && !self.taken.contains(at) && !is_bookkeeping
+        let is_bookkeeping = |at: &usize| {
+            let roles = [names::counts_rows, names::tells_time, names::tells_replications];
+            roles.iter().any(|role| role(&schema.names[*at])) && !schema.varying.contains(at)
         };
-        columns.extend(schema.candidates.iter().copied().filter(is_output));
+        let free = schema
+            .candidates
+            .iter()
+            .copied()
+            .filter(|at| options.all_columns && !self.taken.contains(at));
+        let (left_out, outputs): (Vec<usize>, Vec<usize>) = free.partition(is_bookkeeping);
+        columns.extend(outputs);
+        let names = left_out.iter().map(|&at| format!("`{}`", schema.handle(at)));
+        self.notes
+            .extend((!left_out.is_empty()).then(|| Note::Bookkeeping(super::wording::list(names))));
         if columns.is_empty() {
             columns.push(schema.only_candidate(&self.taken)?);
             let note = Note::DefaultColumn(schema.describe(columns[0]));
             self.notes.extend((schema.names.len() > 1).then_some(note));
         }
-        self.taken.extend(&columns);
         Ok(crate::base::text::distinct(columns))
     }
 }
@@ -97,7 +102,15 @@ impl Roles {
         let groups = selection.groups.iter().map(|given| find.one(Keyword::Group, given));
         let groups = groups.collect::<Result<Vec<_>, _>>()?;
         let filters = find.filters(options)?;
-        let values = find.values(options)?;
+        let is_unchosen = options.column.is_none() && !options.all_columns && count.is_none();
+        let buckets =
+            is_unchosen.then(|| buckets::among(&schema.names, interval.is_some())).flatten();
+        let (values, bucket_bounds) =
+            match buckets.map(|all| all.into_iter().unzip::<_, _, Vec<_>, Vec<_>>()) {
+                Some((columns, bounds)) => (columns, Some(bounds)),
+                None => (find.values(options)?, None),
+            };
+        find.taken.extend(&values);
         let Finder { mut taken, mut notes, .. } = find;
         taken.extend(filters.iter().map(|filter| filter.column));
 
@@ -107,13 +120,15 @@ impl Roles {
         let is_weighted = weight.or(log_weight).or(count).or(per).is_some();
         let unused_weights = unused(names::tells_weight).filter(|_| !is_weighted);
         notes.extend(unused_weights.map(|at| Note::UnusedWeights(schema.describe(at))));
-        let unused_counts =
-            unused(names::tells_count).filter(|at| !is_weighted && !taken.contains(at));
+        let unused_counts = unused(names::tells_count)
+            .filter(|at| !is_weighted && !taken.contains(at) && bucket_bounds.is_none());
         notes.extend(unused_counts.map(|at| Note::UnusedCounts(schema.describe(at))));
 
         let mut free: Vec<usize> = (0..schema.names.len().min(MOST_WATCHED)).collect();
         free.retain(|at| !taken.contains(at) && !schema.unwatched.contains(at));
-        let tells_replications = |at: &usize| names::tells_replications(&schema.names[*at]);
+        let tells_replications = |at: &usize| {
+            names::tells_replications(&schema.names[*at]) && !schema.varying.contains(at)
+        };
         let evident = free.iter().copied().find(tells_replications).filter(|_| !options.pool);
         let by = by.map(|at| (at, true)).or(evident.map(|at| (at, false)));
         free.retain(|&at| by.is_none_or(|(by, _)| by != at));
@@ -135,6 +150,7 @@ impl Roles {
             counts: count.map(empty),
             others: values[1..].iter().copied().map(empty).collect(),
             is_pooled: options.pool,
+            bucket_bounds,
             ..Rows::default()
         };
         Ok(Self { column: values[0], rows, filters, notes })

@@ -165,6 +165,14 @@ pub struct Rows {
     pub has_comparison: bool,
     /// Further columns of values, with NaN where a row has none.
     pub others: Vec<(usize, Vec<f64>)>,
+    /// If the columns of values are buckets, the upper bound of each.
+    pub bucket_bounds: Option<Vec<f64>>,
+    /// If the format has a histogram for each row, those.
+    pub histograms: Option<Vec<Vec<crate::base::Bin>>>,
+    /// The rows at which a run goes on after a pause, in which its settings may have been changed.
+    pub seams: Vec<usize>,
+    /// The rows that came before these, and are no longer kept.
+    pub forgotten: usize,
     /// Whether the user wants one series, whatever the other columns say.
     pub is_pooled: bool,
     /// Whether each value holds up to its time, and not from it.
@@ -172,6 +180,35 @@ pub struct Rows {
 }
 
 impl Rows {
+    /// The rows that have been taken.
+    pub fn count(&self) -> usize {
+        self.forgotten + self.places.len()
+    }
+
+    /// Whether the rows are histograms, or parts of them.
+    pub fn hold_histograms(&self) -> bool {
+        self.bucket_bounds.is_some() || self.histograms.is_some() || self.interval.is_some()
+    }
+
+    /// Makes room for further rows. Labels keep their meaning.
+    pub fn forget(&mut self) {
+        self.forgotten = self.count();
+        self.places = Places::default();
+        let keys = self
+            .keys
+            .iter_mut()
+            .chain(&mut self.groups)
+            .chain(self.by.as_mut().map(|(key, _)| key));
+        keys.for_each(|key| key.ids = Vec::new());
+        let companions =
+            [&mut self.weights, &mut self.denominators, &mut self.counts].into_iter().flatten();
+        companions.chain(&mut self.others).for_each(|(_, column)| *column = Vec::new());
+        self.clock.iter_mut().for_each(|clock| clock.readings = Vec::new());
+        self.labelled_as_summary.clear();
+        self.excluded.clear();
+        self.seams.clear();
+    }
+
     /// The columns of the weights, the denominators and the counts.
     pub fn companion_columns(&self) -> [Option<usize>; 3] {
         [&self.weights, &self.denominators, &self.counts].map(|one| Some(one.as_ref()?.0))

@@ -1,7 +1,7 @@
 //! The columns of a table, and which of them an option means.
 
-use super::Problem;
 use super::wording::{excerpt, list};
+use super::{Problem, names};
 use crate::base::Keyword;
 
 pub struct Schema {
@@ -15,6 +15,8 @@ pub struct Schema {
     pub has_no_keys: bool,
     /// Columns that are too costly to read unless they are asked for, or cannot be read.
     pub unwatched: Vec<usize>,
+    /// Columns that are known to be no clock or counter, whatever they are called.
+    pub varying: Vec<usize>,
 }
 
 impl Schema {
@@ -25,7 +27,22 @@ impl Schema {
     }
 
     pub fn new(names: Vec<String>, candidates: Vec<usize>) -> Self {
-        Schema { names, candidates, clock: None, has_no_keys: false, unwatched: Vec::new() }
+        Schema {
+            names,
+            candidates,
+            clock: None,
+            has_no_keys: false,
+            unwatched: Vec::new(),
+            varying: Vec::new(),
+        }
+    }
+
+    /// The columns of a log. The first is its clock, if it is named like one.
+    pub fn of_log(names: Vec<String>) -> Self {
+        let has_clock =
+            names.len() > 1 && (names::counts_rows(&names[0]) || names::tells_time(&names[0]));
+        let candidates = (usize::from(has_clock)..names.len()).collect();
+        Schema { clock: has_clock.then_some(0), ..Schema::new(names, candidates) }
     }
 
     /// What an option must say to mean `column`.
@@ -40,7 +57,7 @@ impl Schema {
     }
 
     /// The column that `given` means: by exact name, else by number, else by name in any case, else
-    /// by the end of a nested name.
+    /// by the end of a nested name, else by a name without its unit.
     pub fn find(&self, option: Keyword, given: &str) -> Result<usize, Problem> {
         let all = 0..self.names.len();
         let named = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
@@ -57,6 +74,13 @@ impl Schema {
         if matches.is_empty() {
             matches =
                 named(&|name| name.strip_suffix(given).is_some_and(|path| path.ends_with('.')));
+        }
+        if matches.is_empty() {
+            let has_unit = |name: &str| {
+                name.split_once(['(', '[', '{'])
+                    .is_some_and(|(bare, _)| bare.trim().eq_ignore_ascii_case(given))
+            };
+            matches = named(&has_unit);
         }
         match matches[..] {
             [column] => Ok(column),

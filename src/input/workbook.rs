@@ -73,27 +73,28 @@ pub fn open(bytes: Rc<[u8]>, options: &Reading) -> Result<Opened> {
 /// Empty rows above the sheet's range are kept, so that a line's number is its row's.
 fn lines(sheet: &Range<Data>) -> Result<Vec<u8>, Problem> {
     let mut text = "\n".repeat(sheet.start().map_or(0, |(row, _)| row as usize));
+    // A sheet counts in days. A column of durations opens within day 0, and may pass it.
+    let is_span = |cell: &Data| matches!(cell, Data::DateTime(own) if own.is_duration() || own.as_f64() < 1.0);
+    let spans: Vec<bool> =
+        (0..sheet.width()).map(|at| sheet.rows().any(|row| is_span(&row[at]))).collect();
     for row in sheet.rows() {
-        text += &row.iter().map(field).collect::<Vec<_>>().join("\t");
+        let fields = row.iter().zip(&spans).map(|(cell, is_span)| field(cell, *is_span));
+        text += &fields.collect::<Vec<_>>().join("\t");
         text.push('\n');
         limits::HELD_BYTES.check(text.len() as u64)?;
     }
     Ok(text.into_bytes())
 }
 
-fn field(cell: &Data) -> String {
+fn field(cell: &Data, is_span: bool) -> String {
     match cell {
         Data::Float(number) => shortest(*number),
         Data::String(text) if text.is_empty() => String::new(),
         Data::String(text) => {
             format!("\"{}\"", text.replace(char::is_control, " ").replace('"', "\"\""))
         }
-        // A sheet counts in days, and a time with no date is a fraction of day 0.
-        Data::DateTime(moment) if moment.is_duration() || moment.as_f64() < 1.0 => {
-            let millis = (moment.as_f64() * 86_400_000.0).round() as i64;
-            let [days, hours, minutes] =
-                [millis / 86_400_000, millis / 3_600_000 % 24, millis / 60_000 % 60];
-            format!("{days} days {hours:02}:{minutes:02}:{:06.3}", (millis % 60_000) as f64 / 1e3)
+        Data::DateTime(span) if is_span => {
+            format!("PT{}S", shortest((span.as_f64() * 864e11).round() / 1e9))
         }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();

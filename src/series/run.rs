@@ -1,6 +1,7 @@
 //! A view of consecutive values in memory, with their weights if they have any.
 
 use super::store::pieces;
+use crate::base::Histograms;
 use crate::kernel::sum_from;
 use crate::stats::root_sum_of_squares;
 use std::ops::Range;
@@ -17,13 +18,22 @@ pub(crate) struct Run<'v> {
     pub denominators: Option<&'v [f64]>,
     /// Where in the replication each unit starts, and then where the last one ends.
     pub starts: Option<&'v [usize]>,
+    /// With these, each value is the mean of a bin, and has the weight of all that are in it.
+    pub histograms: Option<&'v Histograms>,
     /// The values of the replication before these.
     offset: usize,
 }
 
 impl<'v> Run<'v> {
     pub fn new(values: &'v [f64]) -> Self {
-        Self { values, weights: None, denominators: None, starts: None, offset: 0 }
+        Self {
+            values,
+            weights: None,
+            denominators: None,
+            starts: None,
+            histograms: None,
+            offset: 0,
+        }
     }
 
     pub fn with_columns(
@@ -38,6 +48,34 @@ impl<'v> Run<'v> {
     /// The same units and weights with other values, such as a function of these.
     pub fn with_values(self, values: &'v [f64]) -> Self {
         Self { values, ..self }
+    }
+
+    pub fn with_histograms(self, histograms: Option<&'v Histograms>) -> Self {
+        Self { histograms, ..self }
+    }
+
+    /// Those of each bin, if it has any.
+    pub fn bounds(self) -> &'v [[f64; 2]] {
+        self.histograms.map_or(&[], |about| &about.bounds[self.offset..][..self.values.len()])
+    }
+
+    /// The values that `runs` hold, or that their bins stand for.
+    pub fn count_of(runs: &[Self]) -> usize {
+        let count = |run: &Self| {
+            run.histograms
+                .map_or(run.values.len() as f64, |about| about.values_per_weight * run.weight())
+        };
+        runs.iter().map(count).sum::<f64>().round() as usize
+    }
+
+    /// The steps of the series in one unit. Only a block of a series that was seen whole has several.
+    pub fn depth(self) -> usize {
+        self.histograms.and_then(|about| about.block_size).unwrap_or(1)
+    }
+
+    /// Whether each weight is a number of values.
+    pub fn is_counted(self) -> bool {
+        self.histograms.is_some_and(|about| about.values_per_weight == 1.0 && !about.is_weighted)
     }
 
     /// The number of units.
@@ -58,6 +96,7 @@ impl<'v> Run<'v> {
             weights: self.weights.map(|weights| &weights[from..to]),
             denominators: self.denominators.map(|denominators| &denominators[from..to]),
             starts: self.starts.map(|starts| &starts[units.start..=units.end]),
+            histograms: self.histograms,
             offset: self.offset + from,
         }
     }

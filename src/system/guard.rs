@@ -16,5 +16,14 @@ pub(crate) fn guarded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> 
     let before = DECODING.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     DECODING.set(before);
-    outcome.map_err(|_| "its contents are malformed".to_owned())?.map_err(|error| error.to_string())
+    let cause = |panic: Box<dyn std::any::Any + Send>| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        text.filter(|text| text.contains("implemented"))
+            .unwrap_or("its contents are malformed")
+            .to_owned()
+    };
+    outcome.map_err(cause)?.map_err(|error| error.to_string())
 }

@@ -83,21 +83,10 @@ fn cgroup_memory(membership: &str, root: &Path) -> Option<usize> {
 
 /// `8GB`, `512 MiB` or `1.5g` in bytes.
 pub(crate) fn parse_memory(text: &str) -> Result<usize, String> {
-    let lower = text.trim().to_lowercase();
-    let number = lower.trim_end_matches(char::is_alphabetic);
-    let unit = match &lower[number.len()..] {
-        "m" | "mb" => 1e6,
-        "g" | "gb" => 1e9,
-        "t" | "tb" => 1e12,
-        "k" | "kb" => 1e3,
-        "mib" => f64::from(1 << 20),
-        "gib" => f64::from(1 << 30),
-        _ => f64::NAN,
-    };
-    match number.trim().parse::<f64>().map(|number| number * unit) {
-        Ok(bytes) if bytes >= LEAST_MEMORY as f64 => Ok(bytes as usize),
-        Ok(bytes) if !bytes.is_nan() => Err("a study needs at least 32MiB".into()),
-        _ => Err("give a size with its unit, such as 8GB or 512MB".into()),
+    match crate::base::text::bytes_in(text) {
+        Some(bytes) if bytes >= LEAST_MEMORY => Ok(bytes),
+        Some(_) => Err("a study needs at least 32MiB".into()),
+        None => Err("give a size with its unit, such as 8GB or 512MB".into()),
     }
 }
 

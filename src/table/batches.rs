@@ -7,7 +7,7 @@ use super::column::{Decoded, Kind};
 use crate::system::guard::guarded;
 use polars::prelude::{PolarsError, PolarsResult};
 use polars_arrow::array::Array;
-use polars_arrow::datatypes::ArrowSchema;
+use polars_arrow::datatypes::{ArrowDataType as Type, ArrowSchema, TimeUnit};
 use polars_arrow::io::ipc::read as ipc;
 use polars_parquet::read as parquet;
 use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -55,7 +55,11 @@ impl Batches {
             let mut notes = metadata.key_value_metadata.iter().flatten();
             let pandas =
                 notes.find(|note| note.key == "pandas").and_then(|note| note.value.clone());
-            let schema = parquet::infer_schema(&metadata)?;
+            let mut schema = parquet::infer_schema(&metadata)?;
+            // Parquet has no times of day in seconds, so they are stored in milliseconds.
+            let in_seconds =
+                schema.iter_values_mut().filter(|own| own.dtype == Type::Time32(TimeUnit::Second));
+            in_seconds.for_each(|field| field.dtype = Type::Time32(TimeUnit::Millisecond));
             let rows = Some(metadata.num_rows);
             PolarsResult::Ok(Self::new(
                 file,
@@ -138,9 +142,11 @@ impl Batches {
             Format::ArrowStream(metadata) => {
                 let file = std::mem::replace(&mut self.file, Box::new(std::io::empty()));
                 let reader = ipc::StreamReader::new(file, (**metadata).clone(), projection);
-                Box::new(reader.map(|state| match state? {
-                    ipc::StreamState::Some(batch) => Ok(batch.into_arrays()),
-                    ipc::StreamState::Waiting => Err(malformed("the stream has no end")),
+                // The format allows a stream to end without its marker.
+                Box::new(reader.map_while(|state| match state {
+                    Ok(ipc::StreamState::Some(batch)) => Some(Ok(batch.into_arrays())),
+                    Ok(ipc::StreamState::Waiting) => None,
+                    Err(error) => Some(Err(error)),
                 }))
             }
         };

@@ -16,8 +16,8 @@ pub(crate) enum Kind {
     },
     /// Read as 0 and 1.
     Flag,
-    /// Read in the column's own unit, which is given.
-    Duration(&'static str),
+    /// Read in the column's own unit, which is given with the number of it in a second.
+    Duration(&'static str, f64),
     /// A date or a time of day, read in seconds.
     Moment,
     Text,
@@ -57,7 +57,10 @@ impl Kind {
                 Self::Real { digits: f64::MANTISSA_DIGITS }
             }
             Boolean => Self::Flag,
-            Duration(unit) => Self::Duration(unit_name_and_share(*unit).0),
+            Duration(unit) => {
+                let (name, share) = unit_name_and_share(*unit);
+                Self::Duration(name, share)
+            }
             Timestamp(..) | Date32 | Date64 | Time32(_) | Time64(_) => Self::Moment,
             Utf8 | LargeUtf8 | Utf8View => Self::Text,
             Null => Self::Nothing,

@@ -11,6 +11,7 @@ mod data_shapes;
 mod docs;
 mod formats;
 #[cfg(unix)]
+mod histograms;
 mod interruption;
 mod run;
 mod running;

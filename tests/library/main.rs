@@ -3,6 +3,7 @@
 mod analysis;
 mod gates;
 mod layers;
+mod recorder;
 mod released;
 mod scorecard;
 mod shapes;

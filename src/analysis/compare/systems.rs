@@ -64,6 +64,10 @@ impl Systems {
     /// One input holds a system in each of its groups.
     pub fn read(inputs: Vec<(String, Input)>, request: &Request) -> Result<Self> {
         let (mut names, mut datasets) = (Vec::new(), Vec::new());
+        let request = &Request {
+            memory: request.memory.map(|bytes| bytes / inputs.len().max(1)),
+            ..request.clone()
+        };
         for (name, input) in inputs {
             let mut feed = input.open(request, None)?;
             feed.read_all()?;

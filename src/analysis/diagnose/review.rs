@@ -188,7 +188,8 @@ impl<'r> Review<'r> {
         }
         let is_exact = self.rule == Rule::Independent
             && !self.sample.is_weighted
-            && matches!(target, Target::Exceeds(_));
+            && matches!(target, Target::Exceeds(_))
+            || self.sample.has_histograms() && matches!(target, Target::Density(..));
         let Some(mut evidence) = self.evidence(target)?.filter(|_| !is_exact) else {
             return Ok(());
         };

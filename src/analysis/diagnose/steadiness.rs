@@ -65,7 +65,11 @@ impl Profiles {
         };
         let together = (0..count).map(at).collect();
         let rows = rows.iter().map(|row| row.iter().map(|x| x - centre).collect()).collect();
-        Self { rows, together, length: upper_median(runs.iter().map(|run| run.len())) }
+        Self {
+            rows,
+            together,
+            length: upper_median(runs.iter().map(|run| run.len() * run.depth())),
+        }
     }
 
     /// The chance of so steady a rise in `measure`, from each run's first third to its last.

@@ -9,7 +9,7 @@ use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
 use crate::base::{Keyword, Parameters, Stop, Warning, message};
 use crate::dataset::Sample;
-use crate::procedure::block_score::{Ensemble, Estimator, Layout, Rule};
+use crate::procedure::block_score::{Ensemble, Estimator, Layout, MANY_BLOCKS, Rule};
 use crate::series::Run;
 use crate::stats::{find_period, root_sum_of_squares, upper_median, von_neumann};
 
@@ -70,12 +70,17 @@ impl Diagnosis {
         {
             found.remarks.push(Finding::EpisodesCut { most });
         }
+        let has_no_order =
+            sample.has_histograms() && sample.units() == 1 && rule != Some(Rule::Independent);
+        found.refuse(has_no_order.then_some(Finding::OneHistogram));
         found.refuse(has_no_denominator(sample));
         let values: Vec<&[f64]> = sample.runs().iter().map(|run| run.values).collect();
         found.refuse(stalls::constant(if sample.is_ratio() { &levels } else { &values }));
         if !matches!(rule, Some(Rule::Independent | Rule::Terminating)) {
             found.find_order_and_period(sample, &levels, request);
-            method.fit_to_length((sample.units() as f64 / found.period.unwrap_or(1.0)) as usize);
+            let periods = (sample.units() as f64 / found.period.unwrap_or(1.0)) as usize;
+            let depth = sample.block_size().filter(|_| periods >= MANY_BLOCKS).unwrap_or(1);
+            method.fit_to_length(periods * depth);
             found.find_changes(sample, &levels, method)?;
         }
         if found.period.is_none() && rule != Some(Rule::Independent) {
@@ -160,14 +165,14 @@ impl Diagnosis {
             _ if self.refusal.is_some() => None,
             Some(_) => request
                 .cycle()
-                .map(|period| period / sample.slot.unwrap_or(1.0))
+                .map(|period| period / sample.unit_length())
                 .filter(|period| *period > 1.0),
             None => {
                 levels.iter().max_by_key(|run| run.len()).and_then(|longest| find_period(longest))
             }
         };
         let cycle = |period| Finding::Cycle {
-            period: period * sample.slot.unwrap_or(1.0),
+            period: period * sample.unit_length(),
             is_time: sample.slot.is_some(),
         };
         self.remarks.extend(self.period.map(cycle));

@@ -17,7 +17,12 @@ const FEW_EFFECTIVE: f64 = 200.0;
 
 /// Whether a few values carry the weight, by Kish's (Σw)²/Σw² and by the tail of the weights.
 pub(super) fn has_uneven_weights(runs: &[Run]) -> Result<bool, Finding> {
-    let weights: Vec<&[f64]> = runs.iter().filter_map(|run| run.weights).collect();
+    // The weight of a bin says more of the buckets than of the values, so each block counts as one.
+    let of_blocks = |run: &Run| run.blocks(run.len(), 1.0).map(Run::weight).collect::<Vec<_>>();
+    let of_blocks: Vec<Vec<f64>> =
+        runs.iter().filter(|run| run.histograms.is_some()).map(of_blocks).collect();
+    let own = runs.iter().filter(|run| run.histograms.is_none()).filter_map(|run| run.weights);
+    let weights: Vec<&[f64]> = own.chain(of_blocks.iter().map(Vec::as_slice)).collect();
     let all = || weights.iter().copied().flatten();
     let worth = all().sum::<f64>().powi(2) / all().map(|w| w * w).sum::<f64>().max(1e-300);
     let count = all().count();
@@ -66,21 +71,23 @@ pub(super) fn has_few_bursts(layout: &Layout, p: Probability, edge: f64) -> Resu
         .count();
     let batches = batches.count();
     let is_few = filled < LEAST_BATCHES_IN_TAIL && 10 * filled < batches;
-    let in_tail = layout.kept_units() as f64 * p.tail();
-    if is_few && (layout.units >= LONG_RUN || filled <= 2) && in_tail >= 45.0 {
+    let in_tail = (layout.kept_units() * layout.depth()) as f64 * p.tail();
+    if is_few && (layout.units * layout.depth() >= LONG_RUN || filled <= 2) && in_tail >= 45.0 {
         return Err(Finding::FewBursts { target: Target::Quantile(p), filled, batches });
     }
     Ok(is_few && in_tail >= 10.0)
 }
 
 pub(super) fn extremes(runs: &[Run]) -> Extremes {
-    runs.iter().fold(Extremes::EMPTY, |all, run| all.join(Extremes::of(run.values)))
+    runs.iter().fold(Extremes::EMPTY, |all, run| {
+        all.join(Extremes::of(run.values)).join(Extremes::of(run.bounds().as_flattened()))
+    })
 }
 
 /// Holds the interval for a mean to what its values allow, and says if one of them rules it.
 pub(super) fn hold_mean(look: &mut Look, layout: &Layout, profile: &[f64]) {
     let Extremes { min, max } = extremes(&layout.kept);
-    let count: usize = layout.kept.iter().map(|run| run.values.len()).sum();
+    let count = Run::count_of(&layout.kept);
     let interval = &mut look.interval;
     // Blocks of a periodic series can agree exactly, but one more value would move the mean.
     let resolution = (0.5 * max - 0.5 * min) / count as f64;

@@ -1,12 +1,8 @@
 //! The amounts of data at which one question is looked at, and the risk that each look may take.
 
 use super::simulator::Amount;
-use crate::analysis::input::MOST_FROM_A_STREAM;
 use crate::analysis::request::Request;
 use crate::analysis::running::Unfinished;
-
-const STREAMS: usize = 8;
-const MAX_RUNS: usize = 1000;
 
 /// The least data on which a question may be settled.
 #[derive(Clone, Copy)]
@@ -43,14 +39,14 @@ pub(super) struct Course {
     counts_runs: bool,
     most_runs: usize,
     most_rows: usize,
+    most_values: usize,
 }
 
 impl Course {
     pub fn new(systems: Vec<usize>, first: FirstLook, request: &Request) -> Self {
         let running = &request.running;
-        let most_runs = running.max_runs.unwrap_or(MAX_RUNS);
-        let streams = running.streams.unwrap_or(STREAMS).min(most_runs);
-        let most_rows = request.max_samples.unwrap_or(MOST_FROM_A_STREAM / streams);
+        let (most_runs, streams) = (running.most_runs(), running.copies());
+        let most_rows = request.max_samples.unwrap_or(request.most_from_a_stream() / streams);
         let values = match request.independent {
             true => first.values.min(FIRST_OF_INDEPENDENT),
             false => first.values,
@@ -72,6 +68,7 @@ impl Course {
             counts_runs: are_whole || request.between,
             most_runs,
             most_rows,
+            most_values: running.max_runs.map_or(request.most_from_a_stream(), |_| usize::MAX),
         }
     }
 
@@ -98,17 +95,15 @@ impl Course {
     pub fn grow(&mut self, factor: f64, values: usize) -> bool {
         let grown = |count: usize| (count as f64 * factor).ceil().min(1e15) as usize;
         let Amount { runs, rows } = self.reached;
-        let fit = (MOST_FROM_A_STREAM / (values / runs).max(1)).max(runs);
+        let fit = (self.most_values / (values / runs).max(1)).max(runs);
         let cap = match rows {
             Some(_) => Unfinished::MaxSamples,
             None => Unfinished::MaxRuns,
         };
         self.wanted = match rows {
             Some(rows) => Amount { runs, rows: Some(grown(rows).min(self.most_rows)) },
-            None if self.most_runs == MAX_RUNS => {
-                Amount { runs: grown(runs).min(MAX_RUNS).min(fit), rows }
-            }
-            None => Amount { runs: grown(runs).min(self.most_runs), rows },
+
+            None => Amount { runs: grown(runs).min(self.most_runs).min(fit), rows },
         };
         self.unfinished = (self.wanted == self.reached).then_some(cap);
         self.unfinished.is_none()

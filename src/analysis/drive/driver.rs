@@ -125,7 +125,7 @@ fn runs_of(output: &Output) -> &[Recording] {
 
 /// The values of the system that has the fewest.
 pub(super) fn fewest_values(datasets: &[Dataset]) -> usize {
-    let of_output = |output: &Output| runs_of(output).iter().map(|run| run.values.len()).sum();
+    let of_output = |output: &Output| runs_of(output).iter().map(Recording::observations).sum();
     let of_system = |dataset: &Dataset| dataset.outputs.iter().map(of_output).max().unwrap_or(0);
     datasets.iter().map(of_system).min().unwrap_or(0)
 }

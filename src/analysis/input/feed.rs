@@ -1,12 +1,13 @@
 //! Data that are read as far as the analysis asks, and the table that they give.
 
 use crate::analysis::finding::Finding;
-use crate::base::Invalid;
-use crate::base::failure::Result;
-use crate::dataset::{Output, Recording};
+use crate::analysis::request::Request;
+use crate::base::failure::{Failure, Result};
+use crate::base::{Invalid, Keyword, message};
+use crate::dataset::{Output, Recorder, Recording};
 
-/// A stream may never end. This many values take 800 MB.
-pub(in crate::analysis) const MOST_FROM_A_STREAM: usize = 100_000_000;
+/// A stream that gives nothing but invalid values is given up after this many.
+const MOST_SKIPPED: usize = 100_000_000;
 
 /// All that has been read.
 #[derive(Clone, Default)]
@@ -96,7 +97,10 @@ impl Feed for Dataset {
 pub(super) struct Pulled<'a> {
     source: Option<Box<dyn Iterator<Item = f64> + 'a>>,
     values: Vec<f64>,
+    /// With a limit on memory it has the values, and `values` only one that is invalid.
+    recorder: Option<Recorder>,
     most: Option<usize>,
+    usual_most: usize,
     skips_invalid: bool,
     skipped: usize,
     is_whole: bool,
@@ -106,14 +110,16 @@ pub(super) struct Pulled<'a> {
 impl<'a> Pulled<'a> {
     pub fn new(
         source: Box<dyn Iterator<Item = f64> + 'a>,
-        most: Option<usize>,
+        request: &Request,
         skips_invalid: bool,
         stops_unasked: bool,
     ) -> Self {
         Self {
             source: Some(source),
             values: Vec::new(),
-            most,
+            recorder: request.recorder(),
+            most: request.max_samples,
+            usual_most: request.most_from_a_stream(),
             skips_invalid,
             skipped: 0,
             is_whole: false,
@@ -122,10 +128,16 @@ impl<'a> Pulled<'a> {
     }
 }
 
+impl Pulled<'_> {
+    fn rows(&self) -> usize {
+        self.values.len() + self.recorder.as_ref().map_or(0, Recorder::count)
+    }
+}
+
 impl Feed for Pulled<'_> {
     fn read_all(&mut self) -> Result<()> {
         self.is_whole = true;
-        self.read_to(self.most.unwrap_or(MOST_FROM_A_STREAM))
+        self.read_to(self.most.unwrap_or(self.usual_most))
     }
 
     fn dataset(&mut self) -> Result<Dataset> {
@@ -134,13 +146,19 @@ impl Feed for Pulled<'_> {
         let skipped = (self.skipped > 0).then_some(Finding::Skipped { count: self.skipped });
         let values =
             if self.is_whole { std::mem::take(&mut self.values) } else { self.values.clone() };
+        let replications = match &self.recorder {
+            Some(recorder) if !values.is_empty() => Err(Failure::input(message!(
+                "the values: the one at index ",
+                recorder.count().to_string(),
+                " is not finite; correct it, or pass ",
+                Keyword::SkipInvalid
+            ))),
+            Some(recorder) if recorder.count() > 0 => Ok(recorder.recordings()),
+            _ => Ok(vec![Recording::new(values)]),
+        };
         Ok(Dataset {
             name: "the values".into(),
-            outputs: vec![Output {
-                group: Vec::new(),
-                column: None,
-                replications: Ok(vec![Recording::new(values)]),
-            }],
+            outputs: vec![Output { group: Vec::new(), column: None, replications }],
             remarks: skipped.into_iter().chain(capped).collect(),
             ..Dataset::default()
         })
@@ -159,14 +177,15 @@ impl Feed for Pulled<'_> {
     }
 
     fn read_to(&mut self, rows: usize) -> Result<()> {
-        while self.values.len() < rows
+        while self.rows() < rows
             && let Some(source) = &mut self.source
         {
             match source.next() {
-                Some(value) if value.is_finite() => self.values.push(value),
-                Some(_) if self.skips_invalid && self.skipped < MOST_FROM_A_STREAM => {
-                    self.skipped += 1
-                }
+                Some(value) if value.is_finite() => match &mut self.recorder {
+                    Some(recorder) => recorder.add(value),
+                    None => self.values.push(value),
+                },
+                Some(_) if self.skips_invalid && self.skipped < MOST_SKIPPED => self.skipped += 1,
                 // It ends the stream, and is reported with its index when the data are prepared.
                 last => {
                     self.values.extend(last);
@@ -178,7 +197,7 @@ impl Feed for Pulled<'_> {
     }
 
     fn open_rows(&self) -> Option<usize> {
-        self.source.as_ref().map(|_| self.values.len())
+        self.source.as_ref().map(|_| self.rows())
     }
 
     fn values(&self) -> &[f64] {

@@ -1,13 +1,13 @@
 //! From the user's files, pipes and frames to one dataset. Each adds its replications.
 
-use super::feed::{Dataset, Feed, MOST_FROM_A_STREAM};
+use super::feed::{Dataset, Feed};
 use crate::analysis::finding::{Finding, Severity};
 use crate::analysis::request::Request;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, gathered};
 use crate::base::{Cancel, Keyword, message};
 use crate::dataset::{Output, ReadOptions};
-use crate::input::{Frame, Reader, Reading};
+use crate::input::{CodaIndex, Frame, Reader, Reading};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ fn is_pipe(path: &Path) -> bool {
 
 pub(in crate::analysis) fn reading_for(options: ReadOptions, request: &Request) -> Reading {
     let (selection, keeps_gaps) = (request.selection.clone(), request.cycle().is_some());
-    Reading { options, selection, keeps_gaps, cancel: None }
+    Reading { options, selection, keeps_gaps, cancel: None, coda: None, budget: request.budget() }
 }
 
 /// What one file has given.
@@ -39,7 +39,10 @@ impl Table {
             message: message!("{name}: ", note.message()),
             is_warning: note.is_warning(),
         };
-        Self { remarks: reader.notes().iter().map(remark).collect(), name, outputs }
+        let skipped = Some(reader.skipped())
+            .filter(|count| *count > 0)
+            .map(|count| Finding::Skipped { count });
+        Self { remarks: reader.notes().iter().map(remark).chain(skipped).collect(), name, outputs }
     }
 
     /// Keeps only the remarks that are warnings.
@@ -83,7 +86,7 @@ impl Table {
     /// The length of each replication of each output.
     fn lengths(&self) -> Vec<usize> {
         let all = self.outputs.iter().flat_map(|output| output.replications.iter().flatten());
-        all.map(|one| one.values.len()).collect()
+        all.map(crate::base::Recording::observations).collect()
     }
 
     /// Whether it has several groups, or several replications.
@@ -96,8 +99,8 @@ impl Table {
     }
 
     /// All of a file, or with a cap enough for each replication to reach it.
-    fn whole(mut reader: Reader, is_pipe: bool, most: Option<usize>) -> Result<Self> {
-        let ceiling = if is_pipe { MOST_FROM_A_STREAM } else { usize::MAX };
+    fn whole(mut reader: Reader, pipe_cap: Option<usize>, most: Option<usize>) -> Result<Self> {
+        let (is_pipe, ceiling) = (pipe_cap.is_some(), pipe_cap.unwrap_or(usize::MAX));
         reader.read_to(most.unwrap_or(ceiling))?;
         let mut table = Self::of(&mut reader);
         let Some(most) = most else {
@@ -142,6 +145,7 @@ pub(super) struct Tables {
     sources: Vec<State>,
     reading: Reading,
     most: Option<usize>,
+    pipe_cap: usize,
     /// What a heading calls one of them.
     noun: &'static str,
 }
@@ -153,7 +157,14 @@ impl Tables {
         request: &Request,
         noun: &'static str,
     ) -> Self {
-        Self { sources, reading: reading_for(options, request), most: request.max_samples, noun }
+        let reading = reading_for(options, request).shared_by(sources.len());
+        Self {
+            sources,
+            reading,
+            most: request.max_samples,
+            pipe_cap: request.most_from_a_stream(),
+            noun,
+        }
     }
 
     /// From now on a request on `cancel` ends every pipe.
@@ -166,7 +177,7 @@ impl Tables {
         if paths.is_empty() {
             return Err(Failure::input("there are no files; give at least one"));
         }
-        let paths: Vec<PathBuf> =
+        let mut paths: Vec<PathBuf> =
             paths.iter().map(|path| files_in(path)).collect::<Result<Vec<_>>>()?.concat();
         let mut seen = HashSet::new();
         let mut is_new = |path: &PathBuf| seen.insert(path.canonicalize().unwrap_or(path.clone()));
@@ -176,7 +187,11 @@ impl Tables {
                 "{path} is given twice; replications must be independent"
             )));
         }
-        Ok(Self::new(paths.into_iter().map(State::Waiting).collect(), options, request, "file"))
+        let coda = CodaIndex::take_from(&mut paths);
+        let mut tables =
+            Self::new(paths.into_iter().map(State::Waiting).collect(), options, request, "file");
+        tables.reading.coda = coda;
+        Ok(tables)
     }
 
     pub fn of_frames(frames: Vec<Frame>, options: ReadOptions, request: &Request) -> Result<Self> {
@@ -185,7 +200,7 @@ impl Tables {
         for (index, frame) in frames.into_iter().enumerate() {
             let name = if count == 1 { "the table".into() } else { format!("table {index}") };
             let reader = Reader::from_frame(&name, frame, &tables.reading)?;
-            tables.sources.push(State::Read(Table::whole(reader, false, tables.most)?));
+            tables.sources.push(State::Read(Table::whole(reader, None, tables.most)?));
         }
         if count == 0 {
             Err(Failure::input("there are no tables; give at least one"))
@@ -222,11 +237,13 @@ impl Tables {
                 if !reader.awaits_series() {
                     break;
                 }
-                step = Some(2 * rows).filter(|rows| *rows < MOST_FROM_A_STREAM);
+                step = Some(2 * rows).filter(|rows| *rows < self.pipe_cap);
             }
             *source = match step {
                 Some(_) => State::Streaming(reader.into()),
-                None => State::Read(Table::whole(reader, is_pipe, self.most)?),
+                None => {
+                    State::Read(Table::whole(reader, is_pipe.then_some(self.pipe_cap), self.most)?)
+                }
             };
         }
         Ok(())

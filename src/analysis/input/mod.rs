@@ -6,7 +6,7 @@ mod files;
 mod watched;
 
 use crate::base::{Cancel, Control};
-pub(super) use feed::{Dataset, Feed, MOST_FROM_A_STREAM};
+pub(super) use feed::{Dataset, Feed};
 #[cfg(feature = "input")]
 pub(super) use files::{Table, files_in, reading_for};
 pub(super) use watched::Watched;
@@ -14,7 +14,7 @@ pub(super) use watched::Watched;
 use super::request::Request;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
-use crate::dataset::{Output, ReadOptions, Recording};
+use crate::dataset::{Output, ReadOptions, Recorder, Recording};
 use feed::{Growing, Pulled};
 
 /// The data for an analysis.
@@ -101,6 +101,19 @@ impl<'a> Input<'a> {
         }))
     }
 
+    /// All that `recorder` has taken so far.
+    pub fn recorder(recorder: &Recorder) -> Self {
+        let replications = match recorder.invalid() {
+            0 => Ok(recorder.recordings()),
+            count => Err(Failure::input(format!(
+                "the recorder could not use {}: a value must be finite, a weight not negative, and a time not go back",
+                counted(count, "value")
+            ))),
+        };
+        let outputs = vec![Output { group: Vec::new(), column: None, replications }];
+        Self::read(Dataset { name: "the values".into(), outputs, ..Dataset::default() })
+    }
+
     /// What the driver has read.
     pub(super) fn read(dataset: Dataset) -> Self {
         Self::of(Origin::Read(dataset))
@@ -150,7 +163,7 @@ impl<'a> Input<'a> {
         Ok(match self.origin {
             Origin::Memory(columns) => Box::new(in_memory(columns, skips_invalid)?),
             Origin::Iterator { values, stops_unasked } => {
-                Box::new(Pulled::new(values, request.max_samples, skips_invalid, stops_unasked))
+                Box::new(Pulled::new(values, request, skips_invalid, stops_unasked))
             }
             Origin::Growing(feed) => Box::new(feed),
             Origin::Read(dataset) => Box::new(dataset),

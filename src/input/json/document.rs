@@ -7,8 +7,9 @@ use crate::input::benchmarks::{self, Tree};
 use crate::input::cell::Cell;
 use crate::input::columns::Columns;
 use crate::input::schema::Schema;
+use crate::input::text::Holding;
 use crate::input::wording::{excerpt, list, to_text};
-use crate::input::{Note, Opened, Picker, Place, Problem, Reading, Result, limits, number};
+use crate::input::{Note, Opened, Place, Problem, Reading, Result, limits, number};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -267,6 +268,23 @@ fn choose(tables: &[Table], text: &[u8], given: Option<&str>) -> Result<(usize, 
     }
 }
 
+/// What the attributes of the object at `path` say, if it is a vector that OMNeT++ exported.
+fn holding_at(node: (&Node, &[u8]), path: &str) -> Holding {
+    if path.is_empty() {
+        let attributes = node.member("attributes").filter(|_| node.member("time").is_some());
+        let with = |holding: Holding, (key, value): (String, (&Node, &[u8]))| {
+            holding.with(&key, &value.text().unwrap_or_default())
+        };
+        return attributes.into_iter().flat_map(Tree::children).fold(Holding::default(), with);
+    }
+    // A key may itself hold a point, as the name of a run does.
+    let step = |(at, (key, child)): (usize, (String, _))| {
+        let key = if key.is_empty() { at.to_string() } else { key };
+        Some(holding_at(child, path.strip_prefix(&key)?.strip_prefix('.')?))
+    };
+    node.children().into_iter().enumerate().find_map(step).unwrap_or_default()
+}
+
 pub fn open(scanner: Scanner, options: &Reading) -> Result<Opened> {
     let mut parser = Parser { scanner, text: Vec::new(), nodes: 0 };
     let root = parser.root().map_err(|problem| problem.at(Place::Line(parser.scanner.line)))?;
@@ -281,12 +299,14 @@ pub fn open(scanner: Scanner, options: &Reading) -> Result<Opened> {
     let mut tables = search.tables;
     let (table, column) = choose(&tables, &parser.text, options.column.as_deref())?;
     let Table { names, columns } = tables.swap_remove(table);
+    let vector = names[column].strip_suffix("value").unwrap_or("?");
+    let (holding, time) = (holding_at((&root, &parser.text[..]), vector), format!("{vector}time"));
     let schema = Schema::new(names, vec![column]);
     let notes = Vec::from_iter(
         (options.column.is_none() && schema.names.len() == 1)
             .then(|| Note::DefaultColumn(schema.describe(column))),
     );
-    let picker = Picker::new(schema, options)?;
+    let picker = holding.picker(schema, &time, options)?;
     let count = columns[column].len();
     let source = Columns::boxed(
         (parser.text, columns),

@@ -4,10 +4,10 @@
 //! Rows that are only out of order, as those of a model with several servers are, stay as they are.
 
 use super::{Group, Table};
-use crate::base::text::shortest;
+use crate::base::text::{magnitude, shortest};
 use crate::input::note::Tally;
 use crate::input::rows::{Clock, Trust};
-use crate::input::{Note, Place, Problem, ReadError, Result};
+use crate::input::{Note, Place, Problem, ReadError, Result, names};
 
 /// With nothing but its place to go by, a column that starts again sooner is a key in a cycle.
 const LEAST_UNNAMED_RUN: usize = 50;
@@ -84,12 +84,30 @@ impl Track<'_> {
             .then_some(step)
     }
 
+    /// Whether the reading is so large that six digits, as C's `%g` prints, cannot show one step.
+    fn may_be_rounded(&self, at: usize) -> bool {
+        let resolution = libm::pow(10.0, f64::from(magnitude(self.reading(at)) - 5));
+        let has_six_digits = |at: usize| {
+            (self.reading(at) / resolution - (self.reading(at) / resolution).round()).abs() < 1e-6
+        };
+        let next =
+            (at..self.rows.len()).take(1000).find(|&later| self.reading(later) != self.reading(at));
+        let last =
+            (0..at).rev().take(1000).find(|&earlier| self.reading(earlier) != self.reading(at));
+        let is_one_digit_away =
+            |other: usize| is_about((self.reading(other) - self.reading(at)).abs(), resolution);
+        has_six_digits(at)
+            && next.into_iter().chain(last).any(is_one_digit_away)
+            && names::tells_time(&self.table.schema.names[self.clock.column])
+    }
+
     /// Leaves out single rows that break an even count of steps.
     fn drop_strays(&mut self, notes: &mut Vec<Note>) -> Result<()> {
         let count = self.rows.len();
         let Some(step) = self.step().filter(|_| count >= 10) else { return Ok(()) };
-        let ties: Vec<usize> =
-            (1..count).filter(|&at| self.reading(at) == self.reading(at - 1)).collect();
+        let ties: Vec<usize> = (1..count)
+            .filter(|&at| self.reading(at) == self.reading(at - 1) && !self.may_be_rounded(at))
+            .collect();
         let is_counter = self.clock.trust >= Trust::NamedAsCounter;
         let is_tied =
             |at: usize| ties.binary_search(&at).is_ok() || ties.binary_search(&(at + 1)).is_ok();

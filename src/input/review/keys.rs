@@ -95,6 +95,69 @@ fn separation(ids: &[u32], values: &[f64], counts: &[usize]) -> f64 {
         .fold(0.5, f64::max)
 }
 
+/// Whether `key` keeps one value throughout each run, and several runs share each, in whatever order.
+fn is_setting_of_runs(table: &Table, key: &Key) -> bool {
+    let Some((runs, _)) = &table.rows.by else {
+        // The runs were too many to follow, and then each has one row.
+        return table.schema.names.iter().any(|name| names::tells_replications(name))
+            && table.rows.count() > 5000
+            && table.rows.clock.is_none();
+    };
+    let mut settings = vec![None; runs.labels.len()];
+    let is_kept = |(run, id): (&u32, &u32)| *settings[*run as usize].get_or_insert(*id) == *id;
+    runs.labels.len() >= 2 * key.labels.len() && runs.ids.iter().zip(&key.ids).all(is_kept)
+}
+
+/// A column of whole numbers under each of which the clock runs once through the same steps. Its
+/// values then number runs, whatever it is called.
+pub(super) fn numbering_runs<'t>(table: &'t Table, rows: &[usize]) -> Option<&'t Key> {
+    let clock = table.rows.clock.as_ref().filter(|_| !table.rows.is_pooled)?;
+    let numbers_runs = |key: &&Key| {
+        let name = &table.schema.names[key.column];
+        let has_other_role = names::tells_identity(name)
+            || names::tells_circumstance(name)
+            || key.column == clock.column;
+        let numbers: Option<Vec<u64>> = key.labels.iter().map(|label| label.parse().ok()).collect();
+        let counts_up = numbers
+            .is_some_and(|all| all.len() > 2 && all.iter().all(|own| *own <= all.len() as u64));
+        let mut latest = vec![f64::NEG_INFINITY; key.labels.len()];
+        let rises = |&row: &usize| {
+            std::mem::replace(&mut latest[key.ids[row] as usize], clock.readings[row])
+                < clock.readings[row]
+        };
+        let steps = || distinct(rows.iter().map(|&row| clock.readings[row].to_bits())).len();
+        !has_other_role
+            && counts_up
+            && rows.iter().all(rises)
+            && 2 * steps() <= rows.len()
+            && steps() >= super::LEAST_REPLICATION
+    };
+    table.rows.keys.iter().find(numbers_runs)
+}
+
+/// Refuses a log whose level changes where one run goes on from another.
+pub(super) fn refuse_changed_runs(table: &Table) -> Result<()> {
+    let edges: Vec<usize> = [0]
+        .into_iter()
+        .chain(table.rows.seams.iter().copied())
+        .chain([table.values.len()])
+        .collect();
+    for three in edges.windows(3) {
+        // The first half of each may be settling.
+        let [before, after] =
+            [&three[..2], &three[1..]].map(|own| &table.values[own[0].midpoint(own[1])..own[1]]);
+        if before.len().min(after.len()) >= 10 {
+            let ids = [vec![0; before.len()], vec![1; after.len()]].concat();
+            if separation(&ids, &[before, after].concat(), &[before.len(), after.len()])
+                >= DIFFERENT
+            {
+                return Err(Problem::SeveralRuns.at(table.rows.places.of(three[1])));
+            }
+        }
+    }
+    Ok(())
+}
+
 /// The separations at which the column is refused and warned of, by what it seems to be.
 fn thresholds(table: &Table, key: &Key, ids: &[u32], counts: &[usize]) -> (f64, f64) {
     const NEVER: f64 = 2.0;
@@ -131,6 +194,7 @@ fn thresholds(table: &Table, key: &Key, ids: &[u32], counts: &[usize]) -> (f64, 
         3 * clock.readings.windows(2).filter(|pair| pair[0] == pair[1]).count() >= ids.len()
     });
     match pattern {
+        _ if is_even && is_setting_of_runs(table, key) => (DIFFERENT, DIFFERENT),
         Pattern::Blocks if is_even && counts_up => (NEVER, APART),
         Pattern::Blocks if is_even => (DIFFERENT, DIFFERENT),
         Pattern::Cycle if shares_moments => (DIFFERENT, DIFFERENT),
@@ -213,7 +277,11 @@ pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>)
         if separation >= refused {
             return Err(Problem::MixedPopulations { column, labels, example }.into());
         }
-        let is_doubtful = separation >= warned || layout == Some(Nesting::Divided);
+        let has_long_runs =
+            table.rows.by.as_ref().is_some_and(|(runs, _)| 2 * runs.labels.len() <= ids.len());
+        let is_doubtful = separation >= warned
+            || layout == Some(Nesting::Divided)
+            || has_long_runs && is_setting_of_runs(table, key);
         doubt = doubt.or(is_doubtful.then_some(Note::MayBeMixed { column, labels }));
     }
     notes.extend(doubt);

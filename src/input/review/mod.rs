@@ -1,6 +1,7 @@
 //! Judges a table as a whole: which rows are data, and of how many series.
 
 mod clock;
+mod histograms;
 mod keys;
 mod summaries;
 
@@ -21,6 +22,8 @@ pub type Groups = Vec<(GroupLabel, Vec<Recording>)>;
 /// A table under review.
 struct Table<'t> {
     values: &'t [f64],
+    /// The place of their column.
+    column: usize,
     rows: &'t Rows,
     schema: &'t Schema,
     /// Whether the clock rises or stays in nearly every row.
@@ -48,13 +51,14 @@ impl Group {
 }
 
 pub fn review(
-    values: &[f64],
+    (column, values): (usize, &[f64]),
     rows: &Rows,
     schema: &Schema,
     notes: &mut Vec<Note>,
 ) -> Result<Groups> {
     let clock_advances = rows.clock.as_ref().is_some_and(|clock| clock.advances());
-    let table = Table { values, rows, schema, clock_advances };
+    let table = Table { values, column, rows, schema, clock_advances };
+    keys::refuse_changed_runs(&table)?;
     let data = summaries::data_rows(&table, notes);
     let data = without_other_series(&table, data, notes);
     let mut groups = Vec::new();
@@ -72,7 +76,10 @@ pub fn review(
         }
         groups.push((
             label,
-            replications.into_iter().map(|one| recording(&table, one, notes)).collect(),
+            replications
+                .into_iter()
+                .map(|one| recording(&table, one, notes))
+                .collect::<Result<_>>()?,
         ));
     }
     Ok(groups)
@@ -108,15 +115,29 @@ fn split_by_scenario(table: &Table, data: Group) -> Vec<(GroupLabel, Group)> {
     let scenario = |members: Vec<usize>| {
         let pair =
             |key: &Key| (table.schema.handle(key.column), key.label_of(members[0]).to_owned());
-        (keys.iter().map(pair).collect(), Group { label: None, members: Some(members) })
+        // A log of histograms without tags is one series.
+        let is_shown = |key: &&Key| table.rows.histograms.is_none() || key.labels != [""];
+        (
+            keys.iter().filter(is_shown).map(pair).collect(),
+            Group { label: None, members: Some(members) },
+        )
     };
     gathered(data.rows(table), ids).into_iter().map(scenario).collect()
 }
 
 fn split_by_replication(table: &Table, data: Group, notes: &mut Vec<Note>) -> Vec<Group> {
-    let Some((key, is_given)) =
-        table.rows.by.as_ref().filter(|(key, is_given)| *is_given || key.labels.len() > 1)
-    else {
+    let named = table.rows.by.as_ref().filter(|(key, is_given)| *is_given || key.labels.len() > 1);
+    let found = || {
+        let may_repeat = table
+            .rows
+            .clock
+            .as_ref()
+            .is_some_and(|clock| !clock.readings.is_sorted_by(|a, b| a < b));
+        let rows = (may_repeat && !table.rows.keys.is_empty())
+            .then(|| Group { label: None, members: data.members.clone() }.rows(table))?;
+        Some((keys::numbering_runs(table, &rows)?, false))
+    };
+    let Some((key, is_given)) = named.map(|(key, is_given)| (key, *is_given)).or_else(found) else {
         return vec![data];
     };
     let rows = data.rows(table);
@@ -155,7 +176,7 @@ fn uneven_times(table: &Table, run: &Group) -> Option<Note> {
     is_uneven.then(|| Note::UnevenTimes(table.schema.describe(clock.column)))
 }
 
-fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Recording {
+fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Result<Recording> {
     let rows = table.rows;
     if let Some(key) = &rows.interval {
         let label = run.label.take();
@@ -179,7 +200,7 @@ fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Recording 
             first: rows.places.of(row_at(first)),
         });
     }
-    Recording {
+    let recording = Recording {
         times: clock.map(|clock| run.pick(&clock.readings)),
         log_weights: pick(&rows.weights),
         denominators: pick(&rows.denominators),
@@ -189,8 +210,10 @@ fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Recording 
             && table.schema.names.iter().any(|name| names::tells_count(name)),
         setting_changes: keys::setting_changes(table, &run),
         measure: None,
-        label: run.label,
+        histograms: None,
+        label: run.label.clone(),
         excluded,
         values,
-    }
+    };
+    histograms::of(table, &run, recording, notes)
 }

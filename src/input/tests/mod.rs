@@ -3,6 +3,8 @@
 mod binary;
 mod containers;
 mod formats;
+mod guesses;
+mod logs;
 mod nested;
 mod properties;
 mod rows;

@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 proptest! {
+
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
@@ -74,5 +75,21 @@ proptest! {
         choice: u8,
     ) {
         crate::input::fuzz(&[rows.join("\n").as_bytes(), &[choice]].concat());
+    }
+
+    #[test]
+    fn no_counts_make_the_histogram_decoder_misbehave(
+        version in select(vec![0x13_u8, 0x21, 0x81, 0x48]),
+        digits in 0_u32..7,
+        lowest in any::<u64>(),
+        shift in 0..64,
+        counts in vec(any::<u8>(), 0..200),
+    ) {
+        let words = [0x1c84_9300 | u32::from(version), counts.len() as u32, 0, digits];
+        let head = [lowest >> shift, u64::MAX >> 1, 1.0_f64.to_bits()].map(u64::to_be_bytes).concat();
+        let bytes = [words.map(u32::to_be_bytes).concat(), head, counts].concat();
+        for bin in crate::input::hdr::decode_inflated(&bytes).unwrap_or_default() {
+            prop_assert!(0.0 <= bin.lower && bin.lower <= bin.upper && bin.weight >= 1.0);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::fields::{self, SPACES};
-use super::{Lines, lammps, omnet};
+use super::{Lines, lammps, log, omnet};
 use crate::input::limits::{self, Idle};
 use crate::input::wording::excerpt;
 use crate::input::{Problem, Reading, Result, number};
@@ -17,6 +17,9 @@ const MOST_LINES: usize = 2000;
 
 pub enum Format {
     Table(Head),
+    Histograms,
+    /// It has the line that shows it.
+    Log(String),
     Omnet,
     Lammps,
 }
@@ -39,12 +42,46 @@ pub struct Line {
 pub struct Head {
     pub lines: Vec<Line>,
     pub comments: Vec<Line>,
+    /// The number and the start of each line that would pass for a part of the table, and is none.
+    pub passed_over: Vec<(u64, String)>,
     pub shape: Shape,
+}
+
+impl Head {
+    /// Whether any of its lines mixes words with numbers, as those of a log do.
+    pub fn is_wordy(&self) -> bool {
+        self.lines.iter().any(|line| line.is_wordy || line.text.contains(&b'='))
+    }
+}
+
+/// Whether the last `lines` are a row of names with one row of values, as a model's settings are, or a
+/// title with an empty row. They are no part of the table that `next` begins.
+fn ends_in_preamble(lines: &[Line], next: &Line, options: &Reading) -> bool {
+    let [earlier @ .., above, last] = lines else { return false };
+    let is_first =
+        earlier.iter().all(|line| line.shape.is_none() || line.is_wordy) && above.shape.is_none();
+    match last.shape {
+        Some(Shape { delimiter, width }) => {
+            let [old, new] = [above, next].map(|line| fields::split(&line.text, delimiter));
+            let are_new = new.iter().all(|name| {
+                !name.is_empty() && !number::resembles_value(name) && !old.contains(name)
+            });
+            is_first && delimiter != SPACES && old.len() == width && new.len() == width && are_new
+        }
+        None => {
+            let is_title = above.text.split(u8::is_ascii_whitespace).count() > 2;
+            let is_asked = options
+                .column
+                .as_ref()
+                .is_some_and(|name| name.as_bytes() == above.text.trim_ascii());
+            is_first && is_title && !is_asked && last.text.trim_ascii() == b"\"\""
+        }
+    }
 }
 
 pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
     let mut lines = Vec::<Line>::new();
-    let mut comments = Vec::new();
+    let (mut comments, mut passed_over) = (Vec::new(), Vec::new());
     let mut idle = Idle::default();
     let mut settled = None;
     let mut heading = Heading::default();
@@ -54,6 +91,10 @@ pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
         idle.pass(text).map_err(|problem| problem.at(place))?;
         if text.contains(&0) {
             return Err(Problem::UnknownBinary.at(place));
+        } else if lines.is_empty() && crate::input::hdr::is_signature(text) {
+            return Ok(Format::Histograms);
+        } else if log::is_signature(text) && options.delimiter.is_none() {
+            return Ok(Format::Log(excerpt(text)));
         } else if lammps::is_signature(text) {
             return Ok(Format::Lammps);
         } else if matches!(&lines[..], [first] if omnet::is_signature(&first.text, text)) {
@@ -84,13 +125,18 @@ pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
             line.shape = Some(Shape { delimiter, width });
             line.is_wordy = delimiter == SPACES && !fields.into_iter().all(number::is_number);
         }
+        if ends_in_preamble(&lines, &line, options) {
+            passed_over.extend(
+                lines.drain(lines.len() - 2..).map(|line| (line.number, excerpt(&line.text))),
+            );
+        }
         lines.push(line);
         settled = repeated_shape(&lines);
     }
     let first = lines.first().ok_or(Problem::Empty)?;
     let shape = settled.or_else(|| commonest_shape(&lines));
     let shape = shape.ok_or_else(|| Problem::NoTable(excerpt(&first.text)))?;
-    Ok(Format::Table(Head { lines, comments, shape }))
+    Ok(Format::Table(Head { lines, comments, passed_over, shape }))
 }
 
 /// If `last` cleanly closes a quoted field that one of `lines` opened, takes that row's lines out

@@ -21,11 +21,46 @@ fn after_marker(comment: &[u8]) -> (&[u8], bool) {
     (if is_keyword { &text[word.len()..] } else { text }.trim_ascii(), is_keyword)
 }
 
+/// Names that are two spaces or more apart, and so may hold one space, as CP2K's `Step Nr.` does.
+pub fn far_apart(text: &[u8]) -> Vec<&[u8]> {
+    let parts =
+        str::from_utf8(text).unwrap_or_default().split("  ").flat_map(|part| part.split('\t'));
+    parts.map(|part| part.trim().as_bytes()).filter(|part| !part.is_empty()).collect()
+}
+
+/// The columns and the name in a comment such as i-PI's `# column 2 --> time : …` or `# cols. 4-6 --> force`.
+fn numbered(comment: &[u8]) -> Option<(usize, usize, String)> {
+    let text = to_text(after_marker(comment).0).into_owned();
+    let (left, right) = text.split_once("-->").or(text.split_once([':', '=']))?;
+    let left = left.to_lowercase();
+    let numbers = ["columns", "column", "cols.", "cols", "col.", "col"]
+        .iter()
+        .find_map(|word| left.strip_prefix(word));
+    let numbers = numbers.unwrap_or(&left);
+    let (first, last) = numbers.split_once('-').unwrap_or((numbers, numbers));
+    let name = right.split(" :").next()?.trim();
+    Some((first.trim().parse().ok()?, last.trim().parse().ok()?, name.into()))
+}
+
+/// The names of `width` columns, if `comments` number them all in turn.
+fn from_numbered(comments: &[&Line], width: usize) -> Option<Vec<String>> {
+    let mut names = Vec::new();
+    for (first, last, name) in comments.iter().filter_map(|line| numbered(&line.text)) {
+        if first == names.len() + 1 && (first..=width).contains(&last) {
+            let own = |at: usize| {
+                if first == last { name.clone() } else { format!("{name}[{}]", at + 1 - first) }
+            };
+            names.extend((first..=last).map(own));
+        }
+    }
+    Some(names).filter(|names| names.len() == width && width > 1)
+}
+
 /// The names in a comment, if it has a word for each of `width` columns.
 pub fn in_comment(comment: &[u8], delimiter: u8, width: usize) -> Option<Vec<String>> {
     let (text, _) = after_marker(comment);
-    [delimiter, b',', SPACES].into_iter().find_map(|delimiter| {
-        let fields = fields::split(text, delimiter);
+    let splits = [delimiter, b',', SPACES].map(|delimiter| fields::split(text, delimiter));
+    splits.into_iter().chain([far_apart(text)]).find_map(|fields| {
         let named = fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
         let is_word = |field: &&[u8]| {
             !is_number(field)
@@ -50,6 +85,9 @@ pub fn among_comments<'l>(
             .find_map(|width| in_comment(&line.text, shape.delimiter, width));
         Some((*line, names?))
     };
+    if let Some((last, names)) = comments.last().zip(from_numbered(comments, filled)) {
+        return Some((last, names));
+    }
     let latest = || comments.iter().rev();
     let has_words = |line: &&&Line| line.text.iter().any(u8::is_ascii_alphanumeric);
     let declared = latest().filter(|line| after_marker(&line.text).1).find_map(names);

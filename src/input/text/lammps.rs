@@ -17,7 +17,15 @@ const NO_TABLE: Problem = Problem::Unsupported {
 };
 
 /// After one of these the system is no longer the same, though its steps go on.
-const CHANGES: [&str; 12] = [
+const CHANGES: [&str; 20] = [
+    "pair_modify",
+    "bond_coeff",
+    "angle_coeff",
+    "kspace_style",
+    "fix_modify",
+    "set",
+    "mass",
+    "read_restart",
     "fix",
     "unfix",
     "velocity",
@@ -51,6 +59,8 @@ struct Log {
     asked: Option<u64>,
     run: u64,
     has_changed: bool,
+    /// Whether the commands since the last run were echoed, and none of them sets a variable.
+    is_vouched_for: bool,
     last_step: Option<f64>,
     /// Where the current run began, until its first row shows that it continues the last.
     seam: Option<Place>,
@@ -69,6 +79,7 @@ pub fn open(lines: Lines, options: &Reading) -> Result<Opened> {
         asked: take_run(&mut options)?,
         run: 0,
         has_changed: false,
+        is_vouched_for: false,
         last_step: None,
         seam: None,
         warnings: Tally::default(),
@@ -111,11 +122,19 @@ impl Log {
         let mut other_rows = 0;
         let mut is_announced = false;
         self.has_changed = false;
+        let (mut is_echoed, mut sets_variable) = (false, false);
         while self.lines.advance()? {
             let line = self.lines.current().trim_ascii();
             let first = line.split(u8::is_ascii_whitespace).next().unwrap_or_default();
             self.has_changed |= CHANGES.iter().any(|change| change.as_bytes() == first);
-            if let Some(style) = Style::opened_by(line, is_announced) {
+            is_echoed |= first == b"run";
+            sets_variable |= first == b"variable";
+            self.is_vouched_for = is_echoed && !sets_variable;
+            // With `pre no`, a run repeats its header and announces nothing.
+            let words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+            let is_repeated =
+                !self.names.is_empty() && words.eq(self.names.iter().map(String::as_bytes));
+            if let Some(style) = Style::opened_by(line, is_announced || is_repeated) {
                 self.style = style;
                 self.run += 1;
                 self.row.clear();
@@ -193,6 +212,7 @@ impl RowReader for Log {
         let step = picker.schema.position("Step").and_then(|at| number::plain(field(at)));
         let last_step = std::mem::replace(&mut self.last_step, step);
         let is_last_field = picker.column + 1 == self.names.len();
+        picker.rows.seams.extend(self.seam.filter(|_| !self.is_vouched_for).map(|_| values.len()));
         match self.seam.take() {
             // A run first prints the state in which the last one ended.
             Some(_) if step == last_step => {}

@@ -82,16 +82,15 @@ pub fn infer(head: &Head, options: &Reading) -> Result<Layout> {
 
     let mut notes = Vec::new();
     let is_title = |line: &&Line| header.is_none_or(|header| header.number != line.number);
-    if let Some(last) = above.iter().rfind(is_title) {
-        let count = above.iter().filter(is_title).count();
-        let line = last.number;
-        let text = excerpt(&last.text);
-        notes.push(Note::Preamble { count, line, text });
-    }
-    if let Some(header) = header.filter(|_| filled_width == 1 && study.numbered.is_none()) {
-        let line = header.number;
-        let text = excerpt(&header.text);
-        notes.push(Note::Header { line, text });
+    let titles = above.iter().filter(is_title).map(|line| (line.number, excerpt(&line.text)));
+    let titles: Vec<_> = titles.chain(head.passed_over.iter().cloned()).collect();
+    let last = titles.iter().max().cloned();
+    notes.extend(last.map(|(line, text)| Note::Preamble { count: titles.len(), line, text }));
+    // A lone name above one column says nothing new, unless it may be a title or a spoilt value.
+    if let Some(header) = header.filter(|_| filled_width == 1 && study.numbered.is_none())
+        && !names[0].chars().all(|c| c.is_alphabetic() || c == '_')
+    {
+        notes.push(Note::Header { line: header.number, text: excerpt(&header.text) });
     }
     if named.is_some_and(|line| str::from_utf8(&line.text).is_err()) {
         notes.push(Note::CodePage);
@@ -100,7 +99,7 @@ pub fn infer(head: &Head, options: &Reading) -> Result<Layout> {
     let candidates = study.candidates(&names[..filled_width]);
     Ok(Layout {
         first_row: first.number,
-        schema: Schema::new(names, candidates),
+        schema: Schema { varying: study.varying(), ..Schema::new(names, candidates) },
         filled_width,
         numeric: study.numeric.iter().copied().filter(|&at| at < filled_width).collect(),
         has_commented_header: named.is_some() && header.is_none(),
@@ -226,14 +225,28 @@ impl<'a> Study<'a> {
         fields.len() == self.head.shape.width && self.numeric.iter().all(is_named)
     }
 
-    /// Whether the user named one of these fields, or they are pandas' default `,0,1`.
+    /// Whether the user named one of these fields, or they are the bounds of buckets, or pandas' default `,0,1`.
     fn is_surely_header(&self, fields: &[&[u8]]) -> bool {
         let asked = self.options.column.as_deref();
         let asked = asked.filter(|name| !is_number(name.as_bytes()));
         let counts_up = |(at, field): (usize, &&[u8])| *field == at.to_string().as_bytes();
         let is_pandas = matches!(fields, [b"", rest @ ..]
             if !rest.is_empty() && rest.iter().enumerate().all(counts_up));
-        is_pandas && self.numeric.contains(&0)
+        let names = || fields.iter().map(|field| header::name(field)).collect::<Vec<_>>();
+        let says = self
+            .options
+            .selection
+            .interval
+            .as_deref()
+            .is_some_and(|name| names().contains(&name.into()));
+        let opens_with_word =
+            fields.first().is_some_and(|first| !resembles_value(first) && !holds_value(first));
+        let is_first = self.head.lines.first().is_some_and(|line| self.split(line) == fields);
+        let ends_unbounded = fields.last().is_some_and(|last| last.eq_ignore_ascii_case(b"+inf"));
+        is_first
+            && (opens_with_word || ends_unbounded)
+            && crate::input::buckets::among(&names(), says).is_some()
+            || is_pandas && self.numeric.contains(&0)
             || asked.is_some_and(|name| fields.iter().any(|field| to_text(field) == name))
     }
 
@@ -273,6 +286,12 @@ impl<'a> Study<'a> {
         let mut fields = self.split(line);
         if shape.width == 1 && fields.len() > 1 && shape.delimiter == SPACES {
             fields = vec![line.text.trim_ascii()];
+        }
+        if shape.delimiter == SPACES
+            && fields.len() > shape.width
+            && header::far_apart(&line.text).len() == shape.width
+        {
+            fields = header::far_apart(&line.text);
         }
         if fields.len() + 1 == shape.width && self.has_row_names() {
             fields.insert(0, b"");
@@ -317,6 +336,17 @@ impl<'a> Study<'a> {
             return Err(Problem::AmbiguousHeader(excerpt(&first.text)).at(place));
         }
         Ok(())
+    }
+
+    /// The columns whose first values are fractions that go both ways, as no clock or counter does.
+    fn varying(&self) -> Vec<usize> {
+        let varies = |&column: &usize| {
+            let values: Vec<f64> = self.cells(column).filter_map(number::plain).collect();
+            let changes =
+                |goes: fn(&f64, &f64) -> bool| values.windows(2).any(|two| goes(&two[0], &two[1]));
+            values.iter().any(|value| value.fract() != 0.0) && changes(f64::lt) && changes(f64::gt)
+        };
+        self.numeric.iter().copied().filter(varies).collect()
     }
 
     /// A column that says `NA` in the first rows may well hold numbers further down.

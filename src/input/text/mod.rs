@@ -1,30 +1,62 @@
 //! Text formats. The first lines are read once to judge the layout, and then again as data.
 
 mod fields;
+mod frames;
 mod head;
 mod header;
 mod lammps;
 mod layout;
 mod lines;
+mod log;
 mod omnet;
+mod omnet_export;
 mod plain_rows;
+mod records;
 mod stan;
 mod stray;
 mod table;
+mod tagged;
 mod thermo;
 mod vector;
 mod xvg;
 
-use super::{Buffer, Opened, Reading, Result};
+use super::{Buffer, Opened, Problem, Reading, Result};
 use head::Format;
-use lines::Lines;
+pub use lines::Lines;
+pub use omnet::Holding;
 
 pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
     let mut lines = Lines::new(text);
     lines.skip_to(options.skip_lines as u64)?;
-    match lines.look_ahead(|lines| head::survey(lines, options))? {
-        Format::Table(head) => table::open(lines, &head, options),
-        Format::Omnet => omnet::open(lines, options),
-        Format::Lammps => lammps::open(lines, options),
+    if options.delimiter.is_none()
+        && let Some(frames) = log::find_frames(&mut lines)?
+    {
+        return log::open(lines, frames, options);
+    }
+    let mut is_wordy = false;
+    let table = match lines.look_ahead(|lines| head::survey(lines, options)) {
+        Ok(Format::Histograms) => return super::hdr::open(lines, options),
+        Ok(Format::Omnet) => return omnet::open(lines, options),
+        Ok(Format::Lammps) => return lammps::open(lines, options),
+        Ok(Format::Log(first)) => Err(Problem::NoTable(first).into()),
+        Ok(Format::Table(head)) => {
+            is_wordy = head.is_wordy();
+            table::Plan::new(&mut lines, &head, options)
+        }
+        Err(error) => Err(error),
+    };
+    // What is no table, or lacks the column that was asked for, may be a log.
+    let refusal = match table {
+        Ok(plan) => return plan.open(lines),
+        Err(refusal) => refusal,
+    };
+    let may_be_log = match refusal.problem() {
+        Problem::NoSuchColumn { .. } => is_wordy,
+        Problem::NoTable(_) | Problem::AmbiguousHeader(_) => true,
+        _ => false,
+    };
+    match may_be_log.then(|| log::find_among_text(&mut lines, options)) {
+        Some(Ok(Some(found))) => log::open(lines, found, options),
+        _ => Err(refusal),
     }
 }

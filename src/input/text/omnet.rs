@@ -22,8 +22,45 @@ struct Vector {
     name: String,
     /// A letter for each field after the id: event, time and value.
     letters: String,
+    holding: Holding,
+}
+
+/// What a vector's attributes say of the time between its values.
+#[derive(Clone, Default)]
+pub struct Holding {
     interpolation: String,
     is_time_weighted: bool,
+    /// Its values are named states, each of which holds unless the mode says otherwise.
+    is_enumerated: bool,
+}
+
+impl Holding {
+    #[must_use]
+    pub fn with(mut self, attribute: &str, value: &str) -> Self {
+        match attribute {
+            "interpolationmode" => self.interpolation = value.into(),
+            "timeWeighted" => self.is_time_weighted = ["1", "true"].contains(&value),
+            "enum" => self.is_enumerated = true,
+            _ => {}
+        }
+        self
+    }
+
+    /// A picker that weights the values by the column `time`, if they hold.
+    pub fn picker(&self, schema: Schema, time: &str, options: &Reading) -> Result<Picker, Problem> {
+        let mode = self.interpolation.as_str();
+        let holds = self.is_time_weighted
+            || mode.ends_with("sample-hold")
+            || self.is_enumerated && mode.is_empty();
+        let time = options.time.clone().or(holds.then(|| time.into()));
+        let mut picker = Picker::new(schema, &options.with(|own| own.time = time))?;
+        picker.notes.extend(holds.then_some(Note::SampleHold));
+        let is_known = ["", "none"].contains(&mode) || mode.ends_with("sample-hold");
+        picker.notes.extend((!is_known).then(|| Note::Interpolation(excerpt(mode.as_bytes()))));
+        picker.has_gaps = holds;
+        picker.rows.holds_backward = mode == "backward-sample-hold";
+        Ok(picker)
+    }
 }
 
 impl Vector {
@@ -78,21 +115,12 @@ pub fn open(lines: Lines, options: &Reading) -> Result<Opened> {
     let number = |letter| vector.letters.find(letter).map(|at| (at + 1).to_string());
     let mut options = options.clone();
     options.column = number('V');
-    let holds_backward = vector.interpolation == "backward-sample-hold";
-    if vector.is_time_weighted || holds_backward || vector.interpolation == "sample-hold" {
-        options.time = options.time.take().or(number('T'));
-        source.notes.push(Note::SampleHold);
-    }
-    if !["", "none", "sample-hold", "backward-sample-hold"].contains(&&*vector.interpolation) {
-        source.notes.push(Note::Interpolation(excerpt(vector.interpolation.as_bytes())));
-    }
     let schema = Schema {
         has_no_keys: true,
         ..Schema::all_numeric(vector.letters.chars().map(name).collect())
     };
-    let mut picker = Picker::new(schema, &options)?;
+    let mut picker = vector.holding.picker(schema, &number('T').unwrap_or_default(), &options)?;
     picker.has_gaps = true;
-    picker.rows.holds_backward = holds_backward;
     Ok((Box::new(source), picker))
 }
 
@@ -178,11 +206,7 @@ impl Vectors {
                 if self.is_describing
                     && let Some(vector) = &mut self.chosen =>
             {
-                match text(1).as_str() {
-                    "interpolationmode" => vector.interpolation = text(2),
-                    "timeWeighted" => vector.is_time_weighted = ["1", "true"].contains(&&*text(2)),
-                    _ => {}
-                }
+                vector.holding = std::mem::take(&mut vector.holding).with(&text(1), &text(2));
                 Ok(())
             }
             b"scalar" | b"statistic" | b"par" => Err(Problem::Unsupported {

@@ -34,6 +34,7 @@ impl Stan {
         }
         let names = &schema.names;
         schema.candidates.retain(|&at| !names[at].ends_with("__"));
+        schema.varying = schema.candidates.clone();
         schema.has_no_keys = true;
         // A model with no parameters gets the fixed sampler, whatever the settings say.
         let is_fixed =

@@ -6,7 +6,7 @@ use super::plain_rows::PlainRows;
 use super::stan::Stan;
 use super::stray::{RowShape, Verdict};
 use super::vector::Vector;
-use super::{Lines, header, layout, xvg};
+use super::{Lines, header, layout, omnet_export, xvg};
 use crate::input::cell::Cell;
 use crate::input::jmeter::Jmeter;
 use crate::input::limits::{self, Idle};
@@ -39,45 +39,74 @@ struct Table {
     notes: Vec<Note>,
 }
 
-pub fn open(mut lines: Lines, head: &Head, options: &Reading) -> Result<Opened> {
-    let mut layout = layout::infer(head, options)?;
-    let above = head.comments.iter().take_while(|line| line.number < layout.first_row);
-    let comments: Vec<&[u8]> = above.map(|line| line.text.trim_ascii()).collect();
-    let stan = Stan::recognize(&comments, &mut layout.schema)?;
-    let jmeter = Jmeter::recognize(&mut layout.schema);
-    let is_xvg = xvg::recognize(&comments, &mut layout.schema);
-    let delimiter = head.shape.delimiter;
-    let shape = RowShape {
-        delimiter,
-        names: layout.schema.names.clone(),
-        filled_width: layout.filled_width,
-        numeric: layout.numeric,
-    };
-    let mut picker = Picker::new(layout.schema, options)?;
-    if options.decimal.is_none() {
-        picker.decimal = layout::decimal_mark(head, options, &picker.asked_columns());
+/// How a table will be read. Making it consumes no line, so another layout can still be tried.
+pub struct Plan {
+    picker: Picker,
+    /// The line before the first row, or the one line that holds the series.
+    start: u64,
+    table: Box<dyn FnOnce(Lines) -> Table>,
+}
+
+impl Plan {
+    pub fn new(lines: &mut Lines, head: &Head, options: &Reading) -> Result<Self> {
+        let mut layout = layout::infer(head, options)?;
+        let delimiter = head.shape.delimiter;
+        let above = head.comments.iter().take_while(|line| line.number < layout.first_row);
+        let comments: Vec<&[u8]> = above.map(|line| line.text.trim_ascii()).collect();
+        let stan = Stan::recognize(&comments, &mut layout.schema)?;
+        let mut jmeter = Jmeter::recognize(&mut layout.schema);
+        let is_xvg = xvg::recognize(&comments, &mut layout.schema);
+
+        let mut options = options.clone();
+        let rows = head.lines.iter().filter(|line| line.number >= layout.first_row);
+        jmeter.iter_mut().for_each(|own| {
+            own.allow_for_sums(
+                rows.clone().map(|row| fields::split(&row.text, delimiter)),
+                &mut options,
+            )
+        });
+        let holding = omnet_export::holding(lines, &layout.schema, &options)?;
+        let shape = RowShape {
+            delimiter,
+            names: layout.schema.names.clone(),
+            filled_width: layout.filled_width,
+            numeric: layout.numeric,
+        };
+        let mut picker = holding.picker(layout.schema, "vectime", &options)?;
+        if options.decimal.is_none() {
+            picker.decimal = layout::decimal_mark(head, &options, &picker.asked_columns());
+        }
+        let comments = comments.len() as u64;
+        let table = move |lines: Lines| Table {
+            vector: layout
+                .is_one_line
+                .then(|| Vector::along(lines.current(), delimiter, lines.place())),
+            lines,
+            fields: Fields::default(),
+            plain_rows: PlainRows::new(delimiter, shape.is_all_numeric()),
+            shape,
+            has_commented_header: layout.has_commented_header && !is_xvg,
+            stan,
+            jmeter,
+            is_xvg,
+            empty_start: Tally::default(),
+            comments,
+            blank_rows: Tally::default(),
+            repeated_headers: Tally::default(),
+            lines_without_a_row: 0,
+            notes: layout.notes,
+        };
+        Ok(Self {
+            picker,
+            start: layout.first_row - u64::from(!layout.is_one_line),
+            table: Box::new(table),
+        })
     }
-    lines.skip_to(layout.first_row - u64::from(!layout.is_one_line))?;
-    let table = Table {
-        vector: layout
-            .is_one_line
-            .then(|| Vector::along(lines.current(), delimiter, lines.place())),
-        lines,
-        fields: Fields::default(),
-        plain_rows: PlainRows::new(delimiter, shape.is_all_numeric()),
-        shape,
-        has_commented_header: layout.has_commented_header && !is_xvg,
-        stan,
-        jmeter,
-        is_xvg,
-        empty_start: Tally::default(),
-        comments: comments.len() as u64,
-        blank_rows: Tally::default(),
-        repeated_headers: Tally::default(),
-        lines_without_a_row: 0,
-        notes: layout.notes,
-    };
-    Ok((Box::new(table), picker))
+
+    pub fn open(self, mut lines: Lines) -> Result<Opened> {
+        lines.skip_to(self.start)?;
+        Ok((Box::new((self.table)(lines)), self.picker))
+    }
 }
 
 impl Table {
@@ -143,7 +172,7 @@ impl Table {
     /// Whether the file ends within this row, as it does when a job is killed.
     fn is_cut_short(&self, picker: &Picker, values: &[f64]) -> bool {
         let count = self.fields.len();
-        let is_ragged = count < self.shape.filled_width && picker.rows.places.len() > 0;
+        let is_ragged = count < self.shape.filled_width && picker.rows.count() > 0;
         let ends_in_value = || {
             let (column, values) = picker.rightmost(values);
             count == column + 1 && number::looks_cut_short(self.field(column), values)
@@ -152,7 +181,7 @@ impl Table {
     }
 
     /// Whether the current line is a row. Any other is counted, or is an error.
-    fn is_row(&mut self, picker: &mut Picker, place: Place) -> Result<bool> {
+    fn is_row(&mut self, picker: &mut Picker, values: &[f64], place: Place) -> Result<bool> {
         let clock = picker
             .rows
             .clock
@@ -172,6 +201,11 @@ impl Table {
             Verdict::Stray => picker.strays.add(1, place),
             Verdict::Summary => picker.summaries.add(1, place),
             Verdict::RepeatedHeader => self.repeated_headers.add(1, place),
+            Verdict::Doubtful(Problem::OddRow(_))
+                if number::is_statistic_of(self.field(picker.column), values) =>
+            {
+                picker.summaries.add(1, place)
+            }
             Verdict::Doubtful(problem) => picker.reject(problem, place)?,
             Verdict::Fatal(problem) => return Err(problem.at(place)),
         }
@@ -182,10 +216,16 @@ impl Table {
             .map_err(|problem| problem.at(place))
     }
 
+    fn is_sub_sample(&mut self, place: Place) -> Result<bool> {
+        let field = |column| self.fields.get(self.lines.current(), column);
+        let is_part = self.jmeter.as_mut().map_or(Ok(false), |jmeter| jmeter.is_part(field));
+        is_part.map_err(|problem| problem.at(place))
+    }
+
     /// Whether the row's cell is a vector, or is empty in a column that may have one.
     fn takes_as_vector(&mut self, picker: &mut Picker, place: Place) -> Result<bool> {
         let cell = self.field(picker.column);
-        if picker.rows.places.len() > 0 && self.vector.is_none() || picker.has_several_columns() {
+        if picker.rows.count() > 0 && self.vector.is_none() || picker.has_several_columns() {
             return Ok(false);
         }
         if cell.is_empty() {
@@ -259,7 +299,8 @@ impl RowReader for Table {
             return Ok(true);
         }
         if self.stan.as_mut().is_some_and(Stan::drops_row)
-            || !self.is_row(picker, place)?
+            || !self.is_row(picker, values, place)?
+            || self.is_sub_sample(place)?
             || !picker.is_wanted(|column| Cell::Text(self.field(column)), place)?
             || self.takes_as_vector(picker, place)?
         {

@@ -12,7 +12,7 @@ const ALL_COSINES: f64 = 4096.0;
 /// From this many on it has only that of `block_score`.
 pub(crate) const HAND_OVER: usize = 32_768;
 /// With fewer blocks than this, their autocovariances are not to be trusted.
-const MANY_BLOCKS: usize = 128;
+pub(crate) const MANY_BLOCKS: usize = 128;
 /// A short run's lean for each unit of the skewness that its blocks show, and the most that it is.
 const BURST_LEAN: f64 = 1.0;
 const MOST_BURST_LEAN: f64 = 0.25;

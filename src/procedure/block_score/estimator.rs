@@ -7,7 +7,7 @@ use super::constants::Constants;
 use super::dependence::{Dependence, Rule};
 use super::layout::Layout;
 use super::spread::{Look, between};
-use super::{cosines, exact, mean, pool, quantile, share};
+use super::{buckets, cosines, exact, mean, pool, quantile, share};
 use crate::base::{Goal, Interval, Parameters, Probability, Stop, Target, Warning};
 use crate::procedure::shared::no_variation;
 use crate::procedure::transform::Transform;
@@ -53,7 +53,7 @@ impl Estimator {
             rule: self.rule,
             constants: &self.constants,
             replications: &layout.replications,
-            length: (layout.kept_units() as f64 / layout.period) as usize,
+            length: (layout.kept_units() as f64 / layout.period) as usize * layout.depth(),
             least_correlation: 0.0,
             only_widens: false,
             is_stopped: self.is_stopped,
@@ -63,7 +63,7 @@ impl Estimator {
     pub fn look(&self, layout: &Layout, goal: &Goal) -> Result<Look, Stop> {
         self.require_enough(layout, goal)?;
         let dependence = self.dependence(layout);
-        let is_plain = |run: &Run| run.is_unweighted();
+        let is_plain = |run: &Run| run.is_unweighted() || run.is_counted();
         let mut look = match (self.rule, goal.target) {
             (Rule::Independent, Target::Quantile(p)) if layout.kept.iter().all(is_plain) => {
                 exact::quantile(&layout.kept, p, goal)?
@@ -71,8 +71,11 @@ impl Estimator {
             (Rule::Independent, Target::Exceeds(x)) if layout.kept.iter().all(is_plain) => {
                 exact::chance(&layout.kept, x.value(), goal)
             }
+            (Rule::Independent, Target::Mean) if layout.kept.iter().all(|run| run.is_counted()) => {
+                mean::of_counted(&layout.kept, goal)?
+            }
             (Rule::Independent, Target::Mean)
-                if layout.kept.iter().all(|run| is_plain(run) && run.denominators.is_none()) =>
+                if layout.kept.iter().all(|run| run.is_unweighted()) =>
             {
                 let values: Vec<f64> =
                     layout.kept.iter().flat_map(|run| run.values).copied().collect();
@@ -81,6 +84,7 @@ impl Estimator {
             }
             _ => from_blocks(&layout.independent_or_own_blocks(), layout, goal, dependence)?,
         };
+        buckets::allow_for(&mut look, &layout.kept, goal)?;
         if layout.period > 1.0 && look.caution > 0.0 {
             // Each period is the mean of many values, so a few of them are enough.
             look.shortfall *= 0.25;
@@ -112,7 +116,7 @@ impl Estimator {
             return Err(Stop::NeedsMoreData { needed: 2 * layout.units });
         }
         let (Target::Quantile(p) | Target::TailMean(p)) = goal.target else { return Ok(()) };
-        let count: usize = layout.kept.iter().map(|run| run.values.len()).sum();
+        let count = Run::count_of(&layout.kept);
         let beyond = if goal.target == Target::Quantile(p) { 0.0 } else { LEAST_IN_TAIL };
         let least = exact::least_to_bound(p, goal.confidence).max((beyond / p.tail()).round());
         if (count as f64) < least {
@@ -157,7 +161,7 @@ fn from_blocks(
                 ]
             };
             // The least variance is that of one value, so the weights must be on that scale.
-            let values: usize = blocks.iter().map(|block| block.values.len()).sum();
+            let values = Run::count_of(blocks);
             let scale = values as f64 / blocks.iter().map(|block| block.weight()).sum::<f64>();
             share::look(
                 blocks.iter().map(|block| sides(block).map(|side| scale * side)).collect(),

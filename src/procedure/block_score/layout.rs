@@ -1,7 +1,7 @@
 //! How runs in memory are cut into a warm-up and blocks. It is the same for every target.
 
 use super::constants::Constants;
-use super::dependence::{HAND_OVER, Rule};
+use super::dependence::{HAND_OVER, MANY_BLOCKS, Rule};
 use super::warmup::{Ensemble, gross_transient, odd_opening};
 use crate::base::Stop;
 use crate::procedure::shared::warmup::Truncation;
@@ -43,9 +43,11 @@ impl<'v> Layout<'v> {
         let mut layout =
             Self { kept: runs.to_vec(), blocks, replications, transient, units, period };
         let least = match rule {
-            Rule::Independent if units >= LEAST_VALUES => return Ok(layout),
+            Rule::Independent if Run::count_of(runs).max(units) >= LEAST_VALUES => {
+                return Ok(layout);
+            }
             _ if period > 1.0 && runs.len() == 1 => (LEAST_PERIODS as f64 * period).ceil() as usize,
-            Rule::Dependent => 128,
+            Rule::Dependent => MANY_BLOCKS,
             _ => LEAST_VALUES,
         };
         if units < least {
@@ -54,7 +56,7 @@ impl<'v> Layout<'v> {
         let periods: usize = runs.iter().map(|run| run.periods(period)).sum();
         let size = (periods / constants.blocks).max(1);
         // A short run cannot spare values that show no sign of a transient.
-        let is_long = rule == Rule::Dependent || periods >= HAND_OVER;
+        let is_long = rule == Rule::Dependent || periods * layout.depth() >= HAND_OVER;
         let drop_share = if is_long { constants.drop_share } else { 0.0 };
         let counts = match runs {
             _ if rule == Rule::Terminating => vec![1; runs.len()],
@@ -142,6 +144,11 @@ impl<'v> Layout<'v> {
         });
         let (blocks, units) = (blocks.collect(), runs.iter().map(|run| run.len()).sum());
         Self { kept, blocks, units, replications: self.replications.clone(), ..*self }
+    }
+
+    /// As for a [`Run`].
+    pub fn depth(&self) -> usize {
+        self.kept.first().map_or(1, |run| run.depth())
     }
 
     /// The units that are left after the warm-ups.

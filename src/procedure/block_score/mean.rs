@@ -1,7 +1,7 @@
 //! The interval for the mean, which leans with the skewness of the estimate.
 
 use super::dependence::Dependence;
-use super::spread::{Look, between};
+use super::spread::{Look, MOST_LEAN, between};
 use crate::base::{Goal, Interval, Stop};
 use crate::procedure::shared::no_variation;
 use crate::series::Run;
@@ -50,4 +50,23 @@ pub(super) fn of_blocks(blocks: &[Run], goal: &Goal, dependence: Dependence) -> 
     let effective_size =
         Some((of_one / look.standard_error).powi(2)).filter(|size| size.is_finite());
     Ok(Look { effective_size, ..look })
+}
+
+/// Student's interval for independent values that are counted in bins, with the lean of [`look`].
+pub(super) fn of_counted(runs: &[Run], goal: &Goal) -> Result<Look, Stop> {
+    let (estimate, count) = (Run::mean_of(runs), Run::count_of(runs) as f64);
+    let root = root_sum_of_squares(runs.iter().map(|run| run.root_sum_of_squares(estimate)));
+    let deviation = root / (count - 1.0).sqrt();
+    if deviation == 0.0 {
+        return Err(no_variation(goal, estimate));
+    }
+    let cubes = runs
+        .iter()
+        .flat_map(|run| run.weighted())
+        .map(|(x, n)| n * ((x - estimate) / deviation).powi(3));
+    let lean = (0.5 * cubes.sum::<f64>() / (count * count.sqrt())).clamp(-MOST_LEAN, MOST_LEAN);
+    let (error, t) = (deviation / count.sqrt(), goal.confidence.t(count - 1.0));
+    let arm = |side: f64| error * t * (1.0 + (side * lean * t).max(0.0));
+    let interval = Interval::new(estimate, estimate - arm(-1.0), estimate + arm(1.0));
+    Ok(Look { effective_size: Some(count), caution: 1.0, ..Look::new(interval, error, 0.0) })
 }

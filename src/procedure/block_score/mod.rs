@@ -3,6 +3,7 @@
 //! A look cuts the run into some hundred blocks, estimates the variance from their
 //! autocovariances, and lets the interval lean to the side on which short runs miss.
 
+mod buckets;
 mod constants;
 mod cosines;
 mod dependence;
@@ -23,7 +24,7 @@ mod tests;
 mod variance;
 mod warmup;
 
-pub(crate) use dependence::{HAND_OVER, Rule};
+pub(crate) use dependence::{HAND_OVER, MANY_BLOCKS, Rule};
 pub(crate) use estimator::{Estimator, point_estimate};
 pub(crate) use layout::{LEAST_VALUES, Layout};
 pub(crate) use paired::Paired;

@@ -38,7 +38,9 @@ pub(super) fn of<'b>(blocks: &'b [Run<'b>]) -> Box<dyn Pool + 'b> {
         .collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     (1..sorted.len()).for_each(|at| sorted[at].1 += sorted[at - 1].1);
-    Box::new(Weighted { blocks, sorted })
+    let has_bins = blocks.iter().any(|block| block.histograms.is_some());
+    let count = if has_bins { Run::count_of(blocks) } else { sorted.len() };
+    Box::new(Weighted { blocks, sorted, count })
 }
 
 pub(super) struct Unweighted<B> {
@@ -97,6 +99,7 @@ struct Weighted<'b> {
     blocks: &'b [Run<'b>],
     /// The values in rising order, each with the weight up to and including it.
     sorted: Vec<(f64, f64)>,
+    count: usize,
 }
 
 impl Weighted<'_> {
@@ -107,14 +110,14 @@ impl Weighted<'_> {
 
 impl Pool for Weighted<'_> {
     fn count(&self) -> usize {
-        self.sorted.len()
+        self.count
     }
 
     fn level(&mut self, weight: f64) -> Result<f64, Stop> {
         // Rounding must not lift a share that is met exactly to the next value.
         let wanted = weight / self.count() as f64 * self.total() * (1.0 - 1e-12);
         let at = self.sorted.partition_point(|(_, up_to)| *up_to < wanted);
-        Ok(self.sorted[at.min(self.count() - 1)].0 + 0.0)
+        Ok(self.sorted[at.min(self.sorted.len() - 1)].0 + 0.0)
     }
 
     fn quantile(&mut self, p: Probability) -> Result<f64, Stop> {
@@ -134,7 +137,8 @@ impl Pool for Weighted<'_> {
                 } else {
                     at
                 } += scale * weight;
-                *ties += usize::from(x == level);
+                let stands_for = block.histograms.map_or(1, |_| (scale * weight).ceil() as usize);
+                *ties += if x == level { stands_for } else { 0 };
             }
             split
         };

@@ -87,6 +87,8 @@ pub(crate) struct Look {
     pub apart: f64,
     /// Those of its critical value, if that is wholly a cautious one; otherwise infinite.
     pub degrees: f64,
+    /// The part of the half-length that comes from the width of buckets.
+    pub rounding: f64,
 }
 
 impl Look {
@@ -99,6 +101,7 @@ impl Look {
             caution: 0.0,
             apart: 0.0,
             degrees: f64::INFINITY,
+            rounding: 0.0,
         }
     }
 

@@ -23,8 +23,6 @@ use std::time::{Duration, Instant};
 const PATIENCE: Duration = Duration::from_millis(100);
 /// Streams take turns of this length, so that all have about the same to show at any moment.
 const TURN: Duration = Duration::from_millis(500);
-/// The most rows of a run that is read to its end, unless the user gives a cap.
-const MOST_OF_A_WHOLE_RUN: usize = 12_500_000;
 
 /// A system, and the number of one of its runs.
 type Key = (usize, usize);
@@ -77,6 +75,8 @@ impl Pool {
             Arc::new(System { model, cancel, timeout, measures_time, longest_wait, is_warm })
         };
         let cores = || crate::system::resources::Resources::new(None, None).threads;
+        let runs = if request.terminating { running.most_runs() } else { running.copies() };
+        let reading = reading_for(options, request).shared_by(runs.saturating_mul(models.len()));
         Ok(Self {
             runs: models.iter().map(|_| Vec::new()).collect(),
             systems: models.into_iter().map(system).collect(),
@@ -87,8 +87,8 @@ impl Pool {
             finished: channel(),
             seed: running.seed.unwrap_or(1),
             folder: None,
-            reading: reading_for(options, request),
-            whole_rows: request.max_samples.unwrap_or(MOST_OF_A_WHOLE_RUN),
+            reading,
+            whole_rows: request.max_samples.unwrap_or(request.most_from_a_stream() / 8),
             must_end: request.terminating && request.max_samples.is_none(),
             running,
             cancel,
@@ -129,6 +129,10 @@ impl Pool {
         };
         let unread: VecDeque<Key> = (0..amount.runs).flat_map(round).collect();
         let (systems, waiting) = (systems.to_vec(), unread.clone());
+        if amount.rows.is_none() && self.order.amount.rows.is_some() {
+            // The memory was shared among the streams, and must now serve every run that may come.
+            self.reading = self.reading.shared_by(self.running.most_runs() / amount.runs);
+        }
         self.order = Order { systems, amount, waiting, unread, ..Order::default() };
         Ok(())
     }
@@ -137,7 +141,7 @@ impl Pool {
     fn next_ahead(&mut self) -> Option<Key> {
         let Order { systems, amount, ahead, unread, .. } = &mut self.order;
         let key = (systems[*ahead % systems.len()], amount.runs + *ahead / systems.len());
-        let is_allowed = self.running.max_runs.is_none_or(|most| key.1 < most);
+        let is_allowed = key.1 < self.running.most_runs();
         let is_useful = amount.rows.is_none() && !unread.is_empty() && self.jobs > 1;
         (is_allowed && is_useful && *ahead < self.jobs).then(|| *ahead += 1).map(|()| key)
     }

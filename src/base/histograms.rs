@@ -1,0 +1,73 @@
+//! Values that are known only by the buckets into which they fell.
+
+use super::Recording;
+
+/// The values of one stretch of a series that lie between two bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Bin {
+    pub lower: f64,
+    pub upper: f64,
+    /// Their number, or their weight.
+    pub weight: f64,
+    /// Their mean if that is known, and else a stand-in.
+    pub mean: f64,
+}
+
+impl Bin {
+    /// A bucket of which only the bounds are known. One of them may be infinite.
+    pub fn between(lower: f64, upper: f64, weight: f64) -> Self {
+        let middle = [0.5 * lower + 0.5 * upper, lower, upper].into_iter().find(|x| x.is_finite());
+        Self { lower, upper, weight, mean: middle.unwrap_or(0.0) }
+    }
+}
+
+/// What a [`Recording`] of histograms holds beside the mean, the weight and the interval of each bin.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Histograms {
+    /// Those of each bin.
+    pub bounds: Vec<[f64; 2]>,
+    /// The values that one unit of weight stands for. It is 1 for counts.
+    pub values_per_weight: f64,
+    /// The values in each histogram, if they are equal stretches of a series that was seen whole.
+    /// The mean of each bin is then exact.
+    pub block_size: Option<usize>,
+    /// Whether a bucket holds only values above its lower bound.
+    pub excludes_lower: bool,
+    /// Whether each bin is known by one value, which may be that of all its members.
+    pub is_labelled: bool,
+    /// The logarithm of the factor by which the weights were divided, to keep them in range.
+    pub log_scale: f64,
+    /// Whether the weights are the user's own, and not counts or times.
+    pub is_weighted: bool,
+}
+
+impl Recording {
+    /// The bins of each of `blocks` in turn. `about` needs no bounds.
+    pub(crate) fn of_histograms<B: IntoIterator<Item = Bin>>(
+        blocks: impl IntoIterator<Item = B>,
+        mut about: Histograms,
+    ) -> Self {
+        let (mut values, mut counts, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
+        for (block, id) in blocks.into_iter().zip(0..) {
+            for bin in block.into_iter().filter(|bin| bin.weight > 0.0) {
+                values.push(bin.mean);
+                counts.push(bin.weight);
+                intervals.push(id);
+                about.bounds.push([bin.lower, bin.upper]);
+            }
+        }
+        let (counts, intervals) = (Some(counts), Some(intervals));
+        Self { counts, intervals, histograms: Some(about), ..Self::new(values) }
+    }
+
+    /// The values that it holds or stands for.
+    pub(crate) fn observations(&self) -> usize {
+        match (&self.histograms, &self.counts) {
+            (Some(about), Some(weights)) => {
+                (about.values_per_weight * weights.iter().sum::<f64>()).round() as usize
+            }
+            _ => self.values.len(),
+        }
+    }
+}

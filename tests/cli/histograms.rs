@@ -1,0 +1,180 @@
+//! Histograms as input, and `--memory`.
+
+use crate::sandbox::Sandbox;
+use base64::Engine;
+use hdrhistogram::Histogram;
+use hdrhistogram::serialization::{Serializer, V2DeflateSerializer};
+use rand::RngExt;
+use serde_json::Value;
+use std::io::Write;
+use steady_harness::Stream;
+
+/// Sixty intervals of exponential values.
+fn intervals(mean: f64) -> Vec<Vec<f64>> {
+    let mut rng = Stream::new(1, mean as u64).rng();
+    let mut draw = |_| -mean * libm::log1p(-rng.random::<f64>());
+    (0..60).map(|_| (0..500).map(&mut draw).collect()).collect()
+}
+
+fn limits(answer: &Value) -> [f64; 2] {
+    ["lower", "upper"].map(|key| answer[key].as_f64().unwrap())
+}
+
+fn covers(answer: &Value, truth: f64) -> bool {
+    let [lower, upper] = limits(answer);
+    lower <= truth && truth <= upper
+}
+
+fn base64(bytes: &[u8]) -> String {
+    base64::engine::general_purpose::STANDARD.encode(bytes)
+}
+
+/// A log that the `hdrhistogram` crate has encoded.
+fn log(tag: &str, mean: f64) -> Vec<String> {
+    let line = |(values, start): (&Vec<f64>, usize)| {
+        let mut histogram = Histogram::<u64>::new(2).unwrap();
+        values.iter().for_each(|value| histogram.record(*value as u64).unwrap());
+        let mut bytes = Vec::new();
+        V2DeflateSerializer::new().serialize(&histogram, &mut bytes).unwrap();
+        format!("{tag}{start}.0,1.0,9.9,{}\n", base64(&bytes))
+    };
+    intervals(mean).iter().zip(0..).map(line).collect()
+}
+
+/// One interval in version 1, with counts of four bytes from cell 0 on.
+fn version_one(digits: i32, claimed: u32, counts: &[u32]) -> String {
+    let mut plain = [0x1c84_9341, claimed, 0, digits as u32].map(u32::to_be_bytes).concat();
+    plain.extend([1, 1 << 20, 1.0_f64.to_bits()].map(u64::to_be_bytes).concat());
+    plain.extend(counts.iter().flat_map(|count| count.to_be_bytes()));
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(&plain).unwrap();
+    let packed = packer.finish().unwrap();
+    let head = [0x1c84_9342, packed.len() as u32].map(u32::to_be_bytes).concat();
+    format!("0,1,1,{}\n", base64(&[head, packed].concat()))
+}
+
+#[test]
+fn a_log_gives_a_row_for_each_tag_and_can_be_compared() {
+    let sandbox = Sandbox::new();
+    let both = log("Tag=read,", 1e6).into_iter().zip(log("Tag=write,", 2e6));
+    sandbox.write("tags.hlog", both.map(|(read, write)| read + &write).collect::<String>());
+    let rows = sandbox.ok("analyze tags.hlog --mean --quantile 0.9 --json").json();
+    let truths = [1e6, 1e6 * libm::log(10.0), 2e6, 2e6 * libm::log(10.0)];
+    for (row, truth) in rows.as_array().unwrap().iter().zip(truths) {
+        let [lower, upper] = limits(row);
+        assert!(
+            covers(row, truth) && upper - lower < 0.07 * truth && row["observations"] == 30_000,
+            "{row}"
+        );
+    }
+    sandbox.ok("compare tags.hlog --quantile 0.9").says("write is").says("higher than read");
+}
+
+#[test]
+fn a_damaged_log_names_its_line() {
+    let sandbox = Sandbox::new();
+    let lines = log("", 1e6);
+    let last = &lines[9];
+    for fault in
+        [last[..last.len() - 9].into(), version_one(3, u32::MAX, &[1]), version_one(99, 4, &[1])]
+    {
+        sandbox.write("cut.hlog", lines[..9].concat() + &fault);
+        sandbox.harness("analyze cut.hlog").exits(2).says("line 10").says("cut short or damaged");
+    }
+}
+
+#[test]
+fn one_histogram_needs_independent_values() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("one.hlog", format!("\"StartTimestamp\"\n{}", version_one(3, 12, &[100, 300, 600])));
+    sandbox.harness("analyze one.hlog --mean").exits(3).says("one histogram").says("--independent");
+    let rows = sandbox.ok("analyze one.hlog --mean --exceeds 1 --independent --json").json();
+    // SciPy's t.interval gives the mean's upper limit, and its binomtest those of the chance.
+    assert!((limits(&rows[0])[1] - 1.541648).abs() < 1e-6, "{rows}");
+    assert!((limits(&rows[1])[0] - 0.568878).abs() < 1e-6, "{rows}");
+}
+
+#[test]
+fn every_layout_of_buckets_gives_the_edges_that_hold_the_quantile() {
+    let sandbox = Sandbox::new();
+    let bounds = ["1", "2.5", "5", "10", "25", "50", "+Inf"];
+    let up_to = |values: &Vec<f64>| {
+        bounds.map(|own| values.iter().filter(|x| **x <= own.parse().unwrap()).count())
+    };
+    let cumulative: Vec<[usize; 7]> = intervals(10.0).iter().map(up_to).collect();
+    let own =
+        |row: &[usize; 7]| std::array::from_fn(|at| row[at] - if at > 0 { row[at - 1] } else { 0 });
+    let totals =
+        |end: usize| std::array::from_fn(|at| cumulative[..end].iter().map(|row| row[at]).sum());
+    let layouts =
+        [cumulative.iter().map(own).collect(), (0..=60).map(totals).collect(), cumulative.clone()];
+    for rows in layouts {
+        let cells = |row: &[usize; 7]| row.map(|count| count.to_string()).join(",");
+        let wide: String =
+            rows.iter().zip(0..).map(|(row, at)| format!("{at},{}\n", cells(row))).collect();
+        let lines = |(row, at): (&[usize; 7], usize)| {
+            bounds.into_iter().zip(*row).map(move |(le, n)| format!("{at},{le},{n}\n"))
+        };
+        let long: String = rows.iter().zip(0..).flat_map(lines).collect();
+        sandbox.write("bare.csv", format!("time,{}\n{wide}", bounds.join(",")));
+        sandbox.write("named.csv", format!("time,le_{}\n{wide}", bounds.join(",le_")));
+        sandbox.write("long.csv", format!("time,le,n\n{long}"));
+        for input in ["bare.csv", "named.csv", "long.csv --count n --interval time"] {
+            let answer = &sandbox.ok(&format!("analyze {input} --quantile 0.8 --json")).json()[0];
+            assert_eq!(
+                (limits(answer), &answer["observations"]),
+                ([10.0, 25.0], &30_000.into()),
+                "{input}"
+            );
+            assert_eq!(answer["warning_codes"], serde_json::json!(["coarse_buckets"]));
+            let chance = &sandbox.ok(&format!("analyze {input} --exceeds 25 --json")).json()[0];
+            assert!(covers(chance, libm::exp(-2.5)) && limits(chance)[1] < 0.09, "{chance}");
+            sandbox.harness(&format!("analyze {input} --mean")).exits(3).says("has no bound");
+            sandbox
+                .harness(&format!("analyze {input} --quantile 0.8 --relative 5%"))
+                .exits(3)
+                .says("finer buckets");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_limit_on_memory_changes_little_in_a_file_a_pipe_or_a_run() {
+    let sandbox = Sandbox::new();
+    let queue = "harness simulate mm1 --set arrival_rate=0.5 --set service_rate=1";
+    sandbox
+        .shell(&format!("{queue} --samples 2097152 > a; {queue} --samples 1e5 --seed 9 > b"))
+        .exits(0);
+    let answer = |line: &str| {
+        sandbox.shell(&format!("{line} --quantile 0.9 --json")).exits(0).json()[0].clone()
+    };
+    assert_eq!(answer("harness analyze b --memory 16MB"), answer("harness analyze b"));
+    let (exact, bounded) = (answer("harness analyze a"), answer("harness analyze a --memory 16MB"));
+    let [own, other] = [&exact, &bounded].map(limits);
+    assert!(
+        (0..2).all(|side| (own[side] - other[side]).abs() < 0.1 * (own[1] - own[0])),
+        "{exact} {bounded}"
+    );
+    assert_eq!(bounded, answer("cat a | harness analyze - --memory 16MB"));
+
+    let truth = 2.0 * libm::log(5.0);
+    for line in [
+        format!("{queue} | harness analyze - --relative 0.7%"),
+        format!("harness analyze --run '{queue} --seed {{seed}}' --relative 0.7%"),
+        "harness analyze a b".into(),
+        "harness compare a b".into(),
+        "(echo run,x; sed s/^/1,/ a; sed s/^/2,/ b) | harness analyze - --by run".into(),
+    ] {
+        let found = answer(&format!("{line} --memory 8MB"));
+        assert!(
+            (found["estimate"].as_f64().unwrap() / truth - 1.0).abs() < 0.015,
+            "{line}: {found}"
+        );
+        assert!(found["notes"].to_string().contains("kept as histograms"), "{line}");
+    }
+    let stepped = "(cat a; awk '{ print $1 + 1 }' a) | harness analyze - --mean --memory 8MB";
+    sandbox.shell(stepped).exits(3).says("the level steps up");
+    sandbox.harness("analyze a --memory 8MB --procedure sqsts").exits(2).says("not both");
+}
