@@ -1,4 +1,4 @@
-"""The speed figures of docs/python.md, in one run. `scripts/benchmark python` installs and runs it.
+"""The speed figures of docs/methods/performance.md, in one run. `scripts/benchmark python` installs and runs it.
 
 Each is the best of several. Only the study needs an idle machine: the rest are CPU times.
 """

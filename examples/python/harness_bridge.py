@@ -6,11 +6,12 @@ Keep this file beside your script. It needs only NumPy.
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +39,10 @@ class Goal:
 
 @dataclass(frozen=True)
 class Interval:
-    """The answer. The sample size is counted for you."""
+    """The answer. The sample size is counted for you.
+
+    `variance` is your estimate of the variance parameter, if the study should judge one.
+    """
 
     estimate: float
     lower: float
@@ -46,6 +50,7 @@ class Interval:
     batch_size: int = 0
     batches: int = 0
     warmup: int = 0
+    variance: float | None = None
 
 
 class NoInterval(Exception):
@@ -112,6 +117,11 @@ def _greet() -> None:
 _greet()
 
 
+def constants() -> dict[str, Any]:
+    """The keys of the spec that its command names in braces, with their values."""
+    return dict(json.loads(os.environ.get("HARNESS_CONSTANTS", "{}")))
+
+
 def serve(procedure: Callable[[Series, Goal], Interval]) -> None:
     """Answers the harness until it closes the pipe."""
     # From here on `print` goes to standard error, whose end is shown if the script fails.
@@ -135,4 +145,6 @@ def serve(procedure: Callable[[Series, Goal], Interval]) -> None:
             series._send(f"fail {str(failure).strip() or 'no reason given'}")
             continue
         limits = " ".join(repr(float(x)) for x in (result.estimate, result.lower, result.upper))
-        series._send(f"interval {limits} {result.batch_size} {result.batches} {result.warmup}")
+        counts = f"{result.batch_size} {result.batches} {result.warmup}"
+        variance = "" if result.variance is None else repr(float(result.variance))
+        series._send(f"interval {limits} {counts} {variance}")

@@ -8,6 +8,7 @@ use crate::waiting::abandonable;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use steady_harness::analysis::{
     self, Analysis, Answer, Frame, FrameColumn, Input, ReadOptions, Recording, Request, Severity,
 };
@@ -32,7 +33,8 @@ pub struct Output {
 }
 
 pub fn answer(input: Input, request: &Request, plot: bool) -> PyResult<Output> {
-    guarded(|| output_of(analysis::run(input, request, &Registry::builtin())?, plot))
+    static REGISTRY: LazyLock<Registry> = LazyLock::new(Registry::builtin);
+    guarded(|| output_of(analysis::run(input, request, &REGISTRY)?, plot))
 }
 
 pub fn output_of(analysis: Analysis, plot: bool) -> Result<Output, Failure> {

@@ -43,9 +43,9 @@ pub fn as_keyword(mention: &Mention) -> String {
     }
 }
 
-/// Each option's name, what it takes, and whether it takes several.
+/// Each option's name, what it takes, whether it takes several, and what it does.
 #[pyfunction]
-pub fn declared_options() -> Vec<(&'static str, &'static str, bool)> {
+pub fn declared_options() -> Vec<(&'static str, &'static str, bool, &'static str)> {
     let takes = |setter: Setter| match setter {
         Setter::Flag(_) => "flag",
         Setter::Number(_) => "number",
@@ -58,7 +58,9 @@ pub fn declared_options() -> Vec<(&'static str, &'static str, bool)> {
         Setter::Condition => "condition",
         Setter::Setting => "settings",
     };
-    declarations().map(|one| (name(one.keyword), takes(one.setter), one.repeats)).collect()
+    declarations()
+        .map(|one| (name(one.keyword), takes(one.setter), one.repeats, one.help))
+        .collect()
 }
 
 /// A request and how to read for it, from a list of options with one value each.

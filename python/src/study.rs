@@ -69,6 +69,7 @@ impl Results {
         column!("degrees_of_freedom", |row| row.interval?.degrees_of_freedom);
         column!("warnings", |row| row.interval.map(codes).unwrap_or_default());
         column!("reason", |row| row.reason);
+        column!("variance_estimate", |row| row.interval?.variance_estimate);
         Ok(columns)
     }
 }

@@ -66,16 +66,19 @@ impl FromPyObject<'_> for Doubles {
             return Ok(Self(Vec::new()));
         }
         let buffer = PyBuffer::<f64>::get(object)?;
-        let mut values = vec![0.0; buffer.item_count()];
-        prefer_huge_pages(&mut values);
-        buffer.copy_to_slice(object.py(), &mut values)?;
+        let Some(cells) = buffer.as_slice(object.py()) else {
+            return buffer.to_vec(object.py()).map(Self);
+        };
+        let mut values = Vec::with_capacity(cells.len());
+        prefer_huge_pages(values.spare_capacity_mut());
+        values.extend(cells.iter().map(|cell| cell.get()));
         Ok(Self(values))
     }
 }
 
 /// With small pages, the faults of a large copy take several times as long as the copy itself.
 #[allow(unsafe_code)]
-fn prefer_huge_pages(values: &mut [f64]) {
+fn prefer_huge_pages(values: &mut [std::mem::MaybeUninit<f64>]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;

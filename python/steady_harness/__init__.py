@@ -7,7 +7,7 @@ True
 """
 
 from ._analysis import analyze, density, exceeds, mean, quantile, tail_mean
-from ._bridge import Goal, Interval, NoInterval, Series, serve
+from ._bridge import Goal, Interval, NoInterval, Series, constants, serve
 from ._comparison import Compared, Comparison, compare
 from ._functions import Process
 from ._kinds import kinds, simulate
@@ -39,6 +39,7 @@ __all__ = [
     "analyze",
     "check",
     "compare",
+    "constants",
     "density",
     "exceeds",
     "kinds",

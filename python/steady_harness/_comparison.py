@@ -14,6 +14,7 @@ from ._options import CompareOptions
 from ._plot import Plot, Plotter
 from ._result import DataWarning, Result, Verdict, worst
 from ._table import Table
+from ._signatures import spelled_out
 
 if TYPE_CHECKING:
     import pandas
@@ -116,6 +117,7 @@ def _named(systems: Sequence[Any], has_groups: bool) -> list[tuple[str, object]]
     return list(zip(map(str, own) if are_named else letters, systems, strict=True))
 
 
+@spelled_out(CompareOptions)
 def compare(
     *systems: object,
     mean: bool = False,
@@ -128,10 +130,22 @@ def compare(
 ) -> Comparison:
     """The difference and the ratio of each system from the first, by default in the mean.
 
-    Give the data of each system as `analyze` takes them, or a folder of its replications; or a dict
-    from each system's name to its data; or one table, in which `group` names the systems.
-    Functions of a seed are run on common seeds until the comparison is decided. The options
-    are those of `harness compare`, with `_` for `-`.
+    Arguments:
+        systems: The data of each system as `analyze` takes them, or a folder of its replications.
+            One dict from each system's name to its data works too, as does one table in which
+            `group` names the systems. Functions of a seed are called until the answer is clear.
+        mean: Whether to estimate the mean.
+        quantiles: The orders of the quantiles to estimate, such as [0.5, 0.99].
+        exceeds: Thresholds, for the chance that a value is above each.
+        density: Points at which to estimate the density.
+        tail_mean: Orders of quantiles, for the mean beyond each.
+        all_columns: Whether to give a row for every column of numbers.
+
+    Example:
+        >>> slow = sh.simulate("mm1", samples=100_000, arrival_rate=0.5, service_rate=1)
+        >>> fast = sh.simulate("mm1", samples=100_000, arrival_rate=0.5, service_rate=1.1)
+        >>> sh.compare({"slow": slow, "fast": fast}, paired=True)[1].direction
+        'lower'
     """
     _arguments.refuse_unknown(options, CompareOptions.__optional_keys__)
     lists = {"quantiles": quantiles, "exceeds": exceeds, "density": density, "tail_mean": tail_mean}

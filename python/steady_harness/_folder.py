@@ -11,7 +11,7 @@ from ._progress import Progress
 
 Columns = dict[str, list[Any]]
 
-_TABLES = ("summary", "comparison", "scorecard")
+_TABLES = ("summary", "comparison", "scorecard", "pairs")
 # A label or a note is text even if it looks like a number.
 _TEXT_COLUMNS = ("process", "procedure", "reference", "note")
 _FORMULA_STARTS = ("'=", "'+", "'-", "'@", "'\t", "'\r")

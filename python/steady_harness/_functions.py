@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -15,6 +16,15 @@ SCRIPTS_VARIABLE = "PYTHON_FUNCTIONS"
 
 Role = Literal["process", "procedure"]
 
+# The keys that belong to the spec, and so cannot name a function's constants.
+_SPEC_KEYS = {
+    "process": {"timeout", "seed", "ratio", "regenerates_at_zero"}
+    | {"true_mean", "true_quantiles", "true_variance"},
+    "procedure": {"timeout", "seed", "samples", "series", "guarded", "processes", "precision"}
+    | {"confidence", "mean", "quantiles", "tail_means", "exceeds", "density"}
+    | {"density_estimator", "bandwidth"},
+}
+
 
 @dataclass(frozen=True)
 class Process:
@@ -27,6 +37,7 @@ class Process:
     _: KW_ONLY
     true_mean: float | None = None
     true_quantiles: Mapping[float, float] | None = None
+    true_variance: float | None = None
     label: str | None = None
     regenerates_at_zero: bool = False
     timeout: float | None = None
@@ -41,6 +52,18 @@ class Function:
 def _name_of(function: object) -> str:
     function = getattr(function, "func", function)  # From `functools.partial`.
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def _constants(role: Role, function: Callable[..., Any], table: Mapping[str, object]) -> list[str]:
+    """The keys of `table` that are meant for the function's own keywords."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    takes_any = any(own.kind is own.VAR_KEYWORD for own in parameters)
+    names = [own.name for own in parameters][2 if role == "procedure" else 1 :]
+    free = (key for key in table if key not in _SPEC_KEYS[role] and str(key).isidentifier())
+    return [key for key in free if takes_any or key in names]
 
 
 def _as_command(role: Role, entry: object, functions: dict[str, Function]) -> object:
@@ -64,7 +87,8 @@ def _as_command(role: Role, entry: object, functions: dict[str, Function]) -> ob
     while name in functions:
         name += "_"
     functions[name] = Function(role, function)
-    command = {"kind": "command", "label": label, "run": f'sh "${SCRIPTS_VARIABLE}/{name}"'}
+    words = "".join(f" {{{key}}}" for key in _constants(role, function, table))
+    command = {"kind": "command", "label": label, "run": f'sh "${SCRIPTS_VARIABLE}/{name}"{words}'}
     return command | table | ({"format": "raw"} if role == "process" else {})
 
 

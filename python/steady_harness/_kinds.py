@@ -11,14 +11,31 @@ from ._table import Table
 
 
 def kinds() -> Table:
-    """A row for each process and procedure, with its `parameters` and their defaults."""
+    """A row for each process and procedure, with its `parameters` and their defaults.
+
+    Example:
+        >>> "sqsts" in sh.kinds()["name"]
+        True
+    """
     return Table.from_rows(_native.kinds(), shown=("name", "role", "targets", "summary"))
 
 
 def simulate(
     kind: str, samples: float, *, seed: int = 1, replication: int = 0, **parameters: object
 ) -> Doubles:
-    """The first `samples` values of the path that a study with this seed sees in `replication`."""
+    """The output of a built-in process, as an array.
+
+    Arguments:
+        kind: The name of the process, from `kinds()`.
+        samples: The number of values.
+        seed: The seed. A study with the same seed sees the same values.
+        replication: Which of the seed's independent paths to take.
+        parameters: The process's own parameters.
+
+    Example:
+        >>> sh.simulate("ar1", samples=1000, phi=0.9).shape
+        (1000,)
+    """
     if not isinstance(kind, str):
         raise checked.wrong_type("kind", 'a process\'s name, such as "mm1"', kind)
     values = _native.simulate(

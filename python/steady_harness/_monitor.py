@@ -11,6 +11,7 @@ from . import _arguments, _native, _options, _sources
 from ._options import RequestOptions
 from ._recording import checked_block
 from ._result import Result, Results
+from ._signatures import spelled_out
 
 
 def _require_sequential(options: Mapping[str, Any]) -> None:
@@ -28,16 +29,21 @@ def _require_sequential(options: Mapping[str, Any]) -> None:
 class Monitor(_native.Watcher):
     """Says when a running model has given enough values for the precision.
 
-    Give `mean=True`, or one or several of `quantile`, `exceeds`, `density` or `tail_mean`.
-    The options are those of `analyze`.
     `done` also turns true if the data fail the tests or reach `max_samples`, so look at `ok` in
     the result.
+
+    Example:
+        >>> monitor = sh.Monitor(quantile=0.9, relative=0.05)
+        >>> monitor.extend(iter(sh.simulate("iid", samples=10**6)))
+        >>> monitor.done, monitor.result().ok
+        (True, True)
     """
 
     _asked: _options.Asked
     _given: Mapping[str, Any]
     _targets: int
 
+    @spelled_out(RequestOptions)
     def __new__(
         cls,
         *,
@@ -48,6 +54,7 @@ class Monitor(_native.Watcher):
         tail_mean: Iterable[float] | float = (),
         **options: Unpack[RequestOptions],
     ) -> Self:
+        """Give `mean=True`, or one or several of `quantile`, `exceeds`, `density` or `tail_mean`."""
         _arguments.refuse_unknown(options, RequestOptions.__optional_keys__)
         lists = {"quantiles": quantile, "exceeds": exceeds, "density": density}
         targets = _options.asked({"mean": mean or None, **lists, "tail_mean": tail_mean})

@@ -125,7 +125,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "character": _character,
     "settings": _settings,
 }
-DECLARED = {name: (takes, repeats) for name, takes, repeats in _native.declared_options()}
+DECLARED = {name: (takes, repeats) for name, takes, repeats, _ in _native.declared_options()}
 
 
 def each(given: object) -> list[object]:

@@ -12,7 +12,8 @@ def main() -> int:
     address, name = sys.argv[1:]
     connection = _socket.socket(_socket.AF_UNIX)
     connection.connect(address)
-    message = f"{name} {os.getpgrp()} {os.environ.get('HARNESS_SEED', 0)}"
+    seed, constants = os.environ.get("HARNESS_SEED", 0), os.environ.get("HARNESS_CONSTANTS", "{}")
+    message = f"{name} {os.getpgrp()} {seed} {constants}"
     pipes = b"".join(descriptor.to_bytes(4, sys.byteorder) for descriptor in range(3))
     connection.sendmsg([message.encode()], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, pipes)])
     # The study must see the pipes close when the worker closes them.

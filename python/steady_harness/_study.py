@@ -11,7 +11,7 @@ from typing import Any
 from ._folder import Columns
 from ._table import Table, preformatted
 
-_SCORES_SHOWN = ("procedure", "mean_coverage", "cells_below_nominal", "best_rank", "worst_rank")
+_SCORES_SHOWN = ("procedure", "mean_coverage", "verdict", "best_rank", "worst_rank")
 _MEASURES_SHOWN = ("replications", "failed", "coverage", "half_length", "sample_size")
 
 
@@ -32,6 +32,8 @@ class Study:
     comparison: Table
     #: As in `scorecard.csv`; empty unless the study has several procedures.
     scorecard: Table
+    #: A paired test of each procedure against each other, as in `pairs.csv`.
+    pairs: Table
 
     def __init__(
         self,
@@ -47,6 +49,7 @@ class Study:
         self.summary = Table(tables["summary"], shown=[*keys, *_MEASURES_SHOWN])
         self.comparison = Table(tables.get("comparison", {}))
         self.scorecard = Table(tables.get("scorecard", {}), shown=_scores_shown(tables))
+        self.pairs = Table(tables.get("pairs", {}))
 
     @cached_property
     def replications(self) -> Table:

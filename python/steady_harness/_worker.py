@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import reprlib
 import signal
@@ -10,6 +11,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from math import isfinite
 from numbers import Real
 from typing import Any, NoReturn
@@ -27,19 +29,15 @@ _VALUES_PER_WRITE = 512
 def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoReturn:
     status = 1
     try:
-        message, pipes, _, _ = socket.recv_fds(connection, 4096, 3)
-        name, group, seed = message.decode().split()
+        message, pipes, _, _ = socket.recv_fds(connection, 1 << 17, 3)
+        name, group, seed, constants = message.decode().split(maxsplit=3)
         _adopt(pipes)
         # The study kills this group on a timeout, on Ctrl-C and when it needs no more values.
         os.setpgid(0, int(group))
         threading.Thread(target=_end_with_relay, args=[connection], daemon=True).start()
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         _forget_fork_server()
-        function = functions[name]
-        if function.role == "procedure":
-            serve(lambda series, goal: _checked(function.call(series, goal)))
-        else:
-            _write_values(function.call, int(seed))
+        call(functions[name], int(seed), json.loads(constants))
         status = 0
     except BaseException as error:
         _print_traceback(error)
@@ -49,6 +47,15 @@ def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoRetu
             connection.send(bytes([status]))
         finally:
             os._exit(status)
+
+
+def call(function: Function, seed: int, constants: Mapping[str, object]) -> None:
+    """Runs `function` as a study's command, on this process's standard input and output."""
+    own = partial(function.call, **constants)
+    if function.role == "procedure":
+        serve(lambda series, goal: _checked(own(series, goal)))
+    else:
+        _write_values(own, seed)
 
 
 def _end_with_relay(connection: socket.socket) -> None:
@@ -94,6 +101,8 @@ def _checked(result: object) -> Interval:
             f"the procedure returned {result}; give finite numbers with lower <= upper, or raise "
             "NoInterval(reason)"
         )
+    if result.variance is not None and not isfinite(result.variance):
+        raise ValueError(f"the procedure returned {result}; give a finite `variance`, or none")
     for name in ("batch_size", "batches", "warmup"):
         _arguments.count(name, getattr(result, name))
     return result

@@ -1,6 +1,7 @@
 """Functions of a seed, on executors."""
 
 import _thread
+import signal
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -75,6 +76,8 @@ def test_a_failure_names_its_seed():
 
 
 def test_ctrl_c_keeps_what_is_known():
+    # A job in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     calls = []
 
     def interrupted(seed):

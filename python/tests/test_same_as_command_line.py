@@ -102,7 +102,7 @@ def test_arrays_and_files(harness, waits, flags, options):
 
 def test_every_key_is_a_declared_attribute(waits):
     result = sh.quantile(waits, 0.9)
-    assert {"group", "column", *result.to_dict()} == set(sh.Result.__annotations__)
+    assert {"group", "column", "unfinished", *result.to_dict()} == set(sh.Result.__annotations__)
     assert all(getattr(result, key) == value for key, value in result.to_dict().items())
 
 

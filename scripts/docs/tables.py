@@ -76,7 +76,7 @@ def agreement() -> Table:
         total += counts
         cells = [] if study == "calibration" else summary(study)
         done = span((int(row["replications"]) for row in cells), ",") if cells else ""
-        table.append([source, f"[{study}](../results/reference/{study})", done, *tally(counts)])
+        table.append([source, f"[{study}](../../results/reference/{study})", done, *tally(counts)])
     header = ["Table", "Run", ">Replications", ">Agree", ">Differ", ">Misprint"]
     return [header, *table, ["All", "", "", *tally(total)]]
 
@@ -315,22 +315,91 @@ def weights() -> Table:
 def scorecard(study: str, budget: str) -> Table:
     """The scorecard of the `fixed` procedures, or of the sequential ones with this precision."""
     fixed = budget == "fixed"
-    costs = [">Length" if fixed else ">Data", ">Score", ">Failed", ">Runs"]
-    table = [[">Rank", "Procedure", ">Covers", ">Least", ">Below", *costs]]
-    runs = {cell["procedure"]: int(cell["replications"]) for cell in summary(study)}
+    costs = [">Length" if fixed else ">Data", ">Score", ">Failed"]
+    table = [[">Rank", "Procedure", "Verdict", ">Covers", ">Least", *costs]]
     for row in rows(REFERENCE / study / "scorecard.csv"):
         if budget != ("fixed" if row["samples"] else row["precision"]):
             continue
-        replications = runs[row["procedure"]]
-        failed = 100 * int(row["failed"]) / (int(row["cells"]) * replications)
+        failed = 100 * int(row["failed"]) / (int(row["cells"]) * int(row["replications"]))
         cost = row["half_length_ratio" if fixed else "data_ratio"]
         coverages = (f"{100 * float(row[f'{which}_coverage']):.1f}" for which in ("mean", "least"))
-        below = f"{row['cells_below_nominal']} of {row['cells']}"
         ratios = (f"{float(ratio):.2f}" for ratio in (cost, row["score_ratio"]))
-        counts = [f"{failed:.1f}%" * (failed >= 0.05), f"{replications:,}"]
         rank = "–".join(dict.fromkeys([row["best_rank"], row["worst_rank"]]))
-        table.append([rank, f"`{row['procedure']}`", *coverages, below, *ratios, *counts])
+        name = f"`{row['procedure']}`" + "†" * int(row["reconstruction"])
+        verdict = row["verdict"] + "?" * int(row["borderline"])
+        table.append([rank, name, verdict, *coverages, *ratios, f"{failed:.1f}%" * (failed >= 0.05)])
     return table
+
+
+def tuning(*studies: str) -> Table:
+    """Our own methods on the processes on which they were tuned, and on the others."""
+    source = (ROOT / "src/spec/test_bed.rs").read_text(encoding="utf-8")
+    tuned = re.findall(r'"(\w+)"', source.partition("const TUNED_ON")[2].partition("];")[0])
+
+    def group(cell: Row) -> int:
+        return 0 if cell["process"] in tuned else 2 if grade(cell) == "untuned" else 1
+
+    table = [["Target", "Procedure", ">Tuned on", ">Rest of the bed", ">Untuned"]]
+    ours = (c for study in studies for c in summary(study) if "block_score" in c["procedure"])
+    for (target, procedure), cells in grouped(ours, "target", "procedure").items():
+        parts = ([percent(cell) for cell in cells if group(cell) == at] for at in range(3))
+        table.append([target, f"`{procedure}`", *(f"{mean(p):.1f} ({min(p):.1f})" for p in parts)])
+    return table
+
+
+def crossed(study: str, across: str, *down: str) -> Table:
+    """Coverage and bias, with a column for each value of `across`."""
+    cells = summary(study)
+    values = dict.fromkeys(cell[across] for cell in cells)
+    name = across.removeprefix("procedure_")
+    table = [[*(f"`{key}`" for key in down), *(f">`{name} = {value}`" for value in values)]]
+    for keys, found in grouped(cells, *down).items():
+        table.append([*keys, *(f"{percent(c):.1f} ({float(c['bias']):+.2f})" for c in found)])
+    return table
+
+
+def histograms() -> Table:
+    table = [["Target", ">All values", ">Histograms", ">Length", ">Longest"]]
+    for (order,), cells in grouped(summary("histograms"), "p").items():
+        exact, kept = grouped(cells, "procedure").values()
+        pairs = zip(kept, exact, strict=True)
+        ratios = [float(ours["half_length"]) / float(all_["half_length"]) for ours, all_ in pairs]
+        coverages = (f"{mean(map(percent, side)):.1f}" for side in (exact, kept))
+        lengths = (f"{ratio:.2f}" for ratio in (geometric_mean(ratios), max(ratios)))
+        table.append([f"p = {order}" if order else "Mean", *coverages, *lengths])
+    return table
+
+
+def stopping(*studies: str) -> Table:
+    table = [["Study", ">Cells", ">Covers", ">Least"]]
+    for study in studies:
+        each = [percent(cell) for cell in summary(study)]
+        table.append([f"`{study}`", str(len(each)), f"{mean(each):.1f}", f"{min(each):.1f}"])
+    return table
+
+
+def selections(*studies: str) -> Table:
+    table = [["Values", "The others are", "Procedure", ">Chose the best (%)", ">Data"]]
+    for cell in (cell for study in studies for cell in summary(study)):
+        others = "Spread out" if float(cell["step"]) else "All close"
+        correct, data = 100 * float(cell["correct_selection"]), float(cell["sample_size"])
+        names = [f"`{cell['process']}`", others, f"`{cell['procedure']}`"]
+        table.append([*names, f"{correct:.1f}", f"{data:,.0f}"])
+    return table
+
+
+def least_data() -> Table:
+    known = rows(ROOT / "tests/fixtures/test-bed-variance-parameters.csv")
+    variances = {row["setting"]: float(row["variance_parameter"]) for row in known}
+
+    def multiple(cell: Row) -> str:
+        variance = variances.get(cell["process"]) or float(cell["true_variance"])
+        allowed = float(cell["precision_value"]) * float(cell["truth"])
+        return f"{float(cell['sample_size']) * allowed**2 / (1.96**2 * variance):.2f}"
+
+    cells = grouped(summary("least_data"), "process")
+    head = [f">`{cell['procedure']}`" for cell in next(iter(cells.values()))]
+    return [["Process", *head], *([f"`{name}`", *map(multiple, own)] for (name,), own in cells.items())]
 
 
 def check() -> Table:
@@ -362,6 +431,7 @@ TABLES: dict[str, Callable[..., Table]] = {
     make.__name__: make
     for make in (agreement, differences, readings, warmups, coverages, scorecard, check)
     + (defaults, needless_warnings, contest, levels, weights, by_length, lengths, outcomes, pairs)
+    + (tuning, crossed, histograms, stopping, selections, least_data)
 }
 
 
@@ -375,7 +445,7 @@ def render(match: re.Match[str]) -> str:
 
 
 if __name__ == "__main__":
-    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))):
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))):
         old = page.read_text(encoding="utf-8")
         new = re.sub(r"<!-- table: (.*?) -->.*?<!-- end -->", render, old, flags=re.DOTALL)
         if new != old and "--check" in sys.argv:

@@ -27,7 +27,10 @@ const KIND: ProcedureKind = ProcedureKind::new(
 impl Registry {
     /// The kinds that come with the crate.
     pub fn builtin() -> Self {
-        Self::without_auto()
+        let registry = Self::without_auto();
+        #[cfg(feature = "study")]
+        let registry = registry.with_process(crate::input::trace::KIND);
+        registry
             .with_procedure(KIND)
             .with_procedure(super::compare::KIND)
             .with_procedure(super::drive::KIND)
@@ -95,6 +98,8 @@ fn recordings(
     let mut recordings = Vec::new();
     for ((series, &length), index) in data.sections(lengths.len())?.iter_mut().zip(lengths).zip(0..)
     {
+        let length =
+            length.saturating_mul(origin.map_or(1, |(process, _)| process.values_in_a_row()));
         if !may_end {
             series.require(length)?;
         }

@@ -97,7 +97,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
     ("A requirement, which gives a verdict and sets the exit code", &[
         once(K::AtMost, "LIMIT", Limit(|o, limit| o.request.requirement.at_most = Some(limit)),
             "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
-        once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require at least this, likewise"),
+        once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require a result, or in a comparison a change, of at least this"),
         once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
             "Whether an undecided verdict lets a gate pass [default: fail]"),
     ]),
@@ -124,7 +124,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
         many(K::Where, "CONDITION", Condition, "Keep only the rows that meet a condition, such as site=a or 'wait>0'"),
         once(K::Time, "COLUMN", Name(|o, name| o.reading.time = Some(name)), "Weight each value by how long it held, from the times in this column"),
         once(K::Weight, "COLUMN", Name(|o, name| o.reading.weight = Some(name)), "Weight each value by this column, as in importance sampling"),
-        once(K::LogWeight, "COLUMN", Name(|o, name| o.reading.log_weight = Some(name)), "Do the same from the natural logarithms of the weights"),
+        once(K::LogWeight, "COLUMN", Name(|o, name| o.reading.log_weight = Some(name)), "Weight each value by this column, which holds the natural logarithms of the weights"),
         once(K::Count, "COLUMN", Name(|o, name| o.request.selection.count = Some(name)), "Let each row stand for as many values as this column says"),
         once(K::Interval, "COLUMN", Name(|o, name| o.request.selection.interval = Some(name)), "Take the rows that share a value in this column as one histogram"),
         once(K::SkipInvalid, "", Flag(|o| o.reading.skip_invalid = true), "Leave out values that are missing or are not finite numbers"),
@@ -158,7 +158,7 @@ pub const COMPARE_OPTIONS: &[Declaration] = {
     once(K::NoWorseThan, "LIMIT", Limit(|o, limit| o.request.comparing.no_worse_than = Some(limit)), "Require that no system is worse than the baseline by more than this, such as 2%"),
     once(K::Better, "SIDE", Either(["lower", "higher"], |o, is_high| o.request.comparing.better = side(is_high)), "Which side is better [default: from a benchmark's unit]"),
     once(K::Best, "SIDE", Either(["lowest", "highest"], |o, is_high| o.request.comparing.best = side(is_high)), "Mark the systems that could be the best"),
-    once(K::Margin, "GAP", Limit(|o, gap| o.request.comparing.margin = Some(gap)), "Also mark those that are shown to be within this gap of the best"),
+    once(K::Margin, "GAP", Limit(|o, gap| o.request.comparing.margin = Some(gap)), "Also mark the systems that are shown to be within this gap of the best"),
     ]
 };
 

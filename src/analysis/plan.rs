@@ -363,7 +363,7 @@ pub(super) fn reading(
 
 /// The kind for [`Method::Registered`] or [`Reading::ByProcedure`], with its settings.
 ///
-/// `docs/block-score.md` gives the evidence for the defaults. With settings but no name, the
+/// `docs/methods/block-score.md` gives the evidence for the defaults. With settings but no name, the
 /// settings go to a published procedure; users' scripts rely on that.
 pub(super) fn procedure(
     request: &Request,

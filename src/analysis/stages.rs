@@ -13,8 +13,9 @@ use super::stream;
 use super::watch::Watch;
 use crate::base::failure::{Cause, Failure, Result};
 use crate::base::message::as_field;
+use crate::base::parallel::map_in_order;
 use crate::base::{Goal, Interval, Spelling};
-use crate::dataset::{Recording, Sample};
+use crate::dataset::{Output, Recording, Sample};
 use crate::procedure::block_score::LEAST_VALUES;
 use crate::registry::Registry;
 use std::marker::PhantomData;
@@ -121,8 +122,7 @@ pub(super) fn answer_each<'a>(
         request.selection.per.is_some() || recordings.any(|one| one.denominators.is_some());
     let goals = request.goals(count, is_ratio || count > 1 && outputs[0].is_benchmark())?;
     let together = request.holds_together(count * goals.len());
-    let (mut answers, mut examined, mut failures) = (Vec::new(), Vec::new(), Vec::new());
-    for output in outputs {
+    let answer = |(output, mut stopped): (Output, Vec<Stopped>)| {
         let column = output.column.filter(|_| names_columns);
         let context = Context {
             group: output.group,
@@ -133,41 +133,50 @@ pub(super) fn answer_each<'a>(
             remarks: &remarks,
         };
         let observations = output.replications.iter().flatten().map(Recording::observations).sum();
+        let refusals = |why: Finding| {
+            goals
+                .iter()
+                .map(|goal| Answer::refusal(goal, why.clone(), observations, &context))
+                .collect::<Vec<_>>()
+        };
         let dropped = request.warmup.unwrap_or(0).saturating_add(request.cooldown);
         if limit.is_some() && observations <= dropped && output.replications.is_ok() {
             let too_few =
                 Finding::TooFew { needed: dropped + LEAST_VALUES, found: observations, limit };
-            answers.extend(
-                goals
-                    .iter()
-                    .map(|goal| Answer::refusal(goal, too_few.clone(), observations, &context)),
-            );
-            examined.push(None);
-            continue;
+            return Ok((refusals(too_few), None, None));
         }
         let judged = output.replications.and_then(|recordings| {
             let shape = Shape::of(&recordings, limit.is_some());
             let examined = examine(recordings, shape, skips_invalid, &goals, request, registry)?;
-            let outcomes = examined.outcomes(&goals, stopped, request, registry)?;
+            let outcomes = examined.outcomes(&goals, &mut stopped, request, registry)?;
             Ok((examined, outcomes))
         });
         match judged {
             Ok((own, outcomes)) => {
                 let answer = |outcome| Answer::new(outcome, &own.sample, &own.diagnosis, &context);
-                answers.extend(outcomes.into_iter().map(answer));
-                examined.push(Some(own));
+                Ok((outcomes.into_iter().map(answer).collect(), Some(own), None))
             }
             // One column or scenario that cannot be analysed does not stop the others.
             Err(failure) if failure.cause() == Cause::BadInput => {
-                let unreadable = Finding::Unreadable(failure.message().clone());
-                let refusal =
-                    |goal| Answer::refusal(goal, unreadable.clone(), observations, &context);
-                answers.extend(goals.iter().map(refusal));
-                examined.push(None);
-                failures.push(failure);
+                Ok((refusals(Finding::Unreadable(failure.message().clone())), None, Some(failure)))
             }
-            Err(failure) => return Err(failure),
+            Err(failure) => Err(failure),
         }
+    };
+    // A sequential procedure reads only one output, and it is the first.
+    let outputs: Vec<_> =
+        outputs.into_iter().map(|output| (output, std::mem::take(stopped))).collect();
+    let answered = match request.named_procedure() {
+        // The user's own program may not expect a second copy of itself.
+        Some("command") => outputs.into_iter().map(answer).collect(),
+        _ => map_in_order(outputs, answer),
+    };
+    let (mut answers, mut examined, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for one in answered {
+        let (own, data, failure): (Vec<Answer>, _, _) = one?;
+        answers.extend(own);
+        examined.push(data);
+        failures.extend(failure);
     }
     let requirement = request.requirement;
     answers

@@ -11,6 +11,12 @@ fn told_from(x: f64, other: f64) -> String {
     significant(x, (magnitude(x) - magnitude(x - other) + 3).clamp(1, 16) as usize)
 }
 
+/// An estimated count, rounded up to two significant digits.
+fn roughly(count: usize) -> String {
+    let step = 10_usize.pow(count.max(10).ilog10() - 1);
+    grouped(count.div_ceil(step).saturating_mul(step))
+}
+
 fn first_few(names: &[String]) -> String {
     let more = (names.len() > 3).then(|| format!("{} more", names.len() - 3));
     listed(&names.iter().take(3).cloned().chain(more).collect::<Vec<_>>(), "and")
@@ -52,7 +58,9 @@ fn unsteady(target: Target, fault: String, starts_alike: bool) -> Message {
         ),
         false => message!(
             opening,
-            "Check that the model is stable; if it is, run at least ten times as long"
+            "If the system starts afresh each day, give the days as replications and pass ",
+            Terminating,
+            ". Otherwise check that the model is stable; if it is, run at least ten times as long"
         ),
     }
 }
@@ -69,12 +77,12 @@ impl Finding {
             ),
             &Self::Imprecise { precision, needed, found, limit, replications, has_ties } => {
                 let demand =
-                    format!("a precision of {precision} needs about {} values", grouped(needed));
+                    format!("a precision of {precision} needs about {} values", roughly(needed));
                 match replications {
                     _ if has_ties => message!(
                         "{demand} or more, and there are ",
                         grouped(found),
-                        "; the ties limit it, so record more digits or ask for less"
+                        "; so many values are equal that more may not help, so ask for less precision"
                     ),
                     Some((wanted, have)) => {
                         let (more, wanted, have) =
@@ -193,9 +201,9 @@ impl Finding {
             Self::Caution(warning) => warning.to_string().into(),
             Self::Short { wanted } => {
                 message!(
-                    "The run is short for this target, so the interval may be too. About ",
-                    grouped(*wanted),
-                    " values should do."
+                    "This run is too short for this target, so the interval may be too narrow. About ",
+                    roughly(*wanted),
+                    " values should be enough."
                 )
             }
             Self::Disagreement { aspect, odd, usual } => {
@@ -323,7 +331,7 @@ impl Finding {
                 message!(
                     "the interval comes from the spread between the ",
                     grouped(*count),
-                    " replications, which allows each a level of its own; more of them would help most"
+                    " replications, so each may have its own level; more replications would shorten it most"
                 )
             }
             Self::Replications { count, are_apart: false } => message!(

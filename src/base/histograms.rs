@@ -1,7 +1,5 @@
 //! Values that are known only by the buckets into which they fell.
 
-use super::Recording;
-
 /// The values of one stretch of a series that lie between two bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -40,34 +38,4 @@ pub(crate) struct Histograms {
     pub log_scale: f64,
     /// Whether the weights are the user's own, and not counts or times.
     pub is_weighted: bool,
-}
-
-impl Recording {
-    /// The bins of each of `blocks` in turn. `about` needs no bounds.
-    pub(crate) fn of_histograms<B: IntoIterator<Item = Bin>>(
-        blocks: impl IntoIterator<Item = B>,
-        mut about: Histograms,
-    ) -> Self {
-        let (mut values, mut counts, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
-        for (block, id) in blocks.into_iter().zip(0..) {
-            for bin in block.into_iter().filter(|bin| bin.weight > 0.0) {
-                values.push(bin.mean);
-                counts.push(bin.weight);
-                intervals.push(id);
-                about.bounds.push([bin.lower, bin.upper]);
-            }
-        }
-        let (counts, intervals) = (Some(counts), Some(intervals));
-        Self { counts, intervals, histograms: Some(about), ..Self::new(values) }
-    }
-
-    /// The values that it holds or stands for.
-    pub(crate) fn observations(&self) -> usize {
-        match (&self.histograms, &self.counts) {
-            (Some(about), Some(weights)) => {
-                (about.values_per_weight * weights.iter().sum::<f64>()).round() as usize
-            }
-            _ => self.values.len(),
-        }
-    }
 }

@@ -24,6 +24,9 @@ pub struct Interval {
     pub sample_size: usize,
     /// Set if the interval is the estimate ± t times a standard error.
     pub degrees_of_freedom: Option<f64>,
+    /// An estimate of the variance parameter: the values used times the estimate's variance.
+    /// Where it is `None`, a study works it out from a t interval.
+    pub variance_estimate: Option<f64>,
     /// Reasons for caution.
     pub warnings: Vec<Warning>,
     /// If the run is too short, about how many values would do. A study does not store it.
@@ -42,6 +45,7 @@ impl Interval {
             warmup: 0,
             sample_size: 0,
             degrees_of_freedom: None,
+            variance_estimate: None,
             warnings: Vec::new(),
             values_wanted: None,
         }

@@ -9,6 +9,7 @@ mod interval;
 mod keyword;
 mod measure;
 pub(crate) mod message;
+pub(crate) mod parallel;
 pub(crate) mod parameters;
 mod point;
 mod recording;

@@ -1,5 +1,7 @@
 //! The values of one replication, with the columns that were recorded beside them.
 
+use super::{Bin, Histograms};
+
 /// One column of one replication, as it was given.
 ///
 /// ```
@@ -32,7 +34,7 @@ pub struct Recording {
     /// What a benchmark tool says of the values.
     pub(crate) measure: Option<super::Measure>,
     /// With these, each row is a bin: `values` has its mean and `counts` its weight.
-    pub(crate) histograms: Option<super::Histograms>,
+    pub(crate) histograms: Option<Histograms>,
 }
 
 impl Recording {
@@ -63,5 +65,35 @@ impl Recording {
             ("count", &self.counts),
         ];
         all.into_iter().filter_map(|(noun, column)| Some((noun, column.as_ref()?)))
+    }
+}
+
+impl Recording {
+    /// The bins of each of `blocks` in turn. `about` needs no bounds.
+    pub(crate) fn of_histograms<B: IntoIterator<Item = Bin>>(
+        blocks: impl IntoIterator<Item = B>,
+        mut about: Histograms,
+    ) -> Self {
+        let (mut values, mut counts, mut intervals) = (Vec::new(), Vec::new(), Vec::new());
+        for (block, id) in blocks.into_iter().zip(0..) {
+            for bin in block.into_iter().filter(|bin| bin.weight > 0.0) {
+                values.push(bin.mean);
+                counts.push(bin.weight);
+                intervals.push(id);
+                about.bounds.push([bin.lower, bin.upper]);
+            }
+        }
+        let (counts, intervals) = (Some(counts), Some(intervals));
+        Self { counts, intervals, histograms: Some(about), ..Self::new(values) }
+    }
+
+    /// The values that it holds or stands for.
+    pub(crate) fn observations(&self) -> usize {
+        match (&self.histograms, &self.counts) {
+            (Some(about), Some(weights)) => {
+                (about.values_per_weight * weights.iter().sum::<f64>()).round() as usize
+            }
+            _ => self.values.len(),
+        }
     }
 }

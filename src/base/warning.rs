@@ -98,7 +98,8 @@ impl Warning {
             ),
             Self::CorrelatedBatches => (
                 "correlated_batches",
-                "The batches are still correlated, so the interval may be too short. Run longer.",
+                "Values stay correlated over a large part of this run, so the interval may be too \
+                 short. Run longer.",
             ),
             Self::CautiousInterval => (
                 "cautious_interval",
@@ -112,9 +113,8 @@ impl Warning {
             ),
             Self::Ties => (
                 "ties",
-                "Many values near the quantile are equal, so the limits are values that occur, and \
-                 are the same one if the quantile lies within the tie. If the ties come from \
-                 rounding, record more digits.",
+                "Many values near the quantile are equal, so the limits are values that occur in the \
+                 data. Both limits are the same value if the quantile clearly lies within the tie.",
             ),
             Self::OutsideData => (
                 "outside_data",
@@ -144,8 +144,8 @@ impl Warning {
             Self::ReplicationsDisagree => (
                 "replications_disagree",
                 "The replications differ by more than their own variation explains. If they should \
-                 agree, find out why not. If each has its own level, as a benchmark's forks do, \
-                 more of them will help and longer ones will not.",
+                 agree, find out why they do not. If each may have its own level, more replications \
+                 will help and longer ones will not.",
             ),
             Self::NotMixed => (
                 "not_mixed",

@@ -1,11 +1,12 @@
 //! The options of an analysis as flags, from the library's one list of them.
 
 use super::options::{count_from, fraction, setting};
-use super::simulators::RUNNING;
 use crate::analysis::{COMPARE_OPTIONS, Declaration, Limit, OPTIONS, Options, RUN_OPTIONS, Setter};
 use crate::base::failure::Result;
 use crate::base::{Keyword, Mention, Value};
 use clap::{Arg, ArgAction, ArgMatches, Command};
+
+pub(super) const RUNNING: &str = "Running a simulator";
 
 /// How a message names an option on the command line.
 pub(crate) fn as_flag(mention: &Mention) -> String {

@@ -359,7 +359,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     }
     let mut text = sheet(&rows, &compared).to_text();
     if compared.iter().any(|row| row.verdict == Verdict::Differs) {
-        text += "\nThe differences from the paper are known; docs/replication.md examines them.";
+        text += "\nThe differences from the paper are known; docs/methods/replication.md examines them.";
     }
     if rows.iter().any(|row| row.statistic.is_sensitive_to_step(row.batches)) {
         text += "\nWith so few batches the critical value grows as --step shrinks, so this one is \

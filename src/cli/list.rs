@@ -8,6 +8,7 @@ use crate::base::text::suggestion;
 use crate::base::text::wrapped;
 use crate::procedure::{Sampling, Targets};
 use crate::registry::{Kind, Registry, Role};
+use crate::spec::{Part, bed_settings};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -45,12 +46,34 @@ fn facts(kind: &Kind) -> Vec<String> {
         Sampling::Either => "It takes either `samples` or a precision.",
     };
     let source = kind.source.map(|work| match kind.is_reconstruction {
-        true => format!("A reconstruction, from second-hand descriptions, of {work}."),
-        false => format!("Follows a paper that we hold: {work}."),
+        true => format!("It is a reconstruction from other people's descriptions. Source: {work}."),
+        false => format!("Source: {work}."),
     });
     let ours =
         (!kind.own_choices.is_empty()).then(|| format!("Our own choices: {}.", kind.own_choices));
     [Some(sampling.into()), source, ours].into_iter().flatten().collect()
+}
+
+/// The values that a parameter takes, without bounds that only keep the arithmetic in range.
+fn allowed(parameter: &Parameter) -> String {
+    let plain = [
+        ("a number from -1e100 to 1e100", "a number"),
+        ("a number from 1e-100 to 1e100", "a positive number"),
+        (" to 1e100", " up"),
+        (" to 1e12", " up"),
+    ];
+    plain.iter().fold(parameter.expects.clone(), |text, (exact, plain)| text.replace(exact, plain))
+}
+
+/// What `harness analyze` gives a parameter, where that is not its default in a study.
+fn in_analyze(entry: &Kind, parameter: &Parameter) -> Option<&'static str> {
+    match parameter.name {
+        _ if entry.role == Role::Process => None,
+        "guarded" => Some("true"),
+        "samples" => Some("the number of values in your data"),
+        "replications" => Some("the number of series in your data"),
+        _ => None,
+    }
 }
 
 fn default_of(parameter: &Parameter) -> Option<String> {
@@ -79,7 +102,15 @@ fn overview(entries: &[Kind]) -> String {
         lines.extend(alike.iter().filter(is_other).map(line));
         lines.push(String::new());
     }
-    lines.push("paper: follows a paper that we hold. rebuilt: a reconstruction from second-hand descriptions.".into());
+    lines.push("The test bed, for `test_bed` in a spec and for `harness simulate`".into());
+    for group in bed_settings().chunk_by(|a, b| a.0 == b.0) {
+        let labels: Vec<_> = group.iter().map(|(_, setting)| &*setting.label).collect();
+        lines.push(wrapped(&format!("  {:10} {}", group[0].0, labels.join(", ")), 13));
+    }
+    lines.push("\n`paper` marks a procedure that was written from its paper.".into());
+    lines.push(
+        "`rebuilt` marks a reconstruction from other people's descriptions of the paper.".into(),
+    );
     lines.push("`harness list KIND` shows the parameters, their defaults and the source.\n".into());
     lines.push(wrapped(
         &format!(
@@ -105,9 +136,13 @@ fn details(entry: &Kind) -> String {
             default_of(parameter).map_or("(required)".into(), |default| format!("= {default}"))
         ));
         lines.push(wrapped(
-            &format!("      {}. It takes {}.", parameter.help, parameter.expects),
+            &format!("      {}. It takes {}.", parameter.help, allowed(parameter)),
             6,
         ));
+        lines.extend(
+            in_analyze(entry, parameter)
+                .map(|value| format!("      In `harness analyze` it is {value}.")),
+        );
     }
     lines.join("\n")
 }
@@ -121,7 +156,7 @@ fn guide(entries: &[Kind]) -> String {
     }
     page += "\nThe rest are for special cases and for comparisons. A *rebuilt* one is a reconstruction from\n\
              second-hand descriptions, and its figures are not its authors'. Some methods are\n\
-             [left out](further-methods.md#left-out).\n\n\
+             [left out](../methods/further.md#left-out).\n\n\
              | Procedure | For | Basis | When to use it |\n|---|---|---|---|\n";
     for entry in procedures(entries) {
         let Some(when) = occasion(entry.name) else { continue };
@@ -134,7 +169,7 @@ fn guide(entries: &[Kind]) -> String {
 fn reference(entries: &[Kind]) -> String {
     let mut page = String::from(
         "# Processes and procedures\n\nThis page is the output of `harness list --markdown`. Every procedure also takes `guarded`\n\
-         (false in a study), which applies the checks of [`harness analyze`](analyze.md).\n",
+         (false in a study), which applies the checks of [`harness analyze`](../guides/interval.md).\n",
     );
     page += &guide(entries);
     for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
@@ -150,7 +185,7 @@ fn reference(entries: &[Kind]) -> String {
             {
                 let default = default_of(parameter)
                     .map_or("required".into(), |default| format!("`{default}`"));
-                let [help, expects] = [parameter.help, &parameter.expects]
+                let [help, expects] = [parameter.help, &allowed(parameter)]
                     .map(|text| text.replace('|', "\\|").replace('*', "\\*"));
                 page += &format!("| `{}` | {default} | {help} | {expects} |\n", parameter.name);
             }
@@ -168,9 +203,21 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
             overview(&entries)
         });
     };
-    let found: Vec<_> = entries.iter().filter(|entry| entry.name == kind).map(details).collect();
+    let bed = bed_settings();
+    let describe = |(group, setting): &(&str, Part)| {
+        let settings = setting.settings.iter().map(|(name, value)| format!("\n  {name} = {value}"));
+        format!(
+            "{kind} (test bed, group {group}): the process `{}`{}",
+            setting.kind,
+            settings.collect::<String>()
+        )
+    };
+    let settings = bed.iter().filter(|(_, setting)| setting.label == *kind).map(describe);
+    let found: Vec<_> =
+        entries.iter().filter(|entry| entry.name == kind).map(details).chain(settings).collect();
     if found.is_empty() {
-        let names: Vec<_> = entries.iter().map(|entry| entry.name).collect();
+        let labels = bed.iter().map(|(_, setting)| &*setting.label);
+        let names: Vec<_> = entries.iter().map(|entry| entry.name).chain(labels).collect();
         return Err(Failure::input(format!(
             "there is no process or procedure `{kind}`; {}",
             suggestion(kind, &names)

@@ -34,7 +34,7 @@ use crate::base::failure::{Failure, Result};
 use crate::kernel::InstructionSet;
 use crate::registry::Registry;
 pub(crate) use analysis_options::as_flag;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use exit::Exit;
 use std::process::ExitCode;
 
@@ -45,7 +45,8 @@ use std::process::ExitCode;
     version,
     max_term_width = 100,
     after_help = "\
-Start with `harness analyze FILE --mean` for your own data, or with `harness new my_study`."
+Start with `harness analyze FILE --mean` for your own data, or with `harness new my_study`.
+`harness help COMMAND` lists the options of a command."
 )]
 enum Command {
     /// Run a study, or continue it
@@ -66,7 +67,7 @@ enum Command {
     Submit(submit::Arguments),
     /// Print a process's output, one value a line
     Simulate(simulate::Arguments),
-    /// Find the warm-up from several replications, by MSER-5, Welch's plot and tests for bias
+    /// Find the warm-up from several replications, and draw Welch's plot
     Warmup(warmup::Arguments),
     /// Compute the critical value of a sequential stopping rule
     Calibrate(calibrate::Arguments),
@@ -81,6 +82,39 @@ enum Command {
         /// The shell to write them for
         shell: clap_complete::Shell,
     },
+}
+
+/// The commands by task, for the help.
+const TASKS: [(&str, &[&str]); 4] = [
+    ("Analyse your own data", &["analyze", "compare", "warmup"]),
+    ("Measure a procedure in a study", &["new", "run", "report", "check", "replay", "calibrate"]),
+    ("Run a study on a cluster", &["submit", "merge"]),
+    ("Look things up, and make test data", &["list", "simulate", "schema", "completions"]),
+];
+
+/// clap cannot group commands, so their list is written here.
+fn parse(arguments: &[std::ffi::OsString]) -> Command {
+    let command = Command::command();
+    let mut help = String::from("{about}\n\n{usage-heading} {usage}\n");
+    for (task, names) in TASKS {
+        help += &format!("\n{task}:\n");
+        for own in names.iter().filter_map(|name| command.find_subcommand(name)) {
+            help += &format!(
+                "  {:12} {}\n",
+                own.get_name(),
+                own.get_about().cloned().unwrap_or_default()
+            );
+        }
+    }
+    debug_assert_eq!(
+        command.get_subcommands().count(),
+        TASKS.iter().map(|task| task.1.len()).sum::<usize>()
+    );
+    let mut command = command.help_template(help + "\nOptions:\n{options}{after-help}");
+    let mut matches =
+        command.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
+    Command::from_arg_matches_mut(&mut matches)
+        .unwrap_or_else(|error| error.format(&mut command).exit())
 }
 
 fn dispatch(
@@ -143,8 +177,8 @@ pub fn run_cli_with(
 ) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
     silence_expected_panics();
-    let exit = dispatch(Command::parse_from(&arguments), arguments.first(), &registry)
-        .unwrap_or_else(|failure| {
+    let exit =
+        dispatch(parse(&arguments), arguments.first(), &registry).unwrap_or_else(|failure| {
             let exit = Exit::from(failure.cause());
             let heading = if exit == Exit::Interrupted { "" } else { "error: " };
             console::notify(&format!("{heading}{}", failure.message().spelled(as_flag)));

@@ -16,6 +16,7 @@ use crate::series::{Data, Limits, Step};
 use crate::spec::Cell;
 use crate::study::Record;
 use crate::study::Run;
+use crate::study::archive::{self, IfChanged};
 use crate::study::runner::{run_cell, start_path};
 use crate::system::resources::{Resources, parse_memory};
 use std::path::PathBuf;
@@ -40,7 +41,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
-    let run = Run::load(&arguments.folder)?;
+    let mut run = Run::load(&arguments.folder)?;
+    let control = super::progress::control(false);
+    archive::locate(&arguments.folder, &mut run.design, IfChanged::UseOriginals, &control)?;
     let replication = arguments.replication;
     let design = &run.design;
     let cell = design.cell(arguments.cell)?;
@@ -52,7 +55,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<Exit> {
         });
         Failure::input(format!("cell {} has no replication {replication}; {held}", arguments.cell))
     })?;
-    announce_commands(design, &super::progress::control(false));
+    announce_commands(design, &control);
     let process = design.build_process(design.process_of(cell), registry)?;
     let procedure = design.build_procedure(design.procedure_of(cell), registry)?;
     let mut data = Data::empty(Limits {

@@ -21,7 +21,7 @@ enum Use {
 
 /// Each option that cannot simply go to both jobs: its long name, its letter, and whether a value
 /// may follow as the next word.
-const SPECIAL: [(&str, Option<char>, bool, Use); 32] = [
+const SPECIAL: [(&str, Option<char>, bool, Use); 38] = [
     ("array", Some('a'), true, Use::Indices),
     ("clusters", Some('M'), true, Use::Clusters),
     ("cluster", None, true, Use::Clusters),
@@ -53,6 +53,12 @@ const SPECIAL: [(&str, Option<char>, bool, Use); 32] = [
     ("gpus-per-socket", None, true, Use::ArrayOnly),
     ("cpus-per-gpu", None, true, Use::ArrayOnly),
     ("mem-per-gpu", None, true, Use::ArrayOnly),
+    ("gpu-bind", None, true, Use::ArrayOnly),
+    ("gpu-freq", None, true, Use::ArrayOnly),
+    ("gres-flags", None, true, Use::ArrayOnly),
+    ("tres-bind", None, true, Use::ArrayOnly),
+    ("nodelist", Some('w'), true, Use::ArrayOnly),
+    ("nodefile", Some('F'), true, Use::ArrayOnly),
     ("licenses", Some('L'), true, Use::ArrayOnly),
 ];
 

@@ -4,15 +4,16 @@ use super::console;
 use super::options::{count, seed, setting};
 use crate::base::failure::Result;
 use crate::base::parameters::MAX_COUNT;
-use crate::base::text::shortest;
-use crate::base::{Parameters, Value};
+use crate::base::text::{shortest, suggestion};
+use crate::base::{Invalid, Parameters, Value};
 use crate::process::Process;
 use crate::random::Stream;
 use crate::registry::Registry;
+use crate::spec::bed_settings;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A process from `harness list`
+    /// A process, or a setting of the test bed, from `harness list`
     kind: String,
     /// How many values [default: until the output is closed]
     #[arg(long, value_name = "N", value_parser = count::<0, MAX_COUNT>)]
@@ -36,17 +37,36 @@ pub(super) fn build(
     settings: &[(String, Value)],
     registry: &Registry,
 ) -> Result<Box<dyn Process>> {
-    registry.process_kind(kind)?;
+    if let Err(unknown) = registry.process_kind(kind) {
+        let bed = bed_settings();
+        let Some((_, setting)) = bed.iter().find(|(_, setting)| setting.label == kind) else {
+            let labels: Vec<_> = bed.iter().map(|(_, setting)| &setting.label).collect();
+            let near = suggestion(kind, &labels);
+            return Err(if near.ends_with('?') {
+                Invalid(format!("there is no process `{kind}`; {near}"))
+            } else {
+                unknown
+            }
+            .into());
+        };
+        return build(&setting.kind, &[&setting.settings, settings].concat(), registry);
+    }
     let built = registry.build_process(kind, Parameters::new(settings.to_vec(), ".".as_ref()));
     Ok(built.map_err(|invalid| {
-        crate::base::Invalid(format!(
+        Invalid(format!(
             "{invalid}\nGive each parameter as --set key=value; `harness list {kind}` shows them."
         ))
     })?)
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let mut generator = build(&arguments.kind, &arguments.settings, registry)?
+    // A setting of the test bed that bears its kind's name gives that kind its defaults.
+    let own = bed_settings()
+        .into_iter()
+        .filter(|(_, own)| own.kind == arguments.kind && own.label == own.kind);
+    let settings: Vec<_> =
+        own.flat_map(|(_, own)| own.settings).chain(arguments.settings.clone()).collect();
+    let mut generator = build(&arguments.kind, &settings, registry)?
         .start(Stream::new(arguments.seed, arguments.replication))?;
     let mut left = arguments.samples.unwrap_or(usize::MAX);
     let mut values = [0.0; 4096];

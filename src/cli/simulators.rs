@@ -1,11 +1,10 @@
 //! The commands that `analyze` and `compare` run to make their data.
 
+use super::analysis_options::RUNNING;
 use super::{progress, signals};
 use crate::analysis::{Model, Sweep};
 use crate::base::Control;
 use crate::base::failure::Result;
-
-pub(super) const RUNNING: &str = "Running a simulator";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = RUNNING)]

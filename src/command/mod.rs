@@ -1,4 +1,4 @@
-//! Processes and procedures that are the user's own programs. `docs/extending.md` has the protocols.
+//! Processes and procedures that are the user's own programs. `docs/reference/commands.md` has the protocols.
 
 mod procedure;
 mod program;
@@ -7,7 +7,7 @@ mod simulator;
 mod template;
 
 pub(crate) use procedure::KIND as PROCEDURE;
-pub(crate) use program::{Invocation, Program, lock};
+pub(crate) use program::{Invocation, PYTHON_FOLDER, PYTHON_VARIABLE, Program, lock};
 pub(crate) use simulator::KIND as PROCESS;
 pub(crate) use template::filled_in;
 

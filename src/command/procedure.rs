@@ -82,10 +82,10 @@ fn send_values(
 
 impl External {
     fn new(parameters: &mut Parameters) -> Self {
-        Self {
+        let mut external = Self {
             invocation: Invocation::read(
                 parameters,
-                "A shell command, run in the spec's folder",
+                "A shell command, run in the spec's folder. `{name}` stands for a further key of this table",
                 "Seconds allowed for one interval",
             ),
             samples: parameters.count_or(
@@ -101,7 +101,9 @@ impl External {
                 "How many independent series it may ask for",
             ),
             idle: Mutex::default(),
-        }
+        };
+        external.invocation.read_constants(parameters);
+        external
     }
 
     /// The next message, past whatever else the program prints. `None` at the end of its output.

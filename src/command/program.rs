@@ -1,6 +1,6 @@
 //! A child program that cannot hang the study or outlive it.
 
-use crate::base::{Cancel, Parameters, Stop};
+use crate::base::{Cancel, Parameters, Stop, Value};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
@@ -15,18 +15,38 @@ const POLL: Duration = Duration::from_millis(50);
 /// How long a program that has closed its output may take to exit.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// It names the folder of the scripts that stand for a study's Python functions.
+pub(crate) const PYTHON_VARIABLE: &str = "PYTHON_FUNCTIONS";
+/// That folder within an archive.
+pub(crate) const PYTHON_FOLDER: &str = "python_functions";
+
+fn json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 => (*x as i64).into(),
+        Value::Number(x) => (*x).into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::List(items) => items.iter().map(json).collect(),
+        Value::Table(entries) => {
+            entries.iter().map(|(name, value)| (name.clone(), json(value))).collect()
+        }
+    }
+}
+
 /// What the spec says about a program.
 #[derive(Clone)]
 pub(crate) struct Invocation {
     pub run: String,
     folder: PathBuf,
     timeout: Duration,
+    /// The user's own constants, as a JSON object.
+    constants: Option<String>,
 }
 
 impl Invocation {
     /// The shell command `run`, in the current folder.
     pub fn new(run: String) -> Self {
-        Self { run, folder: ".".into(), timeout: Duration::from_secs(300) }
+        Self { run, folder: ".".into(), timeout: Duration::from_secs(300), constants: None }
     }
 
     pub fn read(
@@ -40,7 +60,22 @@ impl Invocation {
         }
         let timeout =
             Duration::from_secs_f64(parameters.number("timeout", 300.0, 0.01..=1e7, timeout_help));
-        Self { run, folder: parameters.folder().into(), timeout }
+        Self { run, folder: parameters.folder().into(), timeout, constants: None }
+    }
+
+    /// Takes each further setting that the command names in braces as a constant, and fills it in.
+    /// Call it after the kind has declared its parameters.
+    pub fn read_constants(&mut self, parameters: &mut Parameters) {
+        let constants = parameters.constants(|name| {
+            !["seed", "guarded"].contains(&name) && self.run.contains(&format!("{{{name}}}"))
+        });
+        let words: Vec<_> =
+            constants.iter().map(|(name, value)| (name.clone(), value.plain())).collect();
+        match super::filled_in(&self.run, &words) {
+            Ok(run) => self.run = run,
+            Err(stop) => parameters.refuse("run", stop.to_string()),
+        }
+        self.constants = Some(json(&Value::Table(constants)).to_string());
     }
 
     pub fn start(&self, variables: &[(&str, String)]) -> Result<Program, Stop> {
@@ -56,6 +91,11 @@ impl Invocation {
     fn spawn(&self, variables: &[(&str, String)]) -> io::Result<Program> {
         let mut command = shell(&self.run);
         command.current_dir(&self.folder).envs(variables.iter().cloned());
+        command.envs(self.constants.iter().map(|all| ("HARNESS_CONSTANTS", all)));
+        // The Python package sets it while it runs a study. Otherwise its archived scripts stand in.
+        if std::env::var_os(PYTHON_VARIABLE).is_none() && self.run.contains(PYTHON_VARIABLE) {
+            command.env(PYTHON_VARIABLE, PYTHON_FOLDER);
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut family = Family::spawn(command)?;
         let started = Instant::now();

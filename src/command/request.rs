@@ -45,13 +45,15 @@ impl Request {
                 })
             }
             "interval" => {
-                let [estimate, lower, upper, batch_size, batches, warmup] = numbers()?[..] else {
+                let numbers = numbers().filter(|numbers| numbers.len() <= 7)?;
+                let [estimate, lower, upper, batch_size, batches, warmup, ..] = numbers[..] else {
                     return None;
                 };
                 let interval = Interval::new(estimate, lower, upper).on_sample(count(warmup)?, 0);
                 (lower <= upper).then_some(Self::Interval(Interval {
                     batch_size: count(batch_size)?,
                     batches: count(batches)?,
+                    variance_estimate: numbers.get(6).copied(),
                     ..interval
                 }))
             }

@@ -1,10 +1,10 @@
 //! A process whose values come from the user's simulator.
 
 use super::program::{Invocation, Program};
-use crate::base::parameters::REAL;
 use crate::base::text::grouped;
-use crate::base::{Cancel, Parameters, Stop, Value};
-use crate::process::{Generator, Process, ProcessKind};
+use crate::base::{Cancel, Parameters, Recording, Stop, Target};
+use crate::process::known::Known;
+use crate::process::{Generator, Process, ProcessKind, keep_only_if_given};
 use crate::random::Stream;
 use std::io::Read;
 
@@ -23,27 +23,10 @@ enum Format {
 struct Simulator {
     invocation: Invocation,
     format: Format,
-    mean: Option<f64>,
-    quantiles: Vec<(f64, f64)>,
+    known: Known,
+    /// Whether each value is followed by its denominator.
+    is_ratio: bool,
     regenerates: bool,
-}
-
-/// Reads `{ "0.9" = 21.97 }`. Without its quotes TOML takes the key for a path, which also works.
-fn true_quantiles(value: &Value) -> Option<Vec<(f64, f64)>> {
-    let Value::Table(entries) = value else { return None };
-    let flattened = entries.iter().flat_map(|(key, value)| match value {
-        Value::Table(digits) => {
-            digits.iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect()
-        }
-        _ => vec![(key.clone(), value)],
-    });
-    let pair = |(p, value): (String, &Value)| {
-        Some((
-            p.parse().ok().filter(|p| *p > 0.0 && *p < 1.0)?,
-            value.as_number().filter(|x| x.is_finite())?,
-        ))
-    };
-    flattened.map(pair).collect()
 }
 
 impl Simulator {
@@ -51,9 +34,7 @@ impl Simulator {
         let run_help =
             "A shell command, run in the spec's folder. `{seed}` and `$HARNESS_SEED` hold the seed";
         let formats = [("text", Format::Text), ("raw", Format::Raw)];
-        let none = Some(Value::Table(Vec::new()));
-        let expects = "a table such as { \"0.9\" = 21.97 }";
-        Self {
+        let mut simulator = Self {
             invocation: Invocation::read(
                 parameters,
                 run_help,
@@ -64,27 +45,21 @@ impl Simulator {
                 &formats,
                 "One number a line, or little-endian doubles",
             ),
-            mean: parameters.number_or(
-                "true_mean",
-                "unknown",
-                REAL,
-                "The exact mean, for coverage and error",
+            known: Known::read(parameters),
+            is_ratio: parameters.flag(
+                "ratio",
+                false,
+                "Whether it prints two columns, of which the ratio of the sums is wanted",
             ),
-            quantiles: parameters
-                .custom(
-                    "true_quantiles",
-                    none,
-                    expects,
-                    "The exact quantiles, by p",
-                    true_quantiles,
-                )
-                .unwrap_or_default(),
             regenerates: parameters.flag(
                 "regenerates_at_zero",
                 false,
                 "Whether the path starts afresh at each value of 0",
             ),
-        }
+        };
+        keep_only_if_given(parameters, "ratio");
+        simulator.invocation.read_constants(parameters);
+        simulator
     }
 }
 
@@ -95,15 +70,40 @@ impl Process for Simulator {
         invocation.run = invocation.run.replace("{seed}", &seed);
         let mut program = invocation.start(&[("HARNESS_SEED", seed)])?;
         program.input = None;
-        Ok(Box::new(Output { program, format: self.format, line: Vec::new(), count: 0, end: None }))
+        let line = Line { width: self.values_in_a_row(), ..Line::default() };
+        Ok(Box::new(Output { program, format: self.format, line, count: 0, end: None }))
     }
 
     fn mean(&self) -> Option<f64> {
-        self.mean
+        self.known.mean
     }
 
     fn quantile(&self, p: f64) -> Option<f64> {
-        self.quantiles.iter().find(|(order, _)| *order == p).map(|(_, value)| *value)
+        self.known.quantile(p)
+    }
+
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        self.known.variance_parameter(target)
+    }
+
+    fn objection(&self, target: Target) -> Option<String> {
+        (self.is_ratio && target != Target::Mean).then(|| "a ratio has only a mean".into())
+    }
+
+    fn has_columns(&self) -> bool {
+        self.is_ratio
+    }
+
+    fn values_in_a_row(&self) -> usize {
+        1 + usize::from(self.is_ratio)
+    }
+
+    fn record(&self, values: Vec<f64>, _: Stream) -> Recording {
+        if !self.is_ratio {
+            return Recording::new(values);
+        }
+        let (numerators, denominators) = values.as_chunks().0.iter().map(|&[x, y]| (x, y)).unzip();
+        Recording { denominators: Some(denominators), ..Recording::new(numerators) }
     }
 
     fn may_regenerate_at_zero(&self) -> bool {
@@ -114,18 +114,30 @@ impl Process for Simulator {
 struct Output {
     program: Program,
     format: Format,
-    line: Vec<u8>,
+    line: Line,
     count: usize,
     /// How the output ended. It is held back until the values before it have been taken.
     end: Option<Result<usize, Stop>>,
+}
+
+#[derive(Default)]
+struct Line {
+    text: Vec<u8>,
+    /// The numbers that each must have.
+    width: usize,
+    /// Those of the last one that have not been taken, the last first.
+    left: Vec<f64>,
 }
 
 /// The next value, or `None` at the end of the output.
 fn next_value(
     program: &mut Program,
     format: Format,
-    line: &mut Vec<u8>,
+    Line { text: line, width, left }: &mut Line,
 ) -> Result<Option<f64>, Stop> {
+    if let Some(value) = left.pop() {
+        return Ok(Some(value));
+    }
     if format == Format::Raw {
         let mut bytes = [0; 8];
         let value = program.output.read_exact(&mut bytes).ok().map(|()| f64::from_le_bytes(bytes));
@@ -147,10 +159,23 @@ fn next_value(
         }
         let text = line.trim_ascii();
         if !text.is_empty() && !text.starts_with(b"#") {
-            let value = fast_float2::parse(text).ok().filter(|x: &f64| x.is_finite());
-            return value
-                .map(Some)
-                .ok_or_else(|| program.nonsense(text, "one finite number a line"));
+            let fields = text
+                .split(|byte| byte.is_ascii_whitespace() || *byte == b',')
+                .filter(|field| !field.is_empty());
+            left.extend(fields.rev().map(|field| fast_float2::parse(field).unwrap_or(f64::NAN)));
+            if left.len() != *width
+                || !left.iter().all(|x| x.is_finite())
+                || text.ends_with(b",")
+                || text.starts_with(b",")
+            {
+                let expected = if *width == 1 {
+                    "one finite number a line"
+                } else {
+                    "two finite numbers a line"
+                };
+                return Err(program.nonsense(text, expected));
+            }
+            return Ok(left.pop());
         }
     }
     Ok(None)
@@ -168,7 +193,7 @@ impl Generator for Output {
             // After one value, take only those at hand: the rest may never be needed.
             while end.is_none()
                 && filled < out.len()
-                && (filled == 0 || !program.output.buffer().is_empty())
+                && (filled == 0 || !line.left.is_empty() || !program.output.buffer().is_empty())
             {
                 match next_value(program, *format, line) {
                     Ok(Some(value)) => {

@@ -5,6 +5,7 @@ use crate::base::Keyword::{Cooldown, Count, LogWeight, SkipInvalid, Warmup, Weig
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, grouped, shortest};
 use crate::base::{Message, message};
+use crate::kernel::count_where;
 
 /// Counted rows are written out up to this many values, since an analysis takes up to 100 bytes for each.
 const MOST_COUNTED: f64 = 5e7;
@@ -99,8 +100,8 @@ impl Recording {
     /// Drops or marks what is missing or excluded, and returns how many rows were missing.
     fn settle_gaps(&mut self, preparation: &Preparation) -> Result<usize, Message> {
         let most = preparation.most.unwrap_or(usize::MAX);
-        if self.is_plain() && self.values.iter().take(most).fold(true, |all, x| all & x.is_finite())
-        {
+        let taken = &self.values[..most.min(self.values.len())];
+        if self.is_plain() && count_where(taken, |x| !x.is_finite()) == 0 {
             self.values.truncate(most);
             return Ok(0);
         }
@@ -188,13 +189,15 @@ impl Rows {
     /// `None` if no row of the recording counts.
     pub fn of(mut recording: Recording, name: &str, how: &Preparation) -> Result<Option<Self>> {
         let settle = || {
-            let mut skipped = 0;
+            let (mut skipped, was_excluded) = (0, !recording.excluded.is_empty());
             if recording.histograms.is_none() {
                 recording.check_lengths()?;
                 skipped = recording.settle_gaps(how)?;
                 recording.write_out_counts()?;
             }
-            let gaps = recording.values.iter().filter(|x| x.is_nan()).count();
+            // Only a gap that takes up time is kept.
+            let may_have_gaps = skipped > 0 || !recording.is_plain() || was_excluded;
+            let gaps = if may_have_gaps { count_where(&recording.values, f64::is_nan) } else { 0 };
             let observations = recording.observations() - gaps;
             if observations == 0 {
                 return Ok(None);

@@ -4,6 +4,7 @@ use super::rows::{Preparation, Rows};
 use super::{Recording, histograms, time_slots};
 use crate::base::Histograms;
 use crate::base::failure::{Failure, Result};
+use crate::kernel::count_where;
 use crate::series::Run;
 
 /// One replication. [`Run`] explains the fields.
@@ -145,6 +146,9 @@ impl Sample {
     /// A unit's level is its mean. For a ratio it is the unit's effect on the ratio of all.
     fn find_levels(&mut self) {
         let runs = self.runs();
+        if runs.iter().all(|run| run.starts.is_none() && run.denominators.is_none()) {
+            return;
+        }
         let (overall, usual) = (Run::mean_of(&runs), Run::denominator_of(&runs));
         let usual = usual / runs.iter().map(|run| run.len()).sum::<usize>() as f64;
         for replication in &mut self.replications {
@@ -308,6 +312,9 @@ impl Replication {
 
     /// A gap takes the value before it, so that it adds no new extreme.
     fn with_gaps_weightless(mut self) -> Self {
+        if count_where(&self.values, f64::is_nan) == 0 {
+            return self;
+        }
         let mut last = self.values.iter().copied().find(|x| !x.is_nan()).unwrap_or(0.0);
         let length = self.values.len();
         for (at, value) in self.values.iter_mut().enumerate() {

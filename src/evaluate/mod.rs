@@ -44,7 +44,7 @@ impl Evaluation {
         let summaries: Vec<_> = design
             .cells
             .iter()
-            .map(|cell| Summary::new(run.results.of(cell.key).values(), cell.truth))
+            .map(|cell| Summary::new(run.results.of(cell.key).values(), cell))
             .collect();
         let comparison = published::read(design)?.map(|table| Comparison::new(&table, &summaries));
         let is_short = short_cells(design, &summaries);

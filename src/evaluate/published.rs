@@ -1,4 +1,4 @@
-//! Reading a published table. `docs/specs.md` gives the format.
+//! Reading a published table. `docs/reference/specs.md` gives the format.
 
 use super::Measure;
 use crate::base::failure::{Failure, Result};

@@ -1,6 +1,7 @@
 //! The measures of one cell, each with its Monte Carlo standard error.
 
 use crate::base::Interval;
+use crate::spec::Cell;
 use crate::stats::{mean, root_sum_of_squares, standard_deviation};
 use crate::study::Record;
 
@@ -20,10 +21,14 @@ pub(crate) enum Measure {
     SampleSize,
     SampleSizeSd,
     Warmup,
+    TrueVariance,
+    VarianceEstimate,
+    VarianceBias,
+    VarianceRmse,
 }
 
 impl Measure {
-    pub const ALL: [(Self, &'static str); 14] = [
+    pub const ALL: [(Self, &'static str); 18] = [
         (Self::Truth, "truth"),
         (Self::Coverage, "coverage"),
         (Self::MeanEstimate, "mean_estimate"),
@@ -38,7 +43,15 @@ impl Measure {
         (Self::SampleSize, "sample_size"),
         (Self::SampleSizeSd, "sample_size_sd"),
         (Self::Warmup, "warmup"),
+        (Self::TrueVariance, "true_variance"),
+        (Self::VarianceEstimate, "variance_estimate"),
+        (Self::VarianceBias, "variance_bias"),
+        (Self::VarianceRmse, "variance_rmse"),
     ];
+
+    /// Those of the estimates of the variance parameter.
+    pub const OF_VARIANCE: [Self; 3] =
+        [Self::VarianceEstimate, Self::VarianceBias, Self::VarianceRmse];
 
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
@@ -110,7 +123,8 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub fn new<'r>(records: impl ExactSizeIterator<Item = &'r Record>, truth: Option<f64>) -> Self {
+    pub fn new<'r>(records: impl ExactSizeIterator<Item = &'r Record>, cell: &Cell) -> Self {
+        let Cell { truth, true_variance, .. } = *cell;
         let replications = records.len();
         let intervals: Vec<&Interval> = records.filter_map(Record::interval).collect();
         let covered =
@@ -118,7 +132,15 @@ impl Summary {
         let each =
             |get: &dyn Fn(&Interval) -> f64| intervals.iter().map(|e| get(e)).collect::<Vec<f64>>();
         let errors = || truth.map(|truth| each(&|e| e.estimate - truth));
+        let variances: Vec<f64> = intervals.iter().filter_map(|e| e.variance_estimate).collect();
+        let variance_errors =
+            || true_variance.map(|exact| variances.iter().map(|x| x - exact).collect::<Vec<_>>());
         let measure = |(measure, _)| match measure {
+            Measure::TrueVariance => true_variance.map(|value| Measured { value, se: Some(0.0) }),
+            _ if variances.is_empty() && Measure::OF_VARIANCE.contains(&measure) => None,
+            Measure::VarianceEstimate => Measured::mean_of(&variances),
+            Measure::VarianceBias => Measured::mean_of(&variance_errors()?),
+            Measure::VarianceRmse => Measured::root_mean_square(&variance_errors()?),
             Measure::Truth => truth.map(|value| Measured { value, se: Some(0.0) }),
             _ if intervals.is_empty() => None,
             Measure::Coverage => {

@@ -10,6 +10,18 @@ fn record(estimate: f64, half_length: f64, sample_size: usize) -> Record {
     Ok(Interval::symmetric(estimate, half_length).on_sample(0, sample_size)).into()
 }
 
+fn cell(truth: Option<f64>) -> Cell {
+    Cell {
+        process: 0,
+        procedure: 0,
+        goal: Goal::mean(),
+        truth,
+        truth_error: None,
+        true_variance: None,
+        key: 1,
+    }
+}
+
 /// A run of one cell whose truth is 10.
 fn run_of(records: impl IntoIterator<Item = Record>) -> Run {
     let part = |kind: &str| Part {
@@ -18,11 +30,10 @@ fn run_of(records: impl IntoIterator<Item = Record>) -> Run {
         swept: Vec::new(),
         settings: Vec::new(),
     };
-    let cell = Cell { process: 0, procedure: 0, goal: Goal::mean(), truth: Some(10.0), key: 1 };
     let mut run = Run::new(Design {
         processes: vec![part("queue")],
         procedures: vec![part("method")],
-        cells: vec![cell],
+        cells: vec![cell(Some(10.0))],
         ..Design::default()
     });
     records
@@ -44,7 +55,7 @@ fn each_standard_error_is_right_by_hand_at_three_replications() {
         Err(Stop::RelativeToZero).into(),
         record(16.0, 5.0, 600),
     ];
-    let summary = Summary::new(records.iter(), Some(10.0));
+    let summary = Summary::new(records.iter(), &cell(Some(10.0)));
     assert_eq!((summary.replications, summary.failed, summary.covered), (4, 1, 2));
     let root = f64::sqrt;
     // The errors are −1, 1 and 6; their squares have mean 38/3 and variance 1225/3.
@@ -75,7 +86,7 @@ fn each_standard_error_is_right_by_hand_at_three_replications() {
     // SciPy: binomtest(2, 3).proportion_ci(method="wilson").
     assert_near(lower, 0.207_659_600_802_047_7);
     assert_near(upper, 0.938_508_055_279_603_7);
-    assert!(Summary::new(records.iter(), None).get(Measure::Coverage).is_none());
+    assert!(Summary::new(records.iter(), &cell(None)).get(Measure::Coverage).is_none());
 }
 
 #[test]

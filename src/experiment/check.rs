@@ -13,7 +13,7 @@ use crate::base::{Keyword, message};
 use crate::evaluate::regression::{Check, Tolerances, Verdict, counterparts};
 use crate::report::check::{CheckReport, SUMMARY};
 use crate::study::folder::Folder;
-use crate::study::{Run, resume};
+use crate::study::{Run, resume, truth};
 use crate::system::files;
 use std::path::Path;
 
@@ -81,7 +81,7 @@ pub(crate) fn plan(
 }
 
 /// Runs `spec` on the paths of the stored run in `baseline`, which is never changed, and judges
-/// each cell. `docs/checking-a-change.md` explains the verdicts.
+/// each cell. `docs/reference/results.md` explains the verdicts.
 pub fn check(
     spec: &Spec,
     baseline: impl AsRef<Path>,
@@ -90,7 +90,7 @@ pub fn check(
     control: &Control,
 ) -> Result<Checked> {
     let baseline_path = baseline.as_ref();
-    let (plan, baseline) = plan(spec, baseline_path, options, control)?;
+    let (mut plan, baseline) = plan(spec, baseline_path, options, control)?;
     if files::same_place(&plan.folder, baseline_path) {
         return Err(Failure::input(message!(
             "the rerun would overwrite the baseline ",
@@ -102,18 +102,27 @@ pub fn check(
     let folder = claim(&plan.folder, options.fresh, control)?;
     let stored = unfinished_check(&folder, &plan)?;
     files::write(&folder.path.join(SUMMARY), UNFINISHED)?;
+    truth::estimate(&mut plan.study, &baseline.design, &plan.scope)?;
     let (run, ending) = resume::advance(&folder, &plan.study, &plan.scope, stored)?;
-    let results = Results::publish(&folder, run, None, &spec.registry)?;
-    ending.map_err(explain_cancellation)?;
-
+    if let Err(failure) = ending {
+        Results::publish(&folder, run, None, &spec.registry)?;
+        return Err(explain_cancellation(failure));
+    }
+    let results = Results::unpublished(&folder, run)?;
     let run = &results.evaluation.run;
     let check = Check::new(&baseline, run, &plan.scope.cells, tolerances);
     if check.findings.is_empty() {
         return Err(no_match(baseline_path));
     }
-    let report = CheckReport { check: &check, design: &run.design, baseline: &baseline.design };
-    report.write(&folder.path)?;
-    let text = report.to_text(&folder.path);
+    let report = CheckReport {
+        check: &check,
+        design: &run.design,
+        baseline: &baseline.design,
+        folder: &folder.path,
+    };
+    crate::report::write(&folder.path, &results.evaluation, None, Some(&report), &spec.registry)?;
+    report.write()?;
+    let text = report.to_text();
     Ok(Checked { rows: check.findings.iter().map(CheckRow::new).collect(), results, text })
 }
 

@@ -7,6 +7,7 @@ use crate::base::{Control, Notice};
 use crate::base::{Keyword, message};
 use crate::registry::Registry;
 use crate::study::Run;
+use crate::study::archive::{self, IfChanged};
 use crate::study::merge::Merger;
 use crate::system::files;
 use std::path::Path;
@@ -42,7 +43,7 @@ pub fn merge(
         control.check()?;
         merger.add(folder, Run::load(folder)?)?;
     }
-    for folder in absent {
+    for folder in &absent {
         control.tell(Notice::Warning(format!("{} holds no results", folder.display())));
     }
     let keeps_out = !options.fresh && Run::exists(out);
@@ -76,5 +77,9 @@ pub fn merge(
     let folder = locked.map_or_else(|| claim(out, options.fresh, control), Ok)?;
     let run = merger.finish();
     folder.save_new(&run)?;
+    let mut design = run.design.clone();
+    if archive::locate(first, &mut design, IfChanged::UseCopies, control).is_ok() {
+        archive::write(out, &design)?;
+    }
     Results::publish(&folder, run, None, registry)
 }

@@ -2,15 +2,15 @@
 
 use super::spec::Spec;
 use crate::base::failure::{Failure, Result};
-use crate::base::text::grouped;
+use crate::base::text::{counted, grouped};
 use crate::base::{Control, Notice};
 use crate::base::{Keyword, message};
 use crate::spec::{Design, MAX_REPLICATIONS, MAX_ROWS, MAX_SEED, Study};
-use crate::study::Shard;
 use crate::study::folder::MANIFEST;
 use crate::study::resume::Scope;
+use crate::study::{Shard, pilot};
 use crate::system::files;
-use crate::system::resources::{LEAST_MEMORY, Resources};
+use crate::system::resources::{LEAST_MEMORY, Resources, describe_memory};
 use std::path::PathBuf;
 
 /// The options of `harness run`. The default runs the whole spec on all cores.
@@ -81,7 +81,17 @@ impl Plan {
             resources: Resources::new(options.threads, options.memory),
             control: control.clone(),
         };
-        let whole = PathBuf::from("results").join(&design.name);
+        require_long_traces(&study)?;
+        let held = pilot::bytes_of_results(&study.design);
+        if held > scope.resources.memory {
+            control.tell(Notice::Warning(format!(
+                "the results of this study need about {} beyond the memory limit, which applies only to the series; use fewer replications or cells if that is too much",
+                describe_memory(held)
+            )));
+        }
+        // A stored study must not be taken for finished, as it would be in its own folder.
+        let ending = if spec.is_stored { ".again" } else { "" };
+        let whole = PathBuf::from("results").join(format!("{}{ending}", study.design.name));
         let folder = options
             .out
             .clone()
@@ -95,6 +105,33 @@ impl Plan {
         }
         Ok(Self { study, scope, folder })
     }
+}
+
+fn require_long_traces(Study { design, processes, .. }: &Study) -> Result<()> {
+    for (index, process) in processes.iter().enumerate() {
+        let Some((total, length)) = process.stretches() else { continue };
+        let needs_truth = design.cells.iter().any(|cell| {
+            cell.process == index && (cell.truth.is_none() || cell.truth_error.is_some())
+        });
+        let apart = design.truth_samples.filter(|_| needs_truth).unwrap_or(0);
+        let possible = total.saturating_sub(apart) / length;
+        if possible < design.replications {
+            let beside = if apart > 0 {
+                format!(" beside the {} of `truth_samples`", grouped(apart))
+            } else {
+                String::new()
+            };
+            return Err(Failure::input(format!(
+                "the trace `{}` has {} values, which is enough for {} of {} values{beside}, and not for {}; lower `replications` or `length`, or record more",
+                design.processes[index].name(),
+                grouped(total),
+                counted(possible, "replication"),
+                grouped(length),
+                grouped(design.replications)
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Said even to a user who asked for quiet: such a spec is code.

@@ -50,8 +50,12 @@ impl Results {
         registry: &Registry,
     ) -> Result<Self> {
         let evaluation = Evaluation::new(run)?;
-        report::write(&folder.path, &evaluation, zipped, registry)?;
+        report::write(&folder.path, &evaluation, zipped, None, registry)?;
         Ok(Self { evaluation, folder: folder.path.clone() })
+    }
+
+    pub(super) fn unpublished(folder: &Folder, run: Run) -> Result<Self> {
+        Ok(Self { evaluation: Evaluation::new(run)?, folder: folder.path.clone() })
     }
 
     /// The result folder.

@@ -1,4 +1,4 @@
-//! The rows of a study's tables, as types. `docs/results.md` describes the columns.
+//! The rows of a study's tables, as types. `docs/reference/results.md` describes the columns.
 
 use crate::base::{Goal, Interval, Value};
 use crate::evaluate::regression::{Finding, Verdict};
@@ -57,6 +57,16 @@ pub struct SummaryRow {
     pub sample_size_sd: Option<Measured>,
     /// The mean warm-up.
     pub warmup: Option<Measured>,
+    /// If the truth is estimated, the longer arm of its 95% interval.
+    pub truth_error: Option<f64>,
+    /// The exact variance parameter.
+    pub true_variance: Option<f64>,
+    /// The mean of its estimates.
+    pub variance_estimate: Option<Measured>,
+    /// Their mean error.
+    pub variance_bias: Option<Measured>,
+    /// Their root mean squared error.
+    pub variance_rmse: Option<Measured>,
 }
 
 impl SummaryRow {
@@ -88,6 +98,11 @@ impl SummaryRow {
             sample_size: summary.get(Measure::SampleSize),
             sample_size_sd: summary.get(Measure::SampleSizeSd),
             warmup: summary.get(Measure::Warmup),
+            truth_error: cell.truth_error,
+            true_variance: cell.true_variance,
+            variance_estimate: summary.get(Measure::VarianceEstimate),
+            variance_bias: summary.get(Measure::VarianceBias),
+            variance_rmse: summary.get(Measure::VarianceRmse),
         }
     }
 }

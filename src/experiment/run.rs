@@ -7,7 +7,7 @@ use super::spec::Spec;
 use crate::base::Control;
 use crate::base::failure::{Cause, Failure, Result};
 use crate::base::{Keyword, message};
-use crate::study::resume;
+use crate::study::{resume, truth};
 
 /// Runs what the result folder lacks of `spec`, and writes the report.
 ///
@@ -24,10 +24,11 @@ pub(crate) fn run_until_stopped(
     options: &Options,
     control: &Control,
 ) -> Result<(Results, Result<()>)> {
-    let Plan { study, scope, folder } = Plan::new(spec, options, control)?;
+    let Plan { mut study, scope, folder } = Plan::new(spec, options, control)?;
     let folder = claim(&folder, options.fresh, control)?;
     let stored = resume::carry_over(&folder, &study, &scope)?
         .map_err(|conflict| refusal(&folder.path, &conflict))?;
+    truth::estimate(&mut study, &stored.design, &scope)?;
     let (run, ending) = resume::advance(&folder, &study, &scope, stored)?;
     Ok((
         Results::publish(&folder, run, None, &spec.registry)?,

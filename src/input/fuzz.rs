@@ -13,7 +13,7 @@ pub fn fuzz(data: &[u8]) {
         return;
     };
     // Few inputs would get past the Base64 and the checksum to the counts.
-    let _ = super::hdr::decode_inflated(bytes);
+    let _ = super::text::hdr::decode_inflated(bytes);
     let has = |bit: u8| choice >> bit & 1 == 1;
     let options = ReadOptions {
         column: (choice & 3 > 0).then(|| (choice & 3).to_string()),

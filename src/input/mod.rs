@@ -14,6 +14,7 @@ mod buffer;
 mod calendar;
 mod cell;
 mod coda;
+mod coda_index;
 mod columns;
 mod date;
 mod detect;
@@ -23,7 +24,6 @@ mod filter;
 mod foreign;
 mod frame;
 mod fuzz;
-mod hdr;
 mod jmeter;
 mod json;
 mod limits;
@@ -43,13 +43,15 @@ mod schema;
 #[cfg(test)]
 mod tests;
 mod text;
+#[cfg(feature = "study")]
+pub(crate) mod trace;
 mod unpack;
 mod wording;
 mod workbook;
 
 pub use crate::dataset::{ReadOptions, Recording as Part};
 use buffer::Buffer;
-pub(crate) use coda::Index as CodaIndex;
+pub(crate) use coda_index::Index as CodaIndex;
 pub use error::{Place, ReadError};
 pub use frame::{Frame, FrameColumn};
 #[doc(hidden)]

@@ -15,7 +15,7 @@ pub(crate) struct Reading {
     /// The memory for the values. Those that do not fit are kept as histograms.
     pub budget: Option<crate::dataset::Budget>,
     /// It says which lines of a chain belong to which variable.
-    pub coda: Option<super::coda::Index>,
+    pub coda: Option<super::coda_index::Index>,
     /// The request on which a pipe ends at once.
     pub cancel: Option<crate::base::Cancel>,
 }

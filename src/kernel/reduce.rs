@@ -11,7 +11,26 @@ impl Extremes {
     }
 
     pub fn of(values: &[f64]) -> Self {
-        values.iter().fold(Self::EMPTY, |all, &x| all.join(Self { min: x, max: x }))
+        let (rows, rest) = values.as_chunks::<LANES>();
+        let of_rest = rest.iter().fold(Self::EMPTY, |all, &x| all.join(Self { min: x, max: x }));
+        if rows.is_empty() {
+            return of_rest;
+        }
+        let [least, greatest] = vectorized(
+            #[inline(always)]
+            || {
+                let [mut least, mut greatest] =
+                    [[Self::EMPTY.min; LANES], [Self::EMPTY.max; LANES]];
+                for row in rows {
+                    for i in 0..LANES {
+                        least[i] = smaller(least[i], row[i]);
+                        greatest[i] = larger(greatest[i], row[i]);
+                    }
+                }
+                [least, greatest]
+            },
+        );
+        least.into_iter().zip(greatest).fold(of_rest, |all, (min, max)| all.join(Self { min, max }))
     }
 }
 
@@ -63,8 +82,30 @@ fn add_lanes(lanes: [f64; LANES]) -> f64 {
 /// Σ (x − origin).
 #[inline]
 pub(crate) fn sum_from(origin: f64, values: &[f64]) -> f64 {
+    sum_of(values, |x| x - origin)
+}
+
+/// The mean, with other last bits than `stats::mean` has, and several times as fast.
+#[inline]
+pub(crate) fn quick_mean(values: &[f64]) -> f64 {
+    let origin = values.first().copied().unwrap_or(f64::NAN);
+    origin + sum_from(origin, values) / values.len() as f64
+}
+
+/// How many of `values` pass `test`.
+#[inline]
+pub(crate) fn count_where(values: &[f64], test: impl Fn(f64) -> bool) -> usize {
+    vectorized(
+        #[inline(always)]
+        || values.iter().map(|&x| usize::from(test(x))).sum(),
+    )
+}
+
+/// Σ term(x).
+#[inline]
+pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (rows, rest) = values.as_chunks::<LANES>();
-    let tail = rest.iter().fold(0.0, |sum, x| sum + (x - origin));
+    let tail = rest.iter().fold(0.0, |sum, &x| sum + term(x));
     if rows.is_empty() {
         return tail;
     }
@@ -74,7 +115,7 @@ pub(crate) fn sum_from(origin: f64, values: &[f64]) -> f64 {
             let mut lanes = [0.0; LANES];
             for row in rows {
                 for i in 0..LANES {
-                    lanes[i] += row[i] - origin;
+                    lanes[i] += term(row[i]);
                 }
             }
             lanes

@@ -22,7 +22,9 @@ pub struct ConfiguredProcedure {
 impl ProcedureKind {
     /// Builds the procedure and reads the parameter that all kinds share.
     pub(crate) fn read(&self, parameters: &mut Parameters) -> (Box<dyn Procedure>, bool) {
+        super::batch_size::resolve(self, parameters);
         let procedure = self.builder.build(parameters);
+        super::batch_size::declare(self, parameters);
         let help = "Also apply the checks of `harness analyze`, which may refuse or warn";
         (procedure, parameters.flag("guarded", false, help))
     }

@@ -1,5 +1,6 @@
 //! Interval procedures, a file each. None contains threads, files or vector instructions.
 
+mod batch_size;
 pub(crate) mod block_score;
 mod configured;
 pub(crate) mod guard;

@@ -9,7 +9,7 @@
 
 use super::{Generator, Process, ProcessKind, Tiled};
 use crate::base::parameters::{POSITIVE, REAL};
-use crate::base::{Parameters, Stop, Value};
+use crate::base::{Parameters, Stop, Target, Value};
 use crate::kernel::{SEGMENTS, STEPS, Scratch, TILE, Tile, recur, recur_in_time_order, vectorized};
 use crate::random::{Lanes, Stream};
 use crate::stats::{normal_cdf, normal_quantile};
@@ -121,6 +121,24 @@ impl Autoregression {
     }
 }
 
+/// The variance parameter of the `p`-quantile z of an autoregression of order one with unit variance.
+///
+/// Mehler's expansion of the indicators' covariances, summed over all lags, gives
+/// p(1 − p)/f(z)² + 2 Σⱼ Heⱼ₋₁(z)²/j! · φʲ/(1 − φʲ), where f is the normal density.
+fn quantile_variance(phi: f64, p: f64) -> f64 {
+    let z = normal_quantile(p);
+    let mut total = p * (1.0 - p) * std::f64::consts::TAU * libm::exp(z * z);
+    // Each Hermite polynomial is divided by the root of its order's factorial.
+    let (mut before, mut hermite) = (0.0, 1.0);
+    let (mut order, mut power) = (1.0_f64, phi);
+    while power.abs() > 1e-16 {
+        total += 2.0 * hermite * hermite / order * power / (1.0 - power);
+        (before, hermite) = (hermite, (z * hermite - (order - 1.0).sqrt() * before) / order.sqrt());
+        (order, power) = (order + 1.0, power * phi);
+    }
+    total
+}
+
 impl Process for Autoregression {
     fn start(&self, stream: Stream) -> Result<Box<dyn Generator>, Stop> {
         let mut lanes = Lanes::new(stream);
@@ -148,6 +166,18 @@ impl Process for Autoregression {
 
     fn cdf(&self, x: f64) -> Option<f64> {
         Some(normal_cdf((x - self.model.mean) / self.marginal_sd()))
+    }
+
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        let Model { coefficients, noise_sd, .. } = &*self.model;
+        let root = match (target, &coefficients[..]) {
+            (Target::Mean, _) => noise_sd / (1.0 - coefficients.iter().sum::<f64>()),
+            (Target::Quantile(p), &[phi]) if phi.abs() <= 0.9999 => {
+                self.marginal_sd() * quantile_variance(phi, p.value()).sqrt()
+            }
+            _ => return None,
+        };
+        Some(root * root)
     }
 
     fn next_density(&self, current: f64, next: f64) -> Option<f64> {

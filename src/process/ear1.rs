@@ -4,8 +4,8 @@
 
 use super::stepped::Draws;
 use super::{Generator, Process, ProcessKind};
-use crate::base::Stop;
 use crate::base::parameters::POSITIVE;
+use crate::base::{Stop, Target};
 use crate::random::Stream;
 
 pub(crate) const KIND: ProcessKind =
@@ -45,6 +45,11 @@ impl Process for Ear1 {
 
     fn mean(&self) -> Option<f64> {
         Some(1.0 / self.rate)
+    }
+
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        (target == Target::Mean)
+            .then(|| (1.0 + self.phi) / (1.0 - self.phi) / (self.rate * self.rate))
     }
 
     fn quantile(&self, p: f64) -> Option<f64> {

@@ -80,6 +80,22 @@ impl Process for Iid {
         })
     }
 
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        match (target, *self) {
+            (Target::Mean, Self::Exponential { rate }) => Some(1.0 / (rate * rate)),
+            (Target::Mean, Self::Normal { sd, .. }) => Some(sd * sd),
+            (Target::Mean, Self::Pareto { shape, .. }) if shape > 2.0 => {
+                self.mean().map(|mean| mean * mean / (shape * (shape - 2.0)))
+            }
+            (Target::Quantile(p), _) => {
+                let (p, density) = (p.value(), self.density(self.quantile(p.value())?)?);
+                Some(p * (1.0 - p) / (density * density))
+            }
+            (Target::Exceeds(x), _) => self.cdf(x.value()).map(|below| below * (1.0 - below)),
+            _ => None,
+        }
+    }
+
     fn objection(&self, target: Target) -> Option<String> {
         (target == Target::Mean && self.mean().is_none()).then(|| {
             "a Pareto distribution with `shape` of 1 or less has no mean; raise `shape` or ask \

@@ -9,7 +9,7 @@
 use super::rates::Rates;
 use super::single_server::{Output, Service, SingleServer};
 use super::{Generator, Process, ProcessKind, Tiled};
-use crate::base::{Parameters, Stop};
+use crate::base::{Parameters, Stop, Target};
 use crate::kernel::{Scratch, TILE, Tile, lindley, vectorized};
 use crate::random::{Lanes, Stream};
 
@@ -74,6 +74,22 @@ impl Process for Mm1 {
         } else {
             1.0 - self.rates.load() * libm::exp(-self.rates.decay() * x)
         })
+    }
+
+    /// Daley (1968) for the mean, and Blomqvist (1967) for a quantile above the atom.
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        let load = self.rates.load();
+        let scale = self.rates.decay() * (1.0 - load);
+        let scaled = match target {
+            Target::Mean => load * (2.0 + load * (5.0 + load * (load - 4.0))),
+            Target::Quantile(p) if self.quantile(p.value())? > 0.0 => {
+                let p = p.value();
+                (p * (3.0 - load) - 2.0 * (1.0 - load)) * (1.0 + load) / (1.0 - p)
+                    - 4.0 * load * libm::log(load / (1.0 - p))
+            }
+            _ => return None,
+        };
+        Some(scaled / (scale * scale))
     }
 
     /// A service less a gap has an asymmetric Laplace density.

@@ -8,6 +8,8 @@ pub(crate) mod ear1;
 pub(crate) mod iid;
 mod integrals;
 pub(crate) mod inventory;
+#[cfg(feature = "study")]
+pub(crate) mod known;
 mod law;
 pub(crate) mod markov_chain;
 pub(crate) mod metropolis;
@@ -32,7 +34,7 @@ pub(crate) mod tandem;
 mod tests;
 
 #[cfg(feature = "study")]
-pub(crate) use {integrals::tail_mean, law::is_on_atom};
+pub(crate) use {integrals::tail_mean, law::is_on_atom, reading::keep_only_if_given};
 
 use crate::base::parameters::Builder;
 use crate::base::{Cancel, Parameters, Recording, Stop, Target};
@@ -64,6 +66,12 @@ pub trait Process: Send + Sync {
     /// The exact steady-state density at `x`, if known. By default it is the slope of `cdf`.
     fn density(&self, x: f64) -> Option<f64> {
         law::slope(|x| self.cdf(x), x, self.quantile(0.99)? - self.quantile(0.01)?)
+    }
+
+    /// The exact variance parameter of `target`, if known: the limit of n times the variance of its
+    /// estimate from n values.
+    fn variance_parameter(&self, _target: Target) -> Option<f64> {
+        None
     }
 
     /// The density at `next` of the value that follows `current`, if that is all it depends on.
@@ -99,6 +107,16 @@ pub trait Process: Send + Sync {
     /// Whether its values go with times, weights or denominators. Only `auto` can then read it.
     fn has_columns(&self) -> bool {
         false
+    }
+
+    /// How many of a path's values make one row of those columns.
+    fn values_in_a_row(&self) -> usize {
+        1
+    }
+
+    /// If its paths are stretches of one record: the values in the record, and those in a stretch.
+    fn stretches(&self) -> Option<(usize, usize)> {
+        None
     }
 
     /// The first `values` of the path on `stream`, with those columns beside them.

@@ -36,7 +36,7 @@ pub(super) fn require_sum_of_one(parameters: &mut Parameters, name: &str, what: 
 
 /// Stored studies know a process by its settings, so one that a kind gained after its release is
 /// among them only when it is set.
-pub(super) fn keep_only_if_given(parameters: &mut Parameters, name: &str) {
+pub(crate) fn keep_only_if_given(parameters: &mut Parameters, name: &str) {
     if !parameters.is_given(name) {
         parameters.leave_out(name);
     }

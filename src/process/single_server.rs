@@ -132,6 +132,18 @@ impl Process for SingleServer {
         })
     }
 
+    /// For the time in an M/M/1 system it is ((1 + ρ)/(μ (1 − ρ)²))².
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        let (Target::Mean, Output::TimeInSystem, Service::Exponential { rate }) =
+            (target, self.output, self.service)
+        else {
+            return None;
+        };
+        let load = self.load();
+        let root = (1.0 + load) / (rate * (1.0 - load) * (1.0 - load));
+        Some(root * root)
+    }
+
     fn mean(&self) -> Option<f64> {
         let wait = self.arrival_rate * self.service.mean_square()? / (2.0 * (1.0 - self.load()));
         Some(wait + if self.output == Output::Wait { 0.0 } else { self.service.mean() })

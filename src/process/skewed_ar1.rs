@@ -5,7 +5,7 @@
 use super::autoregression::Noise;
 use super::stepped::Draws;
 use super::{Generator, Process};
-use crate::base::{Parameters, Stop};
+use crate::base::{Parameters, Stop, Target};
 use crate::random::Stream;
 use crate::stats::invert_increasing;
 use libm::{atan, exp, log, log1p, sin};
@@ -96,6 +96,11 @@ impl Process for SkewedAr1 {
 
     fn mean(&self) -> Option<f64> {
         Some(self.noise.mean)
+    }
+
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        let root = self.noise.sd / (1.0 - self.phi);
+        (target == Target::Mean).then_some(root * root)
     }
 
     fn quantile(&self, p: f64) -> Option<f64> {

@@ -4,7 +4,7 @@ use super::reading::numbers;
 use super::stepped::Draws;
 use super::{Generator, Process, ProcessKind};
 use crate::base::parameters::{POSITIVE, REAL};
-use crate::base::{Parameters, Stop, Value};
+use crate::base::{Parameters, Stop, Target, Value};
 use crate::random::Stream;
 use crate::stats::{normal_cdf, normal_quantile, root_sum_of_squares};
 
@@ -60,6 +60,11 @@ impl Process for Sum {
 
     fn mean(&self) -> Option<f64> {
         Some(self.mean)
+    }
+
+    fn variance_parameter(&self, target: Target) -> Option<f64> {
+        let own = |&(phi, sd): &(f64, f64)| sd * sd * (1.0 + phi) / (1.0 - phi);
+        (target == Target::Mean).then(|| self.parts.iter().map(own).sum())
     }
 
     fn quantile(&self, p: f64) -> Option<f64> {

@@ -48,6 +48,15 @@ impl Stream {
         Self { substream, ..self }
     }
 
+    /// The stream of the long run from which a study estimates unknown true values.
+    #[cfg(feature = "study")]
+    pub(crate) const SEPARATE: Self = Self { seed: 0, replication: u64::MAX, substream: 0 };
+
+    #[cfg(feature = "study")]
+    pub(crate) fn replication(self) -> u64 {
+        self.replication
+    }
+
     pub(crate) fn substream_index(self) -> u64 {
         self.substream
     }

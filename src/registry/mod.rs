@@ -3,6 +3,7 @@
 mod catalogue;
 
 pub use catalogue::{Kind, Role};
+use std::sync::LazyLock;
 
 use crate::base::text::{listed, suggestion};
 use crate::base::{Goal, Invalid, Parameters, Value};
@@ -84,15 +85,23 @@ fn find<'k, K>(
 impl Registry {
     /// All kinds of [`Self::builtin`] but `auto`, `compare` and `driver`, which are added in `analysis`.
     pub(crate) fn without_auto() -> Self {
-        Self { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }.with_nesting()
+        static ALL: LazyLock<Registry> = LazyLock::new(|| {
+            Registry { processes: PROCESSES.to_vec(), procedures: PROCEDURES.concat() }
+                .with_nesting()
+        });
+        ALL.clone()
     }
 
-    /// Lets `shaped`, `pair` and `contest` hold every other kind. A user's command is left out, since a study
-    /// must be able to show each command that it will run.
+    /// Lets `shaped`, `pair` and `contest` hold every other kind. A user's command or trace is left
+    /// out, since a study must be able to show and to archive each of them.
     fn with_nesting(mut self) -> Self {
         self.processes.retain(|kind| !kind.nests);
-        let inner: Vec<_> =
-            self.processes.iter().filter(|kind| kind.name != "command").cloned().collect();
+        let inner: Vec<_> = self
+            .processes
+            .iter()
+            .filter(|kind| !["command", "trace"].contains(&kind.name))
+            .cloned()
+            .collect();
         for kind in [process::shaped::kind, process::pair::kind, process::contest::kind]
             .map(|kind| kind(inner.clone()))
         {

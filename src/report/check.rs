@@ -1,7 +1,7 @@
 //! What `check` prints and writes.
 
 use super::numbers::percent;
-use super::plot;
+use super::plot::{self, Plot};
 use super::sheet::{Sheet, Style, Text, markdown};
 use super::tables::{precision, target};
 use crate::base::failure::Result;
@@ -14,6 +14,8 @@ use crate::table::{Table, Values};
 use std::path::Path;
 
 pub(crate) const SUMMARY: &str = "check.md";
+const REPLAY: &str = "harness replay";
+const MOST_LEADS: usize = 3;
 const ASPECTS: [Aspect; 4] =
     [Aspect::Coverage, Aspect::SampleSize, Aspect::HalfLength, Aspect::Failures];
 
@@ -21,6 +23,8 @@ pub(crate) struct CheckReport<'a> {
     pub check: &'a Check,
     pub design: &'a Design,
     pub baseline: &'a Design,
+    /// That of the new run.
+    pub folder: &'a Path,
 }
 
 fn shift_of(finding: &Finding, aspect: Aspect) -> Option<&Shift> {
@@ -38,7 +42,7 @@ fn movement(shift: &Shift) -> String {
 }
 
 impl CheckReport<'_> {
-    fn headline(&self) -> String {
+    pub(super) fn headline(&self) -> String {
         let counts =
             Verdict::NAMES.iter().enumerate().map(|(rank, name)| (self.check.count(rank), name));
         let parts: Vec<_> = counts
@@ -49,7 +53,7 @@ impl CheckReport<'_> {
     }
 
     /// One for each process. A `*` or bold type marks what decided the verdict.
-    fn sheets(&self, starred: bool) -> Vec<Sheet> {
+    pub(super) fn sheets(&self, starred: bool) -> Vec<Sheet> {
         let design = self.design;
         let line = |finding: &Finding| {
             let cell = &design.cells[finding.cell];
@@ -105,7 +109,43 @@ impl CheckReport<'_> {
         self.check.findings.chunk_by(|a, b| process_of(a) == process_of(b)).map(sheet).collect()
     }
 
-    fn remarks(&self) -> Vec<String> {
+    /// Replications that lead to the cause, from the cells with the gravest verdicts.
+    fn leads(&self) -> Vec<String> {
+        // Paths from another seed have nothing in common but their numbers.
+        let has_same_paths = self.design.seed == self.baseline.seed;
+        let is_lead = |own: &&Finding| {
+            has_same_paths && !own.lost.is_empty() && own.verdict.rank() < Verdict::Better.rank()
+        };
+        let mut findings: Vec<&Finding> = self.check.findings.iter().filter(is_lead).collect();
+        findings
+            .sort_by_key(|finding| (finding.verdict.rank(), std::cmp::Reverse(finding.lost.len())));
+        let folder = self.folder.display().to_string();
+        let folder = shlex::try_quote(&folder).unwrap_or_default();
+        let lead = |Finding { cell, lost, .. }: &Finding| {
+            let mut numbers: Vec<String> =
+                lost.iter().take(MOST_LEADS).map(usize::to_string).collect();
+            numbers.extend(
+                (lost.len() > MOST_LEADS)
+                    .then(|| format!("{} more", grouped(lost.len() - MOST_LEADS))),
+            );
+            let noun = if lost.len() == 1 { "replication" } else { "replications" };
+            [
+                format!(
+                    "In cell {cell}, {noun} {} covered before and not now. This shows each step of the first:",
+                    listed(&numbers, "and")
+                ),
+                format!("{REPLAY} {folder} --cell {cell} --replication {}", lost[0]),
+            ]
+        };
+        findings.into_iter().take(MOST_LEADS).flat_map(lead).collect()
+    }
+
+    pub(super) fn plot(&self) -> Plot {
+        let svg = plot::before_and_after(self.check, self.design).to_svg();
+        Plot { svg, caption: "Each cell in the baseline and in this run.".into() }
+    }
+
+    pub(super) fn remarks(&self) -> Vec<String> {
         let findings = &self.check.findings;
         let mut remarks = Vec::new();
         let worse: Vec<_> = ASPECTS
@@ -138,22 +178,29 @@ impl CheckReport<'_> {
                 self.baseline.describe(&self.baseline.cells[index])
             )
         }));
+        remarks.extend(self.leads());
         remarks
     }
 
-    pub fn to_text(&self, folder: &Path) -> String {
+    pub fn to_text(&self) -> String {
         let marked = self.check.findings.iter().any(|finding| !finding.causes.is_empty());
         let lines = marked
-            .then(|| "* decided the verdict.".to_owned())
+            .then(|| "* marks the figure that decided the verdict. An arrow leads from the baseline to this run.".to_owned())
             .into_iter()
             .chain([self.headline()])
             .chain(self.remarks());
-        let lines: Vec<_> = lines.map(|line| wrapped(&line, 2)).collect();
+        let lines: Vec<_> = lines
+            .map(
+                |line| {
+                    if line.starts_with(REPLAY) { format!("  {line}") } else { wrapped(&line, 2) }
+                },
+            )
+            .collect();
         format!(
             "{}\n\n{}\nSummary: {}",
             self.sheets(true).iter().map(Sheet::to_text).collect::<Vec<_>>().join("\n\n"),
             lines.join("\n"),
-            folder.join(SUMMARY).display()
+            self.folder.join(SUMMARY).display()
         )
     }
 
@@ -210,12 +257,10 @@ impl CheckReport<'_> {
         )
     }
 
-    pub fn write(&self, folder: &Path) -> Result<()> {
+    pub fn write(&self) -> Result<()> {
+        let folder = self.folder;
         files::write(&folder.join("check.csv"), self.to_csv())?;
-        files::write(
-            &folder.join("plots/check.svg"),
-            plot::before_and_after(self.check, self.design).to_svg(),
-        )?;
+        files::write(&folder.join("plots/check.svg"), self.plot().svg)?;
         files::write(&folder.join(SUMMARY), self.to_markdown())
     }
 }

@@ -44,15 +44,14 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         ("failed".into(), Values::counts(summaries, |summary| Some(summary.failed))),
         ("warned".into(), Values::counts(summaries, |summary| Some(summary.warned))),
     ];
-    for (measure, name) in
-        Measure::ALL.into_iter().filter(|(measure, _)| *measure != Measure::Truth)
-    {
-        table.push((name.into(), Values::numbers(summaries, |summary| summary.value(measure))));
-        table.push((
-            format!("{name}_se"),
-            Values::numbers(summaries, |summary| summary.get(measure)?.se),
-        ));
-    }
+    let with_error = |(measure, name): (Measure, &str)| {
+        [
+            (name.into(), Values::numbers(summaries, |summary| summary.value(measure))),
+            (format!("{name}_se"), Values::numbers(summaries, |summary| summary.get(measure)?.se)),
+        ]
+    };
+    let (older, of_variance) = Measure::ALL.split_at(Measure::TrueVariance as usize);
+    table.extend(older[1..].iter().copied().flat_map(with_error));
     table.push((
         "coverage_lower".into(),
         Values::numbers(summaries, |summary| Some(summary.coverage_limits()?.0)),
@@ -87,6 +86,12 @@ pub(super) fn summary(evaluation: &Evaluation) -> Vec<u8> {
         for (at, name) in ["correct_selection", "good_selection"].into_iter().enumerate() {
             table.push((name.into(), Values::numbers(&chosen, |&shares| Some(shares?[at]))));
         }
+    }
+    let cells = &evaluation.design().cells;
+    table.push(("true_variance".into(), Values::numbers(cells, |cell| cell.true_variance)));
+    table.extend(of_variance[1..].iter().copied().flat_map(with_error));
+    if evaluation.design().truth_samples.is_some() {
+        table.push(("truth_error".into(), Values::numbers(cells, |cell| cell.truth_error)));
     }
     keyed(evaluation.design(), &(0..summaries.len()).collect::<Vec<_>>(), table)
 }

@@ -1,32 +1,64 @@
-//! The verdict on a study, and the replications worth a look.
+//! The verdict on a study, in sentences.
 
 use super::numbers::{level, percent};
-use super::sheet::{Sheet, Text};
-use crate::base::Interval;
-use crate::base::text::{counted, distinct, gathered, grouped, shortened, significant};
+use super::scorecard::{name, terms};
+use crate::base::text::{counted, distinct, gathered, grouped, listed, shortened, significant};
 use crate::evaluate::comparison::{Row, Verdict};
+use crate::evaluate::scorecard::{Contest, budget};
 use crate::evaluate::{Evaluation, Measure};
-use crate::study::Record;
 
-/// Of each sort of replication, and of reasons for failure.
+/// Of notes, and of reasons for failure.
 const NAMED: usize = 5;
 /// A run that would overlook a larger gap than this says nothing by finding none.
 const WIDEST_USEFUL_GAP: f64 = 0.25;
 
-/// A few sentences, the most urgent first.
-pub(super) fn verdict(evaluation: &Evaluation) -> Vec<String> {
-    [completeness(evaluation), coverage(evaluation), published(evaluation)]
+/// What the study found, in a few sentences.
+pub(super) fn conclusion(evaluation: &Evaluation) -> Vec<String> {
+    [completeness(evaluation), published(evaluation), leaders(evaluation), coverage(evaluation)]
         .into_iter()
         .flatten()
-        .chain(causes(evaluation))
-        .chain(failures(evaluation))
         .collect()
+}
+
+/// What a careful reader needs beside that.
+pub(super) fn details(evaluation: &Evaluation) -> Vec<String> {
+    let single = [
+        weakest(evaluation),
+        sensitivity(evaluation),
+        estimated_truths(evaluation),
+        unmatched(evaluation),
+        left_out(evaluation),
+    ];
+    failures(evaluation)
+        .into_iter()
+        .chain(single.into_iter().flatten())
+        .chain(causes(evaluation))
+        .collect()
+}
+
+/// `count` with the verb that fits it.
+fn with_verb(count: usize, singular: &str, plural: &str) -> String {
+    format!(
+        "{} {}",
+        if count == 0 { "none".into() } else { grouped(count) },
+        if count <= 1 { singular } else { plural }
+    )
 }
 
 fn completeness(evaluation: &Evaluation) -> Option<String> {
     let run = &evaluation.run;
     let wanted = evaluation.design().replications;
     let (least, most) = run.done();
+    if least == 0
+        && evaluation.cells().all(|(.., summary)| summary.replications == wanted)
+        && most > 0
+    {
+        let (done, all) = (evaluation.cells().count(), evaluation.design().cells.len());
+        return Some(format!(
+            "Partial: this covers {done} of the study's {}.",
+            counted(all, "cell")
+        ));
+    }
     let done = if least == most {
         grouped(most)
     } else {
@@ -38,38 +70,41 @@ fn completeness(evaluation: &Evaluation) -> Option<String> {
     })
 }
 
+fn coverages(evaluation: &Evaluation) -> Vec<f64> {
+    evaluation.cells().filter_map(|(.., summary)| summary.value(Measure::Coverage)).collect()
+}
+
 fn coverage(evaluation: &Evaluation) -> Option<String> {
-    let Some(weakest) = evaluation.weakest_cell() else {
-        let has_intervals = evaluation.cells().any(|(_, _, summary)| summary.intervals() > 0);
-        return has_intervals
-            .then(|| "Coverage: not measured, because the true values are not known.".into());
-    };
-    let judged = evaluation
-        .cells()
-        .filter(|(_, _, summary)| summary.get(Measure::Coverage).is_some())
-        .count();
+    let shares = coverages(evaluation);
+    if shares.is_empty() {
+        let has_intervals = evaluation.cells().any(|(.., summary)| summary.intervals() > 0);
+        return Some(match has_intervals {
+            true => "Coverage is not measured, because the true values are not known. `truth_samples` in the spec estimates them.".into(),
+            false => "No replication gave an interval.".into(),
+        });
+    }
     let short = evaluation.is_short.iter().filter(|&&short| short).count();
-    let gap = evaluation.detectable_shortfall();
-    let is_blind = gap.is_none_or(|gap| gap > WIDEST_USEFUL_GAP);
+    let is_blind = evaluation.detectable_shortfall().is_none_or(|gap| gap > WIDEST_USEFUL_GAP);
     let finding = match short {
-        0 if is_blind => format!(
-            "too few replications to tell whether any of {} is below nominal",
-            counted(judged, "cell")
+        0 if is_blind => "There are too few replications to judge each cell's coverage".into(),
+        _ => format!(
+            "Of {}, {} clearly below the nominal level",
+            counted(shares.len(), "cell"),
+            with_verb(short, "is", "are")
         ),
-        0 => format!("of {}, none is clearly below nominal", counted(judged, "cell")),
-        1 => format!("of {}, 1 is clearly below nominal", counted(judged, "cell")),
-        _ => {
-            format!("of {}, {} are clearly below nominal", counted(judged, "cell"), grouped(short))
-        }
     };
-    let power = gap.map_or("no shortfall".into(), |gap| {
-        format!("a shortfall of {} points", significant(100.0 * gap, 2))
-    });
-    let cell = &evaluation.design().cells[weakest];
-    let summary = &evaluation.summaries[weakest];
+    Some(format!(
+        "On average, {}% of the intervals held the true value. {finding}.",
+        percent(crate::stats::mean(&shares))
+    ))
+}
+
+fn weakest(evaluation: &Evaluation) -> Option<String> {
+    let index = evaluation.weakest_cell()?;
+    let (cell, summary) = (&evaluation.design().cells[index], &evaluation.summaries[index]);
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
-        "Coverage: {finding}. This run can detect {power}. The weakest is cell {weakest} ({}) with {}% ({}–{}) against {}.",
+        "The weakest is cell {index} ({}). It covers {}% ({}–{}) where {} is promised.",
         evaluation.design().describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),
@@ -78,38 +113,124 @@ fn coverage(evaluation: &Evaluation) -> Option<String> {
     ))
 }
 
+fn sensitivity(evaluation: &Evaluation) -> Option<String> {
+    let shortfall = evaluation
+        .detectable_shortfall()
+        .map(|gap| format!("coverage that is {} points too low", significant(100.0 * gap, 2)));
+    let gap = evaluation.comparison.as_ref().and_then(|comparison| comparison.typical_detectable());
+    let gap = gap.filter(|gap| gap.is_finite()).map(|gap| {
+        format!("a gap of {}% from a typical published figure", significant(100.0 * gap, 2))
+    });
+    let both: Vec<String> = shortfall.into_iter().chain(gap).collect();
+    (!both.is_empty()).then(|| {
+        format!(
+            "This run can detect {}. Smaller faults need more replications.",
+            both.join(", and ")
+        )
+    })
+}
+
 fn published(evaluation: &Evaluation) -> Option<String> {
     let comparison = evaluation.comparison.as_ref()?;
     let name = &evaluation.design().published.as_ref()?.name;
     let [agree, differ, misprints] = [Verdict::Agrees, Verdict::Differs, Verdict::Misprint]
         .map(|verdict| comparison.count(verdict));
-    let gap = comparison.typical_detectable();
-    let differ = format!("{differ} {}", if differ == 1 { "differs" } else { "differ" });
-    let agree = if gap.is_some_and(|gap| gap > WIDEST_USEFUL_GAP) {
-        format!("{agree} {} too few replications to tell", if agree == 1 { "has" } else { "have" })
-    } else {
-        format!("{agree} {}", if agree == 1 { "agrees" } else { "agree" })
+    let figures = counted(comparison.rows.len(), "published figure");
+    let differ = with_verb(differ, "differs", "differ");
+    let misprints = match misprints {
+        0 => String::new(),
+        1 => " One more is a misprint.".into(),
+        count => format!(" Another {count} are misprints."),
     };
-    let mut text = format!(
-        "Published ({name}): of {}, {agree} and {differ}",
-        counted(comparison.rows.len(), "figure")
-    );
-    if misprints > 0 {
-        text += &format!(", apart from {}", counted(misprints, "misprint"));
-    }
-    if let Some(first) = comparison.unmatched.first() {
-        text += &format!(
-            "; no cell matches {}, the first on line {first}",
-            counted(comparison.unmatched.len(), "row")
-        );
-    }
-    if let Some(gap) = gap.filter(|gap| gap.is_finite()) {
-        text += &format!(
-            ". This run can detect a gap of {}% in a typical figure",
-            significant(100.0 * gap, 2)
-        );
-    }
-    Some(text + ".")
+    Some(match comparison.typical_detectable().is_some_and(|gap| gap > WIDEST_USEFUL_GAP) {
+        true => format!(
+            "There are too few replications to confirm the {figures} in {name}. So far {differ} from ours.{misprints}"
+        ),
+        false => format!(
+            "Of the {figures} in {name}, {} with ours and {differ}.{misprints}",
+            with_verb(agree, "agrees", "agree")
+        ),
+    })
+}
+
+fn unmatched(evaluation: &Evaluation) -> Option<String> {
+    let lines = &evaluation.comparison.as_ref()?.unmatched;
+    Some(format!(
+        "No cell matches {} of the published table. The first is on line {}.",
+        counted(lines.len(), "row"),
+        lines.first()?
+    ))
+}
+
+/// The valid procedures that no other clearly beats.
+fn leaders(evaluation: &Evaluation) -> Option<String> {
+    let design = evaluation.design();
+    let firsts = |contest: &Contest| -> Vec<String> {
+        let first = contest
+            .entrants
+            .iter()
+            .filter(|own| own.is_valid() && own.rank.is_some_and(|[best, _]| best == 1));
+        first.map(|own| name(design, own.procedure)).collect()
+    };
+    let sentence = |contest: &Contest| {
+        let goal = terms(design, contest);
+        match &firsts(contest)[..] {
+            [] => format!("For the {goal}, every procedure undercovers or often fails."),
+            [only] => format!("For the {goal}, {only} ranks first."),
+            several if several.len() <= 4 => {
+                format!("For the {goal}, {} share the first rank.", listed(several, "and"))
+            }
+            many => format!("For the {goal}, {} procedures share the first rank.", many.len()),
+        }
+    };
+    let ranked: Vec<&Contest> =
+        evaluation.contests.iter().filter(|contest| contest.entrants[0].rank.is_some()).collect();
+    // A study of a paper's table has its own question, and many scorecards have no one answer.
+    (evaluation.comparison.is_none() && (1..=3).contains(&ranked.len()))
+        .then(|| ranked.into_iter().map(sentence).collect::<Vec<_>>().join(" "))
+}
+
+/// A user's procedure that has no `samples`, beside procedures that have.
+fn left_out(evaluation: &Evaluation) -> Option<String> {
+    let design = evaluation.design();
+    let entered: Vec<usize> = evaluation
+        .contests
+        .iter()
+        .flat_map(|contest| &contest.entrants)
+        .map(|own| own.procedure)
+        .collect();
+    let mut apart = evaluation.cells().filter(|(_, cell, _)| {
+        design.procedure_of(cell).is_command() && !entered.contains(&cell.procedure)
+    });
+    let (_, cell, _) = apart.find(|(_, cell, _)| budget(evaluation, cell).is_none())?;
+    let samples = evaluation
+        .cells()
+        .filter(|(_, other, _)| other.goal == cell.goal)
+        .find_map(|(_, other, _)| budget(evaluation, other))?;
+    Some(format!(
+        "{} is in no scorecard, since only procedures with the same `samples` are compared. If it uses a fixed sample, give it samples = {samples}.",
+        design.procedure_of(cell).label
+    ))
+}
+
+fn estimated_truths(evaluation: &Evaluation) -> Option<String> {
+    let shares = evaluation.cells().filter_map(|(_, cell, summary)| {
+        Some(cell.truth_error? / summary.value(Measure::HalfLength)?)
+    });
+    let shares: Vec<f64> = shares.collect();
+    let worst = shares.iter().copied().reduce(f64::max)?;
+    // An error of a quarter of a 95% interval's half-length takes three points from its coverage.
+    let advice = if worst > 0.25 {
+        " That can lower the measured coverage by several points, so raise `truth_samples`."
+    } else {
+        ""
+    };
+    Some(format!(
+        "The true values of {} are estimates from a separate run of {} values. At 95% confidence, their error is at most {:.0}% of the cell's mean half-length.{advice}",
+        counted(shares.len(), "cell"),
+        grouped(evaluation.design().truth_samples?),
+        100.0 * worst
+    ))
 }
 
 /// What the published file's notes say of the figures that do not agree, the commonest first.
@@ -120,7 +241,10 @@ fn causes(evaluation: &Evaluation) -> Vec<String> {
     groups.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
     let sentence = |rows: &Vec<&Row>| {
         let note = shortened(&rows[0].figure.note, 300).replace(char::is_control, " ");
-        format!("Note on {}: {note}.", counted(rows.len(), "figure"))
+        format!(
+            "The published table has this note on {} that we do not match: {note}.",
+            counted(rows.len(), "figure")
+        )
     };
     groups.iter().take(NAMED).map(sentence).collect()
 }
@@ -148,68 +272,4 @@ fn failures(evaluation: &Evaluation) -> Vec<String> {
         )
     };
     statuses.into_iter().take(NAMED).map(sentence).collect()
-}
-
-/// From the truth and a record: how notable it is, and why.
-type Score<'a> = dyn Fn(Option<f64>, &Record) -> Option<(f64, String)> + 'a;
-
-/// Failures, the worst misses and the longest runs, at most one of each from a cell.
-pub(super) fn notable(evaluation: &Evaluation) -> Sheet {
-    let mut rows: Vec<Vec<Text>> = Vec::new();
-    let mut add = |why: &str, score: &Score| {
-        let best = |(index, cell, _): (usize, &crate::spec::Cell, _)| {
-            let scored = evaluation
-                .run
-                .results
-                .of(cell.key)
-                .iter()
-                .filter_map(|(&r, record)| Some((score(cell.truth, record)?, r)));
-            scored
-                .min_by(|a, b| b.0.0.total_cmp(&a.0.0))
-                .map(|((score, what), r)| (score, what, index, r))
-        };
-        let mut found: Vec<_> = evaluation.cells().filter_map(best).collect();
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, what, index, replication) in found.into_iter().take(NAMED) {
-            let setting = evaluation.design().describe(&evaluation.design().cells[index]);
-            rows.push(
-                [why.into(), setting, what, format!("--cell {index} --replication {replication}")]
-                    .map(Text::from)
-                    .to_vec(),
-            );
-        }
-    };
-    add("Failure", &|_, record| {
-        record.interval().is_none().then(|| (0.0, shortened(record.reason(), 160)))
-    });
-    add("Worst miss", &|truth, record| {
-        let arms = Some(record.interval()?.error_in_arms(truth?)).filter(|arms| *arms > 1.0)?;
-        Some((
-            arms,
-            if arms < 1e6 {
-                format!("the error is {arms:.1} half-lengths")
-            } else {
-                "the interval has no width".into()
-            },
-        ))
-    });
-    let longest: std::collections::HashSet<usize> = evaluation
-        .cells()
-        .filter_map(|(_, cell, _)| {
-            evaluation
-                .run
-                .results
-                .of(cell.key)
-                .values()
-                .filter_map(Record::interval)
-                .map(|e| e.sample_size)
-                .max()
-        })
-        .collect();
-    add("Longest run", &|_, record| {
-        let Interval { sample_size, .. } =
-            record.interval().filter(|e| longest.contains(&e.sample_size))?;
-        Some((*sample_size as f64, counted(*sample_size, "value")))
-    });
-    Sheet::new("", &["Why", "Setting", "What happened", "Options for replay"], rows)
 }

@@ -1,6 +1,7 @@
 //! `report.html`: one page that needs no other file.
 
-use super::plot::Plot;
+use super::check::CheckReport;
+use super::plot::{NAMES, Plot};
 use super::sheet::{Sheet, Text};
 use super::{findings, tables};
 use crate::base::text::counted;
@@ -18,27 +19,49 @@ fn settings(parts: &[Part], heading: &str) -> Sheet {
     Sheet::new("", &[heading, "Kind", "Parameters"], parts.iter().map(line).collect())
 }
 
-pub(super) fn page(
-    evaluation: &Evaluation,
-    scorecard: &[Sheet],
-    results: &[Sheet],
-    plots: &[Option<Plot>],
-) -> String {
+/// The tables and plots of a report.
+pub(super) struct Contents<'c> {
+    pub scorecard: &'c [Sheet],
+    pub results: &'c [Sheet],
+    pub variances: &'c [Sheet],
+    /// In the order of their names.
+    pub plots: &'c [Option<Plot>],
+    pub check: Option<&'c CheckReport<'c>>,
+}
+
+pub(super) fn page(evaluation: &Evaluation, contents: Contents) -> String {
+    let Contents { scorecard, results, variances, plots, check } = contents;
     let design = evaluation.design();
-    let (heat_map, plots) = (&plots[0], plots[1..].iter().flatten().collect::<Vec<_>>());
+    let changes = check.map(CheckReport::plot);
+    let wanted = match evaluation.comparison {
+        Some(_) => ["coverage", "heat_map", "half_length"].as_slice(),
+        None => &["variance", "heat_map", "coverage", "half_length"],
+    };
+    let drawn =
+        |name: &&str| NAMES.iter().position(|own| own == name).filter(|&at| plots[at].is_some());
+    let first = wanted.iter().find_map(drawn).filter(|_| check.is_none());
+    let others = plots.iter().enumerate().filter(|(at, _)| Some(*at) != first);
+    let count = tables::replications(evaluation.cells().map(|cell| cell.2));
     let values = context! {
-            title => design.title,
-            scale => format!("{}, {}, seed {}", counted(design.cells.len(), "cell"), counted(evaluation.run.done().1, "replication"), design.seed),
-            version => evaluation.run.versions.program,
-            verdict => findings::verdict(evaluation),
-            has_published => evaluation.comparison.is_some(),
-            differences => tables::compared(evaluation, "", &[Verdict::Differs, Verdict::Misprint]),
-            notable => findings::notable(evaluation),
-            settings => [settings(&design.processes, "Process"), settings(&design.procedures, "Procedure")],
-    scorecard, heat_map, script => include_str!("page.js"),
-            results,
-            plots,
-        };
+        title => design.title,
+        scale => format!("{}, {count}, seed {}", counted(design.cells.len(), "cell"), design.seed),
+        version => evaluation.run.versions.program,
+        verdict => check.map_or_else(|| findings::conclusion(evaluation), |check| vec![check.headline()]),
+        details => check.map_or_else(|| findings::details(evaluation), CheckReport::remarks),
+        first_plot => changes.as_ref().or(first.and_then(|at| plots[at].as_ref())),
+        checks => check.map(|check| check.sheets(false)),
+        has_published => evaluation.comparison.is_some(),
+        differences => tables::compared(evaluation, "", &[Verdict::Differs, Verdict::Misprint]),
+        notable => super::notable::notable(evaluation),
+        settings => [settings(&design.processes, "Process"), settings(&design.procedures, "Procedure")],
+        scorecard,
+        scorecard_key => super::scorecard::KEY,
+        footnote => results.iter().find_map(Sheet::footnote),
+        script => include_str!("page.js"),
+        results,
+        variances,
+        plots => others.filter_map(|(_, plot)| plot.as_ref()).collect::<Vec<_>>(),
+    };
     render(
         concat!(
             include_str!("table.html"),

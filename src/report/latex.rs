@@ -17,8 +17,7 @@ const TINY_EM: f64 = 0.24;
 
 const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho σsigma τtau \
     υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
-const SIGNS: &str =
-    "±pm ≤leq ≥geq ≠neq ≈approx ×times ·cdot √surd ∞infty →rightarrow ←leftarrow ∑Sigma ℓell ∈in";
+const SIGNS: &str = "±pm ≤leq ≥geq ≠neq ≈approx ×times ·cdot √surd ∞infty →rightarrow ←leftarrow ∑Sigma ℓell ∈in †dagger";
 /// An accent's command, and the letters that have it, each followed by its plain form.
 const ACCENTS: [(&str, &str); 8] = [
     ("'", "áaéeíióoúuýyćcńnśsźzÁAÉEÍIÓOÚU"),
@@ -162,7 +161,13 @@ impl Sheet {
             ((least_total - 2.0 * (PADDING - TIGHT_PADDING) * header.len() as f64) * TINY_EM)
                 .ceil(),
             growth_total.max(1.0),
-            Set::new(&self.title, Style::Plain).latex,
+            Set::new(
+                &self
+                    .footnote()
+                    .map_or(self.title.clone(), |note| format!("{}. {note}", self.title)),
+                Style::Plain
+            )
+            .latex,
             rows[1..].iter().map(line).collect::<String>(),
         )
     }

@@ -10,9 +10,11 @@ mod digest;
 mod findings;
 mod html;
 mod latex;
+mod notable;
 pub(crate) mod numbers;
 mod parts;
 pub(crate) mod plot;
+mod references;
 mod scorecard;
 pub(crate) mod sheet;
 mod tables;
@@ -27,8 +29,10 @@ use std::path::{Path, PathBuf};
 
 pub(crate) const PAGE: &str = "report.html";
 
+const REFERENCES: &str = "references.bib";
+
 /// Every file that a report may have, apart from its plots.
-const FILES: [&str; 10] = [
+const FILES: [&str; 14] = [
     "scorecard.csv",
     "tables/scorecard.md",
     "tables/scorecard.tex",
@@ -38,6 +42,10 @@ const FILES: [&str; 10] = [
     "tables/results.tex",
     "tables/comparison.md",
     "tables/comparison.tex",
+    "tables/variance.md",
+    "tables/variance.tex",
+    "pairs.csv",
+    REFERENCES,
     PAGE,
 ];
 
@@ -45,14 +53,23 @@ fn file_names() -> impl Iterator<Item = String> {
     FILES.map(String::from).into_iter().chain(plot::NAMES.map(|name| format!("plots/{name}.svg")))
 }
 
+/// Whether `name` is the user's own bibliography, as in the folder of a paper. It is left alone.
+fn is_users(folder: &Path, name: &str) -> bool {
+    name == REFERENCES
+        && std::fs::read(folder.join(name))
+            .is_ok_and(|text| !text.starts_with(references::OPENING.as_bytes()))
+}
+
 /// A file in `folder` that a report would replace.
 pub(crate) fn file_in_the_way(folder: &Path) -> Option<String> {
-    file_names().find(|name| folder.join(name).exists())
+    file_names().find(|name| folder.join(name).exists() && !is_users(folder, name))
 }
 
 /// Removes the report, which must not outlast the results that it describes.
 pub(crate) fn remove(folder: &Path) -> Result<()> {
-    file_names().try_for_each(|name| files::remove(&folder.join(name)))
+    file_names()
+        .filter(|name| !is_users(folder, name))
+        .try_for_each(|name| files::remove(&folder.join(name)))
 }
 
 /// Writes all that derives from the stored replications, and removes what no longer applies.
@@ -60,8 +77,10 @@ pub(crate) fn write(
     folder: &Path,
     evaluation: &Evaluation,
     zipped: Option<usize>,
+    check: Option<&check::CheckReport>,
     registry: &Registry,
 ) -> Result<()> {
+    let variances = tables::variances(evaluation);
     let results = tables::results(evaluation);
     let scorecard = scorecard::sheets(evaluation);
     let comparison = tables::comparison(evaluation);
@@ -69,6 +88,13 @@ pub(crate) fn write(
     let joined = |sheets: &[Sheet], render: fn(&Sheet) -> String| {
         (!sheets.is_empty())
             .then(|| sheets.iter().map(render).collect::<Vec<_>>().join("\n").into_bytes())
+    };
+    let shown = html::Contents {
+        scorecard: &scorecard,
+        results: &results,
+        variances: &variances,
+        plots: &plots,
+        check,
     };
     let contents = [
         scorecard::csv(evaluation),
@@ -80,10 +106,17 @@ pub(crate) fn write(
         joined(&results, Sheet::to_latex),
         joined(&comparison, Sheet::to_markdown),
         joined(&comparison, Sheet::to_latex),
-        Some(html::page(evaluation, &scorecard, &results, &plots).into_bytes()),
+        joined(&variances, Sheet::to_markdown),
+        joined(&variances, Sheet::to_latex),
+        scorecard::pairs_csv(evaluation),
+        Some(references::bibliography(evaluation.design(), registry).into_bytes()),
+        Some(html::page(evaluation, shown).into_bytes()),
     ];
     let drawings = plots.map(|plot| plot.map(|plot| plot.svg.into_bytes()));
-    for (name, bytes) in file_names().zip(contents.into_iter().chain(drawings)) {
+    for (name, bytes) in file_names()
+        .zip(contents.into_iter().chain(drawings))
+        .filter(|(name, _)| !is_users(folder, name))
+    {
         let path = folder.join(name);
         bytes.map_or_else(|| files::remove(&path), |bytes| files::write(&path, bytes))?;
     }

@@ -37,7 +37,7 @@ pub(super) fn figure(measure: Measure, value: f64) -> String {
         | Measure::SampleSizeSd
         | Measure::Warmup => grouped(value.round() as usize),
         _ if value == 0.0 => "0".into(),
-        Measure::Truth | Measure::MeanEstimate => significant(value, 5),
+        Measure::Truth | Measure::MeanEstimate | Measure::TrueVariance => significant(value, 5),
         _ => significant(value, 3),
     }
 }

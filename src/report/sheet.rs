@@ -4,6 +4,10 @@ use crate::base::text::WIDTH;
 use crate::base::text::shortened;
 use serde::Serialize;
 
+/// It follows the name of a procedure that was not written from its own paper.
+pub(super) const RECONSTRUCTION: char = '†';
+pub(super) const FOOTNOTE: &str = "† marks our reconstruction from other people's descriptions, whose figures are not its authors'.";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Style {
@@ -60,6 +64,13 @@ impl Sheet {
             }
         }
         Self { title: title.into().replace(char::is_control, " "), headings, rows }
+    }
+
+    /// The sentence that explains the mark of a reconstruction, if a row has one.
+    pub(super) fn footnote(&self) -> Option<&'static str> {
+        let is_marked =
+            self.rows.iter().flatten().any(|field| field.text.ends_with(RECONSTRUCTION));
+        is_marked.then_some(FOOTNOTE)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -135,7 +146,8 @@ impl Sheet {
             let mark = if text.is_empty() { "" } else { ["", "*", "**"][*style as usize] };
             format!("{mark}{}{mark}", markdown(text))
         };
-        out + &self.rows.iter().map(|row| line(row.iter().map(field).collect())).collect::<String>()
+        out.extend(self.rows.iter().map(|row| line(row.iter().map(field).collect())));
+        out + &self.footnote().map(|note| format!("\n{note}\n")).unwrap_or_default()
     }
 }
 

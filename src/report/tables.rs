@@ -1,12 +1,15 @@
 //! The results in the papers' layout, and the comparison with the published figures.
 
 use super::numbers::{figure, percent, with_error};
-use super::sheet::{Sheet, Style, Text};
+use super::sheet::{RECONSTRUCTION, Sheet, Style, Text};
 use crate::base::Target;
 use crate::base::text::{counted, gathered, grouped};
 use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure, Summary};
-use crate::spec::Cell;
+use crate::procedure::Provenance;
+use crate::registry::Registry;
+use crate::spec::{Cell, Part};
+use std::sync::LazyLock;
 
 const SHOWN: [(Measure, &str); 9] = [
     (Measure::Truth, ">Truth"),
@@ -29,6 +32,34 @@ pub(super) fn target(cell: &Cell) -> String {
 
 pub(super) fn precision(cell: &Cell) -> String {
     cell.goal.precision.value().map_or(String::new(), |_| cell.goal.precision.to_string())
+}
+
+pub(super) fn is_reconstruction(procedure: &Part) -> bool {
+    static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::builtin);
+    BUILT_IN.procedures.iter().any(|kind| {
+        kind.name == procedure.kind && matches!(kind.source, Provenance::Reconstruction(_))
+    })
+}
+
+/// A procedure's `name`, with the mark of a reconstruction if it is one.
+pub(super) fn marked(procedure: &Part, mut name: String) -> String {
+    name.extend(is_reconstruction(procedure).then_some(RECONSTRUCTION));
+    name
+}
+
+pub(super) fn runs((least, most): (usize, usize)) -> String {
+    if least == most { grouped(most) } else { format!("{}–{}", grouped(least), grouped(most)) }
+}
+
+/// The number of replications that `summaries` have, in words.
+pub(super) fn replications<'s>(summaries: impl Iterator<Item = &'s Summary> + Clone) -> String {
+    let counts = summaries.map(|summary| summary.replications);
+    match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+        (least, most) if least < most => {
+            format!("{} to {}", grouped(least), counted(most, "replication"))
+        }
+        (_, most) => counted(most, "replication"),
+    }
 }
 
 pub(super) fn unless_zero(count: usize) -> String {
@@ -71,28 +102,29 @@ pub(super) fn as_printed(row: &Row) -> String {
 /// A sheet for each process and precision, with a row for each cell and its published row below.
 pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
     let design = evaluation.design();
-    let (_, most) = evaluation.run.done();
     let sheet = |mut cells: Vec<(usize, &Cell, &Summary)>| {
         let process = cells[0].1.process;
         let precision = cells[0].1.goal.precision;
         cells.sort_by(|a, b| {
             a.1.goal.target.p().unwrap_or(0.0).total_cmp(&b.1.goal.target.p().unwrap_or(0.0))
         });
+        let count = replications(cells.iter().map(|cell| cell.2));
+        let is_uneven = cells.iter().any(|cell| cell.2.replications != cells[0].2.replications);
         let mut rows = Vec::new();
         for (index, cell, summary) in cells {
             let mut row: Vec<Text> = vec![
                 index.to_string().into(),
                 target(cell).into(),
-                design.procedure_name(cell).into(),
+                marked(design.procedure_of(cell), design.procedure_name(cell)).into(),
             ];
             row.extend(SHOWN.map(|(measure, _)| ours(summary, measure).into()));
             if evaluation.is_short[index] {
                 row[4] = Text::styled(format!("{} low", row[4].text), Style::Marked);
             }
             row.insert(5, misses(summary).into());
-            let fewer = if summary.replications < most { summary.replications } else { 0 };
+            let runs = if is_uneven { summary.replications } else { 0 };
             row.extend(
-                [summary.failed, summary.warned, fewer].map(|count| unless_zero(count).into()),
+                [summary.failed, summary.warned, runs].map(|count| unless_zero(count).into()),
             );
             let found = evaluation.detections(cell).unwrap_or_default();
             row.extend(
@@ -118,7 +150,7 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
         let mut headings = [
             &[">Cell", "Target", "Procedure"][..],
             &SHOWN.map(|(_, heading)| heading),
-            &[">Failed", ">Warned", ">Only", ">False alarms (%)", ">Power (%)"],
+            &[">Failed", ">Warned", ">Runs", ">False alarms (%)", ">Power (%)"],
         ]
         .concat();
         headings.insert(5, ">Under / over");
@@ -126,16 +158,56 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
             .value()
             .map_or("no precision requirement".into(), |_| format!("precision {precision}"));
         Sheet::new(
-            format!(
-                "{}, {precision}, {}",
-                design.processes[process].name(),
-                counted(most, "replication")
-            ),
+            format!("{}, {precision}, {count}", design.processes[process].name()),
             &headings,
             rows,
         )
     };
     gathered(evaluation.cells(), |(_, cell, _)| (cell.process, cell.goal.precision))
+        .into_iter()
+        .map(sheet)
+        .collect()
+}
+
+/// The estimates of the variance parameter, in a sheet for each process. Those that a t interval merely
+/// implies are shown only where the exact value is known, or where the batches are swept.
+pub(super) fn variances(evaluation: &Evaluation) -> Vec<Sheet> {
+    let design = evaluation.design();
+    let is_shown = |(_, cell, summary): &(usize, &Cell, &Summary)| {
+        let procedure = design.procedure_of(cell);
+        let sweeps_batches = procedure.swept.iter().any(|name| name.starts_with("batch"));
+        let is_fixed = crate::evaluate::scorecard::budget(evaluation, cell).is_some();
+        summary.get(Measure::VarianceEstimate).is_some()
+            && (procedure.is_command()
+                || sweeps_batches
+                || is_fixed && cell.true_variance.is_some())
+    };
+    let line = |&(_, cell, summary): &(usize, &Cell, &Summary)| {
+        let names = [target(cell), marked(design.procedure_of(cell), design.procedure_name(cell))];
+        let measures =
+            [Measure::BatchSize, Measure::TrueVariance].into_iter().chain(Measure::OF_VARIANCE);
+        names
+            .into_iter()
+            .chain(measures.map(|measure| ours(summary, measure)))
+            .map(Text::from)
+            .collect()
+    };
+    let sheet = |cells: Vec<(usize, &Cell, &Summary)>| {
+        let count = replications(cells.iter().map(|cell| cell.2));
+        let title =
+            format!("Variance parameter of {}, {count}", design.process_of(cells[0].1).name());
+        let headings = [
+            "Target",
+            "Procedure",
+            ">Batch size",
+            ">Exact",
+            ">Mean estimate",
+            ">Bias",
+            ">Root mean squared error",
+        ];
+        Sheet::new(title, &headings, cells.iter().map(line).collect())
+    };
+    gathered(evaluation.cells().filter(is_shown), |(_, cell, _)| cell.process)
         .into_iter()
         .map(sheet)
         .collect()

@@ -2,19 +2,15 @@
 
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{Sheet, Text};
-use super::tables::{as_printed, precision, target, unless_zero};
+use super::tables::{as_printed, precision, replications, target, unless_zero};
 use crate::base::text::wrapped;
-use crate::base::text::{counted, gathered, shortened, significant};
+use crate::base::text::{gathered, shortened, significant};
 use crate::evaluate::comparison::Verdict;
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::spec::{Cell, Design};
 use std::path::Path;
 
 const MOST_CELLS_UNDER_A_SCORECARD: usize = 60;
-const SCORECARD_KEY: &str = "Below counts cells clearly below nominal. Gain is coverage less the \
-    reference's; Data, Length and the interval Score are ratios to it, and less is better. Ranks \
-    overlap where procedures cannot be told apart.";
-
 /// A sample size in three digits.
 fn brief(size: f64) -> String {
     match size {
@@ -28,6 +24,7 @@ fn brief(size: f64) -> String {
 pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
     let design = evaluation.design();
     let (_, most) = evaluation.run.done();
+    let is_uneven = evaluation.cells().any(|(.., summary)| summary.replications < most);
     let has_short = evaluation.is_short.contains(&true);
     let line = |(index, cell, summary): (usize, &Cell, &Summary)| {
         let ours = |measure| summary.value(measure).map(|value| figure(measure, value));
@@ -65,16 +62,20 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
             summary.value(Measure::SampleSize).map(brief),
             paper(Measure::SampleSize, brief),
             Some(unless_zero(summary.failed)),
-            Some(unless_zero(if summary.replications < most { summary.replications } else { 0 })),
+            Some(unless_zero(if is_uneven { summary.replications } else { 0 })),
         ];
         fields.map(|field| Text::from(field.unwrap_or_default())).to_vec()
     };
-    let mut blocks =
-        vec![format!("{} ({})", shortened(&design.title, 75), counted(most, "replication"))];
+    let mut blocks = vec![format!(
+        "{} ({})",
+        shortened(&design.title, 75),
+        replications(evaluation.cells().map(|cell| cell.2))
+    )];
     let scorecard = super::scorecard::sheets(evaluation);
     blocks.extend(scorecard.iter().map(Sheet::to_text));
     if !scorecard.is_empty() {
-        blocks.push(wrapped(SCORECARD_KEY, 0));
+        blocks.push(wrapped(super::scorecard::KEY, 0));
+        blocks.extend(scorecard.iter().find_map(Sheet::footnote).map(String::from));
     }
     let lists_cells =
         scorecard.is_empty() || evaluation.cells().count() <= MOST_CELLS_UNDER_A_SCORECARD;
@@ -97,7 +98,7 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
             ">samples",
             ">paper ",
             ">failed",
-            ">only",
+            ">runs",
         ];
         let title = if design.processes.len() > 1 {
             design.processes[process].name()
@@ -107,17 +108,24 @@ pub(crate) fn results(evaluation: &Evaluation, folder: &Path) -> String {
         blocks.push(Sheet::new(title, &headings, rows.collect()).to_text());
     }
     let mut closing: Vec<_> =
-        super::findings::verdict(evaluation).iter().map(|sentence| wrapped(sentence, 2)).collect();
+        super::findings::details(evaluation).iter().map(|sentence| wrapped(sentence, 2)).collect();
     if blocks[1..].iter().any(|block| block.contains('*')) && evaluation.comparison.is_some() {
-        closing.insert(0, "* differs from ours; comparison.csv has every figure.".into());
+        closing.insert(
+            0,
+            "* marks a published figure that differs from ours. comparison.csv has every figure."
+                .into(),
+        );
     }
     if !lists_cells {
         closing.insert(0, "The report and summary.csv have each cell.".into());
     } else if has_short {
-        closing.insert(0, "! is clearly below nominal.".into());
+        closing.insert(0, "! marks a coverage that is clearly below the nominal level.".into());
     }
-    closing.push(format!("Report: {}", folder.join(super::PAGE).display()));
-    blocks.push(closing.join("\n"));
+    blocks.extend((!closing.is_empty()).then(|| closing.join("\n")));
+    let conclusion =
+        super::findings::conclusion(evaluation).into_iter().map(|sentence| wrapped(&sentence, 2));
+    let report = format!("Report: {}", folder.join(super::PAGE).display());
+    blocks.push(conclusion.chain([report]).collect::<Vec<_>>().join("\n"));
     blocks.join("\n\n")
 }
 

@@ -101,7 +101,15 @@ impl Blocks for &[Run<'_>] {
     }
 
     fn sample(&mut self, stride: usize) -> Result<Vec<f64>, Stop> {
-        Ok(self.iter().flat_map(|block| block.values).step_by(stride * BLOCK).copied().collect())
+        let (mut sample, mut next) = (Vec::new(), 0);
+        for block in self.iter() {
+            while let Some(&value) = block.values.get(next) {
+                sample.push(value);
+                next += stride * BLOCK;
+            }
+            next -= block.values.len();
+        }
+        Ok(sample)
     }
 
     fn scan(

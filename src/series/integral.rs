@@ -1,7 +1,7 @@
 //! The running integral of a series, read as a path that is constant over each unit of time.
 
 use super::Series;
-use crate::base::Stop;
+use crate::base::{Batches, Stop};
 use crate::kernel::{BLOCK, Extremes, sum_from};
 
 /// Y(t), the integral up to `t` of the series less its first value, and the integral of Y.
@@ -54,6 +54,15 @@ impl RunningIntegral {
             }
         })?;
         Ok(end as f64)
+    }
+
+    /// The mean of each batch, less the first value of the series.
+    pub fn batch_means(&mut self, series: &mut Series, batches: Batches) -> Result<Vec<f64>, Stop> {
+        self.extend(series, batches.end() as f64)?;
+        let edges = (0..=batches.count)
+            .map(|index| self.at(series, (batches.start + index * batches.size) as f64));
+        let edges: Vec<f64> = edges.collect();
+        Ok(edges.windows(2).map(|pair| (pair[1] - pair[0]) / batches.size as f64).collect())
     }
 
     /// The greatest value covered less the least.

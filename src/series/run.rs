@@ -2,7 +2,7 @@
 
 use super::store::pieces;
 use crate::base::Histograms;
-use crate::kernel::sum_from;
+use crate::kernel::{count_where, sum_from, sum_of};
 use crate::stats::root_sum_of_squares;
 use std::ops::Range;
 
@@ -139,7 +139,7 @@ impl<'v> Run<'v> {
     /// The weight that is on values for which `holds` is true.
     pub fn weight_where(self, holds: impl Fn(f64) -> bool) -> f64 {
         match self.weights {
-            None => self.values.iter().filter(|&&x| holds(x)).count() as f64,
+            None => count_where(self.values, holds) as f64,
             Some(_) => self.weighted().filter(|(x, _)| holds(*x)).map(|(_, weight)| weight).sum(),
         }
     }
@@ -163,6 +163,11 @@ impl<'v> Run<'v> {
 
     /// √Σw(x − θy)².
     pub fn root_sum_of_squares(self, theta: f64) -> f64 {
+        let squares =
+            self.is_unweighted().then(|| sum_of(self.values, |x| (x - theta) * (x - theta)));
+        if let Some(squares) = squares.filter(|squares| (1e-200..1e200).contains(squares)) {
+            return squares.sqrt();
+        }
         let term = |at: usize| {
             let deviation = self.values[at] - theta * self.denominators.map_or(1.0, |all| all[at]);
             self.weights.map_or(deviation, |weights| weights[at].sqrt() * deviation)

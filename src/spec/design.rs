@@ -61,10 +61,16 @@ impl Part {
         self.kind == crate::command::NAME
     }
 
+    /// Whether it is a program or a file of the user's.
+    pub fn is_users(&self) -> bool {
+        self.is_command() || self.kind == crate::input::trace::NAME
+    }
+
     /// What decides its results. How long a command may take, and the truth, do not.
     pub fn identity(&self) -> String {
         let is_ignored = |name: &str, value: &Value| {
-            (self.is_command() && ["timeout", "true_mean", "true_quantiles"].contains(&name))
+            (self.is_users()
+                && ["timeout", "true_mean", "true_quantiles", "true_variance"].contains(&name))
                 || LATER_PARAMETERS.contains(&(&self.kind, name, &value.plain()))
         };
         let settings = self.settings.iter().filter(|(name, value)| !is_ignored(name, value));
@@ -80,6 +86,10 @@ pub(crate) struct Cell {
     pub procedure: usize,
     pub goal: Goal,
     pub truth: Option<f64>,
+    /// If the truth is estimated, the longer arm of its 95% interval.
+    pub truth_error: Option<f64>,
+    /// The exact variance parameter.
+    pub true_variance: Option<f64>,
     /// A fingerprint of all that decides the cell's results. Stored work is filed under it.
     pub key: u64,
 }
@@ -98,7 +108,9 @@ pub(crate) struct Design {
     pub seed: u64,
     pub replications: usize,
     pub max_samples: usize,
-    /// Where its commands run, if it has any.
+    /// The length of the separate run from which unknown truths are estimated.
+    pub truth_samples: Option<usize>,
+    /// Where its commands run and its traces are, if it has any.
     pub folder: Option<PathBuf>,
     pub published: Option<Published>,
     pub processes: Vec<Part>,
@@ -331,4 +343,21 @@ pub(crate) struct Study {
     pub design: Design,
     pub processes: Vec<std::sync::Arc<dyn Process>>,
     pub procedures: Vec<ConfiguredProcedure>,
+}
+
+impl Study {
+    /// Builds a stored design again.
+    pub fn of(design: Design, registry: &Registry) -> Result<Self> {
+        let processes = design
+            .processes
+            .iter()
+            .map(|part| design.build_process(part, registry).map(Into::into));
+        let procedures =
+            design.procedures.iter().map(|part| design.build_procedure(part, registry));
+        Ok(Self {
+            processes: processes.collect::<Result<_>>()?,
+            procedures: procedures.collect::<Result<_>>()?,
+            design,
+        })
+    }
 }

@@ -111,6 +111,13 @@ impl<'a> Entry<'a> {
         })
     }
 
+    pub fn first_variant(&self) -> Vec<(String, Value)> {
+        let first = |(field, values): &(&Field, Vec<Value>)| {
+            Some((field.key.clone(), values.first()?.clone()))
+        };
+        self.parameters.iter().filter_map(first).collect()
+    }
+
     pub fn part(&self, mut settings: Vec<(String, Value)>) -> Part {
         // TOML writes tables last, and a part must be the same after it is stored and read.
         settings.sort_by_key(|(_, value)| matches!(value, Value::Table(_)));

@@ -12,6 +12,7 @@ mod tests;
 use crate::procedure::Subject;
 pub(crate) use design::{Cell, Design, Part, Published, Study};
 pub(crate) use document::parse_value;
+pub(crate) use test_bed::{bed_settings, was_tuned_on};
 
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{distinct, grouped};
@@ -30,7 +31,7 @@ use test_bed::TestBed;
 
 pub(crate) const MAX_CELLS: usize = 10_000;
 pub(crate) const MAX_REPLICATIONS: usize = 10_000_000;
-/// Results are held in memory, at about 200 bytes a row.
+/// Results are held in memory.
 pub(crate) const MAX_ROWS: usize = 20_000_000;
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 
@@ -40,15 +41,10 @@ const TARGET_KEYS: &[&str] =
 const KEYS: [&[&str]; 3] = [
     &["title", "replications", "seed", "confidence"],
     TARGET_KEYS,
-    &["precision", "max_samples", "published", "test_bed", "process", "procedure"],
+    &["precision", "max_samples", "truth_samples", "published", "test_bed", "process", "procedure"],
 ];
 
-/// Reads the spec at `path`, refusing it at the first fault with the line shown.
-pub(crate) fn load(path: &Path, registry: &Registry) -> Result<Study> {
-    from_text(&files::read_text(path)?, path, registry)
-}
-
-/// The same for `text`, as if it were the file at `path`.
+/// Reads `text` as the spec at `path`, refusing it at the first fault with the line shown.
 pub(crate) fn from_text(text: &str, path: &Path, registry: &Registry) -> Result<Study> {
     let text = &document::without_paste_marks(text);
     parse(text, path, registry).map_err(|fault| Failure::input(fault.render(text, path)))
@@ -72,6 +68,12 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
             DEFAULT_MAX_SAMPLES as u64,
             1..=crate::base::parameters::MAX_COUNT as u64,
         )? as usize,
+        truth_samples: (root.get("truth_samples"))
+            .map(|node| {
+                node.count("truth_samples", 1000..=crate::base::parameters::MAX_COUNT as u64)
+            })
+            .transpose()?
+            .map(|count| count as usize),
         ..Design::default()
     };
     let mut study = Study { design, processes: Vec::new(), procedures: Vec::new() };
@@ -124,7 +126,7 @@ fn parse(text: &str, path: &Path, registry: &Registry) -> Result<Study, Fault> {
     drop_idle_processes(&mut study);
 
     let design = &mut study.design;
-    if !design.commands().is_empty() {
+    if design.processes.iter().chain(&design.procedures).any(Part::is_users) {
         design.folder = std::path::absolute(folder).ok();
     }
     if let Some(node) = root.get("published") {
@@ -235,6 +237,8 @@ fn add_cells(
                     procedure: procedure_index,
                     goal: *goal,
                     truth,
+                    truth_error: None,
+                    true_variance: facts.true_variance,
                     key: 0,
                 });
             }
@@ -266,6 +270,7 @@ fn drop_idle_processes(study: &mut Study) {
 /// What a process says of a target. It can take long to compute, and many cells share it.
 struct Facts {
     truth: Option<f64>,
+    true_variance: Option<f64>,
     objection: Option<String>,
     is_on_atom: bool,
 }
@@ -280,6 +285,7 @@ impl Facts {
                 Target::Exceeds(x) => process.cdf(x.value()).map(|below| 1.0 - below),
                 Target::Density(x, _) => process.density(x.value()),
             },
+            true_variance: process.variance_parameter(target),
             objection: process.objection(target).or_else(|| objection_at_point(process, target)),
             is_on_atom: target.p().is_some_and(|p| is_on_atom(process, p)),
         }
@@ -323,7 +329,9 @@ fn objection(
     }
     let has_unread_columns =
         process.has_columns() && !["auto", "driver"].contains(&procedure.name());
-    let unread = || has_unread_columns.then(|| "it cannot read weights or times; use auto".into());
+    let unread = || {
+        has_unread_columns.then(|| "it cannot read weights, times or denominators; use auto".into())
+    };
     let unpaired = || {
         let (is_pair, systems) = (process.pairing().is_some(), process.contestants());
         Some(match procedure.kind.subject {
@@ -343,13 +351,34 @@ fn objection(
             _ => return None,
         })
     };
-    let reason = facts.objection.clone().or_else(unpaired).or_else(unread).or_else(|| {
-        (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
-            let others =
-                registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);
-            format!("it needs a process that starts afresh at each value of zero; {others}")
-        })
-    })?;
+    let too_short = || {
+        let (_, length) = process.stretches()?;
+        if procedure.series_count() > 1 {
+            return Some(
+                "a trace gives one series to each replication, and this procedure needs several"
+                    .into(),
+            );
+        }
+        let samples = procedure.samples().filter(|samples| *samples > length)?;
+        Some(format!(
+            "it needs {} values, and a stretch has {}; raise the trace's `length`",
+            grouped(samples),
+            grouped(length)
+        ))
+    };
+    let reason = facts
+        .objection
+        .clone()
+        .or_else(too_short)
+        .or_else(unpaired)
+        .or_else(unread)
+        .or_else(|| {
+            (procedure.kind.needs_regeneration && !process.may_regenerate_at_zero()).then(|| {
+                let others =
+                    registry.those_that_can(|kind| kind.serves(goal) && !kind.needs_regeneration);
+                format!("it needs a process that starts afresh at each value of zero; {others}")
+            })
+        })?;
     Some(format!(
         "`{}` cannot estimate the {} of `{label}`: {reason}",
         procedure.name(),

@@ -84,7 +84,7 @@ fn entry(kinds: Vec<(&str, &str, Vec<Parameter>)>, own_keys: &Map<String, Json>)
         let required: Vec<_> = declared.iter().filter(|declared| declared.default.is_none()).map(|declared| declared.name).collect();
         json!({
             "if": { "properties": { "kind": { "const": name } }, "required": ["kind"] },
-            "then": { "properties": properties, "required": required, "additionalProperties": false },
+            "then": { "properties": properties, "required": required, "additionalProperties": *name == crate::command::NAME },
         })
     });
     json!({ "type": "object", "required": ["kind"], "properties": { "kind": { "enum": names } }, "allOf": cases.collect::<Vec<_>>() })
@@ -104,6 +104,7 @@ pub(crate) fn schema(registry: &Registry) -> Json {
         ("replications".into(), whole(1, MAX_REPLICATIONS as u64, "Independent runs of each cell; 1,000 by default")),
         ("seed".into(), whole(0, MAX_SEED, "Decides every path; 1 by default")),
         ("max_samples".into(), whole(1, MAX_COUNT as u64, "A replication that needs more values fails")),
+        ("truth_samples".into(), whole(1000, MAX_COUNT as u64, "The length of a separate run from which unknown true values are estimated")),
         ("published".into(), json!({ "type": "string", "description": "A table to compare with, relative to the spec" })),
         ("test_bed".into(), one_or_many(json!({ "enum": bed_names }), "Standard processes, by grade or by name")),
         ("process".into(), one_or_many(json!({ "$ref": "#/definitions/process" }), "What is simulated")),

@@ -1,12 +1,40 @@
 //! The `test_bed` key, which brings in standard processes by name or by grade.
 
+use super::Part;
 use super::document::{Fault, Node};
 use super::entries::Entry;
 use crate::base::text::suggestion;
 
 const GRADES: [&str; 3] = ["easy", "hard", "very_hard"];
 /// The groups that are no part of "all".
-const EXTRAS: [&str; 2] = ["papers", "traps"];
+const EXTRAS: [&str; 3] = ["papers", "traps", "untuned"];
+
+/// The settings on which the constants of `block_score` were chosen.
+const TUNED_ON: [&str; 12] = [
+    "iid_exponential",
+    "ar1_negative",
+    "mm1_heavy_start",
+    "mh21",
+    "mg1_lomax",
+    "ar1_slow",
+    "artop",
+    "mmpp_bursty",
+    "two_regime",
+    "metropolis_two_modes",
+    "papers_tandem",
+    "papers_mg1",
+];
+
+pub(crate) fn was_tuned_on(process: &Part) -> bool {
+    TUNED_ON.contains(&&*process.label)
+}
+
+/// Each setting of the bed with its group. It has only the parameters that the bed gives.
+pub(crate) fn bed_settings() -> Vec<(&'static str, Part)> {
+    let Ok(bed) = TestBed::new() else { return Vec::new() };
+    let settings = bed.settings().unwrap_or_default();
+    settings.iter().map(|(group, entry)| (*group, entry.part(entry.first_variant()))).collect()
+}
 
 pub(super) struct TestBed(Node);
 

@@ -6,6 +6,7 @@
 //! period each fail one of those.
 
 use super::{lag_one_correlation, mean, standard_deviation};
+use crate::kernel::quick_mean;
 use std::ops::Range;
 
 const BATCHES: usize = 128;
@@ -33,7 +34,7 @@ pub(crate) struct Shift {
 /// The changes of level in `values`, in order.
 pub(crate) fn level_shifts(values: &[f64]) -> Vec<Shift> {
     let size = (values.len() / BATCHES).max(1);
-    let mut means: Vec<f64> = values.chunks_exact(size).map(mean).collect();
+    let mut means: Vec<f64> = values.chunks_exact(size).map(quick_mean).collect();
     let (centre, scale) = (mean(&means), standard_deviation(&means));
     if means.len() < 24 || !(scale > 0.0 && scale.is_finite()) {
         return Vec::new();

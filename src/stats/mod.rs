@@ -9,6 +9,7 @@ mod levinson;
 mod moments;
 mod normality;
 mod period;
+mod periodogram;
 mod r_hat;
 mod randomness;
 mod tail_index;

@@ -7,12 +7,13 @@
 //!
 //! A long series is looked at through several windows, each of longer block means than the last.
 
-use super::fourier::power_spectrum;
-use super::{mean, standard_deviation};
-use std::f64::consts::{LN_2, PI};
+use super::periodogram::{WINDOW, periodogram};
+use super::standard_deviation;
+use crate::kernel::{quick_mean, sum_of, vectorized};
+use std::borrow::Cow;
+use std::f64::consts::LN_2;
+use std::ops::Range;
 
-/// The most points in one transform.
-const WINDOW: usize = 16_384;
 /// Each window's blocks are at most this many times as long as the last's.
 const ZOOM: usize = 64;
 /// With fewer cycles, a line cannot be told from slow wandering.
@@ -23,6 +24,11 @@ const LEVEL: f64 = 1e-4;
 const UNMISTAKABLE: f64 = 400.0;
 /// The taper's side lobes have under this share of their line's power.
 const SIDE_LOBE: f64 = 2e-3;
+
+/// The steps of one cycle, to each side of an ordinate, within which its neighbours lie.
+const NEIGHBOURS: std::ops::RangeInclusive<usize> = 3..=32;
+/// The ordinates that are screened together.
+const TILE: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Line {
@@ -90,32 +96,39 @@ fn sharpened(mut base: Line, lines: &[Line]) -> Option<Line> {
 /// The lines of the last means of `block` values that fill a window.
 fn lines(values: &[f64], block: usize) -> Vec<Line> {
     let count = (values.len() / block).min(WINDOW);
-    let mut points: Vec<f64> =
-        values[values.len() - count * block..].chunks_exact(block).map(mean).collect();
-    let (centre, scale) = (mean(&points), standard_deviation(&points));
+    let last = &values[values.len() - count * block..];
+    let points = if block == 1 {
+        Cow::Borrowed(last)
+    } else {
+        last.chunks_exact(block).map(quick_mean).collect()
+    };
+    let (centre, length) = (quick_mean(&points), count as f64);
+    let variance = sum_of(&points, |x| (x - centre) * (x - centre)) / (length - 1.0);
+    let scale = if (1e-200..1e200).contains(&variance) {
+        variance.sqrt()
+    } else {
+        standard_deviation(&points)
+    };
     if count < 64 || !(scale > 0.0 && scale.is_finite()) {
         return Vec::new();
     }
-    let length = count as f64;
-    for (i, x) in points.iter_mut().enumerate() {
-        *x = (*x - centre) / scale * libm::sin(PI * (i as f64 + 0.5) / length).powi(2);
-    }
-    let power = power_spectrum(&points);
+    let power = periodogram(&points, centre, scale);
     // Padding puts this many ordinates in each step of one cycle.
     let stretch = power.len() as f64 / length;
     let mut neighbours = Vec::new();
     let line_at = |bin: usize| {
-        let [before, peak, after] = [power[bin - 1], power[bin], power[bin + 1]];
+        let [before, peak, after] = [power[bin - 1], power[bin], power[bin + 1]].map(f64::from);
         // Rounding error alone makes lines in a series without noise.
         if peak <= before || peak < after || peak < 1e-6 * length {
             return None;
         }
         let cycles = bin as f64 / stretch;
         neighbours.clear();
-        for distance in 3..=((cycles / 2.0) as usize).clamp(6, 32) {
+        for distance in *NEIGHBOURS.start()..=((cycles / 2.0) as usize).clamp(6, *NEIGHBOURS.end())
+        {
             let offset = (distance as f64 * stretch + 0.5) as usize;
-            neighbours.extend(power.get(bin + offset));
-            neighbours.extend((bin > offset).then(|| power[bin - offset]));
+            neighbours.extend(power.get(bin + offset).copied().map(f64::from));
+            neighbours.extend((bin > offset).then(|| f64::from(power[bin - offset])));
         }
         // Unless half of them are far below the peak, their median is not worth finding.
         let middle = neighbours.len() / 2;
@@ -137,5 +150,46 @@ fn lines(values: &[f64], block: usize) -> Vec<Line> {
             amplitude: scale * (peak.sqrt() / length),
         })
     };
-    ((LEAST_CYCLES * stretch).ceil() as usize..power.len() / 2).filter_map(line_at).collect()
+    let bins = (LEAST_CYCLES * stretch).ceil() as usize..power.len() / 2;
+    worth_a_look(&power, bins, stretch).into_iter().flatten().filter_map(line_at).collect()
+}
+
+/// The tiles of `bins` that may hold a line.
+///
+/// With all its neighbours, a line is over 16 times their median, and so half of them are under a
+/// sixteenth of it. That is counted for a whole tile at once.
+fn worth_a_look(power: &[f32], bins: Range<usize>, stretch: f64) -> Vec<Range<usize>> {
+    let offsets: Vec<usize> =
+        NEIGHBOURS.map(|distance| (distance as f64 * stretch + 0.5) as usize).collect();
+    let (reach, first_with_all) =
+        (offsets[offsets.len() - 1], 2.0 * *NEIGHBOURS.end() as f64 * stretch);
+    let mut tiles = Vec::new();
+    vectorized(
+        #[inline(always)]
+        || {
+            for start in bins.clone().step_by(TILE) {
+                let tile = start..bins.end.min(start + TILE);
+                if (start as f64) < first_with_all + 1.0 || start + TILE + reach > power.len() {
+                    tiles.push(tile);
+                    continue;
+                }
+                let row = |from: usize| -> &[f32; TILE] {
+                    power[from..].first_chunk().unwrap_or(&[0.0; TILE])
+                };
+                let bounds = row(start).map(|peak| peak / 16.0);
+                let mut counts = [0_u32; TILE];
+                for offset in &offsets {
+                    let (below, above) = (row(start - offset), row(start + offset));
+                    for i in 0..TILE {
+                        counts[i] +=
+                            u32::from(below[i] < bounds[i]) + u32::from(above[i] < bounds[i]);
+                    }
+                }
+                if counts.into_iter().fold(0, u32::max) as usize > offsets.len() {
+                    tiles.push(tile);
+                }
+            }
+        },
+    );
+    tiles
 }

@@ -10,6 +10,8 @@
 //! The result is the larger of that and the same for the distances from the median.
 
 use super::{mean, normal_quantile, standard_deviation};
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// The normal scores of chains of equal length: a row for each, without its middle value if odd.
 pub(crate) struct Scores {
@@ -19,6 +21,21 @@ pub(crate) struct Scores {
     pub folded: Vec<Vec<f64>>,
 }
 
+fn score(rank: f64, count: usize) -> f64 {
+    normal_quantile((rank - 0.375) / (count as f64 + 0.25))
+}
+
+/// The scores of the lower half of `count` ranks. The columns of a posterior all need the same ones.
+fn lower_scores(count: usize) -> Rc<[f64]> {
+    thread_local!(static LAST: RefCell<Rc<[f64]>> = RefCell::default());
+    LAST.with_borrow_mut(|last| {
+        if 2 * last.len() != count {
+            *last = (1..=count / 2).map(|rank| score(rank as f64, count)).collect();
+        }
+        last.clone()
+    })
+}
+
 impl Scores {
     /// The chains have one length, of at least 4.
     pub fn of(chains: &[Vec<f64>]) -> Self {
@@ -26,8 +43,7 @@ impl Scores {
         let halves = chains.iter().flat_map(|chain| [&chain[..half], &chain[chain.len() - half..]]);
         let mut order: Vec<(f64, usize)> = halves.flatten().copied().zip(0..).collect();
         let count = order.len();
-        let score = |rank: f64| normal_quantile((rank - 0.375) / (count as f64 + 0.25));
-        let lower: Vec<f64> = (1..=count / 2).map(|rank| score(rank as f64)).collect();
+        let lower = lower_scores(count);
         let rows = |order: &[(f64, usize)]| {
             let mut scores = vec![0.0; count];
             let mut below = 0;
@@ -35,7 +51,7 @@ impl Scores {
                 let shared = match tied.len() {
                     1 if below < count / 2 => lower[below],
                     1 => -lower[count - 1 - below],
-                    ties => score(below as f64 + 0.5 * (ties + 1) as f64),
+                    ties => score(below as f64 + 0.5 * (ties + 1) as f64, count),
                 };
                 tied.iter().for_each(|&(_, place)| scores[place] = shared);
                 below += tied.len();

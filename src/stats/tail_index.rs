@@ -8,6 +8,7 @@
 //! too, and the very largest values must lie far apart by Hill's (1975) measure.
 
 use super::mean;
+use crate::kernel::Extremes;
 
 /// A little under 1/2, since the estimate has an error.
 const HEAVY_SHAPE: f64 = 0.48;
@@ -17,6 +18,10 @@ const STILL_HEAVY: f64 = 0.3;
 const LARGEST: usize = 25;
 /// The values that place the median and the threshold.
 const SAMPLE: usize = 8192;
+
+/// The blocks whose extremes say where the largest values are.
+const BLOCKS: usize = 512;
+const LEAST_IN_A_BLOCK: usize = 16;
 
 pub(crate) struct HeavyTail {
     /// α.
@@ -33,33 +38,57 @@ pub(crate) fn heavy_tail(runs: &[&[f64]]) -> Option<HeavyTail> {
     let stride = count.div_ceil(SAMPLE);
     let mut sample: Vec<f64> =
         runs.iter().flat_map(|run| run.iter().step_by(stride)).copied().collect();
-    sample.sort_unstable_by(f64::total_cmp);
     let beyond = (sample.len() as f64 * (10.0 / (count as f64).sqrt()).min(0.25)).ceil() as usize;
-    let median = sample[sample.len() / 2];
-    let side = |sign: f64, threshold: f64| {
+    let size = sample.len();
+    let mut at = |place: usize| *sample.select_nth_unstable_by(place, f64::total_cmp).1;
+    let median = at(size / 2);
+    let blocks: Vec<(&[f64], Extremes)> = (runs.iter())
+        .flat_map(|run| run.chunks(count.div_ceil(BLOCKS).max(LEAST_IN_A_BLOCK)))
+        .map(|block| (block, Extremes::of(block)))
+        .collect();
+    let mut side = |sign: f64, place: usize| {
+        if hill(&blocks, sign, median) < STILL_HEAVY {
+            return None;
+        }
+        let threshold = at(place);
         let mut excesses = Vec::new();
         for run in runs {
             excesses.extend(run.iter().map(|x| sign * (x - threshold)).filter(|y| *y > 0.0));
         }
-        let shape = heavy_shape(excesses, sign * (threshold - median))?;
+        let shape = heavy_shape(excesses)?;
         Some(HeavyTail { index: 1.0 / shape, is_upper: sign > 0.0 })
     };
-    [side(1.0, sample[sample.len() - 1 - beyond]), side(-1.0, sample[beyond])]
+    [side(1.0, size - 1 - beyond), side(-1.0, beyond)]
         .into_iter()
         .flatten()
         .min_by(|a, b| a.index.total_cmp(&b.index))
 }
 
-/// `offset` is the distance from the median to the threshold.
-fn heavy_shape(mut excesses: Vec<f64>, offset: f64) -> Option<f64> {
-    let count = excesses.len();
-    let (_, &mut base, largest) =
-        excesses.select_nth_unstable_by(count.checked_sub(LARGEST + 1)?, f64::total_cmp);
-    let logs: Vec<f64> =
-        largest.iter().map(|y| libm::log((y + offset) / (base + offset))).collect();
-    if mean(&logs) < STILL_HEAVY {
-        return None;
+/// Hill's measure of the distances from `median` on the side of `sign`. Only the blocks that reach
+/// furthest can hold the values for it.
+fn hill(blocks: &[(&[f64], Extremes)], sign: f64, median: f64) -> f64 {
+    let distance = |x: f64| sign * (x - median);
+    let reach = |extremes: &Extremes| distance(extremes.max).max(distance(extremes.min));
+    let furthest_first = |a: &f64, b: &f64| b.total_cmp(a);
+    let mut reaches: Vec<f64> = blocks.iter().map(|(_, extremes)| reach(extremes)).collect();
+    let least = if reaches.len() > LARGEST {
+        *reaches.select_nth_unstable_by(LARGEST, furthest_first).1
+    } else {
+        f64::MIN
+    };
+    let mut distances = Vec::new();
+    for (block, _) in blocks.iter().filter(|(_, extremes)| reach(extremes) >= least) {
+        distances.extend(block.iter().map(|&x| distance(x)).filter(|own| *own >= least));
     }
+    if distances.len() <= LARGEST {
+        return 0.0;
+    }
+    let (largest, &mut base, _) = distances.select_nth_unstable_by(LARGEST, furthest_first);
+    mean(&largest.iter().map(|own| libm::log(own / base)).collect::<Vec<_>>())
+}
+
+fn heavy_shape(mut excesses: Vec<f64>) -> Option<f64> {
+    let count = Some(excesses.len()).filter(|count| *count > LARGEST)?;
     excesses.sort_unstable_by(f64::total_cmp);
     let shape = pareto_shape(&excesses);
     // An exponential tail's estimate has a standard error of 1/√count.

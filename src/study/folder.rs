@@ -7,7 +7,6 @@ use crate::base::failure::{Failure, Result};
 use crate::base::{Control, Notice};
 use crate::base::{Keyword, message};
 use crate::system::files;
-use crate::table;
 use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -18,29 +17,28 @@ const JOURNAL: &str = "journal.bin";
 const PUBLISHED: &str = "published.csv";
 const LOCK: &str = ".lock";
 
-impl Run {
-    pub fn exists(folder: &Path) -> bool {
-        [MANIFEST, ROWS, JOURNAL].iter().any(|name| folder.join(name).exists())
-    }
+fn damaged(folder: &Path, name: &str, cause: &str) -> Failure {
+    Failure::input(message!(
+        folder.join(name).display().to_string(),
+        " is damaged or cut short: {cause}; restore it from a copy, or run the study again with ",
+        Keyword::Fresh
+    ))
+}
 
-    /// Reads a folder without changing it.
-    pub fn load(folder: &Path) -> Result<Self> {
-        let damaged = |name: &str, cause: &str| {
-            Failure::input(message!(
-                folder.join(name).display().to_string(),
-                " is damaged or cut short: {cause}; restore it from a copy, or run the study again with ",
-                Keyword::Fresh
-            ))
-        };
+impl Run {
+    /// A folder's study without its results, and how many replications each cell had.
+    pub fn load_design(folder: &Path) -> Result<(Self, Vec<usize>)> {
         let path = folder.join(MANIFEST);
         if !path.exists() {
-            return Err(Failure::input(format!(
-                "{} does not exist; name a folder that `harness run` wrote",
-                path.display()
-            )));
+            let remedy = if folder.join("summary.csv").exists() {
+                "this folder keeps only its summary, so run its spec again to get the rest"
+            } else {
+                "name a folder that `harness run` wrote"
+            };
+            return Err(Failure::input(format!("{} does not exist; {remedy}", path.display())));
         }
         let (mut run, done) = manifest::decode(&files::read_text(&path)?).map_err(|unreadable| match unreadable {
-            Unreadable::Damaged(cause) => damaged(MANIFEST, &cause),
+            Unreadable::Damaged(cause) => damaged(folder, MANIFEST, &cause),
             Unreadable::Newer(version) => Failure::input(format!(
                 "{} has format version {version}, newer than this program's {FORMAT_VERSION}; upgrade harness",
                 path.display()
@@ -49,14 +47,22 @@ impl Run {
         if let Some(published) = &mut run.design.published {
             published.text = files::read_text(&folder.join(PUBLISHED))?;
         }
+        Ok((run, done))
+    }
+
+    pub fn exists(folder: &Path) -> bool {
+        [MANIFEST, ROWS, JOURNAL].iter().any(|name| folder.join(name).exists())
+    }
+
+    /// Reads a folder without changing it.
+    pub fn load(folder: &Path) -> Result<Self> {
+        let damaged = |name: &str, cause: &str| damaged(folder, name, cause);
+        let (mut run, done) = Self::load_design(folder)?;
         // The journal first: a run that ends meanwhile has then already moved it into the table.
         let mut recent = Records::default();
         journal::read(&folder.join(JOURNAL), &mut recent)?;
         if folder.join(ROWS).exists() {
-            let table = table::read_parquet(&folder.join(ROWS));
-            run.results = table
-                .and_then(|table| rows::from_table(&table))
-                .map_err(|cause| damaged(ROWS, &cause))?;
+            run.results = rows::read(&folder.join(ROWS)).map_err(|cause| damaged(ROWS, &cause))?;
         }
         for key in recent.keys() {
             recent.of(key).iter().for_each(|(&replication, record)| {
@@ -74,6 +80,7 @@ impl Run {
                 &format!("cell {index} has {} of its {} replications", held(index), done[index]),
             ));
         }
+        run.derive_variances();
         Ok(run)
     }
 }
@@ -164,9 +171,6 @@ impl Folder {
     }
 
     fn save_rows(&self, run: &Run) -> Result<()> {
-        files::write(
-            &self.path.join(ROWS),
-            table::to_parquet(rows::to_table(&run.design, &run.results)),
-        )
+        files::write(&self.path.join(ROWS), rows::encode(&run.design, &run.results))
     }
 }

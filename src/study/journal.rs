@@ -15,6 +15,9 @@ use std::time::{Duration, Instant};
 /// A killed program loses nothing that it wrote; this bounds what a power cut loses.
 const SYNC_EVERY: Duration = Duration::from_secs(10);
 
+/// It follows the warnings, where a procedure gave its own estimate of the variance parameter.
+const VARIANCE: &str = " variance=";
+
 pub(super) struct Journal {
     path: PathBuf,
     file: File,
@@ -50,6 +53,9 @@ impl Journal {
                 [e.batch_size, e.batches, e.warmup, e.sample_size].map(|count| count as u64);
             out.extend(numbers.into_iter().chain(counts).flat_map(u64::to_le_bytes));
             out.extend(warning_codes(e).bytes());
+            out.extend(
+                e.variance_estimate.iter().flat_map(|x| format!("{VARIANCE}{x:e}").into_bytes()),
+            );
         }
         out.extend(record.reason().bytes());
         let (head, payload) = out[header..].split_at_mut(start);
@@ -101,12 +107,15 @@ fn entry(mut bytes: &[u8]) -> Option<(usize, u64, usize, Result<Record, String>)
         let words = (0..8).map(|_| word(&mut rest)).collect::<Option<Vec<_>>>()?;
         let number = |index: usize| f64::from_bits(words[index]);
         let count = |index: usize| words[index] as usize;
-        parse_warnings(&text(rest)).map(|warnings| {
+        let rest = text(rest);
+        let (codes, variance) = rest.split_once(VARIANCE).unwrap_or((&rest, ""));
+        parse_warnings(codes).map(|warnings| {
             Record::Ok(Interval {
                 estimate: number(0),
                 lower: number(1),
                 upper: number(2),
                 values_wanted: None,
+                variance_estimate: variance.parse().ok(),
                 degrees_of_freedom: Some(number(3)).filter(|degrees| !degrees.is_nan()),
                 batch_size: count(4),
                 batches: count(5),

@@ -27,6 +27,7 @@ struct Manifest {
     /// By the cell that has fewest.
     replications_done: usize,
     max_samples: usize,
+    truth_samples: Option<usize>,
     cells: usize,
     published: Option<String>,
     command_folder: Option<PathBuf>,
@@ -61,6 +62,8 @@ struct StoredCell {
     absolute: Option<f64>,
     confidence: f64,
     truth: Option<f64>,
+    truth_error: Option<f64>,
+    true_variance: Option<f64>,
     /// Of replication 0, without its degrees of freedom. It is read, but no longer written.
     witness: Option<String>,
     done: usize,
@@ -138,29 +141,34 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
         swept: swept.clone(),
         settings: to_table(settings),
     };
-    let cell = |&Cell { process, procedure, goal, truth, key }: &Cell| StoredCell {
-        key: format!("{key:016x}"),
-        process,
-        procedure,
-        p: goal.target.p(),
-        tail_mean: matches!(goal.target, Target::TailMean(_)).then_some(true),
-        exceeds: goal.target.x().filter(|_| goal.target.density_estimator().is_none()),
-        density: goal.target.density_estimator().and(goal.target.x()),
-        bandwidth: goal.target.density_estimator().and_then(DensityEstimator::bandwidth),
-        look_ahead: (goal.target.density_estimator() == Some(DensityEstimator::LOOK_AHEAD))
-            .then_some(true),
-        relative: goal.precision.value().filter(|_| goal.precision.is_relative()),
-        absolute: goal.precision.value().filter(|_| !goal.precision.is_relative()),
-        confidence: goal.confidence.level(),
-        truth,
-        witness: None,
-        witnesses: run
-            .witnesses
-            .of(key)
-            .map(|(r, print)| (r.to_string(), fingerprint_text(print)))
-            .collect(),
-        done: run.results.of(key).len(),
-    };
+    let cell =
+        |&Cell { process, procedure, goal, truth, truth_error, true_variance, key }: &Cell| {
+            StoredCell {
+                key: format!("{key:016x}"),
+                process,
+                procedure,
+                p: goal.target.p(),
+                tail_mean: matches!(goal.target, Target::TailMean(_)).then_some(true),
+                exceeds: goal.target.x().filter(|_| goal.target.density_estimator().is_none()),
+                density: goal.target.density_estimator().and(goal.target.x()),
+                bandwidth: goal.target.density_estimator().and_then(DensityEstimator::bandwidth),
+                look_ahead: (goal.target.density_estimator() == Some(DensityEstimator::LOOK_AHEAD))
+                    .then_some(true),
+                relative: goal.precision.value().filter(|_| goal.precision.is_relative()),
+                absolute: goal.precision.value().filter(|_| !goal.precision.is_relative()),
+                confidence: goal.confidence.level(),
+                truth,
+                truth_error,
+                true_variance,
+                witness: None,
+                witnesses: run
+                    .witnesses
+                    .of(key)
+                    .map(|(r, print)| (r.to_string(), fingerprint_text(print)))
+                    .collect(),
+                done: run.results.of(key).len(),
+            }
+        };
     let manifest = Manifest {
         format_version: FORMAT_VERSION,
         program_version: run.versions.program.clone(),
@@ -176,6 +184,7 @@ pub(super) fn encode(run: &Run) -> Result<String, String> {
             .min()
             .unwrap_or(0),
         max_samples: design.max_samples,
+        truth_samples: design.truth_samples,
         cells: design.cells.len(),
         published: design.published.as_ref().map(|published| published.name.clone()),
         command_folder: design.folder.clone(),
@@ -218,6 +227,7 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
         replications: Some(manifest.replications)
             .filter(|count| (1..=MAX_REPLICATIONS).contains(count))?,
         max_samples: manifest.max_samples,
+        truth_samples: manifest.truth_samples,
         folder: manifest.command_folder,
         published: manifest.published.map(|name| Published { name, text: String::new() }),
         processes: manifest.process.into_iter().map(part).collect(),
@@ -243,6 +253,8 @@ fn restore(manifest: Manifest) -> Option<(Run, Vec<usize>)> {
             procedure: stored.procedure,
             goal,
             truth: stored.truth,
+            truth_error: stored.truth_error,
+            true_variance: stored.true_variance,
             key,
         });
         if let Some(witness) = &stored.witness {

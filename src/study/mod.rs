@@ -1,5 +1,6 @@
 //! Running a study, and keeping its results safe.
 
+pub(crate) mod archive;
 pub(crate) mod calibration;
 pub(crate) mod folder;
 mod journal;
@@ -12,6 +13,7 @@ mod rows;
 mod run;
 pub(crate) mod runner;
 mod shard;
+pub(crate) mod truth;
 mod witness;
 
 pub(crate) use record::{Record, Records};

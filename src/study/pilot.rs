@@ -3,7 +3,7 @@
 use super::resume::Scope;
 use super::runner::{self, Job};
 use crate::base::failure::{Failure, Result};
-use crate::spec::Study;
+use crate::spec::{Design, Study};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,14 @@ use std::time::{Duration, Instant};
 const USUAL: Duration = Duration::from_secs(3);
 const LONGEST: Duration = Duration::from_secs(15);
 const MOST_JOBS: usize = 2000;
+
+/// A record in its tree, with its share of the jobs and of the report's work.
+const BYTES_OF_A_RESULT: usize = 400;
+
+/// The memory that the results take, which no limit can lower.
+pub(crate) fn bytes_of_results(design: &Design) -> usize {
+    design.cells.len() * design.replications * BYTES_OF_A_RESULT
+}
 
 pub(crate) struct Forecast {
     pub seconds: f64,
@@ -61,7 +69,7 @@ pub(crate) fn forecast(study: &Study, jobs: &[Job], scope: &Scope) -> Result<For
     Ok(Forecast {
         seconds: jobs.iter().map(|job| means[&job.process]).sum::<f64>() / threads as f64,
         is_complete: !times.values().any(Vec::is_empty),
-        bytes: bytes.min(scope.resources.memory),
+        bytes: bytes.min(scope.resources.memory) + bytes_of_results(&study.design),
         finished: times.values().map(Vec::len).sum(),
     })
 }

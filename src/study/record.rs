@@ -43,7 +43,10 @@ pub(crate) enum Record {
 impl From<Result<Interval, Stop>> for Record {
     fn from(outcome: Result<Interval, Stop>) -> Self {
         match outcome {
-            Ok(interval) => Self::Ok(Interval { values_wanted: None, ..interval }),
+            Ok(interval) => {
+                let variance_estimate = interval.variance_estimate.filter(|x| x.is_finite());
+                Self::Ok(Interval { values_wanted: None, variance_estimate, ..interval })
+            }
             Err(stop) => Self::Failed { status: stop.code().into(), reason: stop.to_string() },
         }
     }
@@ -102,6 +105,13 @@ impl Records {
         self.0.entry(key).or_default().insert(replication, record);
     }
 
+    pub(super) fn intervals_mut(&mut self, key: u64) -> impl Iterator<Item = &mut Interval> {
+        let records = self.0.get_mut(&key).into_iter().flat_map(BTreeMap::values_mut);
+        records.filter_map(
+            |record| if let Record::Ok(interval) = record { Some(interval) } else { None },
+        )
+    }
+
     pub fn remove(&mut self, key: u64) {
         self.0.remove(&key);
     }
@@ -141,7 +151,7 @@ impl Records {
             .next()
             .filter(|first| first.interval().is_some_and(|e| e.degrees_of_freedom.is_some()));
         records.len() >= count.max(3)
-            && first.is_some_and(|first| records.values().all(|record| record == first))
+            && first.is_some_and(|first| records.values().all(|record| record.same_as(first)))
     }
 
     /// Whether a cell has at least `count` records, and all are failures of a command.

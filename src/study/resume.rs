@@ -176,11 +176,13 @@ pub(crate) fn advance(
     let witnessed = call_witnesses(study, scope, &mut run);
     // The witnesses reach the disk before any result does, so that a kill cannot part them.
     folder.save_design(&run)?;
+    super::archive::write(&folder.path, &run.design)?;
     let outcome = witnessed.and_then(|()| run_missing(folder, study, scope, &mut run.results));
 
     let is_whole = |cell: &Cell| run.results.of(cell.key).len() == run.design.replications;
     run.shard = run.shard.filter(|_| !run.design.cells.iter().all(is_whole));
     run.witnesses.prune(&run.results);
+    run.derive_variances();
     folder.save(&run)?;
     Ok((run, outcome))
 }

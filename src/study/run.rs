@@ -3,6 +3,7 @@
 use super::witness::Witnesses;
 use super::{Records, Shard};
 use crate::spec::Design;
+use std::collections::HashMap;
 
 /// What wrote a folder.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +36,26 @@ impl Run {
             versions: Versions::current(),
             shard: None,
             witnesses: Witnesses::default(),
+        }
+    }
+
+    /// Gives each t interval the estimate of the variance parameter that it implies: n (H/t)², for a
+    /// half-length H from n values after the warm-up.
+    pub(super) fn derive_variances(&mut self) {
+        for cell in &self.design.cells {
+            let mut critical_values = HashMap::new();
+            for interval in
+                self.results.intervals_mut(cell.key).filter(|e| e.variance_estimate.is_none())
+            {
+                let Some(degrees) = interval.degrees_of_freedom else { continue };
+                let t = *critical_values
+                    .entry(degrees.to_bits())
+                    .or_insert_with(|| cell.goal.confidence.t(degrees));
+                let error = interval.half_length() / t;
+                let used = interval.sample_size.saturating_sub(interval.warmup) as f64;
+                interval.variance_estimate =
+                    Some(used * error * error).filter(|x| x.is_finite() && used > 0.0);
+            }
         }
     }
 

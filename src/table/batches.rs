@@ -1,14 +1,11 @@
-//! Users' Parquet and Arrow files, read a batch of rows at a time and only in the columns asked for.
-//!
-//! This goes below polars' data frames, which know only some of the types unless they are built
-//! with a feature for each.
+//! Parquet and Arrow files, read a batch of rows at a time and only in the columns asked for.
 
 use super::column::{Decoded, Kind};
 use crate::system::guard::guarded;
-use polars::prelude::{PolarsError, PolarsResult};
 use polars_arrow::array::Array;
 use polars_arrow::datatypes::{ArrowDataType as Type, ArrowSchema, TimeUnit};
 use polars_arrow::io::ipc::read as ipc;
+use polars_error::{PolarsError, PolarsResult};
 use polars_parquet::read as parquet;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 

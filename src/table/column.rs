@@ -97,7 +97,7 @@ fn stored_numbers(array: &dyn Array) -> Option<Vec<f64>> {
         ($($native:ty),+) => { None$(.or_else(|| numbers(array, |x: $native| x as f64)))+ };
     }
     any_of!(f64, f32, i8, i16, i32, i64, i128, u8, u16, u32, u64, u128)
-        .or_else(|| numbers(array, |x: polars::prelude::pf16| f32::from(x).into()))
+        .or_else(|| numbers(array, |x: polars_utils::float16::pf16| f32::from(x).into()))
 }
 
 fn texts<'t>(rows: impl Iterator<Item = Option<&'t str>>) -> Decoded {

@@ -2,15 +2,12 @@
 
 mod batches;
 mod column;
+mod parquet;
 
 pub(crate) use batches::{Batches, Heading, ReadSeek};
 pub(crate) use column::{Decoded, Kind};
 
-use crate::system::guard;
-
-use polars::prelude::*;
-use polars_io::prelude::*;
-use std::path::Path;
+pub(crate) use parquet::to_parquet;
 
 /// One column of a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,62 +34,40 @@ impl Values {
             rows.iter().map(|row| Some(get(row).into()).filter(|text| !text.is_empty())).collect(),
         )
     }
-}
 
-fn to_frame(table: Table) -> PolarsResult<DataFrame> {
-    let column = |(name, values): (String, Values)| match values {
-        Values::Numbers(numbers) => Column::new(name.into(), numbers),
-        Values::Counts(counts) => Column::new(name.into(), counts),
-        Values::Text(texts) => Column::new(name.into(), texts),
-    };
-    DataFrame::new_infer_height(table.into_iter().map(column).collect())
-}
-
-fn encode(
-    table: Table,
-    write: impl FnOnce(&mut Vec<u8>, &mut DataFrame) -> PolarsResult<()>,
-) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    to_frame(table)
-        .and_then(|mut frame| write(&mut bytes, &mut frame))
-        .expect("columns with distinct names and one length can be written to memory");
-    bytes
-}
-
-/// The table as CSV. Text that a spreadsheet would run as a formula gets a leading `'`.
-pub(crate) fn to_csv(mut table: Table) -> Vec<u8> {
-    for (_, values) in &mut table {
-        if let Values::Text(texts) = values {
-            let formulas = texts
-                .iter_mut()
-                .flatten()
-                .filter(|text| text.trim_start().starts_with(['=', '+', '-', '@']));
-            formulas
-                .filter(|text| text.parse::<f64>().is_err())
-                .for_each(|text| text.insert(0, '\''));
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(all) => all.len(),
+            Self::Counts(all) => all.len(),
+            Self::Text(all) => all.len(),
         }
     }
-    encode(table, |bytes, frame| CsvWriter::new(bytes).finish(frame))
+
+    /// Text that a spreadsheet would run as a formula gets a leading `'`.
+    fn field(&self, row: usize) -> Option<String> {
+        match self {
+            Self::Numbers(all) => Some(zmij::Buffer::new().format(all[row]?).into()),
+            Self::Counts(all) => Some(all[row]?.to_string()),
+            Self::Text(all) => {
+                let text = all[row].as_ref()?;
+                let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+                    && text.parse::<f64>().is_err();
+                Some(if is_formula { format!("'{text}") } else { text.clone() })
+            }
+        }
+    }
 }
 
-pub(crate) fn to_parquet(table: Table) -> Vec<u8> {
-    encode(table, |bytes, frame| {
-        let writer = ParquetWriter::new(bytes).with_row_group_size(Some(1 << 20));
-        writer.with_statistics(StatisticsOptions::empty()).finish(frame).map(drop)
-    })
-}
-
-/// A table that `to_parquet` wrote. Counts come back as `Numbers`.
-pub(crate) fn read_parquet(path: &Path) -> Result<Table, String> {
-    let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
-    guard::guarded(|| ParquetReader::new(file).finish()?.columns().iter().map(convert).collect())
-}
-
-fn convert(column: &Column) -> PolarsResult<(String, Values)> {
-    let values = if column.dtype().is_primitive_numeric() {
-        Values::Numbers(column.cast(&DataType::Float64)?.f64()?.to_vec())
-    } else {
-        Values::Text(column.str()?.iter().map(|text| text.map(str::to_owned)).collect())
+pub(crate) fn to_csv(table: Table) -> Vec<u8> {
+    let write = || -> csv::Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(table.iter().map(|(name, _)| name))?;
+        for row in 0..table.first().map_or(0, |(_, values)| values.len()) {
+            writer.write_record(
+                table.iter().map(|(_, values)| values.field(row).unwrap_or_default()),
+            )?;
+        }
+        writer.into_inner().map_err(|error| error.into_error().into())
     };
-    Ok((column.name().to_string(), values))
+    write().expect("columns of one length can be written to memory")
 }

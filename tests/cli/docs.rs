@@ -9,8 +9,8 @@ fn read(path: &str) -> String {
 #[test]
 fn generated_files_are_current() {
     assert!(
-        Sandbox::new().ok("list --markdown").out == read("docs/reference.md"),
-        "run `harness list --markdown > docs/reference.md`"
+        Sandbox::new().ok("list --markdown").out == read("docs/reference/kinds.md"),
+        "run `harness list --markdown > docs/reference/kinds.md`"
     );
     assert!(
         read("src/procedure/stopping/critical_values.csv")
@@ -42,19 +42,54 @@ fn assert_transcripts_hold(page: &str) {
     }
 }
 
+/// The README and every page of the manual.
+fn pages() -> Vec<String> {
+    let manual = Sandbox::new().files(repository("docs")).into_keys();
+    manual.map(|page| format!("docs/{}", page.display())).chain(["README.md".into()]).collect()
+}
+
+#[cfg(unix)]
+const PYTHON_PAGE: &str = "docs/guides/own-procedure.md";
+
 #[cfg(unix)]
 #[test]
 fn the_transcripts_are_real() {
-    ["README.md", "docs/analyze.md", "docs/compare.md", "docs/checking-a-change.md"]
-        .into_iter()
-        .for_each(assert_transcripts_hold);
+    let pages =
+        pages().into_iter().filter(|page| page != PYTHON_PAGE && read(page).contains("```console"));
+    assert_eq!(pages.map(|page| assert_transcripts_hold(&page)).count(), 8);
 }
 
 #[cfg(unix)]
 #[test]
 #[ignore = "needs Python with NumPy"]
 fn the_python_walkthrough_is_real() {
-    assert_transcripts_hold("docs/extending.md");
+    assert_transcripts_hold(PYTHON_PAGE);
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    let anchor = |heading: &str| {
+        let kept = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        kept.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+    };
+    let mut checked = 0;
+    for page in pages() {
+        let (own, text) = (repository(&page), read(&page));
+        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (path, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if path.is_empty() { own.clone() } else { own.with_file_name(path) };
+            assert!(target.exists(), "{page} links to {link}");
+            let has_heading = |text: String| {
+                text.lines().any(|line| line.starts_with('#') && anchor(line) == heading)
+            };
+            assert!(
+                heading.is_empty() || std::fs::read_to_string(target).is_ok_and(has_heading),
+                "{page} links to {link}"
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked > 100);
 }
 
 #[test]
@@ -65,7 +100,7 @@ fn the_readmes_first_command_gives_a_report() {
     let line =
         readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     sandbox
-        .ok(&format!("{line} --only p=0.5"))
-        .says("Published (lolos-2022-table1.csv)")
+        .ok(&format!("{line} --only p=0.3"))
+        .says("published figures in lolos-2022-table1.csv")
         .says("report.html");
 }

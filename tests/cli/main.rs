@@ -13,6 +13,7 @@ mod formats;
 #[cfg(unix)]
 mod histograms;
 mod interruption;
+mod research;
 mod run;
 mod running;
 mod sandbox;

@@ -66,7 +66,7 @@ fn an_exact_interval_covers_at_its_nominal_rate() {
         "replications = 20000\nmean = true\nconfidence = 0.9\n[process]\nkind = \"iid\"\ndistribution = \"normal\"\n\
          [procedure]\nkind = \"naive_t\"\nsamples = 4",
     );
-    sandbox.ok("run s.toml").says("none is clearly below nominal");
+    sandbox.ok("run s.toml").says("none is clearly below the nominal level");
     let figure = |name| sandbox.numbers("results/s/summary.csv", name)[0];
     assert!((figure("coverage") - 0.9).abs() < 4.0 * (0.09f64 / 20_000.0).sqrt());
     assert!((figure("rmse") - 0.5).abs() < 4.0 * figure("rmse_se"));

@@ -49,7 +49,7 @@ fn list_gives_defaults_and_sources() {
     let first_group = overview.split("\n\n").next().unwrap();
     assert!(first_group.starts_with("Recommended") && first_group.contains("  sqsts "));
     assert_eq!(overview.matches("\n  sqsts ").count(), 1);
-    sandbox.ok("list asap3").says("A reconstruction").says("When to use it");
+    sandbox.ok("list asap3").says("a reconstruction").says("When to use it");
     sandbox.ok("list sqsts").says("batches = 64").says("Lolos");
     sandbox.harness("list sqst").exits(2).says("did you mean `sqsts`?");
     sandbox.ok("completions bash").says("--baseline");

@@ -8,3 +8,4 @@ mod released;
 mod scorecard;
 mod shapes;
 mod studies;
+mod worked_example;

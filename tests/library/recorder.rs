@@ -60,12 +60,12 @@ fn any_sign_and_scale_gives_nearly_the_interval_of_the_values() {
 #[test]
 fn a_mean_and_a_chance_are_exact_and_a_late_warm_up_is_followed() {
     let mut values = draws(3, 1 << 21, |u| u);
-    values.iter_mut().zip(0..).for_each(|(x, at)| *x += 50.0 * libm::exp(f64::from(at) / -5e4));
+    values[..150_000].iter_mut().for_each(|value| *value += 50.0);
     for goal in [Goal::mean(), Goal::new(Target::Exceeds(Point::new(0.9).unwrap()))] {
         let interval = recorded(&values, BYTES, goal).interval(goal).unwrap();
         let effect = |x: &f64| goal.target.x().map_or(*x, |edge| f64::from(*x > edge));
         let kept = &values[interval.warmup..];
-        assert!(interval.warmup >= 300_000);
+        assert!(interval.warmup >= 150_000);
         assert!(
             (interval.estimate - kept.iter().map(effect).sum::<f64>() / kept.len() as f64).abs()
                 < 1e-4

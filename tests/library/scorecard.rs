@@ -96,9 +96,13 @@ fn a_run_says_what_shortfall_it_can_detect() {
         let text = run(tempfile::tempdir().unwrap().path(), &spec).to_text();
         text.split_whitespace().collect::<Vec<_>>().join(" ")
     };
-    assert!(text(4).contains("too few replications to tell"));
+    assert!(text(4).contains("too few replications to judge"));
     // By SciPy's binomial distribution: 932 or fewer of 1,000 fail, as 80% do at a coverage of 92.547%.
-    assert!(text(1000).contains("can detect a shortfall of 2.5 points"), "{}", text(1000));
+    assert!(
+        text(1000).contains("can detect coverage that is 2.5 points too low"),
+        "{}",
+        text(1000)
+    );
 }
 
 #[test]
@@ -133,4 +137,47 @@ fn joint_coverage_and_silent_misses_equal_counts_and_new_targets_are_stored() {
         assert_eq!(row["x"].parse().ok(), [None, Some(1.0), Some(3.0), Some(2.0)][cell]);
     }
     assert_eq!(experiment::load(folder.path()).unwrap().summary(), summary);
+}
+
+#[test]
+fn a_procedure_that_undercovers_ranks_last_however_few_its_runs() {
+    // Batches of 25 give intervals that are too short on this process, and so have the best score.
+    let spec = r#"mean = true
+        process = { kind = "ar1", phi = 0.9 }
+        procedure = { kind = "batch_means", samples = 10_000, batches = [400, 3] }"#;
+    for replications in [200, 2000] {
+        let folder = tempfile::tempdir().unwrap();
+        run(folder.path(), &format!("replications = {replications}\n{spec}"));
+        let card = rows(&folder.path().join("scorecard.csv"));
+        assert_eq!(
+            [&card[0], &card[1]].map(|row| [&*row["verdict"], &row["best_rank"]]),
+            [["valid", "1"], ["undercovers", "2"]]
+        );
+        assert!(
+            number(&card[0], "score_ratio") > 1.0
+                && number(&card[0], "replications") == replications as f64
+        );
+    }
+}
+
+#[test]
+fn a_pair_of_procedures_gets_the_paired_t_test() {
+    let folder = tempfile::tempdir().unwrap();
+    let results = run(folder.path(), &contest(1, 12));
+    let pairs = rows(&folder.path().join("pairs.csv"));
+    assert_eq!(pairs.len(), 3 * 3);
+    let covers = |cell| {
+        results
+            .replications()
+            .filter(move |row| row.cell == cell)
+            .map(|row| f64::from(row.interval.unwrap().covers(1.0)))
+    };
+    let gains: Vec<f64> = covers(4).zip(covers(5)).map(|(ours, theirs)| ours - theirs).collect();
+    let t = stats::mean(&gains) / (stats::standard_deviation(&gains) / 12_f64.sqrt());
+    let is_wanted = |row: &&Row| {
+        [&*row["procedure"], &row["reference"], &row["process"]]
+            == ["batch_means", "naive_t", "ear1"]
+    };
+    let row = pairs.iter().find(is_wanted).unwrap();
+    assert!((number(row, "coverage_gain_p") / (2.0 * stats::t_cdf(-t, 11.0)) - 1.0).abs() < 1e-9);
 }

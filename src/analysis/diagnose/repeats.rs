@@ -3,8 +3,11 @@
 //! A few short patterns of each run are looked for everywhere else. A match counts only if it is a
 //! good part of a run, and too intricate to be chance or a plain cycle.
 
+use crate::base::text::distinct_numbers;
+use crate::kernel::count_where;
 use crate::stats::{mean, standard_deviation};
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 /// A pattern is this many changes of value, so each shifts its hash by four bits.
 const PATTERN: usize = 16;
@@ -12,6 +15,9 @@ const PATTERN: usize = 16;
 const EVIDENT: f64 = 12.0;
 /// A value with more digits than people round to is this improbable by itself.
 const MANY_DIGITS: f64 = 10.0;
+
+/// To look for the last values of more patterns than this would take longer than to hash everything.
+const MOST_SCREENED: usize = 9;
 
 /// `length` values that stand at both `places`, each a run and an index in it.
 pub(super) struct Repeat {
@@ -34,13 +40,43 @@ fn for_each_pattern(values: &[f64], mut visit: impl FnMut(usize, u64)) {
     }
 }
 
+/// The place from which the patterns after `end` follow, if that is after `floor`.
+fn opening_before(values: &[f64], floor: usize, end: usize) -> usize {
+    let mut changes = (floor + 1..end).rev().filter(|&at| values[at] != values[at - 1]);
+    changes.nth(PATTERN).unwrap_or(floor)
+}
+
 /// The last pattern before `end`, with its place.
 fn pattern_before(values: &[f64], end: usize) -> Option<(usize, u64)> {
-    let changes = (1..end).rev().filter(|&at| values[at] != values[at - 1]);
-    let start = changes.clone().nth(PATTERN).unwrap_or(0);
+    let start = opening_before(values, 0, end);
     let mut last = None;
     for_each_pattern(&values[start..end], |at, hash| last = Some((start + at, hash)));
     last
+}
+
+/// The parts of `values` that hold every pattern which ends in one of `endings`.
+fn parts_with(values: &[f64], endings: &[f64]) -> Vec<Range<usize>> {
+    const CHUNK: usize = 256;
+    if endings.len() > MOST_SCREENED {
+        return std::iter::once(0..values.len()).collect();
+    }
+    let endings: [f64; MOST_SCREENED] =
+        std::array::from_fn(|at| endings.get(at).copied().unwrap_or(f64::NAN));
+    let mut parts: Vec<Range<usize>> = Vec::new();
+    for (chunk, start) in values.chunks(CHUNK).zip((0..).step_by(CHUNK)) {
+        if count_where(chunk, |x| {
+            endings.iter().fold(false, |found, ending| found | (x == *ending))
+        }) > 0
+        {
+            let floor = parts.last().map_or(0, |last| last.end);
+            let (from, to) = (opening_before(values, floor, start), start + chunk.len());
+            match parts.last_mut().filter(|_| from == floor) {
+                Some(last) => last.end = to,
+                None => parts.push(from..to),
+            }
+        }
+    }
+    parts
 }
 
 /// The entropy of the ups and downs of `values`, each given the two before it.
@@ -121,8 +157,13 @@ pub(super) fn find(runs: &[&[f64]]) -> Option<Repeat> {
     // A plain cycle matches itself everywhere, so the comparisons are rationed.
     let mut budget = 16 * total + 100_000;
     let mut found = None;
-    for (index, run) in runs.iter().enumerate() {
-        for_each_pattern(run, |at, hash| {
+    let endings = distinct_numbers(probes.values().flatten().map(|&(run, at)| runs[run][at]));
+    let parts = runs.iter().enumerate().flat_map(|(index, run)| {
+        parts_with(run, &endings).into_iter().map(move |part| (index, part))
+    });
+    for (index, part) in parts {
+        for_each_pattern(&runs[index][part.clone()], |at, hash| {
+            let at = part.start + at;
             if !may_match[slot(hash, may_match.len())] || budget == 0 {
                 return;
             }

@@ -4,6 +4,7 @@ use super::feed::{Dataset, Feed};
 use crate::analysis::finding::{Finding, Severity};
 use crate::analysis::request::Request;
 use crate::base::failure::{Failure, Result};
+use crate::base::parallel::map_in_order;
 use crate::base::text::{counted, gathered};
 use crate::base::{Cancel, Keyword, message};
 use crate::dataset::{Output, ReadOptions};
@@ -215,8 +216,26 @@ impl Tables {
         })
     }
 
+    /// Reads all that are plain files, on all cores.
+    fn read_files(&mut self) -> Result<()> {
+        let waiting = self.sources.iter().enumerate().filter_map(|(at, source)| match source {
+            State::Waiting(path) if !is_pipe(path) => Some((at, path.clone())),
+            _ => None,
+        });
+        let (reading, most) = (&self.reading, self.most);
+        let read = |(at, path): (usize, PathBuf)| -> Result<_> {
+            Ok((at, Table::whole(Reader::from_path(&path, reading)?, None, most)?))
+        };
+        for outcome in map_in_order(waiting.collect(), read) {
+            let (at, table) = outcome?;
+            self.sources[at] = State::Read(table);
+        }
+        Ok(())
+    }
+
     /// Reads each pipe to `rows`, if that is given, and everything else whole.
     fn advance(&mut self, rows: Option<usize>) -> Result<()> {
+        self.read_files()?;
         for source in &mut self.sources {
             let (mut reader, is_pipe) =
                 match std::mem::replace(source, State::Waiting(PathBuf::new())) {

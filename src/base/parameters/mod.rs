@@ -58,6 +58,8 @@ pub struct Parameters {
     given: Vec<(String, Value)>,
     folder: PathBuf,
     pub(crate) declared: Vec<Parameter>,
+    /// The user's own constants, which no kind declares.
+    constants: Vec<(String, Value)>,
     refusal: Option<Refusal>,
 }
 
@@ -86,6 +88,29 @@ impl Parameters {
         self.declared.iter_mut().filter(|d| d.name == name).for_each(|d| d.value = None);
     }
 
+    /// What the user gave as `name`, unchecked.
+    pub(crate) fn given(&self, name: &str) -> Option<&Value> {
+        self.given.iter().rfind(|(key, _)| key == name).map(|(_, value)| value)
+    }
+
+    /// Sets `name` as if the user had.
+    pub(crate) fn give(&mut self, name: &str, value: Value) {
+        self.given.push((name.into(), value));
+    }
+
+    /// Whether the kind has so far declared `name`.
+    pub(crate) fn declares(&self, name: &str) -> bool {
+        self.declared.iter().any(|declared| declared.name == name)
+    }
+
+    /// Accepts and returns the undeclared settings for which `is_constant` holds.
+    #[cfg(feature = "study")]
+    pub(crate) fn constants(&mut self, is_constant: impl Fn(&str) -> bool) -> Vec<(String, Value)> {
+        let own = self.given.iter().filter(|(name, _)| !self.declares(name) && is_constant(name));
+        self.constants = own.cloned().collect();
+        self.constants.clone()
+    }
+
     /// A parameter of any shape, which `read` converts. `expects` says in words what is allowed.
     pub fn custom<T>(
         &mut self,
@@ -95,8 +120,7 @@ impl Parameters {
         help: &'static str,
         read: impl Fn(&Value) -> Option<T>,
     ) -> Option<T> {
-        let given = self.given.iter().rfind(|(key, _)| key == name).map(|(_, value)| value.clone());
-        let value = given.or_else(|| default.clone());
+        let value = self.given(name).cloned().or_else(|| default.clone());
         let result = value.as_ref().and_then(read);
         match &value {
             None => self.refuse(name, format!("`{name}` is missing; set it to {expects}")),
@@ -227,13 +251,21 @@ impl Parameters {
     /// a misspelt parameter also shows up as a missing one.
     pub(crate) fn finish(self, kind: &str) -> Result<Vec<(String, Value)>, Refusal> {
         let names: Vec<_> = self.declared.iter().map(|declared| declared.name).collect();
-        if let Some((name, _)) = self.given.iter().find(|(name, _)| !names.contains(&&**name)) {
-            let reason =
-                format!("`{kind}` has no parameter `{name}`; {}", suggestion(name, &names));
+        let is_known = |name: &String| {
+            names.contains(&&**name) || self.constants.iter().any(|own| own.0 == *name)
+        };
+        if let Some((name, _)) = self.given.iter().find(|(name, _)| !is_known(name)) {
+            let help = match suggestion(name, &names) {
+                help if names.contains(&"run") && !help.ends_with('?') => {
+                    format!("to pass it to your program, write {{{name}}} in `run`")
+                }
+                help => help,
+            };
+            let reason = format!("`{kind}` has no parameter `{name}`; {help}");
             return Err(Refusal { name: name.clone(), reason });
         }
         let resolved = self.declared.into_iter().filter_map(|d| Some((d.name.into(), d.value?)));
-        self.refusal.map_or_else(|| Ok(resolved.collect()), Err)
+        self.refusal.map_or_else(|| Ok(resolved.chain(self.constants).collect()), Err)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Whether a run is worse than a baseline. `docs/checking-a-change.md` explains the verdicts.
+//! Whether a run is worse than a baseline. `docs/reference/results.md` explains the verdicts.
 
 mod paired;
 
@@ -7,7 +7,7 @@ pub(crate) use paired::{Aspect, Shift};
 use super::significance::holm;
 use crate::spec::{Cell, Design, Part};
 use crate::stats::normal_quantile;
-use crate::study::Run;
+use crate::study::{Record, Run};
 use std::collections::{HashMap, HashSet};
 
 /// The chance of any false `worse` in a study.
@@ -85,6 +85,8 @@ pub(crate) struct Finding {
     pub cell: usize,
     pub pairs: usize,
     pub changed: usize,
+    /// The replications that covered in the baseline, and now miss or fail.
+    pub lost: Vec<usize>,
     pub shifts: Vec<Shift>,
     pub verdict: Verdict,
     /// The aspects that decided the verdict.
@@ -189,7 +191,14 @@ impl Check {
             }
             let changed = pairs.iter().filter(|(old, new)| !old.same_as(new)).count();
             let shifts = Shift::all(&pairs, cell.truth, cell.goal.confidence.level());
+            let covers = |record: &Record| {
+                record.interval().zip(cell.truth).is_some_and(|(own, truth)| own.covers(truth))
+            };
+            let is_lost = |(r, now): &(&usize, &Record)| {
+                !covers(now) && old.and_then(|old| old.get(r)).is_some_and(covers)
+            };
             findings.push(Finding {
+                lost: run.results.of(cell.key).iter().filter(is_lost).map(|(r, _)| *r).collect(),
                 cell: index,
                 pairs: pairs.len(),
                 changed,

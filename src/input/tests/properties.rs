@@ -88,7 +88,7 @@ proptest! {
         let words = [0x1c84_9300 | u32::from(version), counts.len() as u32, 0, digits];
         let head = [lowest >> shift, u64::MAX >> 1, 1.0_f64.to_bits()].map(u64::to_be_bytes).concat();
         let bytes = [words.map(u32::to_be_bytes).concat(), head, counts].concat();
-        for bin in crate::input::hdr::decode_inflated(&bytes).unwrap_or_default() {
+        for bin in crate::input::text::hdr::decode_inflated(&bytes).unwrap_or_default() {
             prop_assert!(0.0 <= bin.lower && bin.lower <= bin.upper && bin.weight >= 1.0);
         }
     }

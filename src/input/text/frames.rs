@@ -7,7 +7,7 @@
 //! 2 2.38
 //! ```
 
-use super::log::{Gathered, Layout};
+use super::gathering::{Gathered, Layout};
 use super::{Lines, fields, header};
 use crate::input::schema::Schema;
 use crate::input::{Result, number};
@@ -39,8 +39,11 @@ impl Frames {
         while (steps.len() < 2 || next <= count) && lines.advance()? {
             let line = lines.current();
             let fields = fields::split(line, fields::SPACES);
-            let is_text = !fields.first().is_some_and(|first| number::resembles_value(first));
- if (is_text || fields::is_comment(line)) && steps.is_empty() && lines.number < 20 {
+            // A colour code may come before the mark of a comment.
+            if (line.contains(&b'#') || fields::is_comment(line))
+                && steps.is_empty()
+                && lines.number < 20
+            {
                 comment = line.to_vec();
             } else if next > count {
                 let fits = |(_, count): &(u64, u64)| (1..=MOST_ROWS).contains(count);
@@ -82,7 +85,8 @@ impl Layout for Frames {
         }
         if self.rows_left == 0 {
             let Some((_, count)) = opening(&fields) else {
- return if self.step.is_empty() { Gathered::Nothing } else { Gathered::Damage }; };
+                return if self.step.is_empty() { Gathered::Nothing } else { Gathered::Damage };
+            };
             (self.step, self.rows_left) = (fields[0].to_vec(), count);
             return Gathered::Nothing;
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::fields::{self, SPACES};
-use super::{Lines, lammps, log, omnet};
+use super::{Lines, gathering, lammps, omnet};
 use crate::input::limits::{self, Idle};
 use crate::input::wording::excerpt;
 use crate::input::{Problem, Reading, Result, number};
@@ -91,9 +91,9 @@ pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
         idle.pass(text).map_err(|problem| problem.at(place))?;
         if text.contains(&0) {
             return Err(Problem::UnknownBinary.at(place));
-        } else if lines.is_empty() && crate::input::hdr::is_signature(text) {
+        } else if lines.is_empty() && super::hdr::is_signature(text) {
             return Ok(Format::Histograms);
-        } else if log::is_signature(text) && options.delimiter.is_none() {
+        } else if gathering::is_signature(text) && options.delimiter.is_none() {
             return Ok(Format::Log(excerpt(text)));
         } else if lammps::is_signature(text) {
             return Ok(Format::Lammps);

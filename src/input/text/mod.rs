@@ -2,6 +2,8 @@
 
 mod fields;
 mod frames;
+mod gathering;
+pub(super) mod hdr;
 mod head;
 mod header;
 mod lammps;
@@ -35,7 +37,7 @@ pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
     }
     let mut is_wordy = false;
     let table = match lines.look_ahead(|lines| head::survey(lines, options)) {
-        Ok(Format::Histograms) => return super::hdr::open(lines, options),
+        Ok(Format::Histograms) => return hdr::open(lines, options),
         Ok(Format::Omnet) => return omnet::open(lines, options),
         Ok(Format::Lammps) => return lammps::open(lines, options),
         Ok(Format::Log(first)) => Err(Problem::NoTable(first).into()),

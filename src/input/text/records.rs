@@ -7,7 +7,7 @@
 //! ```
 
 use super::Lines;
-use super::log::{Gathered, Layout, MOST_SURVEYED, is_asked};
+use super::gathering::{Gathered, Layout, MOST_SURVEYED, is_asked};
 use crate::base::text::{distinct, gathered};
 use crate::input::schema::Schema;
 use crate::input::wording::to_text;

@@ -5,7 +5,7 @@
 //! ENERGY:   0  241.312  309.8812
 //! ```
 
-use super::log::{Gathered, Layout, MOST_SURVEYED, is_asked};
+use super::gathering::{Gathered, Layout, MOST_SURVEYED, is_asked};
 use super::{Lines, fields, header};
 use crate::input::schema::Schema;
 use crate::input::{Reading, Result, number};

@@ -101,7 +101,8 @@ pub(super) fn allow_for(look: &mut Look, runs: &[Run], goal: &Goal) -> Result<()
         // These ties come from the buckets, and not from the values.
         interval.warnings.retain(|warning| *warning != Warning::Ties);
         if !runs.iter().filter_map(|run| run.histograms).any(|own| own.is_labelled) {
- interval.estimate = interpolated(runs, p.value(), limits); }
+            interval.estimate = interpolated(runs, p.value(), limits);
+        }
     }
     look.rounding = (interval.half_length() - (0.5 * upper - 0.5 * lower)).max(0.0);
     interval.warnings.extend(

@@ -10,6 +10,7 @@
 use super::spread::{MOST_LEAN, Spread};
 use crate::stats::{lag_one_correlation, mean, skewness};
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 /// A longer run is first averaged into this many values, or up to twice as many.
 const POINTS: usize = 128;
@@ -34,12 +35,31 @@ pub(super) fn correlation(values: &[f64]) -> f64 {
     phi * (phi / (2.5 / count.sqrt()).min(1.0 - 2.0 / count)).min(1.0)
 }
 
-/// Term `order` of the orthonormal cosine transform (DCT-II).
-fn projection(values: &[f64], order: usize) -> f64 {
-    let count = values.len() as f64;
-    let angle = PI * order as f64 / count;
-    let terms = values.iter().zip(0..).map(|(x, i)| x * libm::cos(angle * (f64::from(i) + 0.5)));
-    terms.sum::<f64>() * (2.0 / count).sqrt()
+/// The most projections of `count` values.
+fn most_orders(count: f64) -> f64 {
+    (3.0 * count.sqrt()).floor()
+}
+
+/// For each of `count` places, the cosine of each order from 1. They are made once for each count.
+fn cosines(count: usize) -> &'static [Vec<f64>] {
+    static ALL: [OnceLock<Vec<Vec<f64>>>; 2 * POINTS] = [const { OnceLock::new() }; _];
+    let cosine = |order: usize, place: usize| {
+        libm::cos(PI * order as f64 / count as f64 * (place as f64 + 0.5))
+    };
+    let row = |place| {
+        (1..=most_orders(count as f64) as usize).map(|order| cosine(order, place)).collect()
+    };
+    ALL[count].get_or_init(|| (0..count).map(row).collect())
+}
+
+/// Terms 1 to `orders` of the orthonormal cosine transform (DCT-II).
+fn projections(values: &[f64], orders: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; orders];
+    for (x, row) in values.iter().zip(cosines(values.len())) {
+        sums.iter_mut().zip(row).for_each(|(sum, cosine)| *sum += x * cosine);
+    }
+    let scale = (2.0 / values.len() as f64).sqrt();
+    sums.into_iter().map(|sum| sum * scale).collect()
 }
 
 /// `centred` has at least four values. φ is taken to be at least `least_correlation`.
@@ -48,10 +68,11 @@ pub(super) fn spread(centred: &[f64], least_correlation: f64) -> Spread {
     let count = points.len() as f64;
     let phi = correlation(&points).max(least_correlation);
     let worth = count * (1.0 - phi) / (1.0 + phi);
-    let degrees = (0.5 * worth).round().min((3.0 * count.sqrt()).floor()).max(3.0).min(count - 1.0);
+    let degrees = (0.5 * worth).round().min(most_orders(count)).max(3.0).min(count - 1.0);
+    let projections = projections(&points, degrees as usize);
     let whitened = |order: usize| {
         let gain = 1.0 - 2.0 * phi * libm::cos(PI * order as f64 / count) + phi * phi;
-        projection(&points, order).powi(2) * gain / (1.0 - phi).powi(2)
+        projections[order - 1].powi(2) * gain / (1.0 - phi).powi(2)
     };
     let sum = (1..=degrees as usize).map(whitened).sum::<f64>() / degrees;
     // Values that alternate can cancel in every projection, but one more would move the mean.

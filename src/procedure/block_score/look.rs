@@ -10,7 +10,7 @@ use crate::base::text::significant;
 use crate::base::{Batches, Goal, Stop, Target, Warning};
 use crate::procedure::shared::sample::at_least;
 use crate::procedure::shared::warmup::Truncation;
-use crate::series::{Series, SeriesBlocks};
+use crate::series::{RunningIntegral, Series, SeriesBlocks};
 use std::ops::Range;
 
 /// The fewest values in all, and the fewest expected beyond a quantile.
@@ -18,11 +18,15 @@ const LEAST_VALUES: f64 = 64.0;
 const LEAST_BEYOND: f64 = 5.0;
 
 /// The interval from `range` of each of `sections`. Its warm-up is that of one series.
+///
+/// With the `sums` of a single series, only its new values are read for the means of the blocks.
+/// Their last bits then differ, so that suits only a quantile, which needs them just for the warm-up.
 pub(super) fn at(
     sections: &mut [Series],
     range: Range<usize>,
     goal: &Goal,
     constants: &Constants,
+    mut sums: Option<&mut RunningIntegral>,
 ) -> Result<Look, Stop> {
     let count = sections.len();
     let least = match goal.target {
@@ -38,7 +42,10 @@ pub(super) fn at(
     let mut original_means = Vec::new();
     for series in sections.iter_mut() {
         if constants.find_transient || goal.target.p().is_none() {
-            means.push(series.batch_means(whole)?);
+            means.push(match &mut sums {
+                Some(sums) => sums.batch_means(series, whole)?,
+                None => series.batch_means(whole)?,
+            });
         }
         if constants.find_transient && series.is_transformed() {
             original_means.push(series.original().batch_means(whole)?);

@@ -1,4 +1,4 @@
-//! Our own method for the mean and every quantile. `docs/block-score.md` gives its reasons.
+//! Our own method for the mean and every quantile. `docs/methods/block-score.md` gives its reasons.
 //!
 //! A look cuts the run into some hundred blocks, estimates the variance from their
 //! autocovariances, and lets the interval lean to the side on which short runs miss.
@@ -135,7 +135,7 @@ impl Procedure for Fixed {
         }
         sample.analyse(data.sections(*replications)?, |sections, range| {
             let values = range.end * sections.len();
-            let mut look = look::at(sections, range, goal, &estimator.constants)?;
+            let mut look = look::at(sections, range, goal, &estimator.constants, None)?;
             estimator.judge_length(&mut look, values);
             Ok(look.interval)
         })

@@ -6,7 +6,7 @@ use super::spread::Look;
 use crate::base::parameters::{GROWTH, MAX_COUNT};
 use crate::base::{Goal, Interval, Parameters, Stop, Target};
 use crate::procedure::Procedure;
-use crate::series::{Data, Series};
+use crate::series::{Data, RunningIntegral, Series};
 
 /// A series that is constant for this many first lengths is taken to stay so.
 const PATIENCE: usize = 64;
@@ -80,16 +80,11 @@ impl Sequential {
         let mut length = first;
         loop {
             one[0].require(length)?;
-            match look::at(one, 0..length, goal, &self.constants) {
+            match look::at(one, 0..length, goal, &self.constants, None) {
                 Err(Stop::Degenerate(_)) if length < PATIENCE * first => length *= 2,
                 result => return result,
             }
         }
-    }
-
-    fn grown(&self, one: &mut [Series], from: &Look, by: f64, goal: &Goal) -> Result<Look, Stop> {
-        let length = (from.interval.sample_size as f64 * by).ceil() as usize;
-        look::at(one, 0..length, goal, &self.constants)
     }
 }
 
@@ -97,17 +92,29 @@ impl Procedure for Sequential {
     fn run(&self, data: &mut Data, goal: &Goal) -> Result<Interval, Stop> {
         let one = data.sections(1)?;
         let mut look = self.first_look(one, goal)?;
+        let mut sums =
+            goal.target.p().map(|_| RunningIntegral::new(&mut one[0], false)).transpose()?;
+        let mut grown = |one: &mut [Series], from: &Look, by: f64, constants: &Constants| {
+            let length = (from.interval.sample_size as f64 * by).ceil() as usize;
+            sums.as_mut().map(|sums| sums.extend(&mut one[0], length as f64)).transpose()?;
+            // A value that is far out would take the digits of all later sums.
+            let sums =
+                sums.as_mut().filter(|sums| sums.range() < 1e9 * from.interval.half_length());
+            look::at(one, 0..length, goal, constants, sums)
+        };
         loop {
             while look.shortfall > 1.0 {
                 let growth = look.shortfall.max(self.least_growth).min(self.most_growth);
-                look = self.grown(one, &look, growth, goal)?;
+                look = grown(one, &look, growth, &self.constants)?;
             }
             // A look passes most readily when the run has met too few bursts, so it is not used.
-            look = self.grown(one, &look, self.jump, goal)?;
+            look = grown(one, &look, self.jump, &self.constants)?;
             if look.shortfall <= 1.0 {
                 break;
             }
         }
+        // The shortfall decides nothing from here on, so its pass over the run is spared.
+        let without_pilot = Constants { pilot_factor: 1.0, ..self.constants.clone() };
         // Inside an atom there is no error, even at zero.
         while look.interval.lower < look.interval.upper {
             let excess = one[0].check_precision(goal, &look.interval)?;
@@ -115,7 +122,8 @@ impl Procedure for Sequential {
                 break;
             }
             let step = libm::pow(excess, self.precision_power);
-            look = self.grown(one, &look, step.max(self.least_step).min(self.most_step), goal)?;
+            look =
+                grown(one, &look, step.max(self.least_step).min(self.most_step), &without_pilot)?;
         }
         Ok(look.interval)
     }

@@ -7,7 +7,7 @@ use crate::base::Interval;
 use crate::procedure::shared::sample::{at_least, fixed};
 use crate::procedure::{ProcedureKind, Sampling, Targets};
 use crate::series::QuantileRule;
-use crate::stats::{beta_cdf, invert_increasing};
+use crate::stats::beta_cdf;
 
 pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
     "order_statistics",
@@ -34,13 +34,18 @@ pub(crate) const KIND: ProcedureKind = ProcedureKind::new(
         })
     },
 )
-.reconstructing("The textbook interval", "");
+.reconstructing("the binomial interval of statistics textbooks", "");
 
 /// The highest rank whose order statistic exceeds the `p`-quantile with chance at most `risk`.
 pub(crate) fn lower_rank(count: usize, p: f64, risk: f64) -> usize {
     let n = count as f64;
     let exceeds = |rank: f64| 1.0 - beta_cdf(p, rank, n + 1.0 - rank);
-    invert_increasing(exceeds, risk, 1.0, n) as usize
+    let (mut safe, mut unsafe_from) = (1, count + 1);
+    while unsafe_from - safe > 1 {
+        let middle = safe.midpoint(unsafe_from);
+        if exceeds(middle as f64) <= risk { safe = middle } else { unsafe_from = middle }
+    }
+    safe
 }
 
 #[cfg(test)]

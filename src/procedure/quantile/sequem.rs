@@ -4,7 +4,7 @@
 //! the p^c-quantile of the maxima of the c values at one position in each. `sequest_steps` has the rest.
 //!
 //! Source: Alexopoulos et al. (2018). Departure: step 3 starts from step 2's batch size, and has
-//! Sequest's limits on growth. `docs/replication.md` compares the readings.
+//! Sequest's limits on growth. `docs/methods/replication.md` compares the readings.
 
 use super::maximum_transform::rows_for;
 use super::sequest_steps::{Defaults, PAPER, Plan, Steps};

@@ -117,7 +117,13 @@ fn a_tiny_fixed_sample_never_panics() {
         let process = easy_process(&procedure);
         for samples in (1..130).chain([500, 1279, 1280]) {
             let mut settings = vec![("samples", samples.into())];
-            settings.extend((procedure.name() != "auto").then(|| ("warmup", "mser5".into())));
+            settings.extend(
+                procedure
+                    .settings
+                    .iter()
+                    .any(|(name, _)| name == "warmup")
+                    .then(|| ("warmup", "mser5".into())),
+            );
             let small = registry.procedure(procedure.name(), &settings).unwrap();
             match small
                 .run(&mut Data::from_process(&*process, Stream::new(3, samples as u64)), &goal)

@@ -157,7 +157,7 @@ pub(super) fn marginals(design: &Design, registry: &Registry) -> Option<Plot> {
         Some(panel)
     };
     let parts =
-        design.processes.iter().filter(|part| design.processes.len() <= 3 && !part.is_command());
+        design.processes.iter().filter(|part| design.processes.len() <= 3 && !part.is_users());
     Figure::new("Steady-state distribution", 3, parts.filter_map(panel).collect())
         .key("simulated", Key::Area, DATA)
         .key("exact", Key::Line, ANSWER)

@@ -7,6 +7,7 @@ use crate::evaluate::scorecard::Contest;
 use crate::evaluate::{Evaluation, Measure};
 use crate::report::numbers::level;
 use crate::report::scorecard::{name, terms};
+use crate::report::tables::marked;
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
@@ -49,12 +50,18 @@ fn draw_legend(canvas: &Canvas, nominal: f64) {
 
 pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
     let design = evaluation.design();
-    let contests = &evaluation.contests[..evaluation.contests.len().min(MOST_CONTESTS)];
+    let name = |design, procedure: usize| {
+        marked(&evaluation.design().procedures[procedure], name(design, procedure))
+    };
+    let is_judged =
+        |contest: &&Contest| contest.entrants.iter().any(|own| own.mean_coverage.is_some());
+    let judged: Vec<&Contest> = evaluation.contests.iter().filter(is_judged).collect();
+    let contests = &judged[..judged.len().min(MOST_CONTESTS)];
     let entrants = || contests.iter().flat_map(|contest| &contest.entrants);
     let mut processes =
         distinct(entrants().flat_map(|e| &e.cells).map(|&at| design.cells[at].process));
     processes.sort_unstable();
-    let is_large = |contest: &Contest| contest.entrants.len() > MOST_TILES_A_SIDE;
+    let is_large = |contest: &&Contest| contest.entrants.len() > MOST_TILES_A_SIDE;
     if !(2..=MOST_TILES_A_SIDE).contains(&processes.len()) || contests.iter().any(is_large) {
         return None;
     }
@@ -65,8 +72,8 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
     let size = ((left + TILE.0 * names.len() as f64 + 12.0).max(540.0), top + TILE.1 * rows + 10.0);
     let svg = canvas::draw(size, |canvas| {
         let mut title = String::from("Coverage (%)");
-        if contests.len() < evaluation.contests.len() {
-            title += &format!(", the first {MOST_CONTESTS} of {} goals", evaluation.contests.len());
+        if contests.len() < judged.len() {
+            title += &format!(", the first {MOST_CONTESTS} of {} goals", judged.len());
         }
         canvas.text(&title, (12.0, 18.0), FONT + 4.0, HPos::Left, false);
         draw_legend(canvas, contests[0].goal.confidence.level());
@@ -88,7 +95,7 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
             for entrant in &contest.entrants {
                 let name = shortened(&name(design, entrant.procedure), LONGEST_LABEL);
                 canvas.text(&name, (left - 6.0, y + 0.5 * TILE.1), FONT, HPos::Right, false);
-                for &index in &entrant.cells {
+                for &index in entrant.cells.iter().filter(|&&at| design.cells[at].truth.is_some()) {
                     let column = processes.partition_point(|&at| at < design.cells[index].process);
                     let mark = if evaluation.is_short[index] { "*" } else { "" };
                     let (colour, text) = match evaluation.summaries[index].value(Measure::Coverage)
@@ -106,6 +113,6 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
         }
     });
     let caption = "The share of intervals that held the true value. Orange is below the nominal \
-                   level and blue above it. A gap is a process that the procedure did not run on.";
+                   level and blue above it. A gap is a process that the procedure did not run on, or whose true value is unknown. † marks a reconstruction.";
     Some(Plot { svg, caption: caption.into() })
 }

@@ -15,6 +15,7 @@ pub(super) mod outcome;
 mod scale;
 pub(crate) mod series;
 mod svg;
+mod variance;
 
 pub(crate) use analysis::{diagnostics, of_series};
 pub(crate) use calibration::{costs, limiting_densities, stopping_times};
@@ -45,7 +46,7 @@ impl Figure {
 }
 
 /// Every plot that a study may have.
-pub(super) const NAMES: [&str; 10] = [
+pub(super) const NAMES: [&str; 11] = [
     "heat_map",
     "coverage",
     "coverage_cost",
@@ -56,6 +57,7 @@ pub(super) const NAMES: [&str; 10] = [
     "coverage_function",
     "zip",
     "marginal",
+    "variance",
 ];
 
 /// The plots, in the order of their names. `zipped` is the cell for the zip plot.
@@ -75,5 +77,6 @@ pub(super) fn of_study(
         intervals::coverage_functions(evaluation),
         zipped.and_then(|cell| intervals::zip(evaluation, cell)),
         distribution::marginals(evaluation.design(), registry),
+        variance::plot(evaluation),
     ]
 }

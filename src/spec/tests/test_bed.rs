@@ -126,3 +126,34 @@ fn bad_settings_are_refused_by_name() {
         assert!(message.contains(reason), "{message}");
     }
 }
+
+#[test]
+fn variance_parameters_equal_independent_ones() {
+    let mut checked = 0;
+    for row in rows(include_str!("../../../tests/fixtures/test-bed-variance-parameters.csv")) {
+        let Some(ours) = setting(row[0]).variance_parameter(Target::Mean) else { continue };
+        assert!((ours / row[1].parse::<f64>().unwrap() - 1.0).abs() < 1e-8, "{row:?}: {ours}");
+        checked += 1;
+    }
+    assert_eq!(checked, 7);
+}
+
+#[test]
+fn the_variance_parameters_of_quantiles_are_those_of_long_paths() {
+    for table in [
+        "kind = \"mm1\", arrival_rate = 0.5, service_rate = 1",
+        "kind = \"ar1\", phi = 0.8",
+        "kind = \"ar1\", phi = -0.6",
+        "kind = \"iid\"",
+    ] {
+        let process = own("mean = true", table).unwrap();
+        let exact = process.quantile(0.8).unwrap();
+        let squared_error = |replication| {
+            let mut values = path(&*process, replication, 10_000);
+            let estimate = *values.select_nth_unstable_by(7999, f64::total_cmp).1;
+            10_000.0 * (estimate - exact) * (estimate - exact)
+        };
+        let expected = process.variance_parameter(Goal::quantile(0.8).unwrap().target).unwrap();
+        assert_mean_is(&(0..2000).map(squared_error).collect::<Vec<_>>(), expected, table);
+    }
+}

@@ -1,0 +1,268 @@
+//! Procedures against each other, wherever they had the same goal and the same budget of data.
+
+mod paired;
+
+use super::comparison::LEVEL;
+use super::{Evaluation, Measure, Measured};
+use crate::base::text::gathered;
+use crate::base::{Goal, Value};
+use crate::spec::{Cell, was_tuned_on};
+use crate::stats::{mean, root_sum_of_squares};
+use paired::{Figure, Paired, Results};
+use std::collections::BTreeSet;
+
+/// Ranking compares every pair.
+const MOST_RANKED: usize = 60;
+/// A procedure undercovers if it misses this many times as often as its level allows. It is Bradley's
+/// (1978) liberal criterion, and is a size of effect, so that it does not depend on the number of runs.
+const MOST_MISSES: f64 = 1.5;
+/// A procedure often fails if it gives no interval in a larger share of its runs.
+const MOST_FAILURES: f64 = 0.1;
+
+pub(crate) struct Contest {
+    pub goal: Goal,
+    /// The `samples` of fixed-sample procedures.
+    pub budget: Option<usize>,
+    /// The index of the procedure against which the others are measured.
+    pub reference: usize,
+    /// The best first.
+    pub entrants: Vec<Entrant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Validity {
+    Valid,
+    Undercovers,
+    OftenFails,
+}
+
+impl Validity {
+    pub fn name(self) -> &'static str {
+        ["valid", "undercovers", "often fails"][self as usize]
+    }
+}
+
+pub(crate) struct Entrant {
+    pub procedure: usize,
+    /// One for each process that it ran on.
+    pub cells: Vec<usize>,
+    /// The fewest replications of a cell, and the most.
+    pub runs: (usize, usize),
+    /// `None` if no true value is known.
+    pub validity: Option<Validity>,
+    /// Whether its coverage is within two standard errors of the line for undercoverage.
+    pub is_borderline: bool,
+    pub mean_coverage: Option<f64>,
+    pub least_coverage: Option<f64>,
+    pub short_cells: usize,
+    pub failed: usize,
+    /// The mean over its cells.
+    pub failed_share: f64,
+    /// Its coverage less the reference's.
+    pub coverage_gain: Option<Measured>,
+    /// Its sample size, half-length and interval score, each over the reference's.
+    pub data: Option<Measured>,
+    pub half_length: Option<Measured>,
+    pub score: Option<Measured>,
+    /// The best and the worst place that it could have, given who is clearly better or worse.
+    pub rank: Option<[usize; 2]>,
+}
+
+/// A paired test of one procedure against another.
+pub(crate) struct Duel {
+    pub procedures: [usize; 2],
+    /// `None` for the mean over all processes.
+    pub process: Option<usize>,
+    pub replications: usize,
+    /// The gain in coverage and the ratios of data, half-length and score, each with its p-value.
+    pub figures: [Option<(Measured, Option<f64>)>; 4],
+}
+
+/// The results of each procedure, given its cells.
+fn results<'c>(
+    evaluation: &Evaluation,
+    fields: impl Iterator<Item = &'c Vec<usize>> + Clone,
+) -> Vec<Results> {
+    let records =
+        |&index: &usize| evaluation.run.results.of(evaluation.design().cells[index].key).keys();
+    let replications: BTreeSet<usize> =
+        fields.clone().flatten().flat_map(records).copied().collect();
+    let replications = Vec::from_iter(replications);
+    fields.map(|cells| Results::new(evaluation, cells, &replications)).collect()
+}
+
+impl Entrant {
+    fn new(evaluation: &Evaluation, cells: &[usize], own: &Results, reference: &Results) -> Self {
+        let first = &evaluation.design().cells[cells[0]];
+        let summaries = || cells.iter().map(|&index| &evaluation.summaries[index]);
+        let coverages = || summaries().filter_map(|summary| summary.get(Measure::Coverage));
+        let shares: Vec<f64> = coverages().map(|coverage| coverage.value).collect();
+        let mean_coverage = (!shares.is_empty()).then(|| mean(&shares));
+        let line = 1.0 - MOST_MISSES * (1.0 - first.goal.confidence.level());
+        // The error is that of a coverage on the line, since a few runs may show no miss at all.
+        let errors = summaries().filter(|own| own.get(Measure::Coverage).is_some());
+        let errors: Vec<f64> = errors
+            .map(|own| (line.max(0.0) * (1.0 - line) / own.intervals() as f64).sqrt())
+            .collect();
+        let error = root_sum_of_squares(errors.iter().copied()) / shares.len() as f64;
+        let failed_share = mean(
+            &summaries().map(|own| own.failed as f64 / own.replications as f64).collect::<Vec<_>>(),
+        );
+        let validity = match mean_coverage {
+            _ if failed_share > MOST_FAILURES => Some(Validity::OftenFails),
+            Some(coverage) if coverage < line - 1e-12 => Some(Validity::Undercovers),
+            coverage => coverage.map(|_| Validity::Valid),
+        };
+        let counts = || summaries().map(|summary| summary.replications);
+        let against = |figure| Paired::new(own, reference, figure, None);
+        let ratio = |figure| against(figure).map(|paired| paired.ratio());
+        Self {
+            procedure: first.procedure,
+            cells: cells.to_vec(),
+            runs: (counts().min().unwrap_or(0), counts().max().unwrap_or(0)),
+            validity,
+            is_borderline: failed_share <= MOST_FAILURES
+                && mean_coverage.is_some_and(|own| (own - line).abs() < 2.0 * error),
+            mean_coverage,
+            least_coverage: shares.iter().copied().reduce(f64::min),
+            short_cells: cells.iter().filter(|&&index| evaluation.is_short[index]).count(),
+            failed: summaries().map(|summary| summary.failed).sum(),
+            failed_share,
+            coverage_gain: against(Figure::Covers).map(|paired| paired.measured()),
+            data: ratio(Figure::Data),
+            half_length: ratio(Figure::HalfLength),
+            score: ratio(Figure::Score),
+            rank: None,
+        }
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.validity == Some(Validity::Valid)
+    }
+}
+
+/// Whether the first ranks clearly below the second, in a test at `level`.
+///
+/// Valid procedures come first, in the order of score × √data. A score falls as one over √data, so the
+/// product gives no credit for merely running longer. The rest follow by how often they succeed.
+fn is_clearly_worse(
+    (ours, own): (&Entrant, &Results),
+    (theirs, other): (&Entrant, &Results),
+    level: f64,
+) -> bool {
+    let excess = |figure| Paired::new(own, other, figure, None);
+    let harm = match (ours.is_valid(), theirs.is_valid()) {
+        (true, true) => excess(Figure::Score)
+            .zip(excess(Figure::Data))
+            .map(|(score, data)| score.plus(0.5, data)),
+        (false, false) => Paired::new(other, own, Figure::Succeeds, None),
+        (_, is_other_valid) => return is_other_valid,
+    };
+    harm.is_some_and(|harm| harm.is_clearly_positive(level))
+}
+
+fn rank(entrants: &mut [Entrant], results: &[Results]) {
+    let count = entrants.len();
+    if count > MOST_RANKED || entrants.iter().all(|entrant| entrant.mean_coverage.is_none()) {
+        return;
+    }
+    let level = LEVEL / (count * (count - 1)) as f64;
+    let side = |at: usize| (&entrants[at], &results[at]);
+    let row = |one: usize| {
+        (0..count).map(|other| is_clearly_worse(side(one), side(other), level)).collect()
+    };
+    let is_worse: Vec<Vec<bool>> = (0..count).map(row).collect();
+    for (at, entrant) in entrants.iter_mut().enumerate() {
+        let better = is_worse[at].iter().filter(|is_worse| **is_worse).count();
+        entrant.rank = Some([1 + better, count - is_worse.iter().filter(|row| row[at]).count()]);
+    }
+}
+
+impl Contest {
+    fn new(evaluation: &Evaluation, budget: Option<usize>, cells: Vec<usize>) -> Option<Self> {
+        let design = evaluation.design();
+        let goal = design.cells[*cells.first()?].goal;
+        let mut fields = gathered(cells, |&index| design.cells[index].procedure);
+        fields.sort_by_key(|cells| design.cells[cells[0]].procedure);
+        if fields.len() < 2 {
+            return None;
+        }
+        let all = results(evaluation, fields.iter());
+        let reference = (0..all.len()).rev().max_by_key(|&at| all[at].answered().count())?;
+        let entrant =
+            |(cells, own): (&Vec<usize>, _)| Entrant::new(evaluation, cells, own, &all[reference]);
+        let mut entrants: Vec<Entrant> = fields.iter().zip(&all).map(entrant).collect();
+        rank(&mut entrants, &all);
+        let reference = entrants[reference].procedure;
+        entrants.sort_by_key(|entrant| (entrant.rank, !entrant.is_valid()));
+        Some(Self { goal, budget, reference, entrants })
+    }
+
+    /// The same contest on the processes on which `block_score` was tuned, and on the rest.
+    pub fn split_by_tuning(&self, evaluation: &Evaluation) -> Option<[Self; 2]> {
+        let design = evaluation.design();
+        let cells = self.entrants.iter().flat_map(|entrant| entrant.cells.iter().copied());
+        let (tuned, rest) =
+            cells.partition(|&index| was_tuned_on(design.process_of(&design.cells[index])));
+        Some([
+            Self::new(evaluation, self.budget, tuned)?,
+            Self::new(evaluation, self.budget, rest)?,
+        ])
+    }
+
+    /// Each procedure against each that is below it: over all processes, and on each if there are several.
+    pub fn duels(&self, evaluation: &Evaluation) -> Vec<Duel> {
+        if self.entrants.len() > MOST_RANKED {
+            return Vec::new();
+        }
+        let all = results(evaluation, self.entrants.iter().map(|entrant| &entrant.cells));
+        let duel = |one: usize, other: usize, process: Option<usize>| {
+            let paired = |figure| Paired::new(&all[one], &all[other], figure, process);
+            let tested = |figure| {
+                let paired = paired(figure)?;
+                Some((
+                    if figure == Figure::Covers { paired.measured() } else { paired.ratio() },
+                    paired.p_value(),
+                ))
+            };
+            Some(Duel {
+                procedures: [one, other].map(|at| self.entrants[at].procedure),
+                process,
+                replications: paired(Figure::Data)?.replications(),
+                figures: [Figure::Covers, Figure::Data, Figure::HalfLength, Figure::Score]
+                    .map(tested),
+            })
+        };
+        let mut duels = Vec::new();
+        for (one, own) in all.iter().enumerate() {
+            let apart: Vec<usize> =
+                own.answered().filter(|_| evaluation.design().processes.len() > 1).collect();
+            for other in one + 1..all.len() {
+                let scopes = [None].into_iter().chain(apart.iter().copied().map(Some));
+                duels.extend(scopes.filter_map(|process| duel(one, other, process)));
+            }
+        }
+        duels
+    }
+}
+
+pub(crate) fn budget(evaluation: &Evaluation, cell: &Cell) -> Option<usize> {
+    let samples = evaluation.design().procedure_of(cell).setting("samples");
+    samples.and_then(Value::as_number).map(|count| count as usize)
+}
+
+pub(super) fn contests(evaluation: &Evaluation) -> Vec<Contest> {
+    let terms = |cell: &Cell| {
+        (cell.goal.target, cell.goal.precision, cell.goal.confidence, budget(evaluation, cell))
+    };
+    let groups = gathered(evaluation.cells(), |(_, cell, _)| terms(cell)).into_iter();
+    groups
+        .filter_map(|cells| {
+            Contest::new(
+                evaluation,
+                budget(evaluation, cells[0].1),
+                cells.iter().map(|cell| cell.0).collect(),
+            )
+        })
+        .collect()
+}
