@@ -1,4 +1,4 @@
-"""The speed figures of docs/methods/performance.md, in one run. `scripts/benchmark python` installs and runs it.
+"""The figures for Python in docs/methods/performance.md. `scripts/benchmark python` runs this.
 
 Each is the best of several. Only the study needs an idle machine: the rest are CPU times.
 """
@@ -20,6 +20,7 @@ warnings.simplefilter("ignore")
 
 import arviz  # noqa: E402
 import numpy as np  # noqa: E402
+from arviz_stats.base import array_stats  # noqa: E402
 from kim_convergence import ucl  # noqa: E402
 from numpy.typing import NDArray  # noqa: E402
 from pymbar import timeseries  # noqa: E402
@@ -28,18 +29,18 @@ import steady_harness as sh  # noqa: E402
 
 Values = NDArray[np.float64]
 
-SIZES = (1_000, 100_000, 10_000_000)
+SIZES = (1_000, 10_000, 100_000, 1_000_000, 10_000_000)
 SECONDS_FOR_EACH = 1.0
 RIVALS: dict[str, dict[str, Callable[[Values], object]]] = {
     "mean": {
         "sh.mean": sh.mean,
-        "ArviZ mcse": lambda x: arviz.mcse(x, method="mean"),
+        "arviz-stats mcse": lambda x: array_stats.mcse(x[None], method="mean"),
         "pymbar statistical_inefficiency": partial(timeseries.statistical_inefficiency, fast=True),
         "kim-convergence mser_m_ucl": ucl.mser_m_ucl,
     },
     "0.9-quantile": {
         "sh.quantile": lambda x: sh.quantile(x, 0.9),
-        "ArviZ mcse": lambda x: arviz.mcse(x, method="quantile", prob=0.9),
+        "arviz-stats mcse": lambda x: array_stats.mcse(x[None], method="quantile", prob=0.9),
     },
 }
 
@@ -69,6 +70,19 @@ def intervals() -> None:
                 for taken, our in zip(times, ours, strict=True)
             ]
             print(f"| {target} | {name} |", " | ".join(cells), "|", flush=True)
+
+
+def posterior() -> None:
+    chains, draws, parameters = 4, 1000, 1000
+    values = sh.simulate("ar1", parameters * chains * draws, phi=0.5)
+    by_chain = values.reshape(parameters, chains, draws).transpose(1, 2, 0).copy()
+    data = arviz.from_dict(posterior={"theta": by_chain})
+    ours = least_cpu_time(lambda: sh.analyze(data, all_columns=True))
+    theirs = least_cpu_time(lambda: arviz.summary(data))
+    print(
+        f"A posterior of {parameters} parameters: {ours:.2f} s, "
+        f"and ArviZ's summary takes {theirs / ours:.1f} times as long"
+    )
 
 
 def importing() -> None:
@@ -119,7 +133,13 @@ def studying() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"study": studying, "intervals": intervals, "import": importing, "monitor": monitoring}
+    parts = {
+        "study": studying,
+        "intervals": intervals,
+        "posterior": posterior,
+        "import": importing,
+        "monitor": monitoring,
+    }
     if unknown := set(sys.argv[1:]) - parts.keys():
         sys.exit(f"unknown part {unknown.pop()}; the parts are {', '.join(parts)}")
     for part in sys.argv[1:] or parts:

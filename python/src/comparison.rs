@@ -18,6 +18,7 @@ pub struct Output {
     svg: String,
     summary: String,
     html: Option<String>,
+    seems_missed: bool,
     /// The sentences that call for a warning.
     cautions: Vec<String>,
 }
@@ -36,6 +37,7 @@ pub fn output_of(comparison: Comparison, page: bool) -> Output {
         svg: comparison.to_svg(),
         summary: comparison.to_html_fragment(),
         html: page.then(|| comparison.to_html()),
+        seems_missed: comparison.seems_missed(),
         cautions: cautions.collect(),
     }
 }

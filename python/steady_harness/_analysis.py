@@ -12,7 +12,7 @@ from ._signatures import spelled_out
 
 
 def _answer(data: object, options: Mapping[str, Any], **targets: object) -> Results:
-    _arguments.refuse_unknown(options, Options.__optional_keys__)
+    _arguments.refuse_unknown(options, Options.__optional_keys__, targets)
     given: Mapping[str, Any] = {**options, **targets}
     if callable(data) and _models.is_model(data):
         named = [(_models.name_of(data), data)]

@@ -1,7 +1,7 @@
 """Writes a study's Python functions into its folder as scripts, so that it runs again without them.
 
-A script has the source of the function and of the user's own functions and classes that it uses, the
-imports that they need, and the values of their other global names.
+A script has the source of the function and of the user's own functions and classes that it uses,
+the imports that they need, and the values of their other global names.
 """
 
 from __future__ import annotations

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -22,11 +22,14 @@ def wrong_type(name: str, expected: str, given: object) -> TypeError:
     return TypeError(f"`{name}` must be {expected}, not {reprlib.repr(given)}")
 
 
-def refuse_unknown(given: Mapping[str, object], known: frozenset[str]) -> None:
+def refuse_unknown(
+    given: Mapping[str, object], known: frozenset[str], named: Iterable[str] = ()
+) -> None:
+    """`named` are the function's other keywords, which the user may have meant."""
     for name in sorted(given.keys() - known):
         from difflib import get_close_matches
 
-        near = get_close_matches(name, known, 1)
+        near = get_close_matches(name, known.union(named) - {name}, 1)
         remedy = f"did you mean `{near[0]}`?" if near else f"use {', '.join(sorted(known))}"
         raise TypeError(f"there is no option `{name}`; {remedy}")
 

@@ -141,7 +141,7 @@ def _correlations(table: Doubles) -> tuple[float, float]:
 
 
 def refuse_transposed(rows: int, columns: int, table: Doubles | None = None) -> None:
-    """Neighbouring values are correlated and replications are not, so a `table` may show which it is."""
+    """A `table` may show which way it lies, since only the values of one run are correlated."""
     is_transposed = rows > columns > 1
     if table is not None and min(rows, columns) >= _LEAST_TO_TEST:
         down, along = _correlations(table)

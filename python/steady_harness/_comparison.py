@@ -13,8 +13,8 @@ from ._arguments import FilePath
 from ._options import CompareOptions
 from ._plot import Plot, Plotter
 from ._result import DataWarning, Result, Verdict, worst
-from ._table import Table
 from ._signatures import spelled_out
+from ._table import Table
 
 if TYPE_CHECKING:
     import pandas
@@ -58,7 +58,7 @@ class Comparison(Sequence[Compared]):
     def ok(self) -> bool:
         """Whether `harness compare` would exit with 0."""
         if self.verdict and self._passes_undecided:
-            return self.verdict != "missed"
+            return self.verdict != "missed" and not self._output["seems_missed"]
         is_open = self.verdict is None and self._rows[0].unfinished is not None
         return self.verdict in (None, "met") and not is_open and all(row.ok for row in self._rows)
 
@@ -147,7 +147,7 @@ def compare(
         >>> sh.compare({"slow": slow, "fast": fast}, paired=True)[1].direction
         'lower'
     """
-    _arguments.refuse_unknown(options, CompareOptions.__optional_keys__)
+    _arguments.refuse_unknown(options, CompareOptions.__optional_keys__, ["quantiles"])
     lists = {"quantiles": quantiles, "exceeds": exceeds, "density": density, "tail_mean": tail_mean}
     targets = {name: _options.each(values) for name, values in lists.items()}
     given = {**options, **targets, "mean": mean, "all_columns": all_columns}

@@ -54,8 +54,8 @@ class Monitor(_native.Watcher):
         tail_mean: Iterable[float] | float = (),
         **options: Unpack[RequestOptions],
     ) -> Self:
-        """Give `mean=True`, or one or several of `quantile`, `exceeds`, `density` or `tail_mean`."""
-        _arguments.refuse_unknown(options, RequestOptions.__optional_keys__)
+        """Give `mean=True`, or any of `quantile`, `exceeds`, `density` and `tail_mean`."""
+        _arguments.refuse_unknown(options, RequestOptions.__optional_keys__, ["quantile"])
         lists = {"quantiles": quantile, "exceeds": exceeds, "density": density}
         targets = _options.asked({"mean": mean or None, **lists, "tail_mean": tail_mean})
         if not targets:

@@ -42,7 +42,7 @@ _FOR_STUDIES = {
 }
 
 
-def spelled_out(options: Any, *, is_study: bool = False) -> Callable[[Function], Function]:
+def spelled_out(options: type, *, is_study: bool = False) -> Callable[[Function], Function]:
     """Replaces `**options` by a keyword for each key of the `TypedDict` `options`."""
     meanings = _MEANINGS | (_FOR_STUDIES if is_study else {})
 

@@ -67,7 +67,7 @@ def _end_with_relay(connection: socket.socket) -> None:
 
 
 def _forget_fork_server() -> None:
-    """The caller's server for new processes is no child of this one, and cannot be used from here."""
+    """The caller's server for new processes is no child of this one, so it cannot be used."""
     if (module := sys.modules.get("multiprocessing.forkserver")) is not None:
         module._forkserver.__init__()
 

@@ -65,10 +65,14 @@ def test_whole_numbers_in_an_npz_match_exactly(tmp_path):
 def test_a_sound_file_is_never_called_damaged(tmp_path):
     def stream(name, *batches, **options):
         sink = pa.BufferOutputStream()
-        with pa.ipc.new_stream(sink, batches[0].schema, options=pa.ipc.IpcWriteOptions(**options)) as w:
+        with pa.ipc.new_stream(
+            sink, batches[0].schema, options=pa.ipc.IpcWriteOptions(**options)
+        ) as w:
             for batch in batches:
                 w.write_batch(batch)
-        (tmp_path / name).write_bytes(sink.getvalue().to_pybytes()[: -8 if name == "open" else None])
+        (tmp_path / name).write_bytes(
+            sink.getvalue().to_pybytes()[: -8 if name == "open" else None]
+        )
 
     def labelled(part, labels):
         keys = pa.DictionaryArray.from_arrays(np.zeros(200, "i4"), labels)
@@ -77,7 +81,9 @@ def test_a_sound_file_is_never_called_damaged(tmp_path):
     stream("open", pa.record_batch({"x": VALUES}))
     halves = labelled(VALUES[:200], ["a"]), labelled(VALUES[200:], ["a", "b"])
     stream("deltas", *halves, emit_dictionary_deltas=True)
-    stream("views", pa.record_batch({"x": VALUES, "v": pa.array([[1]] * 400, pa.list_view(pa.int8()))}))
+    stream(
+        "views", pa.record_batch({"x": VALUES, "v": pa.array([[1]] * 400, pa.list_view(pa.int8()))})
+    )
     with zipfile.ZipFile(tmp_path / "zipped", "w", zipfile.ZIP_BZIP2) as archive:
         archive.writestr("x.csv", "x\n" + "\n".join(map(str, VALUES)))
     assert sh.mean(tmp_path / "open").observations == 400

@@ -287,7 +287,7 @@ def contest(study: str, target: str, samples: str, *procedures: str) -> Table:
 
 
 def levels() -> Table:
-    table = [["Level", ">Covers", ">Least", ">All five cover", ">Least"]]
+    table = [["Level", ">Covers", ">Least", ">All five cover", ">Least, for all five"]]
     cells = [c for c in summary("block_score_fixed") if c["procedure"] == "block_score_levels"]
     for (level,), found in grouped(cells, "confidence").items():
         whole = [cells for cells in grouped(found, "process").values() if len(cells) == 5]
@@ -327,7 +327,9 @@ def scorecard(study: str, budget: str) -> Table:
         rank = "–".join(dict.fromkeys([row["best_rank"], row["worst_rank"]]))
         name = f"`{row['procedure']}`" + "†" * int(row["reconstruction"])
         verdict = row["verdict"] + "?" * int(row["borderline"])
-        table.append([rank, name, verdict, *coverages, *ratios, f"{failed:.1f}%" * (failed >= 0.05)])
+        table.append(
+            [rank, name, verdict, *coverages, *ratios, f"{failed:.1f}%" * (failed >= 0.05)]
+        )
     return table
 
 
@@ -399,7 +401,10 @@ def least_data() -> Table:
 
     cells = grouped(summary("least_data"), "process")
     head = [f">`{cell['procedure']}`" for cell in next(iter(cells.values()))]
-    return [["Process", *head], *([f"`{name}`", *map(multiple, own)] for (name,), own in cells.items())]
+    return [
+        ["Process", *head],
+        *([f"`{name}`", *map(multiple, own)] for (name,), own in cells.items()),
+    ]
 
 
 def check() -> Table:
@@ -412,7 +417,7 @@ def pairs(study: str) -> Table:
     found = summary(study)
     targets = list(dict.fromkeys(row["p"] for row in found))
     names = [f">p = {p}" if p else ">Mean" for p in targets]
-    table = [["Pair", "Numbers", *names, ">Half-length, mean", ">Says they differ, mean (%)"]]
+    table = [["Pair", "Random numbers", *names, ">Half-length, mean", ">Says they differ, mean (%)"]]
     has_procedures = len({row["procedure"] for row in found}) > 1
     keys = [key for key in ("change", "common_random_numbers") if key in found[0]]
     for cells in grouped(found, "process", "procedure", *keys).values():

@@ -112,6 +112,9 @@ pub struct Answer {
     pub(crate) goal: Goal,
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) interval: Option<Interval>,
+    /// Whether the interval, or without one the range of the values, lies wholly beyond a limit.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(crate) seems_missed: bool,
     /// As in a look.
     #[cfg_attr(feature = "study", serde(skip))]
     pub(super) degrees: f64,
@@ -182,6 +185,7 @@ impl Answer {
             unit: None,
             verdict: None,
             data_to_decide: None,
+            seems_missed: false,
             unfinished: None,
             degrees: f64::INFINITY,
             measure: None,
@@ -295,7 +299,22 @@ impl Answer {
         self.interval = Some(interval.clone());
     }
 
-    pub(super) fn judge(&mut self, requirement: &Requirement) {
+    /// The interval, or else the range of the values if the target must lie among them.
+    pub(super) fn evidence(&self, sample: Option<&Sample>) -> Option<Interval> {
+        self.interval.clone().or_else(|| {
+            let runs = sample.filter(|_| self.x.is_none() && !self.is_ratio)?.runs();
+            let values = || runs.iter().flat_map(|run| run.values).copied();
+            Some(Interval::new(
+                self.estimate?,
+                values().reduce(f64::min)?,
+                values().reduce(f64::max)?,
+            ))
+        })
+    }
+
+    pub(super) fn judge(&mut self, requirement: &Requirement, sample: Option<&Sample>) {
+        let evidence = self.evidence(sample);
+        self.seems_missed = requirement.seems_missed(|_| evidence.clone());
         let (verdict, growth) =
             requirement.judge(|_| self.interval.clone(), self.degrees, self.goal.confidence);
         (self.verdict, self.data_to_decide) = (Some(verdict), growth);

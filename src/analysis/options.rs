@@ -88,7 +88,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
     ]),
     ("How precisely", &[
         once(K::Relative, "SHARE", Fraction(|o, share| o.relative = Some(share)),
-            "Ask for limits within this share of the estimate, such as 2% or 0.02"),
+            "Ask for both limits of each system's own interval to be within this share of its estimate, such as 2%"),
         once(K::Absolute, "H", Number(|o, h| o.absolute = Some(h)), "Ask for limits within this distance of the estimate"),
         once(K::Confidence, "LEVEL", Fraction(|o, level| o.confidence = Some(level)), "The confidence level [default: 0.95]"),
         once(K::Simultaneous, "", Flag(|o| o.request.simultaneous = true),
@@ -99,7 +99,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
             "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
         once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require a result, or in a comparison a change, of at least this"),
         once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
-            "Whether an undecided verdict lets a gate pass [default: fail]"),
+            "Whether an undecided verdict lets a gate pass; one that seems missed never does [default: fail]"),
     ]),
     ("What kind of data these are", &[
         once(K::Independent, "", Flag(|o| o.request.independent = true), "The values are independent, so their order is not used"),
@@ -154,7 +154,7 @@ pub const COMPARE_OPTIONS: &[Declaration] = {
     }
     &[
     once(K::Baseline, "NAME", Name(|o, name| o.request.comparing.baseline = Some(name)), "The system with which the others are compared [default: the first]"),
-    once(K::Paired, "", Flag(|o| o.request.comparing.paired = true), "The systems share their random numbers, or took turns"),
+    once(K::Paired, "", Flag(|o| o.request.comparing.paired = true), "The systems used the same random numbers, or their runs were made in matching pairs"),
     once(K::NoWorseThan, "LIMIT", Limit(|o, limit| o.request.comparing.no_worse_than = Some(limit)), "Require that no system is worse than the baseline by more than this, such as 2%"),
     once(K::Better, "SIDE", Either(["lower", "higher"], |o, is_high| o.request.comparing.better = side(is_high)), "Which side is better [default: from a benchmark's unit]"),
     once(K::Best, "SIDE", Either(["lowest", "highest"], |o, is_high| o.request.comparing.best = side(is_high)), "Mark the systems that could be the best"),

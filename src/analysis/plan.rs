@@ -128,7 +128,7 @@ impl From<Conflict> for Failure {
             }
             Conflict::RelativeWithoutBaseline(option) => message!(
                 option,
-                " is in per cent, and there is no baseline; give it in the units of the values"
+                " is in per cent, and there is no baseline; give it in the units of the values, or for a chance write 5% as 0.05"
             ),
             Conflict::NeedsOneTarget(option) => message!(
                 option,
@@ -138,7 +138,12 @@ impl From<Conflict> for Failure {
                 Quantile.set_to(0.95)
             ),
             Conflict::CrossedLimits => {
-                message!(AtLeast, " is above ", AtMost, ", which nothing can meet; swap them")
+                message!(
+                    AtLeast,
+                    " is not below ",
+                    AtMost,
+                    ", which nothing can meet; swap them, or give a fall as a negative number"
+                )
             }
             Conflict::NegativeMargin => {
                 message!(Margin, " is negative; give the size of the gap that does not matter")
@@ -203,7 +208,9 @@ fn check_limits(request: &Request, has_other_limit: bool) -> Result<(), Conflict
         return Err(Conflict::Needs(Keyword::Undecided, Keyword::AtMost));
     }
     let are_crossed = |(least, most): (Limit, Limit)| {
-        least.is_relative() == most.is_relative() && least.value() > most.value()
+        // A quantile among ties can equal a limit exactly, but a change in per cent cannot.
+        let is_point = least == most && least.is_relative() && least.value() != 0.0;
+        is_point || least.is_relative() == most.is_relative() && least.value() > most.value()
     };
     if requirement.at_least.zip(requirement.at_most).is_some_and(are_crossed) {
         Err(Conflict::CrossedLimits)

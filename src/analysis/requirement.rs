@@ -62,7 +62,7 @@ pub struct Requirement {
     pub at_most: Option<Limit>,
     /// The least.
     pub at_least: Option<Limit>,
-    /// Whether a gate lets an undecided row through.
+    /// Whether a gate lets an undecided row through, unless all its evidence is beyond a limit.
     pub passes_undecided: bool,
 }
 
@@ -101,6 +101,16 @@ impl Requirement {
 
     pub(crate) fn is_given(&self) -> bool {
         self.limits().next().is_some()
+    }
+
+    /// Whether an interval lies wholly beyond a limit, with no regard to its warnings.
+    pub(super) fn seems_missed(&self, on_scale: impl Fn(Limit) -> Option<Interval>) -> bool {
+        self.limits().any(|(option, limit)| {
+            on_scale(limit).is_some_and(|interval| match option {
+                Keyword::AtMost => interval.lower > limit.value(),
+                _ => interval.upper < limit.value(),
+            })
+        })
     }
 
     /// The verdict, and if it is undecided how many times as much data should decide it.

@@ -171,18 +171,17 @@ pub(super) fn answer_each<'a>(
         Some("command") => outputs.into_iter().map(answer).collect(),
         _ => map_in_order(outputs, answer),
     };
+    let requirement = request.requirement;
     let (mut answers, mut examined, mut failures) = (Vec::new(), Vec::new(), Vec::new());
     for one in answered {
-        let (own, data, failure): (Vec<Answer>, _, _) = one?;
+        let (mut own, data, failure): (Vec<Answer>, Option<Examined>, _) = one?;
+        for answer in own.iter_mut().filter(|_| requirement.is_given()) {
+            answer.judge(&requirement, data.as_ref().map(|data| &data.sample));
+        }
         answers.extend(own);
         examined.push(data);
         failures.extend(failure);
     }
-    let requirement = request.requirement;
-    answers
-        .iter_mut()
-        .filter(|_| requirement.is_given())
-        .for_each(|answer| answer.judge(&requirement));
     let analysis = Analysis {
         answers,
         name,

@@ -229,8 +229,8 @@ impl Finding {
                 )
             }
             Self::OneProcess => message!(
-                "the timings of a benchmark come from one process on each side, so a difference between \
-                 processes cannot be seen. For a fair test, run each side several times, and give a folder of its results"
+                "each side's timings come from one start of the program, so they do not show how much one \
+                 start differs from the next. For a fair test, run each side several times, and give a folder of its results"
             ),
             Self::SeemPaired => message!(
                 "the systems rise and fall together, as with common random numbers; ",
@@ -331,14 +331,14 @@ impl Finding {
                 message!(
                     "the interval comes from the spread between the ",
                     grouped(*count),
-                    " replications, so each may have its own level; more replications would shorten it most"
+                    " replications, so it would shorten most if you added replications"
                 )
             }
             Self::Replications { count, are_apart: false } => message!(
                 "the ",
                 grouped(*count),
-                " replications agree, so they were pooled, and longer \
-                 runs would help as much as more of them; if each may have its own level, pass ",
+                " replications were pooled, since they differ no more than chance explains; if each \
+                 run has a true mean of its own, pass ",
                 Between
             ),
             Self::MayBeTerminating => {

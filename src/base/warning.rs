@@ -144,8 +144,8 @@ impl Warning {
             Self::ReplicationsDisagree => (
                 "replications_disagree",
                 "The replications differ by more than their own variation explains. If they should \
-                 agree, find out why they do not. If each may have its own level, more replications \
-                 will help and longer ones will not.",
+                 agree, as MCMC chains should, run each longer or find out why they do not. If each has \
+                 a true mean of its own, add replications, since longer ones will not help.",
             ),
             Self::NotMixed => (
                 "not_mixed",

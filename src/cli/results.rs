@@ -59,7 +59,8 @@ impl Forms {
     }
 }
 
-/// A missed requirement comes first. A gate that passes undecided rows also passes unanswered ones.
+/// A missed requirement comes first. A gate that passes undecided rows also passes unanswered ones,
+/// unless they seem to miss it.
 pub(super) fn exit<'a>(
     mut answers: impl Iterator<Item = &'a Answer> + Clone,
     requirement: &Requirement,
@@ -68,7 +69,9 @@ pub(super) fn exit<'a>(
     match answers.clone().filter_map(|answer| answer.verdict).max() {
         _ if unfinished.clone().any(|cause| cause == Unfinished::Interrupted) => Exit::Interrupted,
         Some(Verdict::Missed) => Exit::Regression,
-        Some(_) if requirement.passes_undecided => Exit::Done,
+        Some(_) if requirement.passes_undecided && !answers.clone().any(|own| own.seems_missed) => {
+            Exit::Done
+        }
         Some(Verdict::Undecided) => Exit::NoInterval,
         None if unfinished.count() > 0 => Exit::NoInterval,
         _ if answers.all(|answer| answer.status == Status::Ok) => Exit::Done,

@@ -121,8 +121,13 @@ fn require_long_traces(Study { design, processes, .. }: &Study) -> Result<()> {
             } else {
                 String::new()
             };
+            let settings = match apart {
+                0 => "`replications` or `length`",
+                _ if apart >= total => "`truth_samples`",
+                _ => "`replications`, `length` or `truth_samples`",
+            };
             return Err(Failure::input(format!(
-                "the trace `{}` has {} values, which is enough for {} of {} values{beside}, and not for {}; lower `replications` or `length`, or record more",
+                "the trace `{}` has {} values, which is enough for {} of {} values{beside}, and not for {}; lower {settings}, or record more",
                 design.processes[index].name(),
                 grouped(total),
                 counted(possible, "replication"),

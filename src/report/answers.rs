@@ -12,15 +12,14 @@ fn interval_lines(interval: &Interval, answer: &Answer) -> [Line; 4] {
     let half = interval.half_length();
     let [estimate, lower, upper] =
         [interval.estimate, interval.lower, interval.upper].map(|x| to_within(x, half, 2));
-    let share = Some(100.0 * half / interval.estimate.abs())
-        .filter(|share| (0.001..1000.0).contains(share))
-        .map_or(String::new(), |share| format!(", {}%", significant(share, 2)));
+    let share = percentage(half, interval).map_or(String::new(), |share| format!(", {share}"));
     let confidence = level(answer.confidence);
     let half = significant(half, 3);
 
     let unit = if answer.time_slot.is_some() { "time slot" } else { "value" };
     let used = answer.sample_size.unwrap_or(0);
     let total = if answer.time_slot.is_some() { used } else { answer.observations };
+    let used = used.saturating_sub(answer.warmup.unwrap_or(0));
     let batches = match (interval.batches, answer.batch_size) {
         (1.., Some(size @ 2..)) => {
             format!(", in {} batches of {}", grouped(interval.batches), grouped(size))
@@ -36,6 +35,22 @@ fn interval_lines(interval: &Interval, answer: &Answer) -> [Line; 4] {
         ("warm-up", format!("{} dropped", counted(answer.warmup.unwrap_or(0), unit))),
         ("data used", format!("{} of {}{batches}", grouped(used), counted(total, unit))),
     ]
+}
+
+/// A precision is about the further limit, so the half-length can seem to meet one that is missed.
+fn further_limit(interval: &Interval) -> Line {
+    let reach = interval.longer_arm();
+    let share = percentage(reach, interval).map_or(String::new(), |share| format!(" ({share})"));
+    (
+        "precision",
+        format!("the further limit is {}{share} from the estimate", significant(reach, 3)),
+    )
+}
+
+/// `distance` over the estimate, unless that is too near zero or too large to mean anything.
+fn percentage(distance: f64, interval: &Interval) -> Option<String> {
+    let share = 100.0 * distance / interval.estimate.abs();
+    (0.001..1000.0).contains(&share).then(|| format!("{}%", significant(share, 2)))
 }
 
 /// Whether a finding is about the data, and so is the same for every target.
@@ -82,6 +97,9 @@ impl Analysis<'_> {
             lines.extend(answer.estimate.map(|x| ("observed", observed(x))));
             lines.push(("interval", "none".into()));
         }
+        let is_imprecise =
+            answer.findings.iter().any(|one| matches!(one, Finding::Imprecise { .. }));
+        lines.extend(answer.interval.as_ref().filter(|_| is_imprecise).map(further_limit));
         lines.extend(
             answer
                 .time_slot

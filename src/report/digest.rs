@@ -113,6 +113,8 @@ pub(super) fn cautions<'a>(
 /// A verdict for a table, with the data that would decide it.
 pub(super) fn verdict_cell(answer: &Answer) -> String {
     let more = answer.data_to_decide.map(|growth| format!(" (needs {}× data)", times(growth)));
+    let is_suspect = answer.seems_missed && answer.verdict == Some(Verdict::Undecided);
+    let more = if is_suspect { Some(" (seems missed)".into()) } else { more };
     answer
         .verdict
         .map_or(String::new(), |verdict| verdict.name().to_owned() + &more.unwrap_or_default())
@@ -136,7 +138,9 @@ pub(super) fn verdict_sentence<'a>(
         [Answer { data_to_decide: Some(growth), .. }] => {
             format!("undecided. About {} times as much data should decide it.", times(*growth))
         }
-        [_] => "undecided, since there is no interval free of warnings, or the estimate is at the limit.".into(),
+        [only] if only.seems_missed => "undecided, but it seems to be missed: all the evidence is beyond the limit, though it is too weak for a verdict.".into(),
+        [only] if only.interval.is_none() => "undecided, because there is no interval.".into(),
+        [_] => "undecided, because a warning casts doubt on the data, or the estimate is too near the limit.".into(),
         _ => {
             let found = [Verdict::Missed, Verdict::Undecided, Verdict::Met].into_iter().filter(|one| count(*one) > 0);
             let parts: Vec<_> = found.map(|one| format!("{} in {}", one.name(), counted(count(one), "row"))).collect();

@@ -4,8 +4,9 @@ use super::numbers::{level, percent};
 use super::scorecard::{name, terms};
 use crate::base::text::{counted, distinct, gathered, grouped, listed, shortened, significant};
 use crate::evaluate::comparison::{Row, Verdict};
-use crate::evaluate::scorecard::{Contest, budget};
-use crate::evaluate::{Evaluation, Measure};
+use crate::evaluate::scorecard::{Contest, Entrant, budget};
+use crate::evaluate::{Evaluation, Measure, Summary};
+use crate::spec::Cell;
 
 /// Of notes, and of reasons for failure.
 const NAMED: usize = 5;
@@ -14,10 +15,16 @@ const WIDEST_USEFUL_GAP: f64 = 0.25;
 
 /// What the study found, in a few sentences.
 pub(super) fn conclusion(evaluation: &Evaluation) -> Vec<String> {
-    [completeness(evaluation), published(evaluation), leaders(evaluation), coverage(evaluation)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        completeness(evaluation),
+        published(evaluation),
+        leaders(evaluation),
+        coverage(evaluation),
+        uncertain_truths(evaluation),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// What a careful reader needs beside that.
@@ -28,6 +35,7 @@ pub(super) fn details(evaluation: &Evaluation) -> Vec<String> {
         estimated_truths(evaluation),
         unmatched(evaluation),
         left_out(evaluation),
+        traces(evaluation),
     ];
     failures(evaluation)
         .into_iter()
@@ -104,7 +112,7 @@ fn weakest(evaluation: &Evaluation) -> Option<String> {
     let (cell, summary) = (&evaluation.design().cells[index], &evaluation.summaries[index]);
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
-        "The weakest is cell {index} ({}). It covers {}% ({}–{}) where {} is promised.",
+        "Cell {index} ({0}) has the least coverage for its level of {4}: {1}%, with a 95% interval of {2} to {3}.",
         evaluation.design().describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),
@@ -116,16 +124,19 @@ fn weakest(evaluation: &Evaluation) -> Option<String> {
 fn sensitivity(evaluation: &Evaluation) -> Option<String> {
     let shortfall = evaluation
         .detectable_shortfall()
-        .map(|gap| format!("coverage that is {} points too low", significant(100.0 * gap, 2)));
+        .map(|gap| format!("coverage is at least {} points too low", significant(100.0 * gap, 2)));
     let gap = evaluation.comparison.as_ref().and_then(|comparison| comparison.typical_detectable());
     let gap = gap.filter(|gap| gap.is_finite()).map(|gap| {
-        format!("a gap of {}% from a typical published figure", significant(100.0 * gap, 2))
+        format!(
+            "a typical figure is at least {}% from the published one",
+            significant(100.0 * gap, 2)
+        )
     });
     let both: Vec<String> = shortfall.into_iter().chain(gap).collect();
     (!both.is_empty()).then(|| {
         format!(
-            "This run can detect {}. Smaller faults need more replications.",
-            both.join(", and ")
+            "With this number of replications, a fault is likely to show only if {}.",
+            both.join(", or if ")
         )
     })
 }
@@ -190,43 +201,63 @@ fn leaders(evaluation: &Evaluation) -> Option<String> {
         .then(|| ranked.into_iter().map(sentence).collect::<Vec<_>>().join(" "))
 }
 
-/// A user's procedure that has no `samples`, beside procedures that have.
+/// A procedure that the user would look for in a scorecard: their own, or one value of a sweep.
 fn left_out(evaluation: &Evaluation) -> Option<String> {
     let design = evaluation.design();
-    let entered: Vec<usize> = evaluation
-        .contests
-        .iter()
-        .flat_map(|contest| &contest.entrants)
-        .map(|own| own.procedure)
-        .collect();
-    let mut apart = evaluation.cells().filter(|(_, cell, _)| {
-        design.procedure_of(cell).is_command() && !entered.contains(&cell.procedure)
-    });
-    let (_, cell, _) = apart.find(|(_, cell, _)| budget(evaluation, cell).is_none())?;
-    let samples = evaluation
-        .cells()
-        .filter(|(_, other, _)| other.goal == cell.goal)
-        .find_map(|(_, other, _)| budget(evaluation, other))?;
+    let entrants = || evaluation.contests.iter().flat_map(|contest| &contest.entrants);
+    let is_entered = |procedure: usize| entrants().any(|own| own.procedure == procedure);
+    let is_expected = |cell: &Cell| {
+        let part = design.procedure_of(cell);
+        let is_variant = |own: &Entrant| design.procedures[own.procedure].label == part.label;
+        match budget(evaluation, cell) {
+            None => part.is_command(),
+            Some(_) => {
+                part.swept.iter().any(|name| name == "batch_size") && entrants().any(is_variant)
+            }
+        }
+    };
+    let (_, cell, _) =
+        evaluation.cells().find(|(_, cell, _)| !is_entered(cell.procedure) && is_expected(cell))?;
+    let remedy = match budget(evaluation, cell) {
+        Some(own) => format!("Its whole batches come to {} values.", grouped(own)),
+        None => {
+            let mut rivals = evaluation.cells().filter(|(_, other, _)| other.goal == cell.goal);
+            let samples = rivals.find_map(|(_, other, _)| budget(evaluation, other))?;
+            format!("If it uses a fixed sample, give it samples = {samples}.")
+        }
+    };
     Some(format!(
-        "{} is in no scorecard, since only procedures with the same `samples` are compared. If it uses a fixed sample, give it samples = {samples}.",
-        design.procedure_of(cell).label
+        "{} is in no scorecard, since only procedures with the same `samples` are compared. {remedy}",
+        design.procedure_of(cell).name()
     ))
 }
 
-fn estimated_truths(evaluation: &Evaluation) -> Option<String> {
-    let shares = evaluation.cells().filter_map(|(_, cell, summary)| {
+fn traces(evaluation: &Evaluation) -> Option<String> {
+    let has_trace =
+        evaluation.design().processes.iter().any(|part| part.is_users() && !part.is_command());
+    has_trace.then(|| "A trace gives the same values for every seed, so only another recording can confirm a result.".into())
+}
+
+/// For each cell with an estimated truth, its error over the mean half-length.
+fn truth_errors(evaluation: &Evaluation) -> Vec<f64> {
+    let share = |(_, cell, summary): (_, &Cell, &Summary)| {
         Some(cell.truth_error? / summary.value(Measure::HalfLength)?)
-    });
-    let shares: Vec<f64> = shares.collect();
-    let worst = shares.iter().copied().reduce(f64::max)?;
-    // An error of a quarter of a 95% interval's half-length takes three points from its coverage.
-    let advice = if worst > 0.25 {
-        " That can lower the measured coverage by several points, so raise `truth_samples`."
-    } else {
-        ""
     };
+    evaluation.cells().filter_map(share).collect()
+}
+
+fn uncertain_truths(evaluation: &Evaluation) -> Option<String> {
+    // An error of a quarter of a 95% interval's half-length takes three points from its coverage.
+    truth_errors(evaluation).iter().any(|share| *share > 0.25).then(|| {
+        "Some true values are only rough estimates, so the coverage may seem far lower than it is; raise `truth_samples`.".into()
+    })
+}
+
+fn estimated_truths(evaluation: &Evaluation) -> Option<String> {
+    let shares = truth_errors(evaluation);
+    let worst = shares.iter().copied().reduce(f64::max)?;
     Some(format!(
-        "The true values of {} are estimates from a separate run of {} values. At 95% confidence, their error is at most {:.0}% of the cell's mean half-length.{advice}",
+        "The true values of {} are estimates from a separate run of {} values. At 95% confidence, their error is at most {:.0}% of the cell's mean half-length.",
         counted(shares.len(), "cell"),
         grouped(evaluation.design().truth_samples?),
         100.0 * worst
@@ -242,7 +273,7 @@ fn causes(evaluation: &Evaluation) -> Vec<String> {
     let sentence = |rows: &Vec<&Row>| {
         let note = shortened(&rows[0].figure.note, 300).replace(char::is_control, " ");
         format!(
-            "The published table has this note on {} that we do not match: {note}.",
+            "The file of published figures has this note on {} that we do not match: {note}.",
             counted(rows.len(), "figure")
         )
     };

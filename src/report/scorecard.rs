@@ -81,11 +81,12 @@ const HEADINGS: [&str; 11] = [
 ];
 
 /// How to read the scorecard.
-pub(super) const KEY: &str = "A procedure undercovers if it misses 1.5 times as often as its level allows, and often \
-    fails if it gives no interval in a tenth of its runs. Those rank last. A question mark says that more runs \
-    could change the verdict. Covers, Least and Failed are in per cent. Gain is the coverage minus that of the \
-    reference procedure. Data, Length and Score are ratios to the reference, and less is better. The score \
-    charges for length and for misses. A rank is a range where procedures cannot be told apart.";
+pub(super) const KEY: &str = "A procedure undercovers if it misses over 1.5 times as often as its level \
+    allows, or 3 times as often on one process. It often fails if over 10% of its runs give no interval. \
+    Such procedures rank last. A question mark says that more runs could change the verdict. Covers, Least \
+    and Failed are in per cent. Gain is the coverage minus that of the reference procedure. Data, Length and \
+    Score are ratios to the reference, and less is better. The score charges for length and for misses. A \
+    rank is a range where procedures cannot be told apart.";
 
 /// Our own methods on the processes on which their constants were chosen, and on the rest.
 fn tuning(evaluation: &Evaluation) -> Option<Sheet> {

@@ -194,7 +194,12 @@ impl Node {
         match self.fields().unwrap_or_default().iter().find(|field| !keys.contains(&&*field.key)) {
             Some(Field { key, key_span, .. }) => Err(Fault {
                 span: key_span.clone(),
-                reason: format!("unknown key `{key}`; {}", suggestion(key, keys)),
+                reason: match key.starts_with("true_") {
+                    true => {
+                        format!("`{key}` is about one process; move it into that [[process]] table")
+                    }
+                    false => format!("unknown key `{key}`; {}", suggestion(key, keys)),
+                },
             }),
             None => Ok(()),
         }

@@ -93,7 +93,7 @@ fn named_by_script(root: &Path, script: &str) -> BTreeSet<String> {
         for word in line.split(|c: char| !c.is_alphanumeric() && !"_-./".contains(c)) {
             let name =
                 if is_import { format!("{}.py", word.replace('.', "/")) } else { word.into() };
-            if name.rsplit_once('.').is_some_and(|(_, ending)| SCRIPT_ENDINGS.contains(&ending)) {
+            if is_script(&name) {
                 names.extend([format!("{beside}/{}", name.trim_start_matches('/')), name]);
             }
         }
@@ -108,6 +108,19 @@ fn listing(archive: &Path) -> BTreeMap<String, String> {
         .filter_map(|line| line.split_once("  "))
         .map(|(hash, name)| (name.into(), hash.into()))
         .collect()
+}
+
+/// The scripts that the spec names and that [`write`] leaves out.
+pub(crate) fn left_out(design: &Design) -> BTreeSet<String> {
+    let Some(root) = &design.folder else { return BTreeSet::new() };
+    let is_left_out = |name: &String| {
+        is_script(name) && root.join(name).is_file() && within(root, name).is_none()
+    };
+    named_by_spec(design).into_iter().filter(is_left_out).collect()
+}
+
+fn is_script(name: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, ending)| SCRIPT_ENDINGS.contains(&ending))
 }
 
 /// Archives the files of `design` in the result folder `folder`.

@@ -89,13 +89,15 @@ impl StoredCell {
     }
 }
 
-fn fingerprint_text(Fingerprint { result, degrees }: Fingerprint) -> String {
-    degrees.map_or(format!("{result:016x}"), |degrees| format!("{result:016x}-{degrees:016x}"))
+fn fingerprint_text(Fingerprint { result, degrees, variance }: Fingerprint) -> String {
+    let words = [Some(result), degrees, variance].into_iter().map_while(|word| word);
+    words.map(|word| format!("{word:016x}")).collect::<Vec<_>>().join("-")
 }
 
 fn parse_fingerprint(text: &str) -> Option<Fingerprint> {
     let mut words = text.split('-').map(|word| u64::from_str_radix(word, 16));
-    Some(Fingerprint { result: words.next()?.ok()?, degrees: words.next().transpose().ok()? })
+    let mut next = || words.next().transpose().ok();
+    Some(Fingerprint { result: next()??, degrees: next()?, variance: next()? })
 }
 
 fn to_toml(value: &Value) -> toml::Value {

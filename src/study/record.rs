@@ -22,15 +22,21 @@ pub(super) fn parse_warnings(codes: &str) -> Result<Vec<Warning>, String> {
 /// Every bit of a result, but not the wording of a failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fingerprint {
-    /// Of all but the degrees of freedom.
+    /// Of all but the degrees of freedom and the variance.
     pub(super) result: u64,
     /// Their bits. `None` is from a folder whose release did not record them.
     pub(super) degrees: Option<u64>,
+    /// The bits of the estimate of the variance parameter. `None` if it is still to be derived.
+    pub(super) variance: Option<u64>,
 }
 
 impl Fingerprint {
     pub fn agrees_with(self, other: Self) -> bool {
-        self.result == other.result && self.degrees.zip(other.degrees).is_none_or(|(a, b)| a == b)
+        let agree =
+            |ours: Option<u64>, theirs| ours.zip(theirs).is_none_or(|(a, b): (u64, u64)| a == b);
+        self.result == other.result
+            && agree(self.degrees, other.degrees)
+            && agree(self.variance, other.variance)
     }
 }
 
@@ -83,11 +89,15 @@ impl Record {
         Fingerprint {
             result: crate::system::files::fingerprint(&bytes),
             degrees: Some(degrees.filter(|degrees| !degrees.is_nan()).map_or(0, f64::to_bits)),
+            variance: self
+                .interval()
+                .and_then(|interval| interval.variance_estimate)
+                .map(f64::to_bits),
         }
     }
 
     pub fn same_as(&self, other: &Self) -> bool {
-        self.fingerprint() == other.fingerprint()
+        self.fingerprint().agrees_with(other.fingerprint())
     }
 }
 

@@ -177,6 +177,11 @@ pub(crate) fn advance(
     // The witnesses reach the disk before any result does, so that a kill cannot part them.
     folder.save_design(&run)?;
     super::archive::write(&folder.path, &run.design)?;
+    for script in super::archive::left_out(&run.design) {
+        scope.control.tell(Notice::Note(format!(
+            "the result folder has no copy of {script}; to get one, put it in the spec's folder and name it by a relative path"
+        )));
+    }
     let outcome = witnessed.and_then(|()| run_missing(folder, study, scope, &mut run.results));
 
     let is_whole = |cell: &Cell| run.results.of(cell.key).len() == run.design.replications;

@@ -51,7 +51,7 @@ fn one_file_needs_no_option() {
         .says("warm-up");
     let plot = sandbox.read("p.svg");
     assert!(
-        ["Series", "of each batch", "Autocorrelation", "Kernel density", "MORE plot"]
+        ["The series", "in each of 32 parts", "Autocorrelation", "Kernel density", "95% point"]
             .iter()
             .all(|title| plot.contains(title))
     );

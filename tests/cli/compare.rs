@@ -301,3 +301,29 @@ fn a_stored_run_with_nested_processes_is_known_again() {
     sandbox.ok("run s.toml --out out");
     sandbox.ok("check s.toml --baseline out --exact --out again").says("1 identical");
 }
+
+#[test]
+fn a_lenient_gate_stops_a_loss_that_is_plain_but_has_no_verdict() {
+    let sandbox = Sandbox::new();
+    let gate = |old: &[u32], new: &[u32]| {
+        for (file, times) in [("old.txt", old), ("new.txt", new)] {
+            let lines = times.iter().map(|time| format!("BenchmarkA-8 1000 {time} ns/op\n"));
+            sandbox.write(file, lines.collect::<String>());
+        }
+        sandbox.harness("compare old.txt new.txt --no-worse-than 2% --undecided pass")
+    };
+    let usual = [1000, 1010, 990, 1003, 997, 1005, 995, 1001];
+    // An outlier gives a warning, and so leaves the verdict undecided.
+    gate(&usual, &[2000, 2010, 1990, 2003, 1997, 2900, 1995, 2001])
+        .exits(3)
+        .says("seems to be missed");
+    gate(&usual, &[1000, 1010, 990, 1003, 997, 1900, 995, 1001]).exits(0).says("undecided");
+    // Too few values, or constant ones, give no interval.
+    gate(&usual[..3], &[5000, 5100, 4900]).exits(3).says("seems to be missed");
+    gate(&usual[..3], &[1100, 1000, 1050]).exits(0).says("there is no interval");
+    gate(&[2; 8], &[20; 8]).exits(3);
+    gate(&[2; 8], &[2; 8]).exits(0);
+    sandbox.harness("analyze new.txt --mean --at-most 1 --undecided pass").exits(3);
+    sandbox.harness("analyze new.txt --mean --at-most 3 --undecided pass").exits(0);
+    sandbox.harness("compare old.txt new.txt --at-least 2% --at-most 2%").exits(2).says("negative");
+}

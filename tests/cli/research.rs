@@ -217,3 +217,32 @@ fn the_settings_of_the_test_bed_are_known_by_name() {
     sandbox.ok("list").says("mm1_heavy_start");
     sandbox.harness("simulate mm1_heavy_stat").exits(2).says("mm1_heavy_start");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_change_to_only_the_variance_estimate_is_noticed() {
+    let sandbox = with_own_procedure(0);
+    sandbox.ok("run work/s.toml --out r");
+    sandbox.ok("run work/s.toml --out first --shard 0/2");
+    sandbox.write("work/mine.sh", CONSTANT_PROCEDURE.replace("$3", "7"));
+    sandbox.harness("check work/s.toml --baseline r --exact --out c").exits(1);
+    sandbox.harness("run work/s.toml --out r --replications 50").exits(2).says("code has changed");
+    sandbox.ok("run work/s.toml --out second --shard 1/2");
+    sandbox.harness("merge first second --out both").exits(2);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_script_that_is_not_archived_is_named() {
+    let sandbox = with_own_procedure(0);
+    sandbox.write("work/s.toml", sandbox.read("work/s.toml").replace("sh mine", "sh ../mine"));
+    sandbox.write("mine.sh", CONSTANT_PROCEDURE);
+    sandbox.ok("run work/s.toml --out r").says("no copy of ../mine.sh");
+}
+
+#[test]
+fn a_batch_size_that_leaves_the_scorecard_is_named() {
+    let procedure = "{ kind = \"batch_means\", samples = 2000, batch_size = [10, 100, 300] }";
+    let sandbox = Sandbox::with(&format!("replications = 5\n{NORMAL}procedure = [{procedure}]"));
+    sandbox.ok("run s.toml --out r").says("batch_size=300 is in no scorecard");
+}

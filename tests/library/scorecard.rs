@@ -181,3 +181,16 @@ fn a_pair_of_procedures_gets_the_paired_t_test() {
     let row = pairs.iter().find(is_wanted).unwrap();
     assert!((number(row, "coverage_gain_p") / (2.0 * stats::t_cdf(-t, 11.0)) - 1.0).abs() < 1e-9);
 }
+
+#[test]
+fn one_bad_process_is_not_hidden_by_the_mean() {
+    let spec = r#"mean = true
+        replications = 2000
+        process = [{ kind = "ar1", phi = 0.4 }, { kind = "iid", distribution = "normal", sd = [1, 2, 3, 4, 5, 6, 7, 8, 9] }]
+        procedure = [{ kind = "naive_t", samples = 600 }, { kind = "batch_means", samples = 600 }]"#;
+    let folder = tempfile::tempdir().unwrap();
+    run(folder.path(), spec);
+    let card = rows(&folder.path().join("scorecard.csv"));
+    assert_eq!([&*card[1]["procedure"], &card[1]["verdict"]], ["naive_t", "undercovers"]);
+    assert!(number(&card[1], "mean_coverage") > 0.925);
+}

@@ -48,6 +48,21 @@ impl Change {
     }
 }
 
+/// The least and the greatest change that the limits of `a` and `b` allow, on the scale of `limit`.
+pub(super) fn at_extremes(a: &Interval, b: &Interval, limit: Limit) -> Option<Interval> {
+    let by = |change: fn(f64, f64) -> f64| {
+        Interval::new(
+            change(a.estimate, b.estimate),
+            change(a.upper, b.lower),
+            change(a.lower, b.upper),
+        )
+    };
+    match limit {
+        Limit::Absolute(_) => Some(by(|a, b| b - a)),
+        Limit::Relative(_) => (a.lower >= 0.0 && b.lower >= 0.0).then(|| by(|a, b| b / a - 1.0)),
+    }
+}
+
 pub(super) fn mapped(interval: &Interval, rising: impl Fn(f64) -> f64) -> Interval {
     let [estimate, lower, upper] = [interval.estimate, interval.lower, interval.upper].map(rising);
     Interval { estimate, lower, upper, ..interval.clone() }

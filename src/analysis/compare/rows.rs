@@ -1,6 +1,6 @@
 //! The way from several systems to the rows of their comparison.
 
-use super::change::{Change, Side, of_independent};
+use super::change::{Change, Side, at_extremes, of_independent};
 use super::systems::{Entry, Systems};
 use super::{best, pairing};
 use crate::analysis::answer::Answer;
@@ -94,6 +94,12 @@ impl Comparison {
     /// The worst verdict of any row, if there is a requirement.
     pub fn verdict(&self) -> Option<Verdict> {
         self.rows.iter().filter_map(|row| row.answer.verdict).max()
+    }
+
+    /// Whether all the evidence of some row is beyond a limit, even if it is too weak for a verdict.
+    /// A gate that passes undecided rows still fails then.
+    pub fn seems_missed(&self) -> bool {
+        self.rows.iter().any(|row| row.answer.seems_missed)
     }
 
     /// What was assumed in reading and in matching the systems, and what is doubtful.
@@ -208,6 +214,12 @@ impl Stage<'_> {
                 let (verdict, growth) =
                     self.judge(&requirement, change.as_ref(), [&entries[0], entry], &goal)?;
                 (answer.verdict, answer.data_to_decide) = (Some(verdict), growth);
+                answer.seems_missed = requirement.seems_missed(|limit| match &change {
+                    Some(change) => change.on_scale_of(limit),
+                    None => {
+                        at_extremes(&entries[0].evidence(target)?, &entry.evidence(target)?, limit)
+                    }
+                });
             }
             let difference = change.as_ref().map(|change| &change.difference);
             let ratio = change.as_ref().and_then(|change| change.ratio.as_ref());

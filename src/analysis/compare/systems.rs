@@ -22,6 +22,10 @@ pub(super) struct Entry {
 }
 
 impl Entry {
+    pub fn evidence(&self, target: usize) -> Option<crate::base::Interval> {
+        self.answers[target].evidence(self.examined.as_ref().map(|own| &own.sample))
+    }
+
     /// What `answer`, one of its own, says of the result.
     pub fn side(&self, answer: &Answer) -> Option<Side> {
         let sample = &self.examined.as_ref()?.sample;
@@ -141,8 +145,15 @@ impl Systems {
             return Ok(());
         }
         let baseline = &self.names[self.baseline];
+        let examples =
+            crate::base::text::distinct_by(&self.unmatched, |(_, owners)| owners.clone());
+        let examples = examples
+            .iter()
+            .take(2)
+            .map(|(name, owners)| format!("only {} has `{name}`", owners.join(" and ")));
         Err(Failure::input(format!(
-            "no benchmark or group of {baseline} is in another system; give results with the same names"
+            "no benchmark or group of {baseline} is in another system: {}; give results with the same names",
+            examples.collect::<Vec<_>>().join(", and ")
         )))
     }
 

@@ -3,7 +3,7 @@
 mod paired;
 
 use super::comparison::LEVEL;
-use super::{Evaluation, Measure, Measured};
+use super::{Evaluation, Measure, Measured, Summary};
 use crate::base::text::gathered;
 use crate::base::{Goal, Value};
 use crate::spec::{Cell, was_tuned_on};
@@ -13,9 +13,11 @@ use std::collections::BTreeSet;
 
 /// Ranking compares every pair.
 const MOST_RANKED: usize = 60;
-/// A procedure undercovers if it misses this many times as often as its level allows. It is Bradley's
+/// A procedure undercovers if it misses, on average, this many times as often as its level allows. It is Bradley's
 /// (1978) liberal criterion, and is a size of effect, so that it does not depend on the number of runs.
 const MOST_MISSES: f64 = 1.5;
+/// It also undercovers if it misses this many times as often on any one process, which a mean would hide.
+const MOST_MISSES_ANYWHERE: f64 = 3.0;
 /// A procedure often fails if it gives no interval in a larger share of its runs.
 const MOST_FAILURES: f64 = 0.1;
 
@@ -50,7 +52,7 @@ pub(crate) struct Entrant {
     pub runs: (usize, usize),
     /// `None` if no true value is known.
     pub validity: Option<Validity>,
-    /// Whether its coverage is within two standard errors of the line for undercoverage.
+    /// Whether more runs could well change whether it undercovers.
     pub is_borderline: bool,
     pub mean_coverage: Option<f64>,
     pub least_coverage: Option<f64>,
@@ -91,6 +93,15 @@ fn results<'c>(
     fields.map(|cells| Results::new(evaluation, cells, &replications)).collect()
 }
 
+/// The standard errors by which the mean coverage of `cells` is above that of `times` the misses that
+/// `level` allows. The error is that of a coverage on this line, since a few runs may show no miss at all.
+fn margin(cells: &[&Summary], level: f64, times: f64) -> f64 {
+    let line = (1.0 - times * (1.0 - level)).max(1e-9);
+    let excess = cells.iter().filter_map(|cell| Some(cell.value(Measure::Coverage)? - line));
+    let errors = cells.iter().map(|cell| (line * (1.0 - line) / cell.intervals() as f64).sqrt());
+    excess.sum::<f64>() / root_sum_of_squares(errors)
+}
+
 impl Entrant {
     fn new(evaluation: &Evaluation, cells: &[usize], own: &Results, reference: &Results) -> Self {
         let first = &evaluation.design().cells[cells[0]];
@@ -98,21 +109,22 @@ impl Entrant {
         let coverages = || summaries().filter_map(|summary| summary.get(Measure::Coverage));
         let shares: Vec<f64> = coverages().map(|coverage| coverage.value).collect();
         let mean_coverage = (!shares.is_empty()).then(|| mean(&shares));
-        let line = 1.0 - MOST_MISSES * (1.0 - first.goal.confidence.level());
-        // The error is that of a coverage on the line, since a few runs may show no miss at all.
-        let errors = summaries().filter(|own| own.get(Measure::Coverage).is_some());
-        let errors: Vec<f64> = errors
-            .map(|own| (line.max(0.0) * (1.0 - line) / own.intervals() as f64).sqrt())
-            .collect();
-        let error = root_sum_of_squares(errors.iter().copied()) / shares.len() as f64;
+        let judged: Vec<&Summary> =
+            summaries().filter(|own| own.get(Measure::Coverage).is_some()).collect();
+        let level = first.goal.confidence.level();
+        let of_each = judged.iter().map(|own| margin(&[own], level, MOST_MISSES_ANYWHERE));
+        let least_margin = of_each.fold(margin(&judged, level, MOST_MISSES), f64::min);
         let failed_share = mean(
             &summaries().map(|own| own.failed as f64 / own.replications as f64).collect::<Vec<_>>(),
         );
         let validity = match mean_coverage {
             _ if failed_share > MOST_FAILURES => Some(Validity::OftenFails),
-            Some(coverage) if coverage < line - 1e-12 => Some(Validity::Undercovers),
+            Some(_) if least_margin < -1e-9 => Some(Validity::Undercovers),
             coverage => coverage.map(|_| Validity::Valid),
         };
+        // The conclusion's test of one cell is stricter, and the two must not contradict each other.
+        let is_unproved =
+            least_margin < 0.0 && matches!(cells, &[only] if !evaluation.is_short[only]);
         let counts = || summaries().map(|summary| summary.replications);
         let against = |figure| Paired::new(own, reference, figure, None);
         let ratio = |figure| against(figure).map(|paired| paired.ratio());
@@ -122,7 +134,7 @@ impl Entrant {
             runs: (counts().min().unwrap_or(0), counts().max().unwrap_or(0)),
             validity,
             is_borderline: failed_share <= MOST_FAILURES
-                && mean_coverage.is_some_and(|own| (own - line).abs() < 2.0 * error),
+                && (least_margin.abs() < 2.0 || is_unproved),
             mean_coverage,
             least_coverage: shares.iter().copied().reduce(f64::min),
             short_cells: cells.iter().filter(|&&index| evaluation.is_short[index]).count(),

@@ -200,6 +200,9 @@ fn headers_in_the_forms_that_programs_write() {
         &[1.0, 1.5, 2.25, 4.5, 0.75],
     );
     reads(table("0\n", &|_, x| x.to_string()), "", &[0.0, 1.5, 2.25, 4.5, 0.75]);
+    // A queue's first wait is zero, and a long service can put the next few far from it.
+    let queue = [0.0, 3.2, 3.7, 3.4, 3.5, 2.1, 0.4, 0.0, 1.3];
+    reads(queue.map(|wait| format!("{wait}\n")).concat(), "", &queue);
     reads(table("wait,remark\n", &|_, x| format!("{x},")), "", &waits);
     for spoilt in ["ERROR", "<0.1", "l2.5"] {
         refuses(table(&format!("{spoilt}\n"), &|_, x| x.to_string()), "", "line 1: ");

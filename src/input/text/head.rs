@@ -227,7 +227,12 @@ fn best_split<'a>(line: &'a [u8], options: &Reading) -> Option<(u8, Vec<&'a [u8]
 
 fn repeated_shape(lines: &[Line]) -> Option<Shape> {
     let last = lines.last()?;
-    let needed = if last.is_wordy { WORDY_ROWS_NEEDED } else { ROWS_NEEDED };
+    // A first `0` may be a value or pandas' header, and a few rows can lie far from it by chance.
+    let needed = if last.is_wordy || lines[0].text.trim_ascii() == b"0" {
+        WORDY_ROWS_NEEDED
+    } else {
+        ROWS_NEEDED
+    };
     let recent = lines.iter().rev().take(2 * needed);
     let alike = recent.filter(|line| line.shape == last.shape).count();
     last.shape.filter(|_| alike >= needed)

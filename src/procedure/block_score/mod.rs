@@ -112,7 +112,7 @@ pub(crate) const KINDS: &[ProcedureKind] = &[
         .with_series("replications"),
     Rule::Between
         .kind(
-            "The spread between steady-state replications alone, which lets each have its own level",
+            "The spread between steady-state replications alone, which lets each have a true mean of its own",
             |parameters| Box::new(InMemory::read(Rule::Between, parameters)),
         )
         .with_series("replications"),

@@ -103,7 +103,7 @@ impl Histogram {
     /// for the mean and the two outer quantiles show the error.
     pub fn risk_and_error(&self, marks: &[Result<Interval, f64>]) -> Panel {
         let mut panel = Panel::new(
-            "MORE plot: 5% quantile, mean and 95% quantile",
+            "Histogram, with 5% point, mean and 95% point",
             Axis::linear("Value"),
             Axis::linear("Density"),
         );

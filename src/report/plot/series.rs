@@ -14,7 +14,11 @@ pub(crate) const ANSWER: Ink = Ink::Colour(1);
 
 /// The range and mean of the path in each of a few hundred stretches, with the warm-up shaded.
 pub(crate) fn path(series: &mut Series, kept: Range<usize>, unit: &str) -> Result<Panel, Stop> {
-    let mut panel = Panel::new("Series", Axis::linear(unit), Axis::linear("Value"));
+    let mut panel = Panel::new(
+        "The series: its range and local mean",
+        Axis::linear(unit),
+        Axis::linear("Value"),
+    );
     let mut lows = Vec::new();
     let mut means = Vec::new();
     let mut highs = Vec::new();
@@ -91,8 +95,8 @@ fn batch_estimates(
         _ => series.batch_means(batches)?,
     };
     let mut panel = Panel::new(
-        format!("The {} {} each batch", goal.target, goal.target.x().map_or("of", |_| "in")),
-        Axis::linear("Batch"),
+        format!("The {} in each of {} parts", goal.target, batches.count),
+        Axis::linear("Part of the run"),
         Axis::linear("Estimate"),
     );
     interval.into_iter().for_each(|interval| mark_interval(&mut panel, interval));

@@ -13,11 +13,11 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
     // A line joins the variants that differ only in how the sample is cut.
     let line_of = |cell: &Cell| {
         let part = design.procedure_of(cell);
-        let swept = part
-            .swept
-            .iter()
-            .filter(|name| !["batch_size", "batches", "samples"].contains(&name.as_str()));
-        Part { swept: swept.cloned().collect(), ..part.clone() }.name()
+        let mut swept = part.swept.clone();
+        swept.retain(|name| !["batch_size", "batches", "samples"].contains(&name.as_str()));
+        // The user's only swept constant may set the batch size under any name.
+        swept.retain(|_| !part.is_command() || part.swept.len() > 1);
+        Part { swept, ..part.clone() }.name()
     };
     let size = |summary: &Summary| summary.value(Measure::BatchSize).unwrap_or(0.0);
     let has_estimates = |(_, _, summary): &Point| {
