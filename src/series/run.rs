@@ -144,6 +144,21 @@ impl<'v> Run<'v> {
         }
     }
 
+    /// The weight above `level`, or below it. A bin that holds it counts in proportion: bins can get
+    /// finer during a run, and counting each to one side would look like a slow change.
+    pub fn weight_beyond(self, level: f64, is_above: bool) -> f64 {
+        let is_beyond = |x: f64| if is_above { x > level } else { x < level };
+        if self.bounds().is_empty() {
+            return self.weight_where(is_beyond);
+        }
+        let part = |((x, weight), &[from, to]): ((f64, f64), &[f64; 2])| {
+            let is_split = from < level && level < to && from.abs().max(to.abs()) < f64::MAX;
+            let beyond = if is_above { to - level } else { level - from };
+            weight * if is_split { beyond / (to - from) } else { f64::from(is_beyond(x)) }
+        };
+        self.weighted().zip(self.bounds()).map(part).sum()
+    }
+
     /// D = Σw, or Σwy with denominators y.
     pub fn denominator(self) -> f64 {
         match self.denominators {

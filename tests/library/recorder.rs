@@ -131,3 +131,13 @@ fn it_goes_on_after_it_is_saved_and_merges_within_its_size() {
     loaded.add(f64::NAN);
     assert!(matches!(loaded.interval(goal), Err(Stop::BadData(_))));
 }
+
+#[test]
+fn buckets_that_get_finer_do_not_make_a_long_run_look_short() {
+    for (seed, p) in [(5, 0.9), (6, 0.9), (7, 0.99), (8, 0.99)] {
+        let goal = Goal::quantile(p).unwrap();
+        let values = draws(seed, 1 << 23, |u| -libm::log1p(-u));
+        let interval = recorded(&values, BYTES, goal).interval(goal).unwrap();
+        assert_eq!(interval.warnings, [], "seed {seed}");
+    }
+}

@@ -35,7 +35,8 @@ pub(super) fn has_uneven_weights(runs: &[Run]) -> Result<bool, Finding> {
 /// Whether the share above `level` is steady.
 pub(super) fn profiles_above(layout: &Layout, level: f64) -> Profiles {
     Profiles::new(&layout.kept, layout.period, |batches| {
-        let above: Vec<f64> = batches.iter().map(|batch| weight_above(*batch, level)).collect();
+        let above: Vec<f64> =
+            batches.iter().map(|batch| batch.weight_beyond(level, true)).collect();
         let total: f64 = batches.iter().map(|batch| batch.weight()).sum();
         let (share, usual) = (above.iter().sum::<f64>() / total, total / batches.len() as f64);
         batches
@@ -44,19 +45,6 @@ pub(super) fn profiles_above(layout: &Layout, level: f64) -> Profiles {
             .map(|(batch, above)| share + (above - share * batch.weight()) / usual)
             .collect()
     })
-}
-
-/// A bin that holds `level` counts in proportion. Bins can get finer during a run, and counting
-/// each to one side would show that as a change.
-fn weight_above(run: Run, level: f64) -> f64 {
-    if run.bounds().is_empty() {
-        return run.weight_where(|x| x > level);
-    }
-    let part = |((x, weight), &[from, to]): ((f64, f64), &[f64; 2])| {
-        let is_split = from < level && level < to && from.abs().max(to.abs()) < f64::MAX;
-        weight * if is_split { (to - level) / (to - from) } else { f64::from(x > level) }
-    };
-    run.weighted().zip(run.bounds()).map(part).sum()
 }
 
 /// The change in `target` over the run, from its values in the first and the last third.

@@ -24,6 +24,11 @@ pub(super) trait Pool {
 
     /// A split for each block.
     fn splits(&mut self, level: f64) -> Result<Vec<Split>, Stop>;
+
+    /// The same, with a histogram's bin that holds `level` shared between the sides.
+    fn smooth_splits(&mut self, level: f64) -> Result<Vec<Split>, Stop> {
+        self.splits(level)
+    }
 }
 
 /// The pool of `blocks` in memory.
@@ -143,6 +148,20 @@ impl Pool for Weighted<'_> {
             split
         };
         Ok(self.blocks.iter().map(split).collect())
+    }
+
+    fn smooth_splits(&mut self, level: f64) -> Result<Vec<Split>, Stop> {
+        let scale = self.count() as f64 / self.total();
+        let mut splits = self.splits(level)?;
+        for (split, block) in
+            splits.iter_mut().zip(self.blocks).filter(|(_, own)| own.histograms.is_some())
+        {
+            let all = split.below + split.at + split.above;
+            [split.below, split.above] =
+                [false, true].map(|side| scale * block.weight_beyond(level, side));
+            split.at = (all - split.below - split.above).max(0.0);
+        }
+        Ok(splits)
     }
 }
 

@@ -54,7 +54,7 @@ impl Tail<'_> {
     fn share_near(&mut self, wanted: f64) -> Result<Option<Share>, Stop> {
         let level = self.level(wanted * self.pool.count() as f64)?;
         let distance = |share: &Share| libm::log(share.observed / wanted).abs();
-        let splits = self.pool.splits(level)?;
+        let splits = self.pool.smooth_splits(level)?;
         let shares = self.shares(&splits).into_iter().flatten();
         Ok(shares.min_by(|a, b| distance(a).total_cmp(&distance(b))))
     }
