@@ -3,7 +3,7 @@
 use crate::errors::guarded;
 use crate::options::{Asked, as_keyword};
 use crate::stream::Stream;
-use crate::values::Doubles;
+use crate::values::{Borrowed, Doubles};
 use crate::waiting::abandonable;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
@@ -87,6 +87,11 @@ pub struct Column(String, Option<Doubles>, Option<Doubles>, Vec<String>);
 /// Each form comes as a dict with one key.
 #[derive(FromPyObject)]
 pub enum Data {
+    /// The runs of each column, with nothing beside their values.
+    Plain {
+        #[pyo3(item)]
+        plain: Vec<(Option<String>, Vec<Borrowed>)>,
+    },
     Files {
         #[pyo3(item)]
         paths: Vec<PathBuf>,
@@ -119,7 +124,12 @@ impl Data {
         };
         let frame = |columns: Vec<Column>| Frame(columns.into_iter().map(column).collect());
         let skips = reading.skip_invalid;
+        let shared = |runs: Vec<Borrowed>| runs.into_iter().map(|run| run.0).collect();
         match self {
+            Self::Plain { plain } => {
+                Input::shared(plain.into_iter().map(|(name, runs)| (name, shared(runs))))
+                    .skipping_invalid(skips)
+            }
             Self::Files { paths } => Input::files(paths, reading),
             Self::Frames { frames } => {
                 Input::frames(frames.into_iter().map(frame).collect(), reading)
@@ -135,8 +145,14 @@ impl Data {
 
 #[pyfunction]
 pub fn analyze(py: Python<'_>, data: Data, asked: Asked, plot: bool) -> PyResult<Output> {
-    let count = |runs: &[Arrays]| runs.iter().map(|run| run.values.0.len()).sum::<usize>();
-    let is_quick = matches!(&data, Data::Runs { runs } if count(runs) < LEAST_TO_INTERRUPT);
+    let count: Option<usize> = match &data {
+        Data::Plain { plain } => {
+            Some(plain.iter().flat_map(|own| &own.1).map(|run| run.0.len()).sum())
+        }
+        Data::Runs { runs } => Some(runs.iter().map(|run| run.values.0.len()).sum()),
+        _ => None,
+    };
+    let is_quick = count.is_some_and(|count| count < LEAST_TO_INTERRUPT);
     let work = move || answer(data.into_input(asked.1), &asked.0, plot);
     if is_quick { py.allow_threads(work) } else { abandonable(py, work) }
 }

@@ -12,23 +12,24 @@ use steady_harness::{Cancel, Control, Failure, Registry, Stop};
 /// How long Python may wait for a run before the request to stop is looked at again.
 const POLL_SECONDS: f64 = 0.05;
 
-/// A system's name, its swept parameters, and the function that starts one of its runs.
+/// A system's name, its swept parameters, what else decides its output, and the function that starts
+/// one of its runs.
 #[derive(FromPyObject)]
-pub struct System(String, Vec<(String, String)>, Py<PyAny>);
+pub struct System(String, Vec<(String, String)>, String, Py<PyAny>);
 
 fn failure(py: Python<'_>, error: &PyErr) -> Stop {
     Stop::Command(error.value(py).to_string())
 }
 
 impl From<System> for Model {
-    fn from(System(name, settings, start): System) -> Self {
+    fn from(System(name, settings, details, start): System) -> Self {
         let start = move |seed: u64, cancel: &Cancel| {
             let run = Python::with_gil(|py| {
                 start.call1(py, (seed,)).map_err(|error| failure(py, &error))
             })?;
             Ok(Box::new(Run { run, cancel: cancel.clone() }) as Box<dyn Printer>)
         };
-        Self::new(&name, start).at(settings)
+        Self::new(&name, start).with_details(&details).at(settings)
     }
 }
 

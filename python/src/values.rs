@@ -3,8 +3,10 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyList, PyString};
+use pyo3::types::{PyBool, PyDict, PyList, PyMemoryView, PyString};
+use std::panic::AssertUnwindSafe;
 use steady_harness::Value;
+use steady_harness::analysis::SharedValues;
 
 /// A dict of parameters.
 pub struct Settings(pub Vec<(String, Value)>);
@@ -56,7 +58,41 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyA
     }
 }
 
-/// A copy of an array of native doubles, so that no other thread can change it during the work.
+/// An array of native doubles that is read where it lies.
+pub struct Borrowed(pub SharedValues);
+
+struct Exported {
+    /// It keeps the memory in place. Unlike a buffer, it can be dropped without the GIL.
+    _view: AssertUnwindSafe<Py<PyMemoryView>>,
+    address: usize,
+    count: usize,
+}
+
+impl AsRef<[f64]> for Exported {
+    #[allow(unsafe_code)]
+    fn as_ref(&self) -> &[f64] {
+        // SAFETY: the buffer was checked to be contiguous and aligned, and the view keeps it alive.
+        // As for NumPy's own functions, no other thread may write to the array during a call.
+        unsafe { std::slice::from_raw_parts(self.address as *const f64, self.count) }
+    }
+}
+
+impl FromPyObject<'_> for Borrowed {
+    fn extract_bound(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let view = PyMemoryView::from(object)?;
+        let span = PyBuffer::<f64>::get(&view).ok().and_then(|buffer| {
+            let cells = buffer.as_slice(object.py()).filter(|cells| !cells.is_empty())?;
+            Some((cells.as_ptr() as usize, cells.len()))
+        });
+        let Some((address, count)) = span else {
+            return Ok(Self(SharedValues::new(object.extract::<Doubles>()?.0)));
+        };
+        let _view = AssertUnwindSafe(view.unbind());
+        Ok(Self(SharedValues::new(Exported { _view, address, count })))
+    }
+}
+
+/// A copy of an array of native doubles, for data that the library must change.
 pub struct Doubles(pub Vec<f64>);
 
 impl FromPyObject<'_> for Doubles {

@@ -109,11 +109,15 @@ def _expression(value: object) -> str:
     raise ValueError(f"it uses a value of type {type(value).__name__} that cannot be written out")
 
 
-def _source(function: Function) -> str:
+def _source(name: str, function: Function) -> str:
     script = _Script()
     try:
         script.bind("archived", function.call)
     except Exception as error:
+        print(
+            f"note: the result folder has no copy of the function `{name}`, since {error}",
+            file=sys.stderr,
+        )
         reason = f"This function could not be archived: {error}. Run its study from Python."
         return f"raise SystemExit({reason!r})\n"
     ending = f'run_archived("{function.role}", archived)\n'
@@ -130,7 +134,8 @@ def write(folder: Path, functions: Mapping[str, Function]) -> None:
         # The prefix keeps a script from hiding a module of its own name.
         script = f"{_FOLDER}/function_{name}.py"
         command = f'exec "${{PYTHON:-python3}}" {script}\n'
-        for path, text in {script: _source(function), f"{_FOLDER}/{name}": command}.items():
+        texts = {script: _source(name, function), f"{_FOLDER}/{name}": command}
+        for path, text in texts.items():
             (listing.parent / _FOLDER).mkdir(parents=True, exist_ok=True)
             (listing.parent / path).write_bytes(text.encode())
             hashes[path] = hashlib.sha256(text.encode()).hexdigest()

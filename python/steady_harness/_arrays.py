@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Set
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
@@ -116,6 +116,8 @@ def seconds(times: Any, name: str) -> Doubles:
     if array.dtype.kind in "mM":
         spans = array if array.dtype.kind == "m" else array - np.datetime64(0, "s")
         times = np.ma.array(spans / np.timedelta64(1, "s"), mask=np.ma.getmask(times))
+    elif array.dtype.kind == "O" and isinstance(next(array.flat, None), timedelta):
+        times = [None if is_missing(span) else span.total_seconds() for span in array.flat]
     elif are_moments(array):
         times = np.array([_since_1970(moment) for moment in array.flat])
     return one_dimensional(times, name)
@@ -140,14 +142,28 @@ def _correlations(table: Doubles) -> tuple[float, float]:
     return abs(float(down)), abs(float(along))
 
 
+def runs_down(table: Doubles) -> bool | None:
+    """Whether each column is a run, if the table shows it: only the values of one run are correlated."""
+    if min(table.shape) < _LEAST_TO_TEST:
+        return None
+    down, along = _correlations(table)
+    return down > along if max(down, along) > _EVIDENT > min(down, along) else None
+
+
+def chains_first(values: Doubles, by: object) -> Doubles:
+    """Three axes, in the order chains × draws × columns. emcee has the first two the other way."""
+    is_swapped = by == "axis1" if by else runs_down(values[:, :, 0])
+    if is_swapped is None and values.shape[0] > values.shape[1] > 1:
+        raise ValueError(
+            f"the data have the shape {values.shape}, and do not show which axis numbers the "
+            'chains; pass `by="axis0"` for chains × draws, or `by="axis1"` for draws × chains'
+        )
+    return values.swapaxes(0, 1) if is_swapped else values
+
+
 def refuse_transposed(rows: int, columns: int, table: Doubles | None = None) -> None:
-    """A `table` may show which way it lies, since only the values of one run are correlated."""
-    is_transposed = rows > columns > 1
-    if table is not None and min(rows, columns) >= _LEAST_TO_TEST:
-        down, along = _correlations(table)
-        if max(down, along) > _EVIDENT > min(down, along):
-            is_transposed = down > along
-    if is_transposed:
+    is_transposed = None if table is None else runs_down(table)
+    if is_transposed or is_transposed is None and rows > columns > 1:
         raise ValueError(
             f"the data have {rows:,} rows and {columns:,} columns, and seem to be "
             "transposed: each row must be one replication. Pass np.transpose(data), or "

@@ -16,7 +16,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from . import _frames, _native, _options
+from . import _fingerprint, _frames, _native, _options
 from ._progress import Progress
 
 Model: TypeAlias = Callable[..., object]
@@ -145,7 +145,12 @@ def run(
         return _Run(future)
 
     systems = [
-        (name, [(key, str(value)) for key, value in point.items()], partial(start, model))
+        (
+            name,
+            [(key, str(value)) for key, value in point.items()],
+            _fingerprint.of(model) if options.get("save") else "",
+            partial(start, model),
+        )
         for name, point, model in _swept(named, options.get("sweep"))
     ]
     rest = {name: value for name, value in options.items() if name not in OWN_OPTIONS}

@@ -11,7 +11,7 @@ _Doubles: TypeAlias = NDArray[np.float64]
 _Fields: TypeAlias = Mapping[str, Any]
 _Path: TypeAlias = str | PathLike[str]
 _Asked: TypeAlias = Sequence[tuple[str, object]]
-_System: TypeAlias = tuple[str, Sequence[tuple[str, str]], Callable[[int], object]]
+_System: TypeAlias = tuple[str, Sequence[tuple[str, str]], str, Callable[[int], object]]
 _Driven: TypeAlias = tuple[dict[str, Any], BaseException | None]
 
 __all__ = [

@@ -84,7 +84,9 @@ class Result:
     def __init__(self, answer: dict[str, Any], text: str, plotter: Plotter) -> None:
         self._answer, self._text, self._plotter = answer, text, plotter
         vars(self).update(answer)
-        vars(self).update({key: float("nan") for key in _NAN_IF_MISSING if answer[key] is None})
+        for key in _NAN_IF_MISSING:
+            if answer[key] is None:
+                setattr(self, key, float("nan"))
 
     @property
     def ok(self) -> bool:

@@ -106,8 +106,10 @@ def _from_runs(named: Mapping[str | None, list[Doubles]], options: Mapping[str, 
     if options.get("weights") is not None and options.get("log_weights") is not None:
         raise ValueError("give `weights` or `log_weights`, not both")
     rest = {name: value for name, value in options.items() if name not in _NUMBERS_BESIDE}
-    columns = [(name, _runs(series, options)) for name, series in named.items()]
     size = sum(values.nbytes for series in named.values() for values in series)
+    if all(options.get(name) is None for name in _NUMBERS_BESIDE):
+        return Prepared({"plain": list(named.items())}, rest, size)
+    columns = [(name, _runs(series, options)) for name, series in named.items()]
     return Prepared({"runs": columns[0][1]} if None in named else {"columns": columns}, rest, size)
 
 
@@ -160,8 +162,13 @@ def _from_arrays(data: Any, options: Mapping[str, Any]) -> Prepared:
     values = _arrays.doubles(data, "the values")
     if values.ndim > 3:
         raise ValueError(f"the data have the shape {values.shape}; give at most three axes")
-    tables = values if values.ndim == 3 else values.reshape(1, len(values), -1)
-    _arrays.refuse_transposed(tables.shape[0], tables.shape[1], tables[:, :, 0])
+    by = options.get("by")
+    axis = by if isinstance(by, str) and by in ("axis0", "axis1") else None
+    if values.ndim < 3:
+        tables = values.reshape(1, len(values), -1)
+    else:
+        tables = values if isinstance(data, list) else _arrays.chains_first(values, axis)
+        options = {**options, "by": None} if axis else options
     return _from_frames([[_frames.column("", one) for one in table.T] for table in tables], options)
 
 

@@ -137,3 +137,21 @@ def test_a_column_name_stays_text_in_html(waits):
     result = sh.mean("waits.csv")
     assert "&lt;b&gt;wait" in result._repr_html_()
     assert "<b>" not in result.plot().svg
+
+
+def test_an_array_is_read_where_it_lies_and_gives_what_a_copy_gives():
+    waits = sh.simulate("ar1", 50_000, phi=0.5)
+    waits.flags.writeable = False
+    for options in ({}, {"warmup": 100}, {"max_samples": 9000}, {"procedure": "batch_means"}):
+        assert sh.mean(waits, **options).lower == sh.mean({"x": waits}, **options).lower
+
+
+def test_three_axes_may_have_the_draws_first():
+    chains = np.array([sh.simulate("ar1", 200, phi=0.8, replication=at) for at in range(250)])
+    right = sh.mean(chains[:, :, None], column=1)
+    assert right.replications == 250
+    assert sh.mean(chains.T[:, :, None], column=1) == right
+    few = chains[:4].T[:, :, None]
+    with pytest.raises(ValueError, match="axis1"):
+        sh.mean(few, column=1)
+    assert sh.mean(few, column=1, by="axis1").replications == 4

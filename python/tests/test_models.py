@@ -4,6 +4,7 @@ import _thread
 import signal
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -91,3 +92,15 @@ def test_ctrl_c_keeps_what_is_known():
         sh.mean(interrupted, relative=0.001)
     known = caught.value.result[0]
     assert (known.unfinished, known.replications) == ("interrupted", 30)
+
+
+def test_saved_runs_are_never_taken_for_those_of_another_function(tmp_path):
+    def at(level):
+        return lambda seed: day(seed, level)
+
+    for make in (at, lambda level: partial(day, level=level)):
+        folder = tmp_path / make.__name__.strip("<>")
+        first = sh.mean(make(10.0), relative=0.1, save=folder)
+        assert sh.mean(make(10.0), relative=0.1, save=folder) == first
+        with pytest.raises(ValueError, match="another command"):
+            sh.mean(make(100.0), relative=0.1, save=folder)

@@ -400,11 +400,12 @@ def least_data() -> Table:
         return f"{float(cell['sample_size']) * allowed**2 / (1.96**2 * variance):.2f}"
 
     cells = grouped(summary("least_data"), "process")
-    head = [f">`{cell['procedure']}`" for cell in next(iter(cells.values()))]
-    return [
-        ["Process", *head],
-        *([f"`{name}`", *map(multiple, own)] for (name,), own in cells.items()),
-    ]
+    table = [["Procedure", *(f">`{name}`" for (name,) in cells), ">Covers"]]
+    for (name,), own in grouped(summary("least_data"), "procedure").items():
+        by_process = {cell["process"]: multiple(cell) for cell in own}
+        covers = f"{mean(map(percent, own)):.1f}"
+        table.append([f"`{name}`", *(by_process[process] for (process,) in cells), covers])
+    return table
 
 
 def check() -> Table:
@@ -417,14 +418,14 @@ def pairs(study: str) -> Table:
     found = summary(study)
     targets = list(dict.fromkeys(row["p"] for row in found))
     names = [f">p = {p}" if p else ">Mean" for p in targets]
-    table = [["Pair", "Random numbers", *names, ">Half-length, mean", ">Says they differ, mean (%)"]]
+    table = [["Pair", "Seeds", *names, ">Half-length, mean", ">Says they differ, mean (%)"]]
     has_procedures = len({row["procedure"] for row in found}) > 1
     keys = [key for key in ("change", "common_random_numbers") if key in found[0]]
     for cells in grouped(found, "process", "procedure", *keys).values():
         first = cells[0]
         parts = [first["process"], first["procedure"] if has_procedures else ""]
         parts.append("ratio" if first.get("change") == "ratio" and has_procedures else "")
-        numbers = "Common" if first["common_random_numbers"] == "true" else "Own"
+        numbers = "Same" if first["common_random_numbers"] == "true" else "Different"
         coverages = [f"{100 * float(cell['coverage']):.1f}" for cell in cells]
         said = 100 * float(first["power"] or first["false_alarms"])
         length = f"{float(first['half_length']):.3g}"

@@ -118,6 +118,9 @@ pub struct Answer {
     /// As in a look.
     #[cfg_attr(feature = "study", serde(skip))]
     pub(super) degrees: f64,
+    /// The share of the interval that comes from the width of buckets.
+    #[cfg_attr(feature = "study", serde(skip))]
+    pub(super) rounding: f64,
     #[cfg_attr(feature = "study", serde(skip))]
     pub(crate) measure: Option<crate::base::Measure>,
     /// Whether the mean is a ratio of two columns' sums.
@@ -188,6 +191,7 @@ impl Answer {
             seems_missed: false,
             unfinished: None,
             degrees: f64::INFINITY,
+            rounding: 0.0,
             measure: None,
             findings: context.remarks.to_vec(),
             goal: *goal,
@@ -248,7 +252,7 @@ impl Answer {
         let problem = match &outcome.result {
             Ok(look) => {
                 answer.set_interval(&look.interval, sample);
-                answer.degrees = look.degrees;
+                (answer.degrees, answer.rounding) = (look.degrees, look.rounding_share());
                 (answer.standard_error, answer.effective_size) =
                     (Some(look.standard_error), look.effective_size);
                 let needs_replications = look.apart >= 0.5 || sample.count() == sample.observations;
@@ -317,7 +321,9 @@ impl Answer {
         self.seems_missed = requirement.seems_missed(|_| evidence.clone());
         let (verdict, growth) =
             requirement.judge(|_| self.interval.clone(), self.degrees, self.goal.confidence);
-        (self.verdict, self.data_to_decide) = (Some(verdict), growth);
+        // More data do not narrow the buckets.
+        let can_shrink = !self.warning_codes.contains(&Warning::CoarseBuckets.code());
+        (self.verdict, self.data_to_decide) = (Some(verdict), growth.filter(|_| can_shrink));
     }
 
     pub(super) fn leave_unfinished(&mut self, cause: Unfinished) {

@@ -14,7 +14,7 @@ use crate::series::{Data, MappedSeries};
 
 const KIND: ProcedureKind = ProcedureKind::new(
     "auto",
-    "What `harness analyze` does by default: to files with `samples` values, or else to pipes",
+    "What `harness analyze` does by default: as for a file if `samples` is set, and otherwise as for a pipe",
     Targets::Both,
     Sampling::Either,
     |parameters| Box::new(Auto::read(parameters)),

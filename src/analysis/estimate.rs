@@ -6,7 +6,7 @@ use super::plan::Method;
 use super::registered::{self, Stopped};
 use super::request::Request;
 use crate::base::failure::Result;
-use crate::base::{Goal, Interval, Parameters, Stop, Target};
+use crate::base::{Goal, Interval, Stop, Target};
 use crate::dataset::Sample;
 use crate::procedure::block_score::{Estimator, Layout, Look, Rule, point_estimate};
 use crate::registry::Registry;
@@ -57,11 +57,9 @@ impl Stage<'_> {
             (None, Method::Blocks { estimator, .. }) => self.by_blocks(goal, estimator, blocks),
             (None, Method::Registered) => match self.by_registered(goal) {
                 // The settings were for the sequential procedure, and its stream has ended.
-                Err(_) if has_read_on => self.by_blocks(
-                    goal,
-                    &Estimator::read(Rule::ShortRun, &mut Parameters::default()),
-                    blocks,
-                ),
+                Err(_) if has_read_on => {
+                    self.by_blocks(goal, &Estimator::usual(Rule::ShortRun), blocks)
+                }
                 outcome => outcome?,
             },
         };

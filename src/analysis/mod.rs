@@ -42,6 +42,7 @@ mod watch;
 mod wording;
 
 pub use crate::base::Better;
+pub use crate::base::SharedValues;
 pub use crate::dataset::{ReadOptions, Recording, Selection};
 #[cfg(feature = "input")]
 pub use crate::input::{Frame, FrameColumn};

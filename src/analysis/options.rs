@@ -99,7 +99,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
             "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
         once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require a result, or in a comparison a change, of at least this"),
         once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
-            "Whether an undecided verdict lets a gate pass; one that seems missed never does [default: fail]"),
+            "Whether an undecided verdict lets a gate pass. A doubtful result that lies wholly beyond the limit always fails [default: fail]"),
     ]),
     ("What kind of data these are", &[
         once(K::Independent, "", Flag(|o| o.request.independent = true), "The values are independent, so their order is not used"),

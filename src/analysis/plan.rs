@@ -48,10 +48,10 @@ impl Shape {
             replications: recordings.len(),
             is_stream,
             has_one_value_each: recordings.len() > 1
-                && !any(|one| one.values.len() != 1 || one.counts.is_some()),
+                && !any(|one| one.rows().len() != 1 || one.counts.is_some()),
             has_one_length: recordings
                 .windows(2)
-                .all(|two| two[0].values.len() == two[1].values.len()),
+                .all(|two| two[0].rows().len() == two[1].rows().len()),
             has_times: any(|one| one.times.is_some()),
             weighted_by: kinds.into_iter().find_map(|(has, keyword)| has.then_some(keyword)),
         }
@@ -301,16 +301,25 @@ pub(super) fn method(
     let own = as_given.into_iter().filter(|_| request.warmup.is_some() && named.is_none());
     let settings =
         own.map(|(key, value)| (key.into(), value)).chain(request.settings.iter().cloned());
-    let mut parameters = Parameters::new(settings.collect(), ".".as_ref());
-    let mut estimator = Estimator::read(rule, &mut parameters);
-    estimator.is_stopped = shape.is_stream;
-    parameters.flag("guarded", true, "");
-    match parameters.finish(rule.name()) {
-        Ok(_) => Ok(Method::Blocks { estimator, is_default: named.is_none() }),
+    match estimator_with(settings.collect(), rule) {
+        Ok(mut estimator) => {
+            estimator.is_stopped = shape.is_stream;
+            Ok(Method::Blocks { estimator, is_default: named.is_none() })
+        }
         // The kind in the registry has more parameters, such as `warmup`.
         Err(_) if named.is_some() && registry.procedure_kind(rule.name()).is_ok() => registered(),
-        Err(refusal) => Err(Conflict::Invalid(Invalid(refusal.reason))),
+        Err(invalid) => Err(Conflict::Invalid(invalid)),
     }
+}
+
+fn estimator_with(settings: Vec<(String, Value)>, rule: Rule) -> Result<Estimator, Invalid> {
+    if settings.is_empty() {
+        return Ok(Estimator::usual(rule));
+    }
+    let mut parameters = Parameters::new(settings, ".".as_ref());
+    let estimator = Estimator::read(rule, &mut parameters);
+    parameters.flag("guarded", true, "");
+    parameters.finish(rule.name()).map(|_| estimator).map_err(|refusal| Invalid(refusal.reason))
 }
 
 pub(super) fn preparation(request: &Request, method: &Method, skips_invalid: bool) -> Preparation {

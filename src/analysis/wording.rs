@@ -201,9 +201,9 @@ impl Finding {
             Self::Caution(warning) => warning.to_string().into(),
             Self::Short { wanted } => {
                 message!(
-                    "This run is too short for this target, so the interval may be too narrow. About ",
+                    "This run is too short for this target, so the interval may be too narrow. Try at least ",
                     roughly(*wanted),
-                    " values should be enough."
+                    " values."
                 )
             }
             Self::Disagreement { aspect, odd, usual } => {
@@ -337,8 +337,7 @@ impl Finding {
             Self::Replications { count, are_apart: false } => message!(
                 "the ",
                 grouped(*count),
-                " replications were pooled, since they differ no more than chance explains; if each \
-                 run has a true mean of its own, pass ",
+                " replications agree, so they were pooled; if each run has a true mean of its own, pass ",
                 Between
             ),
             Self::MayBeTerminating => {

@@ -15,7 +15,10 @@ pub(crate) struct Bin {
 impl Bin {
     /// A bucket of which only the bounds are known. One of them may be infinite.
     pub fn between(lower: f64, upper: f64, weight: f64) -> Self {
-        let middle = [0.5 * lower + 0.5 * upper, lower, upper].into_iter().find(|x| x.is_finite());
+        // A bucket with no upper bound holds only values above its lower one.
+        let just_above = if lower.is_finite() { lower.next_up() } else { lower };
+        let middle =
+            [0.5 * lower + 0.5 * upper, just_above, upper].into_iter().find(|x| x.is_finite());
         Self { lower, upper, weight, mean: middle.unwrap_or(0.0) }
     }
 }
@@ -27,6 +30,8 @@ pub(crate) struct Histograms {
     pub bounds: Vec<[f64; 2]>,
     /// The values that one unit of weight stands for. It is 1 for counts.
     pub values_per_weight: f64,
+    /// The first values, which were put in buckets that the series had moved away from.
+    pub poorly_bucketed: usize,
     /// The values in each histogram, if they are equal stretches of a series that was seen whole.
     /// The mean of each bin is then exact.
     pub block_size: Option<usize>,

@@ -1,6 +1,6 @@
 //! The values of one replication, with the columns that were recorded beside them.
 
-use super::{Bin, Histograms};
+use super::{Bin, Histograms, SharedValues};
 
 /// One column of one replication, as it was given.
 ///
@@ -35,6 +35,8 @@ pub struct Recording {
     pub(crate) measure: Option<super::Measure>,
     /// With these, each row is a bin: `values` has its mean and `counts` its weight.
     pub(crate) histograms: Option<Histograms>,
+    /// Plain values that stand in place of `values`, until they must be changed.
+    pub(crate) shared: Option<SharedValues>,
 }
 
 impl Recording {
@@ -49,6 +51,11 @@ impl Recording {
         // Infinity marks a weight that no logarithm can stand for, while NaN marks a missing one.
         let log = |weight: f64| if weight < 0.0 { f64::INFINITY } else { libm::log(weight) };
         Self { log_weights: Some(weights.into_iter().map(log).collect()), ..self }
+    }
+
+    /// Its rows, wherever they lie.
+    pub(crate) fn rows(&self) -> &[f64] {
+        self.shared.as_deref().unwrap_or(&self.values)
     }
 
     /// Whether it holds nothing but values.
@@ -93,7 +100,7 @@ impl Recording {
             (Some(about), Some(weights)) => {
                 (about.values_per_weight * weights.iter().sum::<f64>()).round() as usize
             }
-            _ => self.values.len(),
+            _ => self.rows().len(),
         }
     }
 }

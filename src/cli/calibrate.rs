@@ -37,7 +37,7 @@ pub(super) struct Arguments {
     /// Every statistic, batch count and level that `critical_value = "calibrated"` knows
     #[arg(long, conflicts_with_all = ["statistic", "batches", "confidence"])]
     all: bool,
-    /// Checks are this times the number of batches apart, in Brownian time [default: 1e-5]
+    /// The time between checks, divided by the number of batches [default: 1e-5]
     #[arg(long, value_name = "S", value_parser = step)]
     step: Vec<f64>,
     /// Give the median stopping time with very few batches, at each --step [default: 1e-4, 1e-5

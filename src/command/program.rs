@@ -164,6 +164,27 @@ fn shell(line: &str) -> Command {
     command
 }
 
+/// A program such as `timeout` leaves the group, so the child's descendants are also sought in /proc.
+#[cfg(unix)]
+const WARDEN: &str = r#"
+trap '' HUP INT TERM TSTP
+end_tree() {
+    kill -s STOP "$1"
+    for list in /proc/"$1"/task/*/children; do
+        children=
+        read children <"$list"
+        for one in $children; do end_tree "$one"; done
+    done
+    kill -s KILL "$1"
+}
+root=
+while read name id; do
+    if [ "$name" = child ]; then root=$id; else kill -s "$name" 0; fi
+done
+[ -z "$root" ] || end_tree "$root"
+kill -s KILL 0
+"#;
+
 /// A child and all that it starts.
 struct Family {
     /// `None` while another thread waits for it to end.
@@ -178,17 +199,18 @@ impl Family {
     #[cfg(unix)]
     fn spawn(mut command: Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
-        let mut warden = shell(
-            "trap '' HUP INT TERM TSTP; while read name; do kill -s $name 0; done; kill -s KILL 0",
-        );
-        let mut warden = warden
+        let mut warden = shell(WARDEN)
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .process_group(0)
             .spawn()?;
         match command.process_group(warden.id() as i32).spawn() {
-            Ok(child) => Ok(Self { id: child.id(), child: Some(child), warden: Some(warden) }),
+            Ok(child) => {
+                let mut family = Self { id: child.id(), child: Some(child), warden: Some(warden) };
+                family.signal(&format!("child {}", family.id));
+                Ok(family)
+            }
             Err(error) => warden.wait().and(Err(error)),
         }
     }
@@ -200,6 +222,10 @@ impl Family {
     }
 
     fn kill(&mut self) {
+        // The number of a child that has ended may soon be another program's.
+        if self.child.as_mut().is_some_and(|child| matches!(child.try_wait(), Ok(Some(_)))) {
+            self.signal("child");
+        }
         if let Some(warden) = &mut self.warden {
             // `wait` first closes the warden's input.
             let _ = warden.wait();

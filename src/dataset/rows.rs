@@ -4,7 +4,7 @@ use super::Recording;
 use crate::base::Keyword::{Cooldown, Count, LogWeight, SkipInvalid, Warmup, Weight};
 use crate::base::failure::{Failure, Result};
 use crate::base::text::{counted, grouped, shortest};
-use crate::base::{Message, message};
+use crate::base::{Message, SharedValues, message};
 use crate::kernel::count_where;
 
 /// Counted rows are written out up to this many values, since an analysis takes up to 100 bytes for each.
@@ -35,6 +35,20 @@ pub(super) struct Rows {
 }
 
 impl Recording {
+    /// Takes a copy of shared values, unless they can be used just as they are.
+    fn copy_if_changed(&mut self, how: &Preparation) {
+        let is_changed = |values: &mut SharedValues| {
+            how.warmup > 0
+                || how.cooldown > 0
+                || how.needs_plain_series
+                || !(1..=how.most.unwrap_or(usize::MAX)).contains(&values.len())
+                || count_where(values, |x| !x.is_finite()) > 0
+        };
+        if let Some(values) = self.shared.take_if(is_changed) {
+            self.values = values.to_vec();
+        }
+    }
+
     fn check_lengths(&self) -> Result<(), Message> {
         let values = self.values.len();
         let intervals = self.intervals.iter().map(|ids| ("interval", ids.len()));
@@ -190,7 +204,8 @@ impl Rows {
     pub fn of(mut recording: Recording, name: &str, how: &Preparation) -> Result<Option<Self>> {
         let settle = || {
             let (mut skipped, was_excluded) = (0, !recording.excluded.is_empty());
-            if recording.histograms.is_none() {
+            recording.copy_if_changed(how);
+            if recording.histograms.is_none() && recording.shared.is_none() {
                 recording.check_lengths()?;
                 skipped = recording.settle_gaps(how)?;
                 recording.write_out_counts()?;

@@ -2,8 +2,8 @@
 
 use super::rows::{Preparation, Rows};
 use super::{Recording, histograms, time_slots};
-use crate::base::Histograms;
 use crate::base::failure::{Failure, Result};
+use crate::base::{Histograms, SharedValues};
 use crate::kernel::count_where;
 use crate::series::Run;
 
@@ -11,6 +11,8 @@ use crate::series::Run;
 #[derive(Default)]
 struct Replication {
     values: Vec<f64>,
+    /// As in a [`Recording`].
+    shared: Option<SharedValues>,
     weights: Option<Vec<f64>>,
     denominators: Option<Vec<f64>>,
     starts: Option<Vec<usize>>,
@@ -61,7 +63,7 @@ impl Sample {
                 None if count == 1 => "the values".into(),
                 None => format!("replication {index}"),
             };
-            let length = recording.values.len();
+            let length = recording.rows().len();
             sample.is_counted |= recording.counts.is_some();
             let Some(rows) = Rows::of(recording, &name, how)? else {
                 sample.skipped += if how.skips_invalid { length } else { 0 };
@@ -174,10 +176,7 @@ impl Sample {
 
     /// For each replication, one number for each unit. The checks and the plots look at these.
     pub fn levels(&self) -> Vec<&[f64]> {
-        self.replications
-            .iter()
-            .map(|one| &one.levels.as_ref().unwrap_or(&one.values)[..])
-            .collect()
+        self.replications.iter().map(Replication::levels).collect()
     }
 
     /// One value for each unit. For a slot of time that is its mean, or for the `distribution` its
@@ -194,10 +193,7 @@ impl Sample {
                     .filter(|_| self.slot.is_some())
                     .map(at_start))
             };
-            distribution
-                .then(moments)
-                .flatten()
-                .unwrap_or_else(|| one.levels.as_ref().unwrap_or(&one.values).clone())
+            distribution.then(moments).flatten().unwrap_or_else(|| one.levels().to_vec())
         };
         self.replications.iter().map(series).collect()
     }
@@ -255,23 +251,31 @@ impl Sample {
 }
 
 impl Replication {
+    fn values(&self) -> &[f64] {
+        self.shared.as_deref().unwrap_or(&self.values)
+    }
+
+    fn levels(&self) -> &[f64] {
+        self.levels.as_deref().unwrap_or(self.values())
+    }
+
     fn run(&self) -> Run<'_> {
         let (weights, denominators) = (self.weights.as_deref(), self.denominators.as_deref());
         let run =
-            Run::new(&self.values).with_columns(weights, denominators, self.starts.as_deref());
+            Run::new(self.values()).with_columns(weights, denominators, self.starts.as_deref());
         run.with_histograms(self.histograms.as_ref())
     }
 
     /// `log_weights` holds the weights themselves by now.
     fn of(recording: Recording) -> Self {
-        let Recording { values, log_weights, denominators, intervals, counts, histograms, .. } =
-            recording;
+        let Recording { values, log_weights, denominators, intervals, counts, .. } = recording;
+        let Recording { histograms, shared, .. } = recording;
         let weights = log_weights.or(counts);
         let starts = intervals.map(|ids| {
             let changes = (0..ids.len()).filter(|&at| at == 0 || ids[at] != ids[at - 1]);
             changes.chain([ids.len()]).collect()
         });
-        Self { values, weights, denominators, starts, histograms, ..Self::default() }
+        Self { values, shared, weights, denominators, starts, histograms, ..Self::default() }
             .with_gaps_weightless()
     }
 

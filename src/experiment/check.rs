@@ -44,7 +44,7 @@ impl Checked {
 
 fn no_match(baseline: &Path) -> Failure {
     Failure::input(format!(
-        "{} has no results for any of these cells; cells are matched by process, procedure label, target and precision",
+        "{} has no results for any of these cells; cells are matched by process, procedure label, swept values, target and precision",
         baseline.display()
     ))
 }

@@ -7,8 +7,6 @@ use super::columns::Columns;
 use super::schema::Schema;
 use super::text::Lines;
 use super::{Buffer, Opened, Picker, Problem, Reading, Result, limits, number};
-use std::ops::Range;
-use std::sync::Arc;
 
 pub(super) fn open(text: Buffer, Index(variables): Index, options: &Reading) -> Result<Opened> {
     let (mut lines, mut values) = (Lines::new(text), Vec::new());
@@ -40,15 +38,12 @@ pub(super) fn open(text: Buffer, Index(variables): Index, options: &Reading) -> 
         }
         .into());
     }
-    let cell =
-        |(values, variables): &(Vec<f64>, Arc<Vec<(String, Range<usize>)>>), row, column: usize| {
-            values[variables[column].1.clone()].get(row).copied().unwrap_or(f64::NAN)
-        };
-    let table = ((values, variables), cell);
     let rows = Columns::boxed(
-        table,
+        (values, variables),
         length,
-        |(own, cell), row, at| Cell::Number(cell(own, row, at)),
+        |(values, variables), row, column| {
+            Cell::Number(values[variables[column].1.clone()].get(row).copied().unwrap_or(f64::NAN))
+        },
         Vec::new(),
     );
     Ok((rows, picker))

@@ -1,6 +1,7 @@
 //! The index of CODA files. It has a line for each variable: its name, first line and last line.
 
 use super::number;
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,6 +11,16 @@ const MOST_INDEX_BYTES: u64 = 16 << 20;
 /// Each variable with its lines, counted from 0.
 #[derive(Clone)]
 pub(crate) struct Index(pub(super) Arc<Vec<(String, Range<usize>)>>);
+
+/// False for a text whose first line is anything but an iteration and a value.
+fn may_be_chain(path: &Path) -> bool {
+    let mut opening = Vec::new();
+    let _ = std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut opening));
+    // A compressed file is no text, and shows its shape only when it is read.
+    str::from_utf8(&opening).ok().and_then(|text| text.lines().next()).is_none_or(|line| {
+        matches!(line.split_whitespace().collect::<Vec<_>>()[..], [step, _] if number::is_number(step.as_bytes()))
+    })
+}
 
 impl Index {
     /// `None` unless the file's lines tile a chain from its start.
@@ -45,13 +56,14 @@ impl Index {
             return Some(index);
         }
         let (first, own) = (paths.first()?, name(paths.first()?));
-        let beside = match own.rsplit_once("chain") {
-            Some((stem, _)) => format!("{stem}index.txt"),
-            None => {
-                own.strip_suffix(".out")?.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned()
-                    + ".ind"
-            }
-        };
-        Self::read(&first.with_file_name(beside))
+        let without_number =
+            |ending| Some(own.strip_suffix(ending)?.trim_end_matches(|c: char| c.is_ascii_digit()));
+        let beside = [
+            own.rsplit_once("chain").map(|(stem, _)| format!("{stem}index.txt")),
+            without_number(".out").map(|stem| format!("{stem}.ind")),
+            without_number(".txt").map(|stem| format!("{stem}Index.txt")),
+        ];
+        let mut found = beside.into_iter().flatten().map(|name| first.with_file_name(name));
+        found.find_map(|path| Self::read(&path)).filter(|_| may_be_chain(first))
     }
 }

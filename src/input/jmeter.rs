@@ -26,6 +26,8 @@ pub struct Jmeter {
     count_column: Option<usize>,
     /// The label and the thread of the last sample that was not a part of another.
     parent: [Vec<u8>; 2],
+    /// The time stamp of that sample's end, until its first part has come.
+    parent_end: Option<f64>,
     sub_samples: u64,
     are_sums: bool,
     labels: HashSet<Vec<u8>>,
@@ -81,10 +83,16 @@ impl Jmeter {
             rest.split(|byte| *byte == b'-')
                 .all(|own| !own.is_empty() && own.iter().all(u8::is_ascii_digit))
         };
-        let is_part =
-            numbers.is_some_and(are_numbers) && thread.is_none_or(|own| own == self.parent[1]);
+        let [stamp, elapsed] =
+            [self.stamp_column, self.elapsed_column].map(|at| number::plain(field(at)));
+        // A sampler of its own may have such a label too, but starts only when the one before has ended.
+        let starts_later = self.parent_end.take().zip(stamp).is_some_and(|(end, own)| own >= end);
+        let is_part = numbers.is_some_and(are_numbers)
+            && thread.is_none_or(|own| own == self.parent[1])
+            && (label.ends_with(b"-0") || !starts_later);
         self.sub_samples += u64::from(is_part);
         if !is_part {
+            self.parent_end = stamp.zip(elapsed).map(|(stamp, elapsed)| stamp + elapsed);
             label.clone_into(&mut self.parent[0]);
             thread.unwrap_or_default().clone_into(&mut self.parent[1]);
         }

@@ -45,6 +45,7 @@ mod tests;
 mod text;
 #[cfg(feature = "study")]
 pub(crate) mod trace;
+mod units;
 mod unpack;
 mod wording;
 mod workbook;

@@ -55,6 +55,7 @@ pub enum Note {
     CompactDates(String),
     Bookkeeping(String),
     BucketLabels(String),
+    BucketUnit(&'static str),
 }
 
 impl Note {
@@ -92,7 +93,7 @@ impl Note {
                  restart being at {first}"
             ),
             Self::Replications { count, column } => message!(
-                "read {count} replications, which {column} tells apart; ",
+                "read {count} replications, found from {column}; ",
                 Pool,
                 " reads them as one run"
             ),
@@ -201,6 +202,9 @@ impl Note {
                 message!(
                     "read {count} buckets by their upper bounds, the first starting at {from}; {each}"
                 )
+            }
+            Self::BucketUnit(unit) => {
+                message!("the names of the buckets mix units, so all results are in {unit}")
             }
             Self::RunningTotals => message!(
                 "the counts run on from one interval to the next, so their differences were used"

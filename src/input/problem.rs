@@ -54,6 +54,8 @@ pub enum Problem {
     WhichAxis,
     UnsupportedFeature { format: &'static str, feature: String },
     RunsBeyondMemory,
+    OddRecord,
+    FallingCount(usize),
 }
 
 impl Problem {
@@ -103,8 +105,10 @@ impl Problem {
                 " to keep them"
             ),
             Self::RepeatedStep { column, reading } => message!(
-                "two rows have {reading} in {column}, and nothing shows which is data; remove \
-                 the other output, or pass ",
+                "two rows have {reading} in {column}, and nothing shows which is data; if a second \
+                 run begins here, choose one by a condition on that column with ",
+                Where,
+                "; otherwise remove the other output, or pass ",
                 Pool,
                 " to keep both"
             ),
@@ -116,6 +120,15 @@ impl Problem {
                 "`{text}` does not look like the other rows; correct it, or pass ",
                 SkipInvalid,
                 " to leave it out"
+            ),
+            Self::OddRecord => message!(
+                "this record has a value of the column, but does not begin like the other records; correct it, or pass ",
+                SkipInvalid,
+                " to leave such records out"
+            ),
+            Self::FallingCount(number) => message!(
+                "the counts are cumulative over the buckets in most histograms, but fall or are missing in histogram {number}; \
+                 correct or remove it, or if each count is of one bucket alone, name the columns as ranges such as 10-20"
             ),
             Self::UnknownBinary => message!(
                 "binary data of an unknown format cannot be read; save it as CSV or .npy, or name \
@@ -132,8 +145,7 @@ impl Problem {
                 )
             }
             Self::ReplicationsRecur { column, labels, example } => message!(
-                "the same replications come again for each value of {column}, so it names \
-                 different scenarios: {labels}; get a row for each with ",
+                "{column} splits the rows into scenarios, each with its own replications: {labels}; get a row for each with ",
                 Group,
                 ", or choose one with ",
                 Where.set_to(example)

@@ -239,7 +239,7 @@ impl Reader {
 
     fn kept_outputs(&mut self) -> Vec<Output> {
         let mut outputs = Vec::new();
-        let are_buckets = self.picker.rows.bucket_bounds.is_some();
+        let are_buckets = self.picker.rows.buckets.is_some();
         let others = if are_buckets { 0 } else { self.picker.rows.others.len() };
         for other in [None].into_iter().chain((0..others).map(Some)) {
             let at = other.map_or(self.picker.column, |at| self.picker.rows.others[at].0);
@@ -262,6 +262,11 @@ impl Reader {
     /// The rows that have been read.
     pub(crate) fn rows(&self) -> usize {
         self.picker.rows.forgotten + self.values.len()
+    }
+
+    /// The number of its columns.
+    pub(crate) fn width(&self) -> usize {
+        self.picker.schema.names.len()
     }
 
     /// The first column so far.

@@ -105,11 +105,11 @@ impl Roles {
         let is_unchosen = options.column.is_none() && !options.all_columns && count.is_none();
         let buckets =
             is_unchosen.then(|| buckets::among(&schema.names, interval.is_some())).flatten();
-        let (values, bucket_bounds) =
-            match buckets.map(|all| all.into_iter().unzip::<_, _, Vec<_>, Vec<_>>()) {
-                Some((columns, bounds)) => (columns, Some(bounds)),
-                None => (find.values(options)?, None),
-            };
+        let values = match &buckets {
+            Some(buckets) => buckets.columns.clone(),
+            None => find.values(options)?,
+        };
+        find.notes.extend(buckets.as_ref().and_then(|own| own.common_unit).map(Note::BucketUnit));
         find.taken.extend(&values);
         let Finder { mut taken, mut notes, .. } = find;
         taken.extend(filters.iter().map(|filter| filter.column));
@@ -121,7 +121,7 @@ impl Roles {
         let unused_weights = unused(names::tells_weight).filter(|_| !is_weighted);
         notes.extend(unused_weights.map(|at| Note::UnusedWeights(schema.describe(at))));
         let unused_counts = unused(names::tells_count)
-            .filter(|at| !is_weighted && !taken.contains(at) && bucket_bounds.is_none());
+            .filter(|at| !is_weighted && !taken.contains(at) && buckets.is_none());
         notes.extend(unused_counts.map(|at| Note::UnusedCounts(schema.describe(at))));
 
         let mut free: Vec<usize> = (0..schema.names.len().min(MOST_WATCHED)).collect();
@@ -137,10 +137,11 @@ impl Roles {
             !schema.has_no_keys
                 && clock.is_none_or(|(clock, trust)| clock != at || trust == Trust::Guessed)
         };
+        let key = |at: usize| Key::new(at).marked_as_setting(is_declared_setting(schema, at));
         let empty = |column: usize| (column, Vec::new());
         let rows = Rows {
             clock: clock.map(|(column, trust)| Clock { column, trust, readings: Vec::new() }),
-            keys: free.into_iter().filter(is_key).map(Key::new).collect(),
+            keys: free.into_iter().filter(is_key).map(key).collect(),
             by: by.map(|(column, is_given)| (Key::new(column), is_given)),
             groups: groups.into_iter().map(Key::new).collect(),
             interval: interval.map(Key::new),
@@ -150,11 +151,19 @@ impl Roles {
             counts: count.map(empty),
             others: values[1..].iter().copied().map(empty).collect(),
             is_pooled: options.pool,
-            bucket_bounds,
+            buckets,
             ..Rows::default()
         };
         Ok(Self { column: values[0], rows, filters, notes })
     }
+}
+
+/// NetLogo's BehaviorSpace puts the settings of a run between its number and its step.
+fn is_declared_setting(schema: &Schema, column: usize) -> bool {
+    let ends = schema.position("[run number]").zip(schema.position("[step]"));
+    let name = &schema.names[column];
+    let numbers_runs = names::tells_replications(name) || name.to_lowercase().contains("seed");
+    ends.is_some_and(|(run, step)| run < column && column < step) && !numbers_runs
 }
 
 /// The column that is likeliest to advance from row to row, among those that are `free`.

@@ -60,6 +60,8 @@ pub struct Key {
     /// For each row, its value's place in `labels`.
     pub ids: Vec<u32>,
     pub has_summary_label: bool,
+    /// Whether the format says that it is a setting of the model.
+    pub is_setting: bool,
     spellings: Vec<Vec<u8>>,
     places: HashMap<Vec<u8>, u32>,
     last: usize,
@@ -68,6 +70,10 @@ pub struct Key {
 impl Key {
     pub fn new(column: usize) -> Self {
         Self { column, ..Self::default() }
+    }
+
+    pub fn marked_as_setting(self, is_setting: bool) -> Self {
+        Self { is_setting, ..self }
     }
 
     pub fn label_of(&self, row: usize) -> &str {
@@ -165,8 +171,8 @@ pub struct Rows {
     pub has_comparison: bool,
     /// Further columns of values, with NaN where a row has none.
     pub others: Vec<(usize, Vec<f64>)>,
-    /// If the columns of values are buckets, the upper bound of each.
-    pub bucket_bounds: Option<Vec<f64>>,
+    /// The columns of values, if they are buckets.
+    pub buckets: Option<super::buckets::Buckets>,
     /// If the format has a histogram for each row, those.
     pub histograms: Option<Vec<Vec<crate::base::Bin>>>,
     /// The rows at which a run goes on after a pause, in which its settings may have been changed.
@@ -187,7 +193,7 @@ impl Rows {
 
     /// Whether the rows are histograms, or parts of them.
     pub fn hold_histograms(&self) -> bool {
-        self.bucket_bounds.is_some() || self.histograms.is_some() || self.interval.is_some()
+        self.buckets.is_some() || self.histograms.is_some() || self.interval.is_some()
     }
 
     /// Makes room for further rows. Labels keep their meaning.
@@ -219,7 +225,7 @@ impl Rows {
     pub fn push_labels<'a>(&mut self, row: &impl Fn(usize) -> Cell<'a>) -> Result<(), Problem> {
         self.keys.retain_mut(|key| {
             key.push(row(key.column));
-            key.labels.len() <= MOST_LABELS
+            key.labels.len() <= MOST_LABELS || key.is_setting
         });
         self.interval.iter_mut().for_each(|key| key.push(row(key.column)));
         for key in &mut self.groups {

@@ -31,7 +31,9 @@ pub use level::InstructionSet;
 pub(crate) use level::vectorized;
 pub(crate) use linear::{recur, recur_in_time_order};
 pub(crate) use math::{exp, larger, ln, smaller};
-pub(crate) use reduce::{block_extremes, count_where, dot, flatten, quick_mean, sum_from, sum_of};
+pub(crate) use reduce::{
+    block_extremes, count_where, dot, flatten, quick_mean, sum_from, sum_of, sum_of_pairs,
+};
 pub(crate) use tile::{Scratch, Tile, lindley, lindley_starts, with_scratch, write_in_time_order};
 pub(crate) use transform::{box_muller, map_ln};
 pub(crate) use xoshiro::xoshiro;

@@ -126,6 +126,12 @@ pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 
 /// Σ aᵢ bᵢ over the shorter of the two.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_of_pairs(a, b, |a, b| a * b)
+}
+
+/// Σ term(aᵢ, bᵢ) over the shorter of the two.
+#[inline]
+pub(crate) fn sum_of_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let length = a.len().min(b.len());
     let (a_rows, a_rest) = a[..length].as_chunks::<LANES>();
     let (b_rows, b_rest) = b[..length].as_chunks::<LANES>();
@@ -135,11 +141,11 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
             let mut lanes = [0.0; LANES];
             for (a, b) in a_rows.iter().zip(b_rows) {
                 for i in 0..LANES {
-                    lanes[i] += a[i] * b[i];
+                    lanes[i] += term(a[i], b[i]);
                 }
             }
             lanes
         },
     );
-    a_rest.iter().zip(b_rest).fold(add_lanes(lanes), |sum, (a, b)| sum + a * b)
+    a_rest.iter().zip(b_rest).fold(add_lanes(lanes), |sum, (&a, &b)| sum + term(a, b))
 }

@@ -167,6 +167,6 @@ impl Analysis<'_> {
 
     /// What `harness analyze --json` prints.
     pub fn to_json(&self) -> String {
-        format!("{:#}", serde_json::json!(self.answers))
+        serde_json::to_string_pretty(&self.answers).unwrap_or_default()
     }
 }

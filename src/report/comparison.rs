@@ -55,8 +55,13 @@ impl Compared {
         })
     }
 
-    fn sentence(&self) -> String {
-        let [system, baseline] = [&self.system, &self.baseline].map(|name| shortened(name, 60));
+    fn sentence(&self, named_by: &[String]) -> String {
+        // A bare number would read as a result.
+        let name = |name: &String| match named_by {
+            [column] if name.parse::<f64>().is_ok() => format!("{column}={name}"),
+            _ => shortened(name, 60),
+        };
+        let [system, baseline] = [&self.system, &self.baseline].map(name);
         let direction = self.direction.unwrap_or(Direction::Unclear);
         let sign = if direction == Direction::Lower { -1.0 } else { 1.0 };
         let Some([size, from, to]) = self.change_figures(sign) else {
@@ -85,7 +90,7 @@ impl Compared {
 }
 
 impl Part<'_> {
-    fn conclusion(&self, names_target: bool) -> Vec<String> {
+    fn conclusion(&self, names_target: bool, named_by: &[String]) -> Vec<String> {
         let lead = |subject: &str| {
             let target = names_target.then(|| format!("the {}", self.target()));
             let about: Vec<_> =
@@ -93,7 +98,7 @@ impl Part<'_> {
             if about.is_empty() { String::new() } else { format!("For {}, ", about.join(" of ")) }
         };
         let changes = self.named().filter(|(row, _)| row.direction.is_some());
-        let told = |(row, subject): (&Compared, &String)| lead(subject) + &row.sentence();
+        let told = |(row, subject): (&Compared, &String)| lead(subject) + &row.sentence(named_by);
         let count = changes.clone().count();
         let mut sentences: Vec<String> = changes.clone().map(told).collect();
         if count > MOST_TOLD {
@@ -234,15 +239,19 @@ fn best_sentences(contest: &[(&Compared, &String)]) -> Vec<String> {
         (count, _) if count == contest.len() => "no system can be ruled out as the best.".into(),
         (_, names) => format!("{names} could be the best; the others are ruled out."),
     };
-    let near = contest[0].0.within_margin.map(|_| match those(|row| row.within_margin) {
-        (0, _) => {
-            "no system is shown to be within the margin of the best; more data would show one."
-                .into()
+    let is_settled = those(|row| row.could_be_best) == those(|row| row.within_margin)
+        && those(|row| row.could_be_best).0 == 1;
+    let near = contest[0].0.within_margin.filter(|_| !is_settled).map(|_| {
+        match those(|row| row.within_margin) {
+            (0, _) => {
+                "no system is shown to be within the margin of the best; more data would show one."
+                    .into()
+            }
+            (count, names) => format!(
+                "{names} {} within the margin of the best.",
+                if count == 1 { "is" } else { "are" }
+            ),
         }
-        (count, names) => format!(
-            "{names} {} within the margin of the best.",
-            if count == 1 { "is" } else { "are" }
-        ),
     });
     [best]
         .into_iter()
@@ -274,7 +283,7 @@ impl Comparison {
         let first = &self.rows[0];
         let names_target = parts.len() > 1 || first.answer.goal.target != Target::Mean;
         let mut conclusion: Vec<String> =
-            parts.iter().flat_map(|part| part.conclusion(names_target)).collect();
+            parts.iter().flat_map(|part| part.conclusion(names_target, &self.named_by)).collect();
         if let Some(cause) = self.unfinished {
             let sentence = Finding::Unfinished(cause).message().spelled(self.spelling);
             conclusion.insert(0, format!("T{}.", &sentence[1..]));

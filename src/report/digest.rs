@@ -140,7 +140,8 @@ pub(super) fn verdict_sentence<'a>(
         }
         [only] if only.seems_missed => "undecided, but it seems to be missed: all the evidence is beyond the limit, though it is too weak for a verdict.".into(),
         [only] if only.interval.is_none() => "undecided, because there is no interval.".into(),
-        [_] => "undecided, because a warning casts doubt on the data, or the estimate is too near the limit.".into(),
+        [only] if only.warnings.is_empty() => "undecided, because the estimate is too near the limit.".into(),
+        [_] => "undecided, because a warning casts doubt on the interval.".into(),
         _ => {
             let found = [Verdict::Missed, Verdict::Undecided, Verdict::Met].into_iter().filter(|one| count(*one) > 0);
             let parts: Vec<_> = found.map(|one| format!("{} in {}", one.name(), counted(count(one), "row"))).collect();

@@ -112,7 +112,7 @@ fn weakest(evaluation: &Evaluation) -> Option<String> {
     let (cell, summary) = (&evaluation.design().cells[index], &evaluation.summaries[index]);
     let (lower, upper) = summary.coverage_limits()?;
     Some(format!(
-        "Cell {index} ({0}) has the least coverage for its level of {4}: {1}%, with a 95% interval of {2} to {3}.",
+        "The lowest coverage is {1}% ({2} to {3}), where {4} is promised. It is that of cell {index} ({0}).",
         evaluation.design().describe(cell),
         percent(summary.value(Measure::Coverage)?),
         percent(lower),
@@ -134,10 +134,7 @@ fn sensitivity(evaluation: &Evaluation) -> Option<String> {
     });
     let both: Vec<String> = shortfall.into_iter().chain(gap).collect();
     (!both.is_empty()).then(|| {
-        format!(
-            "With this number of replications, a fault is likely to show only if {}.",
-            both.join(", or if ")
-        )
+        format!("This many replications reliably reveal a fault only if {}.", both.join(", or if "))
     })
 }
 
@@ -181,11 +178,23 @@ fn leaders(evaluation: &Evaluation) -> Option<String> {
             .entrants
             .iter()
             .filter(|own| own.is_valid() && own.rank.is_some_and(|[best, _]| best == 1));
-        first.map(|own| name(design, own.procedure)).collect()
+        let most = contest.entrants.iter().map(|own| own.cells.len()).max().unwrap_or(0);
+        let named = |own: &Entrant| match (name(design, own.procedure), own.cells.len()) {
+            (name, count) if count < most => {
+                format!("{name} (on only {count} of {most} processes)")
+            }
+            (name, _) => name,
+        };
+        first.map(named).collect()
     };
     let sentence = |contest: &Contest| {
         let goal = terms(design, contest);
         match &firsts(contest)[..] {
+            [] if contest.entrants.iter().any(|own| own.is_borderline) => {
+                format!(
+                    "For the {goal}, no procedure is shown to be valid, but more replications could change that."
+                )
+            }
             [] => format!("For the {goal}, every procedure undercovers or often fails."),
             [only] => format!("For the {goal}, {only} ranks first."),
             several if several.len() <= 4 => {
@@ -273,8 +282,8 @@ fn causes(evaluation: &Evaluation) -> Vec<String> {
     let sentence = |rows: &Vec<&Row>| {
         let note = shortened(&rows[0].figure.note, 300).replace(char::is_control, " ");
         format!(
-            "The file of published figures has this note on {} that we do not match: {note}.",
-            counted(rows.len(), "figure")
+            "A note on {} that we do not match says: {note}.",
+            counted(rows.len(), "published figure")
         )
     };
     groups.iter().take(NAMED).map(sentence).collect()

@@ -13,7 +13,8 @@ use crate::table::{Table, Values, to_csv};
 pub(super) fn terms(design: &Design, contest: &Contest) -> String {
     let goal = contest.goal;
     let mut text = goal.target.to_string();
-    text += &contest.budget.map_or(String::new(), |count| format!(" from {}", grouped(count)));
+    text +=
+        &contest.budget.map_or(String::new(), |count| format!(" from {} values", grouped(count)));
     text += &goal.precision.value().map_or(String::new(), |_| format!(" to {}", goal.precision));
     if design.has_several_levels {
         text += &format!(" at {}", level(goal.confidence.level()));
@@ -48,14 +49,17 @@ fn row(design: &Design, contest: &Contest, entrant: &Entrant) -> Vec<Text> {
         None => format!("{:+.1}", 100.0 * value),
     });
     let doubt = if entrant.is_borderline { "?" } else { "" };
+    let is_uneven = contest.entrants.iter().any(|other| other.cells.len() != entrant.cells.len());
+    let failed = |share: f64| if share < 0.0005 { "<0.1".into() } else { percent(share) };
     let fields = [
         entrant.rank.map(places),
         Some(marked(&design.procedures[entrant.procedure], name(design, entrant.procedure))),
         entrant.validity.map(|validity| format!("{}{doubt}", validity.name())),
         Some(runs(entrant.runs)),
+        is_uneven.then(|| entrant.cells.len().to_string()),
         entrant.mean_coverage.map(percent),
         entrant.least_coverage.filter(|_| design.processes.len() > 1).map(percent),
-        (entrant.failed > 0).then(|| percent(entrant.failed_share)),
+        (entrant.failed > 0).then(|| failed(entrant.failed_share)),
         gain,
         entrant.data.filter(|_| contest.budget.is_none()).map(ratio),
         entrant.half_length.map(ratio),
@@ -66,11 +70,12 @@ fn row(design: &Design, contest: &Contest, entrant: &Entrant) -> Vec<Text> {
     row.into()
 }
 
-const HEADINGS: [&str; 11] = [
+const HEADINGS: [&str; 12] = [
     ">Rank",
     "Procedure",
     "Verdict",
     ">Runs",
+    ">Processes",
     ">Covers",
     ">Least",
     ">Failed",
@@ -81,9 +86,9 @@ const HEADINGS: [&str; 11] = [
 ];
 
 /// How to read the scorecard.
-pub(super) const KEY: &str = "A procedure undercovers if it misses over 1.5 times as often as its level \
-    allows, or 3 times as often on one process. It often fails if over 10% of its runs give no interval. \
-    Such procedures rank last. A question mark says that more runs could change the verdict. Covers, Least \
+pub(super) const KEY: &str = "The verdict is \"undercovers\" if a procedure misses over 1.5 times as often as \
+    its level allows, or 3 times as often on one process. It is \"often fails\" if over 10% of its runs give no \
+    interval, or 30% on one process. Such procedures rank last. A question mark says that more runs could change the verdict. Covers, Least \
     and Failed are in per cent. Gain is the coverage minus that of the reference procedure. Data, Length and \
     Score are ratios to the reference, and less is better. The score charges for length and for misses. A \
     rank is a range where procedures cannot be told apart.";

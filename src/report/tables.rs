@@ -2,8 +2,8 @@
 
 use super::numbers::{figure, percent, with_error};
 use super::sheet::{RECONSTRUCTION, Sheet, Style, Text};
-use crate::base::Target;
-use crate::base::text::{counted, gathered, grouped};
+use crate::base::text::{counted, gathered, grouped, significant};
+use crate::base::{Target, Value};
 use crate::evaluate::comparison::{Row, Verdict};
 use crate::evaluate::{Evaluation, Measure, Summary};
 use crate::procedure::Provenance;
@@ -36,9 +36,18 @@ pub(super) fn precision(cell: &Cell) -> String {
 
 pub(super) fn is_reconstruction(procedure: &Part) -> bool {
     static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::builtin);
-    BUILT_IN.procedures.iter().any(|kind| {
-        kind.name == procedure.kind && matches!(kind.source, Provenance::Reconstruction(_))
-    })
+    let Some(kind) = BUILT_IN.procedures.iter().find(|kind| kind.name == procedure.kind) else {
+        return false;
+    };
+    // These settings turn a published procedure into a reconstructed one.
+    let is_rebuilt = |(name, value): &(String, Value)| match name.as_str() {
+        "folds" => value.as_number().is_some_and(|folds| folds > 0.0),
+        "jackknife" => *value == Value::Flag(true),
+        "warmup" => value.as_text().is_some_and(|rule| rule.contains("schruben")),
+        _ => false,
+    };
+    matches!(kind.source, Provenance::Reconstruction(_))
+        || !procedure.is_command() && procedure.settings.iter().any(is_rebuilt)
 }
 
 /// A procedure's `name`, with the mark of a reconstruction if it is one.
@@ -118,6 +127,9 @@ pub(super) fn results(evaluation: &Evaluation) -> Vec<Sheet> {
                 marked(design.procedure_of(cell), design.procedure_name(cell)).into(),
             ];
             row.extend(SHOWN.map(|(measure, _)| ours(summary, measure).into()));
+            if let Some(error) = cell.truth_error {
+                row[3] = format!("{} ± {}", row[3].text, significant(error, 2)).into();
+            }
             if evaluation.is_short[index] {
                 row[4] = Text::styled(format!("{} low", row[4].text), Style::Marked);
             }
@@ -186,9 +198,12 @@ pub(super) fn variances(evaluation: &Evaluation) -> Vec<Sheet> {
         let names = [target(cell), marked(design.procedure_of(cell), design.procedure_name(cell))];
         let measures =
             [Measure::BatchSize, Measure::TrueVariance].into_iter().chain(Measure::OF_VARIANCE);
+        let error = summary.get(Measure::VarianceEstimate).and_then(|own| own.se);
+        let variance = error.map(|se| significant(se * se * summary.intervals() as f64, 3));
         names
             .into_iter()
             .chain(measures.map(|measure| ours(summary, measure)))
+            .chain([variance.unwrap_or_default()])
             .map(Text::from)
             .collect()
     };
@@ -204,6 +219,7 @@ pub(super) fn variances(evaluation: &Evaluation) -> Vec<Sheet> {
             ">Mean estimate",
             ">Bias",
             ">Root mean squared error",
+            ">Variance",
         ];
         Sheet::new(title, &headings, cells.iter().map(line).collect())
     };

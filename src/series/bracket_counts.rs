@@ -139,6 +139,9 @@ impl BracketCounts {
             if let Some(level) = counts.order_statistic(rank) {
                 return Ok((counts, level));
             }
+            if reach > total as f64 + sample.len() as f64 {
+                return Err(Stop::BadData("the values changed while they were being read".into()));
+            }
             reach *= 4.0;
         }
     }
@@ -149,10 +152,11 @@ impl BracketCounts {
     }
 
     fn within(blocks: &mut impl Blocks, bracket: Bracket) -> Result<Self, Stop> {
-        let mut rows = Vec::new();
+        let count = blocks.sizes().len();
+        let mut rows = Vec::with_capacity(count);
         let mut inside = Vec::new();
         let mut buffer = [0.0; PIECE];
-        for index in 0..blocks.sizes().len() {
+        for index in 0..count {
             let mut row = Row::default();
             let before = inside.len();
             let passed_over = blocks.scan(index, bracket, |values| {

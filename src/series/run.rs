@@ -73,6 +73,13 @@ impl<'v> Run<'v> {
         self.histograms.and_then(|about| about.block_size).unwrap_or(1)
     }
 
+    /// A `warmup` in units, made up to twice as long if that passes the buckets which were cut for it.
+    /// They are far too wide for the values after it, and a few of those would widen a quantile's limits.
+    pub fn with_poor_buckets(self, warmup: usize) -> usize {
+        let poor = self.histograms.map_or(0, |about| about.poorly_bucketed.div_ceil(self.depth()));
+        if poor <= (2 * warmup).min(self.len() / 2) { poor.max(warmup) } else { warmup }
+    }
+
     /// Whether each weight is a number of values.
     pub fn is_counted(self) -> bool {
         self.histograms.is_some_and(|about| about.values_per_weight == 1.0 && !about.is_weighted)
@@ -88,6 +95,7 @@ impl<'v> Run<'v> {
         self.weights.is_none() && self.denominators.is_none()
     }
 
+    #[inline]
     pub fn part(self, units: Range<usize>) -> Self {
         let place = |unit: usize| self.starts.map_or(unit, |starts| starts[unit] - self.offset);
         let (from, to) = (place(units.start), place(units.end));
@@ -119,11 +127,19 @@ impl<'v> Run<'v> {
 
     /// `count` blocks of whole periods, as nearly equal as can be.
     pub fn blocks(self, count: usize, period: f64) -> impl Iterator<Item = Self> + Clone {
-        let periods = self.periods(period);
-        let edge = move |index: usize| {
-            (((periods * index / count) as f64 * period).round() as usize).min(self.len())
-        };
-        (0..count).map(move |index| self.part(edge(index)..edge(index + 1)))
+        let (periods, divisor) = (self.periods(period), count.max(1));
+        // Block i ends after ⌊periods × i / count⌋ periods. The remainder is carried, to spare a division.
+        let (each, spare) = (periods / divisor, periods % divisor);
+        let (mut passed, mut carried, mut start) = (0, 0, 0);
+        (0..count).map(move |_| {
+            let is_longer = carried + spare >= count;
+            carried = carried + spare - if is_longer { count } else { 0 };
+            passed += each + usize::from(is_longer);
+            let end =
+                if period == 1.0 { passed } else { (passed as f64 * period).round() as usize };
+            let end = end.min(self.len());
+            self.part(std::mem::replace(&mut start, end)..end)
+        })
     }
 
     /// Each value with its weight.
@@ -132,6 +148,7 @@ impl<'v> Run<'v> {
         self.values.iter().enumerate().map(move |(at, &x)| (x, weight(at)))
     }
 
+    #[inline]
     pub fn weight(self) -> f64 {
         self.weights.map_or(self.values.len() as f64, |weights| weights.iter().sum())
     }
@@ -160,6 +177,7 @@ impl<'v> Run<'v> {
     }
 
     /// D = Σw, or Σwy with denominators y.
+    #[inline]
     pub fn denominator(self) -> f64 {
         match self.denominators {
             None => self.weight(),
@@ -168,10 +186,16 @@ impl<'v> Run<'v> {
     }
 
     /// N − θD, where N = Σwx. It is summed term by term, so that a large offset costs no digits.
+    #[inline]
     pub fn excess(self, theta: f64) -> f64 {
         if self.is_unweighted() {
-            return sum_from(theta, self.values);
+            sum_from(theta, self.values)
+        } else {
+            self.weighted_excess(theta)
         }
+    }
+
+    fn weighted_excess(self, theta: f64) -> f64 {
         let denominator = |at: usize| self.denominators.map_or(1.0, |all| all[at]);
         self.weighted().enumerate().map(|(at, (x, w))| w * (x - theta * denominator(at))).sum()
     }
@@ -199,7 +223,10 @@ impl<'v> Run<'v> {
     /// The mean of the values alone.
     fn plain_mean(self) -> f64 {
         let origin = self.values[0];
-        let sum = self.pieces().fold(0.0, |sum, piece| sum + sum_from(origin, piece));
+        let sum = match self.values {
+            [_] => return origin + 0.0,
+            _ => self.pieces().fold(0.0, |sum, piece| sum + sum_from(origin, piece)),
+        };
         origin + sum / self.values.len() as f64
     }
 

@@ -342,7 +342,7 @@ fn objection(
             Subject::Series if is_pair => "these are two systems; use compare".into(),
             Subject::Series
                 if let Some(count) =
-                    systems.filter(|count| procedure.series_count() % count != 0) =>
+                    systems.filter(|count| !procedure.series_count().is_multiple_of(*count)) =>
             {
                 format!(
                     "these are {count} systems; use driver or kn, or a procedure of your own with {count} series"

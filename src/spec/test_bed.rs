@@ -4,6 +4,7 @@ use super::Part;
 use super::document::{Fault, Node};
 use super::entries::Entry;
 use crate::base::text::suggestion;
+use std::sync::LazyLock;
 
 const GRADES: [&str; 3] = ["easy", "hard", "very_hard"];
 /// The groups that are no part of "all".
@@ -25,8 +26,18 @@ const TUNED_ON: [&str; 12] = [
     "papers_mg1",
 ];
 
+/// A process of the user's own counts too, if it has the parameters of one of them.
 pub(crate) fn was_tuned_on(process: &Part) -> bool {
-    TUNED_ON.contains(&&*process.label)
+    static TUNED: LazyLock<Vec<Part>> = LazyLock::new(|| {
+        let parts = bed_settings().into_iter().map(|(_, part)| part);
+        parts.filter(|part| TUNED_ON.contains(&&*part.label)).collect()
+    });
+    let is_same = |tuned: &Part| {
+        let agrees = |(name, value): &(String, _)| process.setting(name) == Some(value);
+        tuned.kind == process.kind
+            && (tuned.label == process.label || tuned.settings.iter().all(agrees))
+    };
+    TUNED.iter().any(is_same)
 }
 
 /// Each setting of the bed with its group. It has only the parameters that the bed gives.

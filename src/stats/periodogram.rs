@@ -10,10 +10,15 @@ use std::sync::OnceLock;
 /// The most values in a window.
 pub(super) const WINDOW: usize = 1 << 14;
 
-#[derive(Clone)]
 struct Complexes {
     real: Vec<f32>,
     imaginary: Vec<f32>,
+}
+
+impl Complexes {
+    fn zeros(count: usize) -> Self {
+        Self { real: vec![0.0; count], imaginary: vec![0.0; count] }
+    }
 }
 
 /// e^(−2πik/size) for each k below size/2. They are made once for each size.
@@ -27,6 +32,7 @@ fn twiddles(size: usize) -> &'static Complexes {
 }
 
 /// The values after `standardise`, times sin²(π(i + ½)/n).
+#[inline(always)]
 fn tapered(values: &[f64], standardise: impl Fn(f64) -> f64) -> Vec<f32> {
     const ROW: usize = 32;
     let step = PI / values.len() as f64;
@@ -69,7 +75,7 @@ fn stage<const STRIDE: usize>(from: &Complexes, to: &mut Complexes, stride: usiz
 
 #[inline(always)]
 fn transform(mut data: Complexes) -> Complexes {
-    let mut spare = data.clone();
+    let mut spare = Complexes::zeros(data.real.len());
     for stride in (0..data.real.len().ilog2()).map(|power| 1 << power) {
         match stride {
             1 => stage::<1>(&data, &mut spare, stride),
@@ -93,10 +99,12 @@ pub(super) fn periodogram(values: &[f64], centre: f64, scale: f64) -> Vec<f32> {
         || {
             let mut power = tapered(values, |x| (x - centre) / scale);
             let half = power.len() / 2;
-            let part =
-                |side: usize| power.as_chunks::<2>().0.iter().map(|pair| pair[side]).collect();
-            let Complexes { real, imaginary } =
-                transform(Complexes { real: part(0), imaginary: part(1) });
+            let mut pairs = Complexes::zeros(half);
+            let places = pairs.real.iter_mut().zip(&mut pairs.imaginary);
+            for ((real, imaginary), pair) in places.zip(power.as_chunks::<2>().0) {
+                [*real, *imaginary] = *pair;
+            }
+            let Complexes { real, imaginary } = transform(pairs);
             let turns = twiddles(power.len());
             let (lower, upper) = power.split_at_mut(half);
             let terms = real[1..].iter().zip(&imaginary[1..]);

@@ -10,6 +10,7 @@
 //! The result is the larger of that and the same for the distances from the median.
 
 use super::{mean, normal_quantile, standard_deviation};
+use crate::kernel::{quick_mean, sum_of};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -36,12 +37,29 @@ fn lower_scores(count: usize) -> Rc<[f64]> {
     })
 }
 
+/// Each of `values` with its place, in rising order.
+fn in_order(values: &[f64]) -> Vec<(f64, usize)> {
+    // Whole numbers sort several times as fast, so each holds a value's leading bits and its place.
+    let places = values.len().next_power_of_two() as u64 - 1;
+    let key = |(x, place): (&f64, u64)| {
+        let rising = if x.is_sign_negative() { !x.to_bits() } else { x.to_bits() | 1 << 63 };
+        rising & !places | place
+    };
+    let mut keys: Vec<u64> = values.iter().zip(0..).map(key).collect();
+    keys.sort_unstable();
+    let place_of = |key: u64| (key & places) as usize;
+    let mut order: Vec<_> = keys.into_iter().map(place_of).map(|at| (values[at], at)).collect();
+    // Only values that differ in their last bits alone can still be out of order.
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    order
+}
+
 impl Scores {
     /// The chains have one length, of at least 4.
     pub fn of(chains: &[Vec<f64>]) -> Self {
         let half = chains[0].len() / 2;
         let halves = chains.iter().flat_map(|chain| [&chain[..half], &chain[chain.len() - half..]]);
-        let mut order: Vec<(f64, usize)> = halves.flatten().copied().zip(0..).collect();
+        let mut order = in_order(&halves.collect::<Vec<_>>().concat());
         let count = order.len();
         let lower = lower_scores(count);
         let rows = |order: &[(f64, usize)]| {
@@ -58,7 +76,6 @@ impl Scores {
             }
             scores.chunks(2 * half).map(<[f64]>::to_vec).collect()
         };
-        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let bulk = rows(&order);
         let median = 0.5 * order[count / 2 - 1].0 + 0.5 * order[count / 2].0;
         order.iter_mut().for_each(|(x, _)| *x = (*x - median).abs());
@@ -76,7 +93,11 @@ impl Scores {
 fn split_r_hat(chains: &[Vec<f64>]) -> f64 {
     let length = chains[0].len() / 2;
     let halves = || chains.iter().flat_map(|chain| chain.chunks(length));
-    let variances: Vec<f64> = halves().map(|half| standard_deviation(half).powi(2)).collect();
-    let between = standard_deviation(&halves().map(mean).collect::<Vec<_>>()).powi(2);
+    let means: Vec<f64> = halves().map(quick_mean).collect();
+    let variance = |(half, centre): (&[f64], &f64)| {
+        sum_of(half, |x| (x - centre) * (x - centre)) / (length as f64 - 1.0)
+    };
+    let variances: Vec<f64> = halves().zip(&means).map(variance).collect();
+    let between = standard_deviation(&means).powi(2);
     (1.0 - 1.0 / length as f64 + between / mean(&variances)).sqrt()
 }

@@ -36,8 +36,8 @@ pub(crate) fn heavy_tail(runs: &[&[f64]]) -> Option<HeavyTail> {
         return None;
     }
     let stride = count.div_ceil(SAMPLE);
-    let mut sample: Vec<f64> =
-        runs.iter().flat_map(|run| run.iter().step_by(stride)).copied().collect();
+    let mut sample: Vec<f64> = Vec::with_capacity(count / stride + runs.len());
+    runs.iter().for_each(|run| sample.extend(run.chunks(stride).map(|part| part[0])));
     let beyond = (sample.len() as f64 * (10.0 / (count as f64).sqrt()).min(0.25)).ceil() as usize;
     let size = sample.len();
     let mut at = |place: usize| *sample.select_nth_unstable_by(place, f64::total_cmp).1;

@@ -65,20 +65,33 @@ fn named_by_spec(design: &Design) -> Vec<String> {
             .ok()
             .and_then(|run| shlex::split(&run))
             .unwrap_or_default();
+        let mut folder = String::from(".");
         for (at, word) in
             words.iter().enumerate().filter(|(at, _)| *at == 0 || !words[at - 1].ends_with('>'))
         {
-            let is_module = at > 0 && words[at - 1] == "-m";
+            let before = at.checked_sub(1).map_or("", |at| &words[at]);
             let name =
                 word.trim_matches([';', '<', '(', ')']).rsplit('=').next().unwrap_or_default();
-            names.push(if is_module {
-                format!("{}.py", name.replace('.', "/"))
-            } else {
-                name.into()
-            });
+            let placed = |name: &str| Path::new(&folder).join(name).to_string_lossy().into_owned();
+            match before {
+                "cd" if name == ".." && folder.contains('/') => {
+                    folder.truncate(folder.rfind('/').unwrap_or(0));
+                }
+                "cd" => folder = placed(name),
+                "-m" => names.extend(module_files(name).iter().map(|name| placed(name))),
+                _ => names.push(placed(name).trim_start_matches("./").into()),
+            }
         }
     }
     names
+}
+
+/// The files that Python may read for the `module` with this dotted name.
+fn module_files(module: &str) -> Vec<String> {
+    let path = module.trim_start_matches('.').replace('.', "/");
+    let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
+    let packages = ends.map(|end| format!("{}/__init__.py", &path[..end]));
+    packages.chain([format!("{path}.py"), format!("{path}/__main__.py")]).collect()
 }
 
 /// The scripts that the text of `script` may name, beside it or in the spec's folder.
@@ -90,10 +103,16 @@ fn named_by_script(root: &Path, script: &str) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
     for line in text.lines() {
         let is_import = ["import ", "from "].iter().any(|word| line.trim_start().starts_with(word));
-        for word in line.split(|c: char| !c.is_alphanumeric() && !"_-./".contains(c)) {
-            let name =
-                if is_import { format!("{}.py", word.replace('.', "/")) } else { word.into() };
-            if is_script(&name) {
+        let words = line.split(|c: char| !c.is_alphanumeric() && !"_-./".contains(c));
+        // In `from package import name`, the name may be a module too.
+        let package =
+            line.trim_start().strip_prefix("from ").and_then(|rest| rest.split(' ').next());
+        for word in words.filter(|word| !word.is_empty()) {
+            let mut own = if is_import { module_files(word) } else { vec![word.into()] };
+            own.extend(
+                package.iter().flat_map(|package| module_files(&format!("{package}.{word}"))),
+            );
+            for name in own.into_iter().filter(|name| is_script(name)) {
                 names.extend([format!("{beside}/{}", name.trim_start_matches('/')), name]);
             }
         }
@@ -108,6 +127,16 @@ fn listing(archive: &Path) -> BTreeMap<String, String> {
         .filter_map(|line| line.split_once("  "))
         .map(|(hash, name)| (name.into(), hash.into()))
         .collect()
+}
+
+/// A trace of `design` that is no longer the file which the results in `folder` came from.
+pub(crate) fn changed_trace(folder: &Path, design: &Design) -> Option<String> {
+    let (root, hashes) = (design.folder.as_deref()?, listing(&folder.join(FOLDER)));
+    let traces = design.processes.iter().filter(|part| part.is_users() && !part.is_command());
+    let mut names = traces.filter_map(|part| within(root, &part.setting("file")?.plain()));
+    names.find(|name| {
+        hashes.get(name).is_some_and(|old| hash(&root.join(name)).is_ok_and(|now| now != *old))
+    })
 }
 
 /// The scripts that the spec names and that [`write`] leaves out.

@@ -31,7 +31,7 @@ impl Run {
         let path = folder.join(MANIFEST);
         if !path.exists() {
             let remedy = if folder.join("summary.csv").exists() {
-                "this folder keeps only its summary, so run its spec again to get the rest"
+                "this folder keeps only its summary, so run its spec again with `harness run` to get the rest"
             } else {
                 "name a folder that `harness run` wrote"
             };

@@ -143,7 +143,13 @@ pub(crate) fn carry_over(
     let broken: Vec<u64> =
         stored.results.keys().filter(|&key| stored.results.always_fails(key, 1)).collect();
     broken.iter().for_each(|&key| stored.results.remove(key));
-    let conflict = match conflict(&stored, &study.design) {
+    let has_results = stored.results.keys().next().is_some();
+    let changed_trace = || {
+        let name = super::archive::changed_trace(&folder.path, &study.design);
+        name.filter(|_| has_results)
+            .map(|name| format!("the trace {name} has changed since it ran"))
+    };
+    let conflict = match conflict(&stored, &study.design).or_else(changed_trace) {
         None => changed_result(study, &stored.results, scope)?,
         found => found,
     };

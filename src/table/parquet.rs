@@ -36,10 +36,9 @@ fn write(parts: impl Iterator<Item = Table>) -> PolarsResult<Vec<u8>> {
         let rows = part.first().map_or(0, |(_, values)| values.len());
         let (names, arrays): (Vec<_>, Vec<_>) =
             part.into_iter().map(|(name, values)| (name, array(values))).unzip();
-        let field = |(name, array): (String, &Box<dyn Array>)| {
-            Field::new(name.into(), array.dtype().clone(), true)
-        };
-        let schema: ArrowSchema = names.into_iter().zip(&arrays).map(field).collect();
+        let types = arrays.iter().map(|array| array.dtype().clone());
+        let field = |(name, own): (String, _)| Field::new(name.into(), own, true);
+        let schema: ArrowSchema = names.into_iter().zip(types).map(field).collect();
         let writer = match &mut file {
             Some(writer) => writer,
             None => file.insert(FileWriter::try_new(Vec::new(), schema.clone(), options)?),

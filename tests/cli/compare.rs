@@ -40,7 +40,10 @@ fn designs(levels: &[(&str, f64)]) -> String {
 #[test]
 fn a_few_timings_get_welchs_interval_and_fiellers() {
     let output = with_go_files().ok("compare old.txt new.txt --json");
-    let rows = output.says("only in old: Gone-8; only in new: Added-8").says("one process").json();
+    let rows = output
+        .says("only in old: Gone-8; only in new: Added-8")
+        .says("one start of the program")
+        .json();
     // SciPy: ttest_ind(after, before, equal_var=False).confidence_interval().
     assert_close(&rows[1], "difference_lower", 0.469447083);
     assert_close(&rows[1], "difference_upper", 1.570552917);

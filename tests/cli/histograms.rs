@@ -178,3 +178,68 @@ fn a_limit_on_memory_changes_little_in_a_file_a_pipe_or_a_run() {
     sandbox.shell(stepped).exits(3).says("the level steps up");
     sandbox.harness("analyze a --memory 8MB --procedure sqsts").exits(2).says("not both");
 }
+
+/// Thirty rows of `counts` under `names`, each changed by `row`.
+fn wide(names: &str, row: impl Fn(u32, u32) -> Vec<u32>) -> String {
+    let line = |at: u32| {
+        let counts: Vec<String> = row(at, at * at % 7).iter().map(u32::to_string).collect();
+        format!("{at},{}\n", counts.join(","))
+    };
+    format!("t,{names}\n{}", (0..30).map(line).collect::<String>())
+}
+
+#[test]
+fn the_names_of_buckets_say_how_their_counts_are_read() {
+    let sandbox = Sandbox::new();
+    let share = |text: String, above: u32| {
+        sandbox.write("h.csv", text);
+        let answer = sandbox.harness(&format!("analyze h.csv --exceeds {above} --json")).json();
+        (answer[0]["estimate"].as_f64().unwrap() * 100.0).round()
+    };
+    // The counts rise, but ranges cannot be cumulative.
+    let rising = |_, noise| vec![100 + noise, 300 - noise, 600];
+    for names in ["0-100,100-200,200-300", "0-100,100-200,200+", "<100,100-200,>200"] {
+        assert_eq!(share(wide(names, rising), 200), 60.0, "{names}");
+    }
+    let cumulative = |_, noise| vec![100 + noise, 400 - noise, 1000];
+    assert_eq!(share(wide("le_100ms,le_500ms,le_2s", cumulative), 500), 60.0);
+    let newest_first =
+        |at: u32, noise| vec![100 * (30 - at) + noise, 400 * (30 - at) + noise, 1000 * (30 - at)];
+    sandbox.write("h.csv", wide("le_1,le_2,le_3", newest_first));
+    assert_eq!(
+        sandbox.harness("analyze h.csv --exceeds 2 --json").json()[0]["observations"],
+        29_000
+    );
+
+    let glitch = |at, noise| vec![100 + noise, 400, if at == 9 { 399 } else { 1000 }];
+    sandbox.write("h.csv", wide("le_1,le_2,le_3", glitch));
+    sandbox.harness("analyze h.csv --quantile 0.5").exits(2).says("histogram 10");
+}
+
+#[test]
+fn a_change_between_neighbouring_buckets_may_be_as_small_as_any() {
+    let sandbox = Sandbox::new();
+    for (file, below) in [("old.csv", 530), ("new.csv", 470)] {
+        let row = |_, noise| vec![100, below + noise, 900, 1000];
+        sandbox.write(file, wide("le_0.25,le_0.5,le_1,le_2", row));
+    }
+    // The medians are in buckets that meet at 0.5, so they may be equal.
+    let rows = sandbox
+        .harness("compare old.csv new.csv --quantile 0.5 --at-most 10% --json")
+        .exits(3)
+        .json();
+    assert!(rows[1]["difference_lower"].as_f64().unwrap() < 1e-9, "{rows}");
+}
+
+#[test]
+fn a_warm_up_is_found_in_little_memory() {
+    let sandbox = Sandbox::new();
+    let values = intervals(1.0)
+        .concat()
+        .into_iter()
+        .chain(intervals(2.0).concat().into_iter().map(|x| x / 2.0));
+    let line = |(at, x): (usize, f64)| format!("{}\n", x + if at < 3000 { 500.0 } else { 0.0 });
+    sandbox.write("w.txt", values.enumerate().map(line).collect::<String>());
+    let answer = &sandbox.ok("analyze w.txt --mean --memory 1MB --json").json()[0];
+    assert!(covers(answer, 1.0) && limits(answer)[1] < 1.03, "{answer}");
+}

@@ -151,6 +151,9 @@ fn each_replication_has_its_own_stretch_of_a_trace() {
         .harness("run s.toml --replications 4")
         .exits(2)
         .says("enough for 3 replications of 100 values");
+    // No replication reads the last row, so only the hash can show that it changed.
+    sandbox.write("t.csv", sandbox.read("t.csv") + "1,2\n");
+    sandbox.harness("run s.toml --out r").exits(2).says("the trace t.csv has changed");
     std::fs::remove_file(sandbox.path("t.csv")).unwrap();
     sandbox.ok("replay r --cell 0 --replication 2").says("2049.5");
 }
@@ -238,6 +241,19 @@ fn a_script_that_is_not_archived_is_named() {
     sandbox.write("work/s.toml", sandbox.read("work/s.toml").replace("sh mine", "sh ../mine"));
     sandbox.write("mine.sh", CONSTANT_PROCEDURE);
     sandbox.ok("run work/s.toml --out r").says("no copy of ../mine.sh");
+}
+
+#[test]
+fn the_archive_follows_a_change_of_folder_and_python_s_packages() {
+    let sandbox = with_own_procedure(0);
+    let command = "cd sub; true tool.py; cd ..; sh mine";
+    sandbox.write("work/s.toml", sandbox.read("work/s.toml").replace("sh mine", command));
+    std::fs::create_dir_all(sandbox.path("work/sub/lib")).unwrap();
+    let files = [("tool.py", "from lib import part"), ("lib/__init__.py", ""), ("lib/part.py", "")];
+    files.iter().for_each(|(name, text)| sandbox.write(format!("work/sub/{name}"), text));
+    sandbox.ok("run work/s.toml --out r");
+    assert!(files.iter().all(|(name, _)| sandbox.path(format!("r/archive/sub/{name}")).exists()));
+    assert!(sandbox.path("r/archive/mine.sh").exists());
 }
 
 #[test]

@@ -135,8 +135,8 @@ fn a_fault_names_its_seed_and_is_never_passed_over() {
     let run = |command: &str| {
         harness(&sandbox, &format!("analyze --run '{command}' --mean --relative 1% --timeout 1"))
     };
-    for fault in ["exit 3", "kill -9 $$", "echo hello; exit", "echo nan; exit", "exit", "sleep 100"]
-    {
+    let complaints = ["echo hello; exit", "echo nan; exit", "echo error: code 17; exit"];
+    for fault in ["exit 3", "kill -9 $$", "exit", "sleep 100"].into_iter().chain(complaints) {
         let command = format!(
             "if [ $((HARNESS_SEED % 16)) = 3 ]; then echo why $HARNESS_SEED >&2; {fault}; fi; {DRAW}"
         );
@@ -145,6 +145,9 @@ fn a_fault_names_its_seed_and_is_never_passed_over() {
         assert!(output.out.is_empty());
         output.says(&format!("(seed {seed})"));
     }
+    let aborts =
+        "seq $(({seed} % 9)) 30; [ $(({seed} % 5)) != 0 ] || echo FATAL: the queue overflowed";
+    run(aborts).exits(4).says("a message among its values");
     for fixed in ["echo 5", "echo 0.1234567", "harness simulate iid"] {
         run(fixed).exits(4).says("ignore its seed");
     }
@@ -223,4 +226,27 @@ fn the_call_centre_needs_twenty_agents() {
     let rows = harness(&Sandbox::new(), &line).exits(1).json();
     let verdicts: Vec<_> = rows.as_array().unwrap().iter().map(|row| &row["verdict"]).collect();
     assert_eq!(verdicts, ["missed", "missed", "met", "met", "met"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_program_that_leaves_its_process_group_is_stopped_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hold.sh", "echo $$ >id; exec sleep 1000");
+    let line =
+        "analyze --run 'timeout 1000 sh hold.sh | cat' --mean --timeout 1 --jobs 1 --streams 1";
+    harness(&sandbox, line).exits(4).says("stopped after 1 s");
+    let id = sandbox.read("id");
+    let state = || std::process::Command::new("ps").args(["-o", "stat=", "-p", id.trim()]).output();
+    wait_for(|| matches!(state().unwrap().stdout.first(), None | Some(b'Z')));
+}
+
+#[test]
+fn a_change_that_alters_nothing_meets_its_limit_and_a_banner_does_no_harm() {
+    let sandbox = Sandbox::new();
+    let line = format!("compare --run '{DRAW}' --run '{DRAW}; true' --at-most 5% --json");
+    let rows = harness(&sandbox, &line).exits(0).json();
+    assert!(rows[1]["difference"] == 0.0 && rows[1]["difference_upper"].as_f64().unwrap() > 0.0);
+    harness(&sandbox, &format!("analyze --run 'echo seed = {{seed}}; {}' --mean", queue()))
+        .exits(0);
 }

@@ -99,7 +99,7 @@ fn a_run_says_what_shortfall_it_can_detect() {
     assert!(text(4).contains("too few replications to judge"));
     // By SciPy's binomial distribution: 932 or fewer of 1,000 fail, as 80% do at a coverage of 92.547%.
     assert!(
-        text(1000).contains("can detect coverage that is 2.5 points too low"),
+        text(1000).contains("only if coverage is at least 2.5 points too low"),
         "{}",
         text(1000)
     );

@@ -17,6 +17,8 @@ pub(super) struct Side {
     pub is_mean_of_independent: bool,
     /// The least value, if the result cannot be below that and it is positive.
     pub floor: Option<f64>,
+    /// The share of the interval that comes from the width of buckets.
+    pub rounding: f64,
 }
 
 /// How a system differs from its baseline. The warnings of both are on each interval.
@@ -81,7 +83,11 @@ impl Side {
 
     /// The same with the critical value for `degrees` in place of its own.
     fn on_degrees(&self, degrees: f64, confidence: Confidence) -> Self {
-        let factor = confidence.t(degrees) / confidence.t(self.degrees);
+        self.scaled(confidence.t(degrees) / confidence.t(self.degrees))
+    }
+
+    /// The same with both arms multiplied by `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
         let estimate = self.interval.estimate;
         let interval = mapped(&self.interval, |x| estimate + factor * (x - estimate));
         Self { interval, ..self.clone() }
@@ -93,8 +99,13 @@ impl Side {
 /// Each arm is √(x² + y² − 2rxy), where x is b's arm on that side and y is a's on the other.
 /// With a high correlation the leans of x and y can cancel the gap between the two errors, so no arm
 /// is then shorter than the two half-lengths would make it.
-fn recovered(a: &Interval, b: &Interval, r: f64) -> Interval {
-    let arm = |x: f64, y: f64| libm::hypot(x - r * y, (1.0 - r * r).sqrt() * y);
+/// The share of each that is `rounding` is a bound and no random error, so it is added in full.
+fn recovered(a: &Interval, b: &Interval, r: f64, rounding: [f64; 2]) -> Interval {
+    let arm = |x: f64, y: f64| {
+        let (x_bound, y_bound) = (rounding[1] * x, rounding[0] * y);
+        let (x, y) = (x - x_bound, y - y_bound);
+        libm::hypot(x - r * y, (1.0 - r * r).sqrt() * y) + x_bound + y_bound
+    };
     let least = if r > 0.0 { arm(b.half_length(), a.half_length()) } else { 0.0 };
     let estimate = b.estimate - a.estimate;
     let below = arm(b.estimate - b.lower, a.upper - a.estimate);
@@ -105,9 +116,11 @@ fn recovered(a: &Interval, b: &Interval, r: f64) -> Interval {
 /// That method on the two intervals, and for the ratio on their logarithms.
 pub(super) fn from_arms(a: &Side, b: &Side, correlation: f64, degrees: f64) -> Change {
     let logarithms = a.logarithm().zip(b.logarithm());
+    let rounding = [a.rounding, b.rounding];
+    let joined = |a: &Interval, b: &Interval| recovered(a, b, correlation, rounding);
     Change {
-        difference: recovered(&a.interval, &b.interval, correlation),
-        ratio: logarithms.map(|(a, b)| mapped(&recovered(&a, &b, correlation), libm::exp)),
+        difference: joined(&a.interval, &b.interval),
+        ratio: logarithms.map(|(a, b)| mapped(&joined(&a, &b), libm::exp)),
         degrees,
         critical_value: a.critical_value().min(b.critical_value()),
     }
@@ -138,7 +151,10 @@ pub(super) fn of_independent(a: &Side, b: &Side, confidence: Confidence) -> Chan
     }
     let [scaled_a, scaled_b] = [a, b].map(|side| side.on_degrees(degrees, confidence));
     let change = from_arms(&scaled_a, &scaled_b, 0.0, degrees);
-    if ![a, b].iter().all(|side| side.is_mean_of_independent && side.degrees <= MOST_FOR_WELCH) {
+    let suits_welch = |side: &Side| {
+        side.is_mean_of_independent && side.degrees <= MOST_FOR_WELCH && side.rounding == 0.0
+    };
+    if !suits_welch(a) || !suits_welch(b) {
         return change;
     }
     let t = confidence.t(degrees);

@@ -11,6 +11,8 @@ use crate::series::Run;
 
 /// Timed runs end at their last events, so their spans are only nearly equal.
 const MOST_GAP_IN_TIME: f64 = 0.02;
+/// So few differences may be equal merely because the values were rounded.
+const FEWEST_ALIKE: f64 = 8.0;
 
 /// What tells a replication from the others: the last number in its label or in its file's name.
 fn key(name: &str) -> &str {
@@ -82,6 +84,7 @@ pub(super) fn aligned<'e>(systems: [&'e Examined; 2]) -> Result<Option<Paired<'e
 pub(super) fn change(paired: &Paired, sides: [&Side; 2], goal: &Goal) -> Result<Change, Stop> {
     let [first, second] = paired.looks(goal)?;
     let on_common = |look: Look, side: &Side| Side {
+        rounding: look.rounding_share(),
         interval: look.interval,
         standard_error: look.standard_error,
         ..side.clone()
@@ -89,10 +92,20 @@ pub(super) fn change(paired: &Paired, sides: [&Side; 2], goal: &Goal) -> Result<
     let degrees = first.degrees.min(second.degrees);
     let (a, b) = (on_common(first, sides[0]), on_common(second, sides[1]));
     let influences = paired.influences(goal.target)?;
-    if goal.target != Target::Mean {
+    let blocks = (influences[0].len() as f64).min(degrees + 1.0);
+    if goal.target != Target::Mean || a.rounding + b.rounding > 0.0 {
         return Ok(from_arms(&a, &b, paired.correlation(&influences, goal), degrees));
     }
-    let difference = paired.combined(&influences, [-1.0, 1.0], goal)?;
+    let difference = match paired.combined(&influences, [-1.0, 1.0], goal) {
+        // The difference was the same in all b blocks. By the rule of three it may still vary in a
+        // share 3/b of them, and there the systems are taken to be independent.
+        Err(Stop::Degenerate(_)) if blocks > FEWEST_ALIKE => {
+            let share = -libm::log(1.0 - goal.confidence.level()) / blocks;
+            let [a, b] = [a, b].map(|side| side.scaled(share.min(1.0).sqrt()));
+            return Ok(from_arms(&a, &b, 0.0, degrees));
+        }
+        difference => difference?,
+    };
     let (baseline, system) = (a.interval.estimate, b.interval.estimate);
     let ratio = a.logarithm().and(b.logarithm()).map(|_| {
         match paired.combined(&influences, [-1.0 / baseline, 1.0 / system], goal) {

@@ -317,7 +317,7 @@ impl Stage<'_> {
                     remedy
                 ))
             })?;
-            // Differences that never vary say nothing of their error, so the wider interval stands.
+            // A few differences that never vary say nothing of their error, so the wider interval stands.
             change = paired.and_then(|paired| pairing::change(&paired, [a, b], goal).ok());
         }
         let change = change.unwrap_or_else(|| of_independent(a, b, goal.confidence));

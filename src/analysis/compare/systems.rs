@@ -37,6 +37,7 @@ impl Entry {
             interval: answer.interval.clone()?,
             standard_error: answer.standard_error?,
             degrees: answer.degrees,
+            rounding: answer.rounding,
             is_mean_of_independent: answer.goal.target == Target::Mean
                 && rules.iter().any(|rule| rule.name() == answer.procedure),
             floor: Some(least).filter(|least| is_among_values && *least > 0.0),

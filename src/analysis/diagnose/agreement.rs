@@ -36,8 +36,10 @@ impl Agreement {
             return None;
         }
         let length = shortest.min((MOST_RANKED / compared.len()).max(100));
-        let spaced =
-            |&at: &usize| (0..length).map(|i| runs[at][i * runs[at].len() / length]).collect();
+        let spaced = |&at: &usize| match runs[at] {
+            all if all.len() == length => all.to_vec(),
+            all => (0..length).map(|i| all[i * all.len() / length]).collect(),
+        };
         let chains: Vec<Vec<f64>> = compared.iter().map(spaced).collect();
         let scores = Scores::of(&chains);
         let r_hat = Some(scores.r_hat()).filter(|r_hat| r_hat.is_finite())?;

@@ -1,6 +1,9 @@
 //! Series that are not raw observations in their order in time: sorted, binned or averaged.
+//! Also those that merely alternate.
 
 use crate::analysis::finding::Finding;
+use crate::kernel::{quick_mean, sum_of_pairs};
+use crate::stats::lag_one_correlation;
 
 /// By chance, this many values are in order once in two million times.
 const LEAST_SORTED: usize = 10;
@@ -45,10 +48,19 @@ pub(super) fn is_running_mean(values: &[f64]) -> bool {
     let late = &values[values.len() / 2..];
     let goes_both_ways = !late.is_sorted() && !late.is_sorted_by(|a, b| a >= b);
     // Late in the run it is as smooth as a random walk, which noise that dies away is not.
-    let is_smooth =
-        || crate::stats::lag_one_correlation(late) > (1.0 - 60.0 / late.len() as f64).max(0.6);
+    let is_smooth = || lag_one_correlation(late) > (1.0 - 60.0 / late.len() as f64).max(0.6);
     octaves.windows(2).all(|pair| pair[0] > 1.1 * pair[1])
         && (4.0..16.0).contains(&(octaves[0] / octaves[3]))
         && goes_both_ways
         && is_smooth()
+}
+
+/// Whether neighbours at the start of `values` have a strong negative correlation.
+pub(super) fn alternates(values: &[f64]) -> bool {
+    let opening = &values[..values.len().min(10_000)];
+    // The sign of the covariance is far quicker to find, and settles most series.
+    let is_positive = |centre: f64| {
+        sum_of_pairs(opening, &opening[1..], |a, b| (a - centre) * (b - centre)) > 0.0
+    };
+    opening.len() >= 128 && !is_positive(quick_mean(opening)) && lag_one_correlation(opening) < -0.7
 }

@@ -2,7 +2,7 @@
 
 use super::steadiness::{self, Profiles, Verdict};
 use super::summary::Diagnosis;
-use super::{steps, targets};
+use super::{order, steps, targets};
 use crate::analysis::finding::Finding;
 use crate::base::{Interval, Stop, Target, Warning};
 use crate::dataset::Sample;
@@ -11,7 +11,7 @@ use crate::procedure::block_score::{Layout, Look, Rule};
 use crate::procedure::guard::drift;
 use crate::procedure::transform::{LEAST_NEAR, Transform};
 use crate::series::Run;
-use crate::stats::{lag_one_correlation, mean, standard_deviation};
+use crate::stats::{mean, standard_deviation};
 
 /// A drift under this share of the level is warned of, and not refused.
 const SLIGHT: f64 = 0.005;
@@ -291,9 +291,7 @@ impl<'r> Review<'r> {
             self.sample.is_weighted && targets::has_uneven_weights(&layout.kept)?;
         let first = self.sample.levels()[0];
         let opening = &first[first.len() - layout.kept[0].len()..];
-        let alternates = self.has_steady_state()
-            && opening.len() >= 128
-            && lag_one_correlation(&opening[..opening.len().min(10_000)]) < -0.7;
+        let alternates = self.has_steady_state() && order::alternates(opening);
         let all = [
             (has_uneven_weights, Warning::UnevenWeights),
             (alternates, Warning::NegativeCorrelation),

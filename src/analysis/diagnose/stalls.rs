@@ -4,9 +4,9 @@ use crate::analysis::finding::Finding;
 use crate::procedure::block_score::LEAST_VALUES;
 use crate::procedure::guard::Stay;
 
-/// A refusal if no value differs from the first.
-pub(super) fn constant(runs: &[&[f64]]) -> Option<Finding> {
-    let (value, stay) = (runs[0][0], runs.iter().map(|run| run.len()).sum());
+/// A refusal if no value differs from the first. `runs` stand for `stay` values.
+pub(super) fn constant(runs: &[&[f64]], stay: usize) -> Option<Finding> {
+    let value = runs[0][0];
     let is_constant = stay >= LEAST_VALUES && runs.iter().copied().flatten().all(|x| *x == value);
     is_constant.then_some(Finding::Constant { value, stay, is_whole: true })
 }

@@ -7,7 +7,7 @@ use crate::analysis::plan::Method;
 use crate::analysis::request::Request;
 use crate::base::failure::{Failure, Result};
 use crate::base::text::counted;
-use crate::base::{Keyword, Parameters, Stop, Warning, message};
+use crate::base::{Keyword, Stop, Warning, message};
 use crate::dataset::Sample;
 use crate::procedure::block_score::{Ensemble, Estimator, Layout, MANY_BLOCKS, Rule};
 use crate::series::Run;
@@ -75,7 +75,8 @@ impl Diagnosis {
         found.refuse(has_no_order.then_some(Finding::OneHistogram));
         found.refuse(has_no_denominator(sample));
         let values: Vec<&[f64]> = sample.runs().iter().map(|run| run.values).collect();
-        found.refuse(stalls::constant(if sample.is_ratio() { &levels } else { &values }));
+        let count = Run::count_of(&sample.runs());
+        found.refuse(stalls::constant(if sample.is_ratio() { &levels } else { &values }, count));
         if !matches!(rule, Some(Rule::Independent | Rule::Terminating)) {
             found.find_order_and_period(sample, &levels, request);
             let periods = (sample.units() as f64 / found.period.unwrap_or(1.0)) as usize;
@@ -144,7 +145,8 @@ impl Diagnosis {
             let [one, other] = pair.map(|at| &sample.names[at]);
             return Err(Failure::input(message!(
                 "{one} and {other} rise and fall together, as runs with the same seed do; run each \
-                 replication with its own seed. If they only follow the same schedule, pass ",
+                 replication with its own seed. If they are different designs, compare them instead. If they \
+                 only follow the same schedule, pass ",
                 Keyword::Between
             )));
         }
@@ -217,7 +219,7 @@ impl Diagnosis {
         let estimator = match method {
             Method::Blocks { estimator, .. } => estimator,
             Method::Registered => {
-                usual = Estimator::read(Rule::ShortRun, &mut Parameters::default());
+                usual = Estimator::usual(Rule::ShortRun);
                 &usual
             }
         };

@@ -27,6 +27,20 @@ pub(in crate::analysis) struct Table {
     name: String,
     outputs: Vec<Output>,
     remarks: Vec<Finding>,
+    form: Form,
+}
+
+/// What the outputs of one program should have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::analysis) struct Form {
+    pub columns: usize,
+    /// Whether lines of text stand among the values or after them.
+    pub has_messages: bool,
+}
+
+/// A line such as `seed = 7` above bare values is a title, and may differ from run to run.
+fn is_title(name: &str) -> bool {
+    name.contains('=') || name.contains(": ")
 }
 
 impl Table {
@@ -43,7 +57,16 @@ impl Table {
         let skipped = Some(reader.skipped())
             .filter(|count| *count > 0)
             .map(|count| Finding::Skipped { count });
-        Self { remarks: reader.notes().iter().map(remark).chain(skipped).collect(), name, outputs }
+        let notes = reader.notes();
+        let has_messages =
+            notes.iter().any(|note| matches!(note, crate::input::Note::Strays { .. }));
+        let form = Form { columns: reader.width(), has_messages };
+        Self { remarks: notes.iter().map(remark).chain(skipped).collect(), name, outputs, form }
+    }
+
+    #[cfg(feature = "study")]
+    pub fn form(&self) -> Form {
+        self.form
     }
 
     /// Keeps only the remarks that are warnings.
@@ -58,7 +81,7 @@ impl Table {
         let column = tables
             .iter()
             .find_map(|table| table.outputs.first()?.column.as_ref())
-            .filter(|_| !names_columns);
+            .filter(|name| !names_columns && !is_title(name));
         let name = column.map_or(place.clone(), |column| format!("`{column}` in {place}"));
         let remarks = tables.iter().flat_map(|table| table.remarks.clone()).collect();
         let outputs = tables.into_iter().flat_map(|table| table.outputs);
@@ -333,6 +356,7 @@ fn joined(parts: Vec<Output>) -> Output {
 fn require_same_columns(tables: &[Table], names_columns: bool) -> Result<()> {
     let columns = |table: &Table| -> BTreeSet<String> {
         let names = table.outputs.iter().filter_map(|output| output.column.as_ref());
+        let names = names.filter(|name| table.form.columns > 1 || !is_title(name));
         names.map(|name| if names_columns { name.clone() } else { name.to_lowercase() }).collect()
     };
     let mut named =
@@ -367,9 +391,12 @@ pub(in crate::analysis) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     // A shorter name comes first, so that run9 is before run10.
     files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
     if files.is_empty() {
-        return Err(refusal(
-            "this folder holds no files; put one in it for each replication".into(),
-        ));
+        return Err(refusal(match entries.iter().any(|entry| entry.path().is_dir()) {
+            true => {
+                "this folder holds only other folders; analyze one of them, or compare them".into()
+            }
+            false => "this folder holds no files; put one in it for each replication".into(),
+        }));
     }
     Ok(files)
 }

@@ -5,10 +5,10 @@ mod feed;
 mod files;
 mod watched;
 
-use crate::base::{Cancel, Control};
+use crate::base::{Cancel, Control, SharedValues};
 pub(super) use feed::{Dataset, Feed};
 #[cfg(feature = "input")]
-pub(super) use files::{Table, files_in, reading_for};
+pub(super) use files::{Form, Table, files_in, reading_for};
 pub(super) use watched::Watched;
 
 use super::request::Request;
@@ -75,6 +75,14 @@ impl<'a> Input<'a> {
     /// The same for each of several named columns, such as the parameters of a posterior.
     pub fn columns(columns: impl IntoIterator<Item = (String, Vec<Recording>)>) -> Self {
         Self::of(Origin::Memory(columns.into_iter().map(|(name, all)| (Some(name), all)).collect()))
+    }
+
+    /// The plain runs of each column, with its name if there are several. They are copied only if
+    /// some of their values must be left out, or for a procedure that is not a default.
+    pub fn shared(columns: impl IntoIterator<Item = (Option<String>, Vec<SharedValues>)>) -> Self {
+        let recording = |values| Recording { shared: Some(values), ..Recording::default() };
+        let column = |(name, runs): (_, Vec<_>)| (name, runs.into_iter().map(recording).collect());
+        Self::of(Origin::Memory(columns.into_iter().map(column).collect()))
     }
 
     /// One run that may never end. It is read only as far as the procedure asks, unless that is

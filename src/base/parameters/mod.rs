@@ -123,7 +123,13 @@ impl Parameters {
         let value = self.given(name).cloned().or_else(|| default.clone());
         let result = value.as_ref().and_then(read);
         match &value {
-            None => self.refuse(name, format!("`{name}` is missing; set it to {expects}")),
+            None => {
+                // The ends of the widest ranges matter only to someone who has passed them.
+                let plain = expects
+                    .replace(&describe_numbers(&POSITIVE), "a positive number")
+                    .replace(&describe_numbers(&REAL), "a number");
+                self.refuse(name, format!("`{name}` is missing; set it to {plain}"));
+            }
             Some(value) if result.is_none() => {
                 self.refuse(name, format!("`{name}` must be {expects}, not {value}"));
             }

@@ -3,13 +3,19 @@
 //! When the blocks run out, neighbours are joined in pairs (Yeh and Schmeiser 2000). A bin keeps the
 //! least, the greatest and the mean of its values. So sums stay exact, and so do atoms.
 
-use super::grid::{Focus, Grid, LANES};
+use super::grid::{Focus, Grid};
+use super::lookup::{BATCH, Lookup};
 use crate::base::{Bin, Histograms, Recording};
 
 const MOST_BLOCKS: usize = 512;
-const BUCKETS: std::ops::RangeInclusive<usize> = 256..=1024;
+const BUCKETS: std::ops::RangeInclusive<usize> = 64..=1024;
+const USUAL_BUCKETS: usize = 256;
+/// With fewer blocks a warm-up can pass unseen, so the buckets give way first.
+const ENOUGH_BLOCKS: usize = 160;
 /// A bin, with room for the bins of older buckets and for the work of joining them.
 const BYTES_OF_A_BIN: usize = 40;
+/// This keeps the table that finds a value's bucket to a small part of the memory.
+const BINS_FOR_A_CELL: usize = 8;
 /// Values that stay outside the buckets get new ones after this many blocks, and an eighth of all.
 const LEAST_BLOCKS_OUTSIDE: usize = 8;
 
@@ -44,10 +50,16 @@ pub(super) struct Blocks {
     open: Vec<Tally>,
     filled: usize,
     grid: Grid,
+    /// It is made from the grid when it is first needed.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    lookup: Option<Lookup>,
     /// The last blocks in a row whose values all lie beyond the outermost edges.
     outside: usize,
     /// The values before the series last moved away, which no later buckets need suit.
     moved_at: usize,
+    /// The values before new buckets were cut for that move.
+    #[cfg_attr(feature = "serde", serde(default))]
+    followed_at: usize,
     focus: Focus,
     buckets: usize,
     most: usize,
@@ -58,7 +70,8 @@ pub(super) struct Blocks {
 /// The buckets and the blocks that fit in `bytes`.
 fn layout(bytes: usize) -> (usize, usize) {
     let bins = bytes / BYTES_OF_A_BIN;
-    let buckets = (bins / MOST_BLOCKS).clamp(*BUCKETS.start(), *BUCKETS.end());
+    let buckets = (bins / MOST_BLOCKS).max(USUAL_BUCKETS.min(bins / ENOUGH_BLOCKS));
+    let buckets = buckets.clamp(*BUCKETS.start(), *BUCKETS.end());
     (buckets, (bins / buckets).clamp(2, MOST_BLOCKS) / 2 * 2)
 }
 
@@ -76,8 +89,10 @@ impl Blocks {
             open: vec![Tally::EMPTY; grid.len()],
             filled: 0,
             grid,
+            lookup: None,
             outside: 0,
             moved_at: 0,
+            followed_at: 0,
             focus,
             buckets,
             most,
@@ -91,6 +106,7 @@ impl Blocks {
         let is_sound =
             |bin: &Bin| bin.lower <= bin.mean && bin.mean <= bin.upper && bin.weight > 0.0;
         self.grid.len().is_power_of_two()
+            && self.grid.len() <= *BUCKETS.end()
             && self.open.len() == self.grid.len()
             && self.size.is_power_of_two()
             && self.filled < self.size
@@ -123,14 +139,13 @@ impl Blocks {
 
     #[inline(always)]
     fn tally(&mut self, values: &[f64], weight: impl Fn(usize) -> f64) {
-        let (groups, rest) = values.as_chunks::<LANES>();
-        for (index, group) in groups.iter().enumerate() {
-            for (lane, bucket) in self.grid.buckets_of(*group).into_iter().enumerate() {
-                self.open[bucket].add(group[lane], weight(index * LANES + lane));
+        let size = self.most * self.buckets / BINS_FOR_A_CELL;
+        let lookup = self.lookup.get_or_insert_with(|| Lookup::new(&self.grid, size));
+        for (batch, start) in values.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            let buckets = lookup.buckets(&self.grid, batch);
+            for (at, (&value, &bucket)) in batch.iter().zip(&buckets).enumerate() {
+                self.open[usize::from(bucket)].add(value, weight(start + at));
             }
-        }
-        for (&value, at) in rest.iter().zip(groups.len() * LANES..) {
-            self.open[self.grid.buckets_of([value])[0]].add(value, weight(at));
         }
     }
 
@@ -156,6 +171,7 @@ impl Blocks {
         self.filled = 0;
         if self.outside >= LEAST_BLOCKS_OUTSIDE.max(self.full.len() / 8) {
             self.moved_at = self.count().saturating_sub(self.outside * self.size);
+            self.followed_at = self.count();
             self.refit();
         }
         if self.full.len() >= self.most {
@@ -173,6 +189,7 @@ impl Blocks {
         };
         let pooled = self.full[first..].chunks(8).fold(Vec::new(), join);
         self.grid = Grid::refitted(&pooled, self.count() as f64, self.buckets, &self.focus);
+        self.lookup = None;
         self.open = vec![Tally::EMPTY; self.grid.len()];
         self.outside = 0;
     }
@@ -228,6 +245,7 @@ impl Blocks {
         let about = Histograms {
             values_per_weight: values as f64 / total,
             block_size: Some(self.size).filter(|_| !self.has_overflowed),
+            poorly_bucketed: self.followed_at,
             is_weighted,
             ..Histograms::default()
         };

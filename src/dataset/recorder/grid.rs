@@ -93,6 +93,14 @@ impl Grid {
         self.tree.len()
     }
 
+    /// In rising order, without those that only fill the tree.
+    pub fn edges(&self) -> Vec<f64> {
+        let mut edges: Vec<f64> =
+            self.tree[1..].iter().copied().filter(|x| *x < f64::MAX).collect();
+        edges.sort_unstable_by(f64::total_cmp);
+        edges
+    }
+
     /// The bucket of each of `values`.
     #[inline(always)]
     pub fn buckets_of<const N: usize>(&self, values: [f64; N]) -> [usize; N] {

@@ -3,6 +3,7 @@
 mod blocks;
 mod condenser;
 mod grid;
+mod lookup;
 mod series;
 
 pub(crate) use condenser::{Budget, Condenser};

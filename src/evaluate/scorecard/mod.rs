@@ -7,7 +7,7 @@ use super::{Evaluation, Measure, Measured, Summary};
 use crate::base::text::gathered;
 use crate::base::{Goal, Value};
 use crate::spec::{Cell, was_tuned_on};
-use crate::stats::{mean, root_sum_of_squares};
+use crate::stats::{mean, root_sum_of_squares, standard_deviation};
 use paired::{Figure, Paired, Results};
 use std::collections::BTreeSet;
 
@@ -20,6 +20,8 @@ const MOST_MISSES: f64 = 1.5;
 const MOST_MISSES_ANYWHERE: f64 = 3.0;
 /// A procedure often fails if it gives no interval in a larger share of its runs.
 const MOST_FAILURES: f64 = 0.1;
+/// The same on any one process.
+const MOST_FAILURES_ANYWHERE: f64 = 0.3;
 
 pub(crate) struct Contest {
     pub goal: Goal,
@@ -102,6 +104,23 @@ fn margin(cells: &[&Summary], level: f64, times: f64) -> f64 {
     excess.sum::<f64>() / root_sum_of_squares(errors)
 }
 
+/// The greatest true share behind `shares`, each of which comes with its number of runs.
+///
+/// The greatest of many noisy shares is too high, and the more so the fewer the runs. So each keeps only
+/// the part τ²/(τ² + s²) of its distance from their mean, where s² is its binomial variance and τ² is the
+/// variance between them less the mean of s².
+fn worst_share(shares: &[(f64, usize)]) -> f64 {
+    let values: Vec<f64> = shares.iter().map(|(share, _)| *share).collect();
+    let centre = mean(&values);
+    let noise = |runs: usize| centre * (1.0 - centre) / runs as f64;
+    let usual_noise = mean(&shares.iter().map(|(_, runs)| noise(*runs)).collect::<Vec<_>>());
+    let between = standard_deviation(&values).powi(2) - usual_noise;
+    let shrunk = |&(share, runs): &(f64, usize)| {
+        centre + (share - centre) * between / (between + noise(runs))
+    };
+    shares.iter().filter(|_| between > 0.0).map(shrunk).fold(centre, f64::max)
+}
+
 impl Entrant {
     fn new(evaluation: &Evaluation, cells: &[usize], own: &Results, reference: &Results) -> Self {
         let first = &evaluation.design().cells[cells[0]];
@@ -114,17 +133,24 @@ impl Entrant {
         let level = first.goal.confidence.level();
         let of_each = judged.iter().map(|own| margin(&[own], level, MOST_MISSES_ANYWHERE));
         let least_margin = of_each.fold(margin(&judged, level, MOST_MISSES), f64::min);
-        let failed_share = mean(
-            &summaries().map(|own| own.failed as f64 / own.replications as f64).collect::<Vec<_>>(),
-        );
+        let missed = |own: &&Summary| Some((1.0 - own.value(Measure::Coverage)?, own.intervals()));
+        let misses: Vec<(f64, usize)> = judged.iter().filter_map(missed).collect();
+        let undercovers = margin(&judged, level, MOST_MISSES) < -1e-9
+            || worst_share(&misses) > MOST_MISSES_ANYWHERE * (1.0 - level) + 1e-9;
+        let failed =
+            |own: &Summary| (own.failed as f64 / own.replications as f64, own.replications);
+        let failures: Vec<(f64, usize)> = summaries().map(failed).collect();
+        let failed_share = mean(&failures.iter().map(|(share, _)| *share).collect::<Vec<_>>());
+        let often_fails =
+            failed_share > MOST_FAILURES || worst_share(&failures) > MOST_FAILURES_ANYWHERE;
         let validity = match mean_coverage {
-            _ if failed_share > MOST_FAILURES => Some(Validity::OftenFails),
-            Some(_) if least_margin < -1e-9 => Some(Validity::Undercovers),
+            _ if often_fails => Some(Validity::OftenFails),
+            Some(_) if undercovers => Some(Validity::Undercovers),
             coverage => coverage.map(|_| Validity::Valid),
         };
         // The conclusion's test of one cell is stricter, and the two must not contradict each other.
-        let is_unproved =
-            least_margin < 0.0 && matches!(cells, &[only] if !evaluation.is_short[only]);
+        let is_unproved = least_margin < 0.0
+            && (!undercovers || matches!(cells, &[only] if !evaluation.is_short[only]));
         let counts = || summaries().map(|summary| summary.replications);
         let against = |figure| Paired::new(own, reference, figure, None);
         let ratio = |figure| against(figure).map(|paired| paired.ratio());
@@ -133,8 +159,7 @@ impl Entrant {
             cells: cells.to_vec(),
             runs: (counts().min().unwrap_or(0), counts().max().unwrap_or(0)),
             validity,
-            is_borderline: failed_share <= MOST_FAILURES
-                && (least_margin.abs() < 2.0 || is_unproved),
+            is_borderline: !often_fails && (least_margin.abs() < 2.0 || is_unproved),
             mean_coverage,
             least_coverage: shares.iter().copied().reduce(f64::min),
             short_cells: cells.iter().filter(|&&index| evaluation.is_short[index]).count(),
@@ -277,4 +302,21 @@ pub(super) fn contests(evaluation: &Evaluation) -> Vec<Contest> {
             )
         })
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::worst_share;
+
+    #[test]
+    fn the_worst_share_leaves_out_what_chance_explains() {
+        let of = |misses: [u32; 8], runs: u32| {
+            worst_share(&misses.map(|own| (f64::from(own) / f64::from(runs), runs as usize)))
+        };
+        // Four misses in twenty are chance, and the same share of 2,000 is not.
+        assert!(of([1, 0, 1, 4, 1, 0, 1, 0], 20) < 0.15);
+        assert!((of([100, 0, 100, 400, 100, 0, 100, 0], 2000) - 0.2).abs() < 0.002);
+        assert!(of([0, 0, 0, 20, 0, 0, 0, 0], 20) > 0.95);
+        assert_eq!(worst_share(&[(0.25, 4)]), 0.25);
+    }
 }

@@ -22,7 +22,7 @@ pub(super) fn of(
     let histograms = if let Some(all) = &rows.histograms {
         let about = Histograms { values_per_weight: 1.0, ..Histograms::default() };
         Recording::of_histograms(members().map(|row| all[row].iter().copied()), about)
-    } else if let Some(bounds) = &rows.bucket_bounds {
+    } else if let Some(buckets) = &rows.buckets {
         let columns =
             || [table.values].into_iter().chain(rows.others.iter().map(|(_, all)| &all[..]));
         let counts: Vec<Vec<f64>> =
@@ -30,22 +30,26 @@ pub(super) fn of(
         if let Some(at) = counts.iter().position(|row| !row.iter().all(|count| *count >= 0.0)) {
             return Err(Problem::BadCount.at(rows.places.of(members().nth(at).unwrap_or(0))));
         }
-        from_upper_bounds(counts, bounds, notes)
+        from_upper_bounds(counts, &buckets.upper_bounds, buckets.are_ranges, notes)?
     } else {
-        return Ok(from_long_table(table, recording, notes));
+        return from_long_table(table, recording, notes);
     };
     Ok(Recording { label, ..histograms })
 }
 
 /// A row for each bucket of each interval.
-fn from_long_table(table: &Table, recording: Recording, notes: &mut Vec<Note>) -> Recording {
+fn from_long_table(
+    table: &Table,
+    recording: Recording,
+    notes: &mut Vec<Note>,
+) -> Result<Recording> {
     let is_count = |count: &f64| *count >= 0.0 && count.fract() == 0.0;
     let is_sound =
         recording.values.iter().all(|x| !x.is_nan()) && recording.companions().count() == 1;
     // The checks of ordinary rows name any fault.
     let Some(counts) = recording.counts.as_ref().filter(|all| is_sound && all.iter().all(is_count))
     else {
-        return recording;
+        return Ok(recording);
     };
     let mut levels = distinct_numbers(recording.values.iter().map(|x| x + 0.0));
     levels.sort_by(f64::total_cmp);
@@ -58,13 +62,14 @@ fn from_long_table(table: &Table, recording: Recording, notes: &mut Vec<Note>) -
             matrix.extend((row == 0 || ids[row] != ids[row - 1]).then(|| vec![0.0; levels.len()]));
             matrix.iter_mut().rev().take(1).for_each(|own| own[place(value)] += count);
         }
-        return Recording { label: recording.label, ..from_upper_bounds(matrix, &levels, notes) };
+        let histograms = from_upper_bounds(matrix, &levels, false, notes)?;
+        return Ok(Recording { label: recording.label, ..histograms });
     }
     // Whole numbers that mostly follow each other are the values themselves. So are levels that seldom recur.
     let neighbours = levels.windows(2).filter(|two| two[1] - two[0] == 1.0).count();
     let are_exact = 2 * neighbours + 1 >= levels.len() || 2 * levels.len() > counts.len();
     if side.is_none() && (recording.intervals.is_none() || are_exact) {
-        return recording;
+        return Ok(recording);
     }
     notes.extend(side.is_none().then(|| Note::BucketLabels(table.schema.describe(table.column))));
     let bounds = |value: f64| {
@@ -77,21 +82,51 @@ fn from_long_table(table: &Table, recording: Recording, notes: &mut Vec<Note>) -
     };
     let mut recording = recording.into_histograms(bounds, false);
     recording.histograms.iter_mut().for_each(|about| about.is_labelled = side.is_none());
-    recording
+    Ok(recording)
+}
+
+/// Whether each count includes those of the lower buckets. It is an error if only most rows agree.
+fn are_cumulative(counts: &[Vec<f64>]) -> Result<bool> {
+    let Some(first_odd) = counts.iter().position(|row| !row.is_sorted()) else { return Ok(true) };
+    // A row with counts in only its last bucket, or in none, fits both readings.
+    let telling = counts.iter().filter(|row| row[..row.len() - 1].iter().any(|count| *count > 0.0));
+    let rising = telling.clone().filter(|row| row.is_sorted()).count();
+    match 3 * rising >= 2 * telling.count() && rising >= 2 {
+        true => Err(Problem::FallingCount(first_odd + 1).into()),
+        false => Ok(false),
+    }
+}
+
+fn runs_on(before: &[f64], after: &[f64]) -> bool {
+    before.iter().zip(after).all(|(a, b)| a <= b)
+}
+
+/// Whether each histogram holds all values so far, apart from a few restarts.
+fn are_running_totals(counts: &[Vec<f64>]) -> bool {
+    let total = |row: &[f64]| row.iter().sum::<f64>();
+    let grows = |two: &&[Vec<f64>]| runs_on(&two[0], &two[1]) && two[0] != two[1];
+    let growths = counts.windows(2).filter(grows).count();
+    let falls = || counts.windows(2).filter(|two| !runs_on(&two[0], &two[1]));
+    // A restart loses most of the count, so more of those can be believed.
+    let are_restarts = falls().all(|two| total(&two[1]) < 0.6 * total(&two[0]));
+    let growths_for_each = if are_restarts { 4 } else { 10 };
+    growths + 1 >= LEAST_FOR_TOTALS && growths_for_each * falls().count() <= growths
 }
 
 /// `counts` has a row for each interval. They may be cumulative over the buckets, over time, or both.
 fn from_upper_bounds(
     mut counts: Vec<Vec<f64>>,
     bounds: &[f64],
+    are_ranges: bool,
     notes: &mut Vec<Note>,
-) -> Recording {
-    let are_cumulative = counts.iter().all(|row| row.is_sorted());
-    let runs_on = |before: &[f64], after: &[f64]| before.iter().zip(after).all(|(a, b)| a <= b);
-    let grows = |two: &&[Vec<f64>]| runs_on(&two[0], &two[1]) && two[0] != two[1];
-    let resets = counts.windows(2).filter(|two| !runs_on(&two[0], &two[1])).count();
-    let growths = counts.windows(2).filter(grows).count();
-    if growths + 1 >= LEAST_FOR_TOTALS && 10 * resets <= growths {
+) -> Result<Recording> {
+    let are_cumulative = !are_ranges && are_cumulative(&counts)?;
+    // An export may have its newest row first.
+    let reversed: Vec<Vec<f64>> = counts.iter().rev().cloned().collect();
+    if !are_running_totals(&counts) && are_running_totals(&reversed) {
+        counts = reversed;
+    }
+    if are_running_totals(&counts) {
         // A counter that falls has been started again from zero.
         let change = |two: &[Vec<f64>]| match runs_on(&two[0], &two[1]) {
             true => two[1].iter().zip(&two[0]).map(|(after, before)| after - before).collect(),
@@ -112,5 +147,5 @@ fn from_upper_bounds(
     };
     let about =
         Histograms { values_per_weight: 1.0, excludes_lower: true, ..Histograms::default() };
-    Recording::of_histograms(counts.into_iter().map(bins), about)
+    Ok(Recording::of_histograms(counts.into_iter().map(bins), about))
 }

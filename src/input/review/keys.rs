@@ -4,7 +4,7 @@
 //! That needs no moments, and is the same on any scale.
 
 use super::{Group, Table};
-use crate::base::text::{distinct, shortened};
+use crate::base::text::{counted, distinct, shortened};
 use crate::input::rows::Key;
 use crate::input::wording::list;
 use crate::input::{Note, Problem, Result, date, names, number};
@@ -146,7 +146,7 @@ pub(super) fn refuse_changed_runs(table: &Table) -> Result<()> {
         // The first half of each may be settling.
         let [before, after] =
             [&three[..2], &three[1..]].map(|own| &table.values[own[0].midpoint(own[1])..own[1]]);
-        if before.len().min(after.len()) >= 10 {
+        if before.len().min(after.len()) >= 5 {
             let ids = [vec![0; before.len()], vec![1; after.len()]].concat();
             if separation(&ids, &[before, after].concat(), &[before.len(), after.len()])
                 >= DIFFERENT
@@ -256,19 +256,22 @@ pub(super) fn refuse_mixture(table: &Table, data: &Group, notes: &mut Vec<Note>)
         ids.iter().for_each(|&id| counts[id as usize] += 1);
         let present = || key.labels.iter().zip(&counts).filter(|(_, count)| **count > 0);
         // A label that nearly every row has to itself is a name, not a key.
-        if present().count() < 2 || ids.len() < 3 * present().count() {
+        if present().count() < 2 || ids.len() < 3 * present().count() && !key.is_setting {
             continue;
         }
         let (refused, warned) = thresholds(table, key, &ids, &counts);
-        if warned > 1.0 {
+        if warned > 1.0 && !key.is_setting {
             continue;
         }
         let column = table.schema.describe(key.column);
-        let labels = list(
-            present().map(|(label, count)| format!("`{}` ({count} rows)", shortened(label, 60))),
-        );
+        let labels = list(present().map(|(label, count)| {
+            format!("`{}` ({})", shortened(label, 60), counted(*count, "row"))
+        }));
         let first = present().next().map_or("", |(label, _)| label);
         let example = format!("{}={first}", table.schema.handle(key.column));
+        if key.is_setting {
+            return Err(Problem::MixedPopulations { column, labels, example }.into());
+        }
         let layout = replications_under(table, data, &ids);
         if layout == Some(Nesting::Recurring) {
             return Err(Problem::ReplicationsRecur { column, labels, example }.into());

@@ -211,6 +211,7 @@ fn recording(table: &Table, mut run: Group, notes: &mut Vec<Note>) -> Result<Rec
         setting_changes: keys::setting_changes(table, &run),
         measure: None,
         histograms: None,
+        shared: None,
         label: run.label.clone(),
         excluded,
         values,

@@ -55,6 +55,11 @@ fn a_swept_setting_is_found_in_any_order_of_the_runs() {
     let effort = |at: usize| [0.2, 0.4, 0.8][(at + at / 3 + at / 12) % 3];
     let rows = lines(&noise(300), |at, x| format!("{},{},{}", at + 1, effort(at), x / effort(at)));
     refuses(format!("{SETTINGS}[run number],effort,ticks\n{rows}"), "--column ticks", "`effort`");
+    // Here each of many settings has one run, and the format alone shows what the column is.
+    let rows = lines(&noise(100), |at, x| format!("{},{},500,{x}", at + 1, 3 * at));
+    let sweep = format!("{SETTINGS}[run number],density,[step],sheep\n{rows}");
+    refuses(&sweep, "--column sheep", "`density`");
+    refuses(sweep.replace("6.4.0)", "6.4.0)\",\"Spreadsheet version 2.0"), "", "table output");
 }
 
 #[test]

@@ -17,6 +17,14 @@ fn tagged_lines_are_read_under_their_own_header() {
     let other = lines(&values, |at, x| format!("debug {at}\nrow: {at} {x}"));
     reads(format!("head: step wait\n{other}"), "--column wait", &values);
     refuses(lines(&values, frame), "", "`BOND`");
+    let titles = "DYNA DYN: Step TEMP\nDYNA PROP: GRMS HFCK\nDYNA INTERN: BOND ANGLE\n";
+    for (column, form) in [("TEMP", "X 2 3"), ("GRMS", "1 X 3"), ("BOND", "1 2 X")] {
+        let rows = lines(&values, |at, x| {
+            let own: Vec<_> = form.split(' ').map(|one| one.replace('X', &x.to_string())).collect();
+            format!("DYNA> {at} {}\nDYNA PROP> {} 5\nDYNA INTERN> {} 6", own[0], own[1], own[2])
+        });
+        reads(format!("{titles}{rows}"), &format!("--column {column}"), &values);
+    }
 }
 
 #[test]
@@ -58,6 +66,8 @@ fn each_row_of_a_frame_is_a_series() {
     let log = format!("# TimeStep Number-of-rows\n# Row c_rg\n{frames}");
     reads(&log, "--column c_rg --where Row=1", &values);
     assert_eq!(try_read(&log, "").unwrap().1.parts.len(), 2);
+    let late = format!("# Row c_rg\n0 0\n{}", frames.replacen("0 2", "1 2", 1));
+    reads(late, "--column c_rg --where Row=1", &values);
 }
 
 #[test]
@@ -111,5 +121,52 @@ fn jmeter_rows_may_be_sums_or_parts() {
     assert_eq!(sums.parts[0].denominators, Some(vec![100.0; 2]));
     let parts = "1,50,Home,a,1\n1,20,Home-0,a,1\n1,30,Home-1,a,1\n2,60,Home,b,1\n3,9,Home-0,a,1\n";
     reads(format!("{head}{parts}"), "", &[50.0, 60.0, 9.0]);
+    reads(
+        format!("{head}0,50,Page,a,1\n51,20,Page-1,a,1\n72,9,Page-2,a,1\n"),
+        "",
+        &[50.0, 20.0, 9.0],
+    );
     refuses(format!("{head}{parts}4,9,Home,a,1\n5,900,Home,a,20\n"), "", "--per SampleCount");
+}
+
+#[test]
+fn no_record_with_the_wanted_value_is_dropped_in_silence() {
+    let values = noise(60);
+    // Every seventh record is written in the second way.
+    for forms in [
+        ["step=# wait=X", "step=# wait=X a slow request"],
+        ["step=# wait=X msg=ok", "step=# wait=X msg=\"took too long, x=1\""],
+        ["step=# wait=X err=none", "step=# wait=X err="],
+        ["INFO step=# wait=X", "WARN step=# wait=X"],
+        ["2026-01-02 10:00:# INFO step=# wait=X"; 2],
+        ["Jan 02 10:00:# host sim: step=# wait=X"; 2],
+        ["iter #: wait = X"; 2],
+        ["Epoch #\nwait = X\nacc = 0.5"; 2],
+        ["  # wait= X E= -1.0E+02"; 2],
+        ["step = # load = 3 wait = X", "step = # load =  wait = X"],
+        ["step=# wait=X\n", "average wait so far 10.1\nstep=# wait=X\n"],
+    ] {
+        let record = |at: usize, x: f64| {
+            let form = forms[usize::from(at % 7 == 6)];
+            form.replace('#', &format!("{at:02}")).replace('X', &x.to_string())
+        };
+        let log = format!("Starting the run\n{}", lines(&values, record));
+        reads(log, "--column wait", &values);
+    }
+    let odd =
+        |at: usize, x: f64| format!("{}={at} wait={x}\n", if at == 40 { "retry" } else { "step" });
+    refuses(lines(&values, odd), "--column wait", "does not begin like the other records");
+    refuses(format!("ETITLE: TS TEMP\n{}", "ENERGY: 1 2\n".repeat(3)), "--column TEMPP", "`TEMP`?");
+}
+
+#[test]
+fn records_keep_their_tags_and_their_units_apart() {
+    let values = noise(30);
+    let both = lines(&values, |at, x| format!("train step={at} loss={x}\nval step={at} loss=-{x}"));
+    reads(&both, "--column loss --where tag=train", &values);
+    assert_eq!(try_read(&both, "--column loss").unwrap().1.parts.len(), 2);
+    let mixed = "n=1 t = 750 ms\nn=2 t = 1.5 s\nn=3 t = 20 ms\nn=4 t = 500 us\nn=5 t = 2 ms\n";
+    reads(mixed, "--column t", &[750.0, 1500.0, 20.0, 0.5, 2.0]);
+    refuses("servers: 4\nwait: 10.5\n", "", "`wait`");
+    reads("servers: 4\nwait: 10.5\n", "--column wait", &[10.5]);
 }

@@ -14,6 +14,8 @@ use crate::input::{Result, number};
 
 /// A larger frame is not looked through.
 const MOST_ROWS: u64 = 100_000;
+/// The last line on which an empty frame may stand before the layout is clear.
+const MOST_EMPTY: u64 = 20;
 
 #[derive(Default)]
 pub struct Frames {
@@ -28,6 +30,10 @@ fn whole(field: &[u8]) -> Option<u64> {
 /// The step and the count of a line that may open a frame.
 fn opening(fields: &[&[u8]]) -> Option<(u64, u64)> {
     Some((whole(fields.first()?)?, whole(fields.get(1)?)?))
+}
+
+fn is_empty_frame(fields: &[&[u8]]) -> bool {
+    opening(fields).is_some_and(|(_, count)| count == 0)
 }
 
 impl Frames {
@@ -45,6 +51,11 @@ impl Frames {
                 && lines.number < 20
             {
                 comment = line.to_vec();
+            } else if next > count && is_empty_frame(&fields) && !comment.is_empty() {
+                // Nothing may have been averaged yet when the first frames are written.
+                if lines.number > MOST_EMPTY {
+                    return Ok(None);
+                }
             } else if next > count {
                 let fits = |(_, count): &(u64, u64)| (1..=MOST_ROWS).contains(count);
                 let Some((step, rows)) = opening(&fields).filter(fits) else { return Ok(None) };

@@ -13,6 +13,8 @@ pub enum Gathered {
     Row,
     /// A row that ended on the line before.
     EarlierRow,
+    /// Something that ended on the line before has a wanted value, and is unlike the rows.
+    OddEarlierRow,
     Summary,
     OtherHeader,
     Damage,
@@ -32,7 +34,8 @@ pub fn is_asked(names: &[String], options: &Reading) -> bool {
 
 /// Whether `line` shows a program whose opening remarks would pass for a table.
 pub fn is_signature(line: &[u8]) -> bool {
-    let openings: [&[u8]; 4] = [b"Info: NAMD ", b"Charm++", b"ETITLE:", b"NSTEP ="];
+    let openings: [&[u8]; 6] =
+        [b"Info: NAMD ", b"Charm++", b"ETITLE:", b"NSTEP =", b"CHARMM>", b"DYNA DYN:"];
     let line = line.trim_ascii();
     let has = |word: &[u8]| memchr::memmem::find(line, word).is_some();
     openings.iter().any(|opening| line.starts_with(opening))

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::fields::{self, SPACES};
-use super::{Lines, gathering, lammps, omnet};
+use super::{Lines, gathering, lammps, omnet, pairs};
+use crate::base::text::distinct;
 use crate::input::limits::{self, Idle};
-use crate::input::wording::excerpt;
+use crate::input::wording::{excerpt, to_text};
 use crate::input::{Problem, Reading, Result, number};
 
 /// This many rows of one shape settle the layout, if they are close together.
@@ -52,6 +53,14 @@ impl Head {
     pub fn is_wordy(&self) -> bool {
         self.lines.iter().any(|line| line.is_wordy || line.text.contains(&b'='))
     }
+
+    /// Whether it is nothing but results with a name each, as `wait: 4.5` is.
+    pub fn opens_with_record(&self) -> bool {
+        let first_name = |line: &Line| Some(pairs::of(&to_text(&line.text))?.swap_remove(0).name);
+        let names: Option<Vec<String>> = self.lines.iter().map(first_name).collect();
+        self.shape.delimiter == SPACES
+            && names.is_some_and(|names| names.len() > 1 && distinct(&names).len() == names.len())
+    }
 }
 
 /// Whether the last `lines` are a row of names with one row of values, as a model's settings are, or a
@@ -79,6 +88,11 @@ fn ends_in_preamble(lines: &[Line], next: &Line, options: &Reading) -> bool {
     }
 }
 
+fn is_behaviorspace_sheet(line: &[u8]) -> bool {
+    let has = |words: &[u8]| memchr::memmem::find(line, words).is_some();
+    has(b"BehaviorSpace results") && has(b"Spreadsheet version")
+}
+
 pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
     let mut lines = Vec::<Line>::new();
     let (mut comments, mut passed_over) = (Vec::new(), Vec::new());
@@ -91,6 +105,10 @@ pub fn survey(source: &mut Lines, options: &Reading) -> Result<Format> {
         idle.pass(text).map_err(|problem| problem.at(place))?;
         if text.contains(&0) {
             return Err(Problem::UnknownBinary.at(place));
+        } else if lines.is_empty() && is_behaviorspace_sheet(text) {
+            let what = "BehaviorSpace's spreadsheet output";
+            let remedy = "run the experiment again with its table output";
+            return Err(Problem::Unsupported { what, remedy }.into());
         } else if lines.is_empty() && super::hdr::is_signature(text) {
             return Ok(Format::Histograms);
         } else if gathering::is_signature(text) && options.delimiter.is_none() {

@@ -247,7 +247,8 @@ impl<'a> Study<'a> {
             && (opens_with_word || ends_unbounded)
             && crate::input::buckets::among(&names(), says).is_some()
             || is_pandas && self.numeric.contains(&0)
-            || asked.is_some_and(|name| fields.iter().any(|field| to_text(field) == name))
+            || !fields.contains(&&b"="[..])
+                && asked.is_some_and(|name| fields.iter().any(|field| to_text(field) == name))
     }
 
     /// Whether the line is more than a rule or a row of units.

@@ -69,6 +69,7 @@ impl RowReader for Log {
         self.has_ended = !self.lines.advance()?;
         let line = if self.has_ended { &[] } else { self.lines.current() };
         let place = self.lines.place();
+        let before = Place::Line(self.lines.number - u64::from(!self.has_ended));
         // A job that was killed may have left a part of a number.
         if !line.is_empty() && self.lines.is_unterminated() && picker.rows.count() > 0 {
             let gathered = self.layout.gather(line, &mut self.row);
@@ -77,18 +78,16 @@ impl RowReader for Log {
             if !matches!(gathered, Gathered::EarlierRow) {
                 return Ok(true);
             }
-            return self.offer(picker, values, Place::Line(self.lines.number - 1));
+            return self.offer(picker, values, before);
         }
         match self.layout.gather(line, &mut self.row) {
             Gathered::Nothing => self.idle.pass(line).map_err(|problem| problem.at(place))?,
             Gathered::Summary => picker.summaries.add(1, place),
             Gathered::OtherHeader => return Err(Problem::SecondHeader(excerpt(line)).at(place)),
-            Gathered::Damage => return Err(Problem::OddRow(excerpt(line)).at(place)),
+            Gathered::Damage => picker.reject(Problem::OddRow(excerpt(line)), place)?,
+            Gathered::OddEarlierRow => picker.reject(Problem::OddRecord, before)?,
             Gathered::Row => return self.offer(picker, values, place),
-            Gathered::EarlierRow => {
-                let last = self.lines.number - u64::from(!self.has_ended);
-                return self.offer(picker, values, Place::Line(last));
-            }
+            Gathered::EarlierRow => return self.offer(picker, values, before),
         }
         Ok(true)
     }

@@ -12,6 +12,7 @@ mod lines;
 mod log;
 mod omnet;
 mod omnet_export;
+mod pairs;
 mod plain_rows;
 mod records;
 mod stan;
@@ -43,6 +44,15 @@ pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
         Ok(Format::Log(first)) => Err(Problem::NoTable(first).into()),
         Ok(Format::Table(head)) => {
             is_wordy = head.is_wordy();
+            let is_numbered =
+                options.column.as_ref().is_some_and(|own| own.parse::<usize>().is_ok());
+            if head.opens_with_record()
+                && !is_numbered
+                && options.delimiter.is_none()
+                && let Some(found) = log::find_among_text(&mut lines, options)?
+            {
+                return log::open(lines, found, options);
+            }
             table::Plan::new(&mut lines, &head, options)
         }
         Err(error) => Err(error),
@@ -57,8 +67,14 @@ pub fn open(text: Buffer, options: &Reading) -> Result<Opened> {
         Problem::NoTable(_) | Problem::AmbiguousHeader(_) => true,
         _ => false,
     };
-    match may_be_log.then(|| log::find_among_text(&mut lines, options)) {
-        Some(Ok(Some(found))) => log::open(lines, found, options),
-        _ => Err(refusal),
+    let mut find = |options| log::find_among_text(&mut lines, options).ok().flatten();
+    // A log that lacks the column can still say which columns it has.
+    let mut unchosen = options.clone();
+    let is_no_table = matches!(refusal.problem(), Problem::NoTable(_));
+    let may_be_mistyped = unchosen.options.column.take().is_some() && is_no_table;
+    let found = may_be_log.then(|| find(options)).flatten();
+    match found.or_else(|| may_be_mistyped.then(|| find(&unchosen))?) {
+        Some(found) => log::open(lines, found, options),
+        None => Err(refusal),
     }
 }

@@ -16,37 +16,67 @@ pub struct Tagged {
     names: Vec<String>,
 }
 
-/// A line's tag, and the fields after it.
-fn cut(line: &[u8]) -> Option<(&[u8], Vec<&[u8]>)> {
+/// A line's tag, and the fields after it. A tag has two words if only the second ends in a mark, as
+/// CHARMM's `DYNA PROP>` does.
+fn cut(line: &[u8]) -> Option<(Vec<u8>, Vec<&[u8]>)> {
     let mut fields = fields::split(line, fields::SPACES);
-    let tag =
-        fields.first().copied().filter(|tag| fields.len() > 2 && !number::resembles_value(tag))?;
-    fields.remove(0);
-    Some((tag, fields))
+    let is_marked = |word: &[u8]| matches!(word.last(), Some(b':' | b'>'));
+    let words = match fields[..] {
+        [first, ..] if number::resembles_value(first) => return None,
+        [first, second, ..] if !is_marked(first) && is_marked(second) => 2,
+        [] => return None,
+        _ => 1,
+    };
+    let rest = fields.split_off(words);
+    Some((fields.join(&b' '), rest))
+}
+
+/// A line of names that has not yet met its rows.
+struct Title {
+    tag: Vec<u8>,
+    names: Vec<String>,
+    /// Whether the line before it was a title too.
+    is_further: bool,
+}
+
+impl Title {
+    /// Of several titles with two words, only the first may differ in its words from its rows.
+    fn goes_with(&self, tag: &[u8]) -> bool {
+        let words = |tag: &[u8]| tag[..tag.len() - 1].to_vec();
+        let has_own_rows = self.is_further && self.tag.contains(&b' ') || tag.contains(&b' ');
+        !has_own_rows || words(&self.tag) == words(tag)
+    }
 }
 
 impl Tagged {
     /// The rows are the first lines of numbers that follow a header of their width, and come again.
     pub fn find(lines: &mut Lines, options: &Reading) -> Result<Option<(Self, Schema)>> {
-        let mut header: Option<(Vec<u8>, Vec<String>)> = None;
+        let (mut title, mut follows_title) = (None::<Title>, false);
         let mut found: Option<Self> = None;
         for _ in 0..MOST_SURVEYED {
             if !lines.advance()? {
                 break;
             }
-            let Some((tag, fields)) = cut(lines.current()) else { continue };
+            let Some((tag, fields)) = cut(lines.current()).filter(|own| own.1.len() > 1) else {
+                continue;
+            };
+            if !fields.iter().any(|field| number::resembles_value(field)) {
+                let names: Vec<String> = fields.into_iter().map(header::name).collect();
+                let is_further = std::mem::replace(&mut follows_title, tag.contains(&b' '));
+                // The title of other rows may stand between this one and its own.
+                title =
+                    is_asked(&names, options).then_some(Title { tag, names, is_further }).or(title);
+                continue;
+            }
+            follows_title = false;
             let are_numbers = fields.iter().all(|field| number::plain(field).is_some());
             if let Some(own) = found.take_if(|own| are_numbers && own.tags[0] == tag) {
                 let schema = Schema::of_log(own.names.clone());
                 return Ok(Some((own, schema)));
             }
-            if let Some((own, names)) =
-                header.take().filter(|own| are_numbers && own.1.len() == fields.len())
-            {
-                found = Some(Self { tags: [tag.to_vec(), own], names });
-            } else if !fields.iter().any(|field| number::resembles_value(field)) {
-                let names: Vec<String> = fields.into_iter().map(header::name).collect();
-                header = is_asked(&names, options).then(|| (tag.to_vec(), names));
+            let own = title.take_if(|own| own.goes_with(&tag));
+            if let Some(own) = own.filter(|own| are_numbers && own.names.len() == fields.len()) {
+                found = Some(Self { tags: [tag, own.tag], names: own.names });
             }
         }
         Ok(None)
@@ -55,11 +85,10 @@ impl Tagged {
 
 impl Layout for Tagged {
     fn gather(&mut self, line: &[u8], row: &mut Vec<Vec<u8>>) -> Gathered {
-        let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-        let Some(tag) = words.next().filter(|tag| self.tags.iter().any(|own| own == tag)) else {
+        let Some((tag, fields)) = cut(line).filter(|(tag, _)| self.tags.contains(tag)) else {
             return Gathered::Nothing;
         };
-        *row = words.map(<[u8]>::to_vec).collect();
+        *row = fields.into_iter().map(<[u8]>::to_vec).collect();
         let is_header =
             tag == self.tags[1] && !row.iter().any(|field| number::resembles_value(field));
         match is_header {

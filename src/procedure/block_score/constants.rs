@@ -92,7 +92,7 @@ impl Constants {
                 "least_base",
                 0.05,
                 0.001..=0.9,
-                "For a quantile: the floor under the base of the factor on the odds",
+                "For a quantile: the least value of 1 + gte, which bounds how far out a limit can go",
             ),
             extrapolate_below: number(
                 "extrapolate_below",

@@ -13,6 +13,7 @@ use crate::procedure::shared::no_variation;
 use crate::procedure::transform::Transform;
 use crate::series::Run;
 use crate::stats::root_sum_of_squares;
+use std::sync::LazyLock;
 
 /// The fewest values in a tail whose mean is wanted.
 const LEAST_IN_TAIL: f64 = 10.0;
@@ -38,6 +39,13 @@ impl Estimator {
             is_stopped: false,
             warn_above: parameters.number("warn_above", 2.0, 0.01..=1e6, help),
         }
+    }
+
+    /// With every default. Declaring them takes as long as a part of an interval, so it is done once.
+    pub fn usual(rule: Rule) -> Self {
+        static USUAL: LazyLock<Estimator> =
+            LazyLock::new(|| Estimator::read(Rule::ShortRun, &mut Parameters::default()));
+        Self { rule, ..USUAL.clone() }
     }
 
     /// Warns, with the length that would do, if the `units` of the run are too few.
@@ -140,7 +148,8 @@ pub(crate) fn point_estimate(runs: &[Run], target: Target) -> Option<f64> {
         }
         _ => return None,
     };
-    estimate.is_finite().then_some(estimate)
+    // Adding zero turns the −0 of an empty sum into 0.
+    estimate.is_finite().then_some(estimate + 0.0)
 }
 
 fn from_blocks(

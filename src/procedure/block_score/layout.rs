@@ -98,6 +98,9 @@ impl<'v> Layout<'v> {
             let units = (cut.values * size) as f64 * self.period;
             self.transient = Truncation { values: units.round() as usize, ..cut };
         }
+        if size == 1 && self.period == 1.0 {
+            dropped = run.with_poor_buckets(dropped);
+        }
         // A short run keeps its odd values too, in blocks that are only nearly equal.
         let odd = if is_long || dropped > 0 { 0 } else { spare };
         self.kept[0] = run.last_periods((count - dropped) * size + odd, self.period);
@@ -119,7 +122,7 @@ impl<'v> Layout<'v> {
         }
         for run in &mut self.kept {
             let always = (drop_share * run.len() as f64) as usize;
-            *run = run.after(always.max(self.transient.values), self.period);
+            *run = run.after(run.with_poor_buckets(always.max(self.transient.values)), self.period);
         }
         let count = |run: &Run| ((run.periods(self.period) + size / 2) / size).max(1);
         Ok(self.kept.iter().map(count).collect())

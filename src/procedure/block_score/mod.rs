@@ -79,7 +79,7 @@ impl Rule {
 pub(crate) const KINDS: &[ProcedureKind] = &[
     ProcedureKind::new(
         FIXED,
-        "A leaning interval from block counts or block means, for one series or several",
+        "An asymmetric interval from block counts or block means, for one series or several",
         Targets::Both,
         Sampling::Fixed,
         |parameters| Box::new(Fixed(InMemory::read(Rule::Dependent, parameters))),

@@ -105,6 +105,11 @@ impl Look {
         }
     }
 
+    /// The share of the interval that comes from the width of buckets.
+    pub fn rounding_share(&self) -> f64 {
+        if self.rounding > 0.0 { self.rounding / self.interval.half_length() } else { 0.0 }
+    }
+
     pub(super) fn by(self, spread: &Spread) -> Self {
         let degrees = if spread.caution == 1.0 { spread.cautious_degrees } else { f64::INFINITY };
         Self { caution: spread.caution, apart: spread.apart, degrees, ..self }

@@ -29,6 +29,10 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
     lines.iter_mut().for_each(|line| line.sort_by(|a, b| size(a.2).total_cmp(&size(b.2))));
     lines.retain(|line| size(line[0].2) < size(line[line.len() - 1].2));
     let mut names = distinct(lines.iter().map(|line| line_of(line[0].1)));
+    let left_out = match names.len() > COLOURS {
+        true => format!(" Only the first {COLOURS} estimators are drawn; the table has them all."),
+        false => String::new(),
+    };
     names.truncate(COLOURS);
     let panel = |lines: &[Vec<Point>], measure: Measure, label: &str| {
         let first = lines[0][0].1;
@@ -67,5 +71,5 @@ pub(super) fn plot(evaluation: &Evaluation) -> Option<Plot> {
     Figure::new("Estimates of the variance parameter", 2, panels.collect())
         .keys(&names, Key::Line)
         .key("exact", Key::Dashes, Ink::Black)
-        .captioned("The gap to the dashed line is the bias. The whiskers reach two standard errors each way.")
+        .captioned(&format!("The gap to the dashed line is the bias. The whiskers reach two standard errors each way.{left_out}"))
 }

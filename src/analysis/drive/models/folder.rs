@@ -137,6 +137,14 @@ impl SavedRun {
         Ok(())
     }
 
+    /// Hides output that turned out to be faulty, so that the run is made again next time.
+    pub fn withdraw(&mut self) {
+        if self.is_visible && fs::rename(&self.visible, &self.hidden).is_ok() {
+            self.is_visible = false;
+        }
+        let _ = fs::remove_file(&self.mark);
+    }
+
     /// Output that could not be read must not be used again once the program has been mended.
     pub fn discard(&mut self) {
         if !self.is_visible {

@@ -62,6 +62,13 @@ impl Model {
         Self { label, identity: name.into(), start: Arc::new(start) }
     }
 
+    /// The same with `details` of what decides its output, beyond its name. Saved runs are used again
+    /// only if these are unchanged.
+    #[must_use]
+    pub fn with_details(self, details: &str) -> Self {
+        Self { identity: self.identity.clone() + details, ..self }
+    }
+
     /// The same as one point of a sweep, with each swept parameter and its value. They name it.
     #[must_use]
     pub fn at(self, settings: Vec<(String, String)>) -> Self {

@@ -5,12 +5,12 @@ use super::folder::Folder;
 use super::output::{Output, System};
 use super::run::Run;
 use crate::analysis::drive::simulator::{Amount, Label, Reached, Simulator};
-use crate::analysis::input::{Dataset, Table, reading_for};
+use crate::analysis::input::{Dataset, Form, Table, reading_for};
 use crate::analysis::request::Request;
 use crate::analysis::running::Running;
 use crate::base::failure::{Cause, Failure, Result};
-use crate::base::text::{counted, shortened};
-use crate::base::{Cancel, Keyword, Measure, message};
+use crate::base::text::{counted, gathered, shortened};
+use crate::base::{Cancel, Keyword, Measure, Message, message};
 use crate::dataset::ReadOptions;
 use crate::input::Reading;
 use crate::random::{Stream, scatter};
@@ -234,6 +234,29 @@ impl Pool {
     }
 }
 
+/// The first run whose output has another form than most, and how it differs. A run that fails may
+/// print its complaint and still end with status 0.
+fn odd_run(forms: &[(usize, Form)], heeds_messages: bool) -> Option<(usize, Message)> {
+    let widths = gathered(forms, |(_, form)| form.columns);
+    let usual = widths.iter().rev().max_by_key(|same| same.len())?[0].1.columns;
+    if let Some((index, form)) = forms.iter().find(|(_, form)| form.columns != usual) {
+        let own = counted(form.columns, "field");
+        let fault = message!(
+            "it printed {own} in a row, and the other runs {usual}; find out whether it failed"
+        );
+        return Some((*index, fault));
+    }
+    let is_usual = forms.iter().all(|(_, form)| form.has_messages);
+    let (index, _) =
+        forms.iter().find(|(_, form)| form.has_messages && heeds_messages && !is_usual)?;
+    let fault = message!(
+        "it printed a message among its values, and other runs did not, so it may have failed. If the \
+         message is harmless, print it to standard error, or pass ",
+        Keyword::SkipInvalid
+    );
+    Some((*index, fault))
+}
+
 impl Simulator for Pool {
     fn labels(&self) -> Vec<Label> {
         self.systems.iter().map(|system| system.model.label.clone()).collect()
@@ -260,12 +283,21 @@ impl Simulator for Pool {
     }
 
     fn dataset(&mut self, system: usize, amount: Amount) -> Result<Dataset> {
-        let mut tables = Vec::new();
-        for run in &mut self.runs[system][..amount.runs] {
+        let (mut tables, mut forms) = (Vec::new(), Vec::new());
+        for (index, run) in self.runs[system][..amount.runs].iter_mut().enumerate() {
             match run.read_to(amount.rows.unwrap_or(0), &self.reading) {
                 Err(failure) if failure.cause() != Cause::Cancelled => return Err(failure),
-                _ => tables.extend(run.table()),
+                _ => {}
             }
+            if let Some(table) = run.table() {
+                forms.push((index, table.form()));
+                tables.push(table);
+            }
+        }
+        // Streams are read to different places, so only whole runs must agree in their messages.
+        let heeds_messages = amount.rows.is_none() && !self.reading.skip_invalid;
+        if let Some((index, fault)) = odd_run(&forms, heeds_messages) {
+            return Err(self.runs[system][index].rejection(fault));
         }
         let name = shortened(&self.systems[system].model.label.name, 60);
         if tables.is_empty() {

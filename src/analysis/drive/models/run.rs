@@ -3,7 +3,7 @@
 use super::output::Output;
 use crate::analysis::input::Table;
 use crate::base::failure::{Cause, Failure, Result};
-use crate::base::message;
+use crate::base::{Message, message};
 use crate::command::lock;
 use crate::input::{Problem, ReadError, Reader, Reading};
 use std::collections::VecDeque;
@@ -106,12 +106,22 @@ pub(super) struct Run {
     rows: usize,
     /// The rows and the lines that they took, when the lines last ran out.
     density: (usize, usize),
+    /// What it had said on standard error when it was closed.
+    complaints: String,
 }
 
 impl Run {
     pub fn new(name: String, output: Output) -> Self {
         let shared = Arc::new(Shared { output: Mutex::new(output), fetched: Mutex::default() });
-        Self { shared, is_busy: false, name, stage: Stage::Unread, rows: 0, density: (0, 0) }
+        Self {
+            shared,
+            is_busy: false,
+            name,
+            stage: Stage::Unread,
+            rows: 0,
+            density: (0, 0),
+            complaints: String::new(),
+        }
     }
 
     /// The lines that are likely to hold `rows`.
@@ -184,7 +194,7 @@ impl Run {
     pub fn close(&mut self, has_rows: bool) {
         self.stage = Stage::Closed(self.table().filter(|_| has_rows));
         if let Ok(mut output) = self.shared.output.try_lock() {
-            output.printer = None;
+            self.complaints.extend(output.printer.take().map(|mut own| own.complaints()));
         }
     }
 
@@ -217,6 +227,15 @@ impl Run {
         output.saved.iter_mut().for_each(|saved| saved.discard());
         let complaints = output.printer.as_mut().map(|printer| printer.complaints());
         Failure::system(message!(error.message(), complaints.unwrap_or_default()))
+    }
+
+    /// The failure of a run whose output could be read, but has this `fault`.
+    pub fn rejection(&self, fault: Message) -> Failure {
+        let mut output = lock(&self.shared.output);
+        output.saved.iter_mut().for_each(|saved| saved.withdraw());
+        let complaints = output.printer.as_mut().map(|printer| printer.complaints());
+        let complaints = complaints.unwrap_or_else(|| self.complaints.clone());
+        Failure::system(message!(self.name.as_str(), ": ", fault, complaints))
     }
 
     /// What to say of a run that has printed nothing that could be used.

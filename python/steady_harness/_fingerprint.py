@@ -1,0 +1,51 @@
+"""What tells one function of a seed from another of its name, so that their saved runs never mix."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from functools import partial
+from numbers import Number
+from types import CodeType, FunctionType, MethodType
+
+import numpy as np
+
+_DEEPEST = 6
+_PLAIN = (Number, str, bytes, type(None))
+
+
+def _parts(value: object, depth: int) -> Iterator[object]:
+    """The constants within `value`. A named function's code is left out, so that it can be mended."""
+    inner: list[object] = []
+    if isinstance(value, _PLAIN):
+        yield value
+    elif isinstance(value, np.ndarray):
+        yield value.tolist() if value.dtype.hasobject else hashlib.sha256(value.tobytes()).digest()
+    elif isinstance(value, partial):
+        inner = [value.func, value.args, value.keywords]
+    elif isinstance(value, MethodType):
+        inner = [value.__func__, value.__self__]
+    elif isinstance(value, FunctionType):
+        inner = [value.__qualname__, value.__defaults__, value.__kwdefaults__, *_read_by(value)]
+        inner += [value.__code__] if value.__name__ == "<lambda>" else []
+    elif isinstance(value, CodeType):
+        inner = [value.co_code, value.co_consts, value.co_names]
+    elif isinstance(value, Mapping):
+        inner = list(value.items())
+    elif isinstance(value, list | tuple):
+        inner = list(value)
+    else:
+        inner = [type(value).__qualname__, getattr(value, "__dict__", None)]
+    for item in inner if depth < _DEEPEST else ():
+        yield from _parts(item, depth + 1)
+
+
+def _read_by(function: FunctionType) -> list[object]:
+    """Its enclosed and global constants. A list or an object may be a log that the runs add to."""
+    values = [function.__globals__.get(name) for name in function.__code__.co_names]
+    values += [cell.cell_contents for cell in function.__closure__ or ()]
+    return [value for value in values if isinstance(value, (*_PLAIN, tuple)) and value is not None]
+
+
+def of(model: object) -> str:
+    return " " + hashlib.sha256(repr(list(_parts(model, 0))).encode()).hexdigest()[:16]
