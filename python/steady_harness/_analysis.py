@@ -47,10 +47,10 @@ def analyze(
             A 2-D array, or a list of arrays, frames or paths, holds independent replications.
             A function of a seed is called until the question is answered.
         mean: Whether to estimate the mean.
-        quantiles: The orders of the quantiles to estimate, such as [0.5, 0.99].
+        quantiles: The probabilities of the quantiles to estimate, such as [0.5, 0.99].
         exceeds: Thresholds, for the chance that a value is above each.
         density: Points at which to estimate the density.
-        tail_mean: Orders of quantiles, for the mean beyond each.
+        tail_mean: Probabilities at which tails begin, for the mean of each tail.
         all_columns: Whether to give a row for every column of numbers.
 
     Example:
@@ -87,7 +87,7 @@ def quantile(data: object, p: float, **options: Unpack[Options]) -> Result:
 
     Arguments:
         data: An array, a table, an iterator, a path or a function of a seed, as for `analyze`.
-        p: The order of the quantile, such as 0.99.
+        p: The probability of the quantile, such as 0.99.
 
     Example:
         >>> waits = sh.simulate("mm1", samples=100_000, arrival_rate=0.5, service_rate=1)
@@ -135,7 +135,7 @@ def tail_mean(data: object, p: float, **options: Unpack[Options]) -> Result:
 
     Arguments:
         data: An array, a table, an iterator, a path or a function of a seed, as for `analyze`.
-        p: The order of the quantile. The mean is above it, or below it if `p` is under 0.5.
+        p: The probability at which the tail begins. Under 0.5, it is the lower tail.
 
     Example:
         >>> waits = sh.simulate("mm1", samples=100_000, arrival_rate=0.5, service_rate=1)

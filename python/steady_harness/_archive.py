@@ -115,7 +115,7 @@ def _source(name: str, function: Function) -> str:
         script.bind("archived", function.call)
     except Exception as error:
         print(
-            f"note: the result folder has no copy of the function `{name}`, since {error}",
+            f"note: the result folder has no copy of the function `{name}`: {error}",
             file=sys.stderr,
         )
         reason = f"This function could not be archived: {error}. Run its study from Python."

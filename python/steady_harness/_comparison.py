@@ -135,10 +135,10 @@ def compare(
             One dict from each system's name to its data works too, as does one table in which
             `group` names the systems. Functions of a seed are called until the answer is clear.
         mean: Whether to estimate the mean.
-        quantiles: The orders of the quantiles to estimate, such as [0.5, 0.99].
+        quantiles: The probabilities of the quantiles to estimate, such as [0.5, 0.99].
         exceeds: Thresholds, for the chance that a value is above each.
         density: Points at which to estimate the density.
-        tail_mean: Orders of quantiles, for the mean beyond each.
+        tail_mean: Probabilities at which tails begin, for the mean of each tail.
         all_columns: Whether to give a row for every column of numbers.
 
     Example:

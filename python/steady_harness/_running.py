@@ -97,7 +97,7 @@ def _study(results: _native.Results, tables: dict[str, _folder.Columns] | None =
 
 @spelled_out(RunOptions, is_study=True)
 def run(spec: Spec, **options: Unpack[RunOptions]) -> Study:
-    """Runs what the result folder lacks of a study, and writes its report.
+    """Runs a study or goes on with it, and writes its report.
 
     Ctrl-C saves the finished replications, and the same call goes on from them.
 

@@ -102,5 +102,5 @@ def test_saved_runs_are_never_taken_for_those_of_another_function(tmp_path):
         folder = tmp_path / make.__name__.strip("<>")
         first = sh.mean(make(10.0), relative=0.1, save=folder)
         assert sh.mean(make(10.0), relative=0.1, save=folder) == first
-        with pytest.raises(ValueError, match="another command"):
+        with pytest.raises(ValueError, match="another model"):
             sh.mean(make(100.0), relative=0.1, save=folder)

@@ -88,7 +88,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
     ]),
     ("How precisely", &[
         once(K::Relative, "SHARE", Fraction(|o, share| o.relative = Some(share)),
-            "Ask for both limits of each system's own interval to be within this share of its estimate, such as 2%"),
+            "Ask for limits within this share of the estimate, such as 2%. In a comparison it applies to each system"),
         once(K::Absolute, "H", Number(|o, h| o.absolute = Some(h)), "Ask for limits within this distance of the estimate"),
         once(K::Confidence, "LEVEL", Fraction(|o, level| o.confidence = Some(level)), "The confidence level [default: 0.95]"),
         once(K::Simultaneous, "", Flag(|o| o.request.simultaneous = true),
@@ -99,7 +99,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
             "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
         once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require a result, or in a comparison a change, of at least this"),
         once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
-            "Whether an undecided verdict lets a gate pass. A doubtful result that lies wholly beyond the limit always fails [default: fail]"),
+            "Whether an undecided verdict lets a gate pass. It still fails if all the evidence is beyond the limit [default: fail]"),
     ]),
     ("What kind of data these are", &[
         once(K::Independent, "", Flag(|o| o.request.independent = true), "The values are independent, so their order is not used"),

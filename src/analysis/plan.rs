@@ -124,7 +124,7 @@ impl From<Conflict> for Failure {
                 Set
             ),
             Conflict::Needs(option, other) => {
-                message!(option, " needs ", other, "; give both, or neither")
+                message!(option, " needs ", other, "; add that, or leave this option out")
             }
             Conflict::RelativeWithoutBaseline(option) => message!(
                 option,

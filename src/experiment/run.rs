@@ -9,7 +9,7 @@ use crate::base::failure::{Cause, Failure, Result};
 use crate::base::{Keyword, message};
 use crate::study::{resume, truth};
 
-/// Runs what the result folder lacks of `spec`, and writes the report.
+/// Runs `spec` or goes on with it, and writes the report.
 ///
 /// A cancelled call is an error with [`Cause::Cancelled`]. It saves the finished replications, and
 /// the same call goes on from them.

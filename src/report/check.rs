@@ -131,7 +131,7 @@ impl CheckReport<'_> {
             let noun = if lost.len() == 1 { "replication" } else { "replications" };
             [
                 format!(
-                    "In cell {cell}, {noun} {} covered before and not now. This shows each step of the first:",
+                    "In cell {cell}, {noun} {} covered before and not now. To see the steps of the first, run:",
                     listed(&numbers, "and")
                 ),
                 format!("{REPLAY} {folder} --cell {cell} --replication {}", lost[0]),

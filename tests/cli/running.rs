@@ -178,12 +178,12 @@ fn a_killed_command_leaves_no_program_and_goes_on_to_the_same_answer() {
         let resumed = sandbox.ok(&format!("{line} --save {name}")).out;
         assert_eq!(resumed, sandbox.ok(&line).out);
         sandbox.write("started", "");
-        assert_eq!(resumed, sandbox.ok(&format!("{line} --save {name}")).out);
+        assert_eq!(resumed, sandbox.ok(&format!("{line} --save {name}")).says("used again").out);
         assert_eq!(sandbox.read("started"), "");
         sandbox
             .harness(&format!("{line} --save {name} --seed 2"))
             .exits(2)
-            .says("another command or seed");
+            .says("another model or seed");
     }
 }
 

@@ -51,7 +51,7 @@ impl Folder {
         let record = root.join(SAVED_RUNS);
         match fs::read_to_string(&record) {
             Ok(saved) if saved == description => {}
-            Ok(_) => return refusal("holds the runs of another command or seed"),
+            Ok(_) => return refusal("holds the runs of another model or seed"),
             Err(_) if root.is_file() => return refusal("is a file"),
             Err(_) if root.read_dir().is_ok_and(|mut all| all.any(|entry| is_foreign(&entry))) => {
                 return refusal("holds other files");

@@ -11,9 +11,11 @@ pub use command::Sweep;
 use super::driver::Driver;
 use super::simulator::Label;
 use crate::analysis::compare::Comparison;
+use crate::analysis::compare::SAVED_RUNS;
 use crate::analysis::request::Request;
 use crate::analysis::stages::Analysis;
 use crate::analysis::watch::Watch;
+use crate::base::Notice;
 use crate::base::failure::Result;
 use crate::base::{Cancel, Control, Stop};
 use crate::dataset::ReadOptions;
@@ -100,6 +102,14 @@ fn drive<T>(
     control: &Control,
     ask: impl FnOnce(&mut Driver) -> Result<T>,
 ) -> Result<T> {
+    // Nothing here can see that a program was edited, so the user must know that it may not run.
+    if let Some(folder) = request.running.save.as_ref().filter(|own| own.join(SAVED_RUNS).exists())
+    {
+        control.tell(Notice::Note(format!(
+            "the runs saved in {} are used again; if the model has changed, choose a new folder",
+            folder.display()
+        )));
+    }
     let watch = Watch::new(control, request);
     let simulator = &mut Pool::new(with_distinct_names(models), options, request, &watch.cancel)?;
     ask(&mut Driver { simulator, watch, request, registry })
