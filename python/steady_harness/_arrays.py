@@ -143,7 +143,7 @@ def _correlations(table: Doubles) -> tuple[float, float]:
 
 
 def runs_down(table: Doubles) -> bool | None:
-    """Whether each column is a run, if the table shows it: only the values of one run are correlated."""
+    """Whether each column is a run, if that shows: only the values of one run are correlated."""
     if min(table.shape) < _LEAST_TO_TEST:
         return None
     down, along = _correlations(table)

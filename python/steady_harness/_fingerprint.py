@@ -1,4 +1,4 @@
-"""What tells one function of a seed from another of its name, so that their saved runs never mix."""
+"""What tells two functions of one name apart, so that their saved runs never mix."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _PLAIN = (Number, str, bytes, type(None))
 
 
 def _parts(value: object, depth: int) -> Iterator[object]:
-    """The constants within `value`. A named function's code is left out, so that it can be mended."""
+    """The constants within `value`. A named function's code is left out, so it can be mended."""
     inner: list[object] = []
     if isinstance(value, _PLAIN):
         yield value

@@ -81,7 +81,10 @@ fn entry(kinds: Vec<(&str, &str, Vec<Parameter>)>, own_keys: &Map<String, Json>)
         properties.insert("kind".into(), json!({ "description": summary }));
         properties.insert("label".into(), json!({ "type": "string", "description": "Its name in tables" }));
         properties.extend(declared.iter().map(|declared| (declared.name.into(), parameter(declared))));
-        let required: Vec<_> = declared.iter().filter(|declared| declared.default.is_none()).map(|declared| declared.name).collect();
+        // A batch size can stand in for the number of samples.
+        let has_stand_in = |name| name == "samples" && declared.iter().any(|own| own.name == "batch_size");
+        let is_required = |own: &&Parameter| own.default.is_none() && !has_stand_in(own.name);
+        let required: Vec<_> = declared.iter().filter(is_required).map(|declared| declared.name).collect();
         json!({
             "if": { "properties": { "kind": { "const": name } }, "required": ["kind"] },
             "then": { "properties": properties, "required": required, "additionalProperties": *name == crate::command::NAME },

@@ -6,6 +6,7 @@
 use super::grid::{Focus, Grid};
 use super::lookup::{BATCH, Lookup};
 use crate::base::{Bin, Histograms, Recording};
+use crate::kernel::Extremes;
 
 const MOST_BLOCKS: usize = 512;
 const BUCKETS: std::ops::RangeInclusive<usize> = 64..=1024;
@@ -16,6 +17,8 @@ const ENOUGH_BLOCKS: usize = 160;
 const BYTES_OF_A_BIN: usize = 40;
 /// This keeps the table that finds a value's bucket to a small part of the memory.
 const BINS_FOR_A_CELL: usize = 8;
+/// A value is far from a stretch of values if it is so many times their range beyond them.
+const FAR_IN_RANGES: f64 = 2.0;
 /// Values that stay outside the buckets get new ones after this many blocks, and an eighth of all.
 const LEAST_BLOCKS_OUTSIDE: usize = 8;
 
@@ -75,13 +78,26 @@ fn layout(bytes: usize) -> (usize, usize) {
     (buckets, (bins / buckets).clamp(2, MOST_BLOCKS) / 2 * 2)
 }
 
+/// The place from which `values` stay near their last eighth, if over a tenth of those that would
+/// shape the buckets are far from it. Otherwise 0.
+fn start_after_move(values: &[f64]) -> usize {
+    let eighth = values.len() / 8;
+    let Extremes { min, max } = Extremes::of(&values[values.len() - eighth..]);
+    let reach = FAR_IN_RANGES * (max - min);
+    let is_far = |value: &f64| *value < min - reach || *value > max + reach;
+    let has_moved =
+        min < max && 10 * values[eighth..].iter().filter(|x| is_far(x)).count() > values.len();
+    values.iter().rposition(is_far).filter(|_| has_moved).map_or(0, |last| last + 1)
+}
+
 impl Blocks {
     /// Empty blocks that suit a series which opens with `values`.
     pub fn new(values: &[f64], weights: Option<&[f64]>, bytes: usize, focus: Focus) -> Self {
         let (buckets, most) = layout(bytes);
+        let moved_at = start_after_move(values);
         // The very first values are the likeliest to be a transient.
         let point = |at: usize| (values[at], weights.map_or(1.0, |weights| weights[at]));
-        let points = (values.len() / 8..values.len()).map(point).collect();
+        let points = (moved_at.max(values.len() / 8)..values.len()).map(point).collect();
         let grid = Grid::fitted(points, values.len() as f64, buckets, &focus);
         Self {
             full: Vec::new(),
@@ -91,7 +107,7 @@ impl Blocks {
             grid,
             lookup: None,
             outside: 0,
-            moved_at: 0,
+            moved_at,
             followed_at: 0,
             focus,
             buckets,

@@ -181,8 +181,12 @@ fn thresholds(table: &Table, key: &Key, ids: &[u32], counts: &[usize]) -> (f64, 
         return (NEVER, NEVER);
     }
     if !key.labels.iter().all(is_number) && !key.labels.iter().all(is_flag) {
-        // Words that a loop laid out name scenarios, even if those differ only a little.
-        return if pattern == Pattern::Irregular { (APART, DIFFERENT) } else { (DIFFERENT, 0.0) };
+        return match pattern {
+            Pattern::Irregular => (APART, DIFFERENT),
+            Pattern::Cycle => (DIFFERENT, DIFFERENT),
+            // One stretch for each word is a loop over scenarios, even if they differ only a little.
+            Pattern::Blocks => (DIFFERENT, 0.0),
+        };
     }
     // A number with few values is mostly a state of the model, such as the length of a queue, on
     // which the series rightly depends. Only a layout that a loop made shows it to be a setting.
