@@ -182,7 +182,9 @@ impl Blocks {
     fn seal(&mut self) {
         let bins = self.take_open();
         let is_outside = matches!(bins[..], [only] if only.lower < only.upper && self.grid.is_outermost(only.mean));
-        self.outside = if is_outside { self.outside + 1 } else { 0 };
+        // The first buckets may have been cut for values that come later.
+        let counts = is_outside && self.count() > self.moved_at;
+        self.outside = if counts { self.outside + 1 } else { 0 };
         self.full.push(bins);
         self.filled = 0;
         if self.outside >= LEAST_BLOCKS_OUTSIDE.max(self.full.len() / 8) {

@@ -78,11 +78,17 @@ impl Grid {
 
     /// The same for values that are already in `bins`.
     pub fn refitted(bins: &[Bin], count: f64, buckets: usize, focus: &Focus) -> Self {
+        let total: f64 = bins.iter().map(|bin| bin.weight).sum();
         let points = |bin: &Bin| {
             let Bin { lower, upper, weight, .. } = *bin;
-            (0..POINTS_IN_A_BIN).map(move |at| {
-                let share = at as f64 / (POINTS_IN_A_BIN - 1) as f64;
-                ((lower * (1.0 - share) + upper * share).max(lower).min(upper), weight)
+            // After a move, one bin holds nearly everything, and all the buckets must be cut from it.
+            let is_all = lower < upper && weight > 0.9 * total;
+            let times = if is_all { buckets } else { 1 };
+            let count = times * POINTS_IN_A_BIN;
+            (0..count).map(move |at| {
+                let share = at as f64 / (count - 1) as f64;
+                let value = lower * (1.0 - share) + upper * share;
+                (value.max(lower).min(upper), weight / times as f64)
             })
         };
         Self::fitted(bins.iter().flat_map(points).collect(), count, buckets, focus)
