@@ -157,6 +157,13 @@ pub fn analyze(py: Python<'_>, data: Data, asked: Asked, plot: bool) -> PyResult
     if is_quick { py.allow_threads(work) } else { abandonable(py, work) }
 }
 
+/// Which of the first two axes of `values`, in C order, numbers the chains. `None` if they do not show it.
+#[pyfunction]
+pub fn chain_axis(values: Borrowed, shape: [usize; 3]) -> Option<usize> {
+    let value = |[a, b, c]: [usize; 3]| values.0[(a * shape[1] + b) * shape[2] + c];
+    steady_harness::input::chain_axis(value, shape).ok()
+}
+
 /// The GIL is kept: taking it back for each value would wait on every other busy thread.
 #[pyfunction]
 pub fn analyze_stream(

@@ -38,6 +38,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analysis::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(options::declared_options, module)?)?;
     module.add_function(wrap_pyfunction!(analysis::analyze_stream, module)?)?;
+    module.add_function(wrap_pyfunction!(analysis::chain_axis, module)?)?;
     module.add_function(wrap_pyfunction!(catalogue::kinds, module)?)?;
     module.add_function(wrap_pyfunction!(comparison::compare, module)?)?;
     module.add_function(wrap_pyfunction!(comparison::systems_at, module)?)?;

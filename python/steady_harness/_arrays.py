@@ -12,6 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+
 Doubles: TypeAlias = NDArray[np.float64]
 
 # In so many rows and columns, a correlation of this size is five standard errors or more.
@@ -142,8 +144,11 @@ def _correlations(table: Doubles) -> tuple[float, float]:
     return abs(float(down)), abs(float(along))
 
 
-def runs_down(table: Doubles) -> bool | None:
-    """Whether each column is a run, if that shows: only the values of one run are correlated."""
+def _runs_down(table: Doubles) -> bool | None:
+    """Whether each column is a run, if that shows: only the values of one run are correlated.
+
+    A matrix is documented to have a run in each row, so only strong evidence overrules that.
+    """
     if min(table.shape) < _LEAST_TO_TEST:
         return None
     down, along = _correlations(table)
@@ -152,17 +157,17 @@ def runs_down(table: Doubles) -> bool | None:
 
 def chains_first(values: Doubles, by: object) -> Doubles:
     """Three axes, in the order chains × draws × columns. emcee has the first two the other way."""
-    is_swapped = by == "axis1" if by else runs_down(values[:, :, 0])
-    if is_swapped is None and values.shape[0] > values.shape[1] > 1:
+    axis = int(by == "axis1") if by else _native.chain_axis(values.reshape(-1), values.shape)
+    if axis is None:
         raise ValueError(
             f"the data have the shape {values.shape}, and do not show which axis numbers the "
             'chains; pass `by="axis0"` for chains × draws, or `by="axis1"` for draws × chains'
         )
-    return values.swapaxes(0, 1) if is_swapped else values
+    return values.swapaxes(0, 1) if axis else values
 
 
 def refuse_transposed(rows: int, columns: int, table: Doubles | None = None) -> None:
-    is_transposed = None if table is None else runs_down(table)
+    is_transposed = None if table is None else _runs_down(table)
     if is_transposed or is_transposed is None and rows > columns > 1:
         raise ValueError(
             f"the data have {rows:,} rows and {columns:,} columns, and seem to be "

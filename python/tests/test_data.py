@@ -151,7 +151,14 @@ def test_three_axes_may_have_the_draws_first():
     right = sh.mean(chains[:, :, None], column=1)
     assert right.replications == 250
     assert sh.mean(chains.T[:, :, None], column=1) == right
-    few = chains[:4].T[:, :, None]
-    with pytest.raises(ValueError, match="axis1"):
-        sh.mean(few, column=1)
-    assert sh.mean(few, column=1, by="axis1").replications == 4
+    assert sh.mean(chains[:4].T[:, :, None], column=1).replications == 4
+
+
+def test_an_array_and_its_file_leave_the_same_axes_in_doubt(tmp_path):
+    noise = np.random.default_rng(1).normal(size=(100, 120, 1))
+    both = noise.cumsum(axis=0).cumsum(axis=1)
+    np.save(tmp_path / "both.npy", both)
+    for data in (both, tmp_path / "both.npy"):
+        with pytest.raises(ValueError, match="axis1"):
+            sh.mean(data, column=1)
+    assert sh.mean(noise, column=1, by="axis1").replications == 120

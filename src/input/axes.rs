@@ -39,25 +39,25 @@ fn correlations(
     [0, 1].map(|axis| found.iter().map(|both| both[axis]).sum::<f64>() / found.len().max(1) as f64)
 }
 
-/// The axis that numbers the chains, if the data show it. It is an error if they show both.
-pub fn shown(
-    value: impl Fn([usize; 3]) -> f64,
-    shape: [usize; 3],
-) -> Result<Option<usize>, Problem> {
+/// The axis that numbers the chains. It is an error if the data show draws along both.
+///
+/// Where they show no correlation, either reading is sound, and the shorter axis is taken.
+pub fn chain_axis(value: impl Fn([usize; 3]) -> f64, shape: [usize; 3]) -> Result<usize, Problem> {
     let (shorter, longer) = (shape[0].min(shape[1]), shape[0].max(shape[1]));
+    let shorter_axis = usize::from(shape[0] > shape[1]);
     if shorter < 2 {
-        return Ok(None);
+        return Ok(shorter_axis);
     }
     let noise = (EVIDENT.0 / ((shorter - 1) as f64 * longer as f64).sqrt()).max(EVIDENT.1);
     let sizes = correlations(&value, shape);
     let draws = usize::from(sizes[1] > sizes[0]);
     match sizes.map(|size| size > noise) {
-        [false, false] => Ok(None),
-        [true, true] if FAR_SHORTER * shorter <= longer => Ok(None),
+        [false, false] => Ok(shorter_axis),
+        [true, true] if FAR_SHORTER * shorter <= longer => Ok(shorter_axis),
         // Chains that start together are alike too, but less so than the draws of each.
         [true, true] if 1.0 - sizes[1 - draws] < 2.0 * (1.0 - sizes[draws]) => {
             Err(Problem::WhichAxis)
         }
-        _ => Ok(Some(1 - draws)),
+        _ => Ok(1 - draws),
     }
 }

@@ -51,6 +51,8 @@ mod wording;
 mod workbook;
 
 pub use crate::dataset::{ReadOptions, Recording as Part};
+#[doc(hidden)]
+pub use axes::chain_axis;
 use buffer::Buffer;
 pub(crate) use coda_index::Index as CodaIndex;
 pub use error::{Place, ReadError};

@@ -182,7 +182,6 @@ impl Array {
         Ok((source, picker))
     }
 
-    /// Where the draws show no correlation, either reading is sound, and the shorter axis is the chains.
     fn open_chains(
         self,
         shape @ [first, second, variables]: [usize; 3],
@@ -208,7 +207,7 @@ impl Array {
         let value = |[a, b, c]: [usize; 3]| all[a * strides[0] + b * strides[1] + c * strides[2]];
         let axis = match given_axis(options) {
             Some(axis) => axis,
-            None => match axes::shown(value, shape)?.unwrap_or(usize::from(first > second)) {
+            None => match axes::chain_axis(value, shape)? {
                 // The columns of a matrix may as well be different quantities.
                 1 if is_matrix => return Err(Problem::WhichAxis.into()),
                 axis => axis,
