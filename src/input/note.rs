@@ -11,6 +11,7 @@ pub enum Note {
     Preamble { count: usize, line: u64, text: String },
     Header { line: u64, text: String },
     Comments(u64),
+    CommentedRows { count: u64, first: Place },
     BlankRows { count: u64, first: Place },
     Invalid { count: u64, first: Place },
     Strays { count: u64, first: Place },
@@ -71,6 +72,10 @@ impl Note {
                 message!("took line {line}, `{text}`, as the name of the column")
             }
             Self::Comments(count) => message!("passed over {count} comment line(s)"),
+            Self::CommentedRows { count, first } => message!(
+                "left out {count} line(s) that begin as comments do but look like rows, the first \
+                 at {first}; if they are rows, put their first field in double quotes"
+            ),
             Self::BlankRows { count, first } => {
                 message!("passed over {count} blank row(s) between values, the first at {first}")
             }
@@ -247,6 +252,7 @@ impl Note {
             self,
             Note::Invalid { .. }
                 | Note::BlankRows { .. }
+                | Note::CommentedRows { .. }
                 | Note::Interpolation(_)
                 | Note::MixedLabels(_)
                 | Note::Failures(_)

@@ -56,6 +56,8 @@ pub enum Problem {
     RunsBeyondMemory,
     OddRecord,
     FallingCount(usize),
+    MayBeCumulative(String),
+    CountersInTurns(String),
 }
 
 impl Problem {
@@ -129,6 +131,17 @@ impl Problem {
             Self::FallingCount(number) => message!(
                 "the counts are cumulative over the buckets in most histograms, but fall or are missing in histogram {number}; \
                  correct or remove it, or if each count is of one bucket alone, name the columns as ranges such as 10-20"
+            ),
+            Self::MayBeCumulative(column) => message!(
+                "the counts never fall from one bucket to the next, so each may include the lower buckets; \
+                 if it does, rename {column} to `le`. If each count is of one bucket alone, give the \
+                 lower bounds in a column named `lower`"
+            ),
+            Self::CountersInTurns(column) => message!(
+                "the rows hold a separate running total for each value of `{column}`; pass ",
+                Group.set_to(column),
+                ", or choose one with ",
+                Where
             ),
             Self::UnknownBinary => message!(
                 "binary data of an unknown format cannot be read; save it as CSV or .npy, or name \
@@ -346,6 +359,11 @@ impl Problem {
         let words =
             ["not supported", "unsupported", "not implemented", "not yet implemented", "password"];
         match words.iter().any(|own| cause.to_lowercase().contains(own)) {
+            // These are the only words of the Arrow reader for a type that it does not know.
+            true if cause == "not yet implemented" => {
+                let feature = "a newer type of column, such as a list view".into();
+                Problem::UnsupportedFeature { format, feature }
+            }
             true => Problem::UnsupportedFeature { format, feature: cause },
             false => Problem::Damaged { format, cause },
         }

@@ -243,3 +243,30 @@ fn a_warm_up_is_found_in_little_memory() {
     let answer = &sandbox.ok("analyze w.txt --mean --memory 1MB --json").json()[0];
     assert!(covers(answer, 1.0) && limits(answer)[1] < 1.03, "{answer}");
 }
+
+#[test]
+fn cumulative_counts_are_never_taken_for_plain_ones() {
+    const BOUNDS: [f64; 4] = [5.0, 10.0, 20.0, 400.0];
+    let sandbox = Sandbox::new();
+    let below = |values: &[f64]| BOUNDS.map(|bound| values.iter().filter(|x| **x <= bound).count());
+    let (mut long, mut wide) = (String::new(), String::from("time,host,le_5,le_10,le_20,le_400\n"));
+    let (first, second) = (intervals(10.0), intervals(11.0));
+    for time in 0..first.len() {
+        for (bound, count) in BOUNDS.iter().zip(below(&first[time])) {
+            long += &format!("{time},{bound},{count}\n");
+        }
+        for (host, all) in [("a", &first), ("b", &second)] {
+            let totals = below(&all[..=time].concat()).map(|count| count.to_string());
+            wide += &format!("{time},{host},{}\n", totals.join(","));
+        }
+    }
+    let line = "analyze long.csv --column 2 --count n --interval t --exceeds 10 --json";
+    sandbox.write("long.csv", format!("t,bucket,n\n{long}"));
+    sandbox.harness(line).exits(2).says("to `le`");
+    sandbox.write("long.csv", format!("t,le,n\n{long}"));
+    assert!(covers(&sandbox.ok(line).json()[0], libm::exp(-1.0)));
+    sandbox.write("wide.csv", wide);
+    sandbox.harness("analyze wide.csv --exceeds 10").exits(2).says("--group host");
+    let rows = sandbox.ok("analyze wide.csv --exceeds 10 --group host --json").json();
+    assert!(rows[0]["observations"] == 59 * 500 && covers(&rows[0], libm::exp(-1.0)));
+}

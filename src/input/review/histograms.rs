@@ -1,8 +1,9 @@
 //! Turns the rows of one replication into histograms, if that is what they hold.
 
 use super::{Group, Table};
-use crate::base::text::{distinct_numbers, shortest};
+use crate::base::text::{distinct_numbers, gathered, shortest};
 use crate::base::{Bin, Histograms, Recording};
+use crate::input::rows::Key;
 use crate::input::{Note, Problem, Result, buckets};
 
 /// Fewer histograms than this cannot show that their counts run on from one to the next.
@@ -30,11 +31,28 @@ pub(super) fn of(
         if let Some(at) = counts.iter().position(|row| !row.iter().all(|count| *count >= 0.0)) {
             return Err(Problem::BadCount.at(rows.places.of(members().nth(at).unwrap_or(0))));
         }
+        refuse_counters_in_turns(table, run, &counts)?;
         from_upper_bounds(counts, &buckets.upper_bounds, buckets.are_ranges, notes)?
     } else {
         return from_long_table(table, recording, notes);
     };
     Ok(Recording { label, ..histograms })
+}
+
+/// The running totals of several hosts look like plain counts when their rows take turns.
+fn refuse_counters_in_turns(table: &Table, run: &Group, counts: &[Vec<f64>]) -> Result<()> {
+    let splits = |key: &&Key| {
+        let parts = gathered(run.pick(&key.ids).into_iter().zip(counts), |(id, _)| *id);
+        let has_totals = |part: &Vec<(u32, &Vec<f64>)>| {
+            let mut rows: Vec<Vec<f64>> = part.iter().map(|(_, row)| row.to_vec()).collect();
+            put_totals_in_order(&mut rows)
+        };
+        parts.len() > 1
+            && parts.iter().all(has_totals)
+            && !put_totals_in_order(&mut counts.to_vec())
+    };
+    let Some(key) = table.rows.keys.iter().find(splits) else { return Ok(()) };
+    Err(Problem::CountersInTurns(table.schema.handle(key.column)).into())
 }
 
 /// A row for each bucket of each interval.
@@ -55,14 +73,17 @@ fn from_long_table(
     levels.sort_by(f64::total_cmp);
     let place = |value: f64| levels.partition_point(|level| *level < value);
     let side = buckets::side_named(&table.schema.names[table.column]);
-    if side == Some(1) {
+    let matrix = || {
         let ids = recording.intervals.clone().unwrap_or(vec![0; counts.len()]);
         let mut matrix: Vec<Vec<f64>> = Vec::new();
         for (row, (&value, count)) in recording.values.iter().zip(counts).enumerate() {
             matrix.extend((row == 0 || ids[row] != ids[row - 1]).then(|| vec![0.0; levels.len()]));
             matrix.iter_mut().rev().take(1).for_each(|own| own[place(value)] += count);
         }
-        let histograms = from_upper_bounds(matrix, &levels, false, notes)?;
+        matrix
+    };
+    if side == Some(1) {
+        let histograms = from_upper_bounds(matrix(), &levels, false, notes)?;
         return Ok(Recording { label: recording.label, ..histograms });
     }
     // Whole numbers that mostly follow each other are the values themselves. So are levels that seldom recur.
@@ -70,6 +91,16 @@ fn from_long_table(
     let are_exact = 2 * neighbours + 1 >= levels.len() || 2 * levels.len() > counts.len();
     if side.is_none() && (recording.intervals.is_none() || are_exact) {
         return Ok(recording);
+    }
+    // Only a table with a row for every bucket can be cumulative, and then the matrix is no larger.
+    let is_full = |ids: &Vec<_>| ids.chunk_by(|a, b| a == b).all(|own| own.len() == levels.len());
+    let rises = |row: &Vec<f64>| row.is_sorted();
+    if side.is_none()
+        && levels.len() > 2
+        && recording.intervals.as_ref().is_some_and(is_full)
+        && matrix().iter().all(rises)
+    {
+        return Err(Problem::MayBeCumulative(table.schema.describe(table.column)).into());
     }
     notes.extend(side.is_none().then(|| Note::BucketLabels(table.schema.describe(table.column))));
     let bounds = |value: f64| {
@@ -113,6 +144,17 @@ fn are_running_totals(counts: &[Vec<f64>]) -> bool {
     growths + 1 >= LEAST_FOR_TOTALS && growths_for_each * falls().count() <= growths
 }
 
+/// Whether `counts` are running totals. An export that has its newest row first is turned round.
+fn put_totals_in_order(counts: &mut [Vec<f64>]) -> bool {
+    for _ in 0..2 {
+        if are_running_totals(counts) {
+            return true;
+        }
+        counts.reverse();
+    }
+    false
+}
+
 /// `counts` has a row for each interval. They may be cumulative over the buckets, over time, or both.
 fn from_upper_bounds(
     mut counts: Vec<Vec<f64>>,
@@ -121,12 +163,7 @@ fn from_upper_bounds(
     notes: &mut Vec<Note>,
 ) -> Result<Recording> {
     let are_cumulative = !are_ranges && are_cumulative(&counts)?;
-    // An export may have its newest row first.
-    let reversed: Vec<Vec<f64>> = counts.iter().rev().cloned().collect();
-    if !are_running_totals(&counts) && are_running_totals(&reversed) {
-        counts = reversed;
-    }
-    if are_running_totals(&counts) {
+    if put_totals_in_order(&mut counts) {
         // A counter that falls has been started again from zero.
         let change = |two: &[Vec<f64>]| match runs_on(&two[0], &two[1]) {
             true => two[1].iter().zip(&two[0]).map(|(after, before)| after - before).collect(),

@@ -108,3 +108,25 @@ fn times_that_six_digits_cannot_tell_apart_are_no_repeated_steps() {
     let rows = lines(&values, |at, x| format!("{} {x}", time(at)));
     reads(format!("@ xaxis label \"Time (ps)\"\n@TYPE xy\n{rows}"), "", &values);
 }
+
+#[test]
+fn comments_that_look_like_rows_are_warned_of() {
+    let values = noise(30);
+    let table = |even: &str| {
+        let label = |at: usize| if at.is_multiple_of(2) { even } else { "blue" };
+        format!("colour,x\n{}", lines(&values, |at, x| format!("{},{x}", label(at))))
+    };
+    let odd: Vec<f64> = values.iter().copied().skip(1).step_by(2).collect();
+    let read = reads(table("#ff0000"), "", &odd);
+    assert!(read.notes_that("15 line(s) that begin as comments do but look like rows"));
+    assert!(read.notes().iter().any(Note::is_warning));
+    assert!(!reads(table("# red"), "", &odd).notes().iter().any(Note::is_warning));
+    reads(table("\"#ff0000\""), "", &values);
+}
+
+#[test]
+fn a_unit_may_follow_its_value_with_no_space() {
+    let times = ["950ms", "1.25s", "875ms", "900000us", "1s"];
+    let log: String = times.iter().zip(0..).map(|(x, at)| format!("step={at} lat={x}\n")).collect();
+    reads(log, "--column lat", &[950.0, 1250.0, 875.0, 900.0, 1000.0]);
+}

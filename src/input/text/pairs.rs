@@ -42,6 +42,14 @@ fn split_value(text: &str, sign: char) -> (&str, &str) {
     if is_name { ("", text) } else { (word.trim_end_matches([',', ';']), rest) }
 }
 
+/// The number and the unit of a value such as `950ms`.
+fn with_unit(value: &str) -> Option<(&str, Unit)> {
+    let digits = value.trim_end_matches(char::is_alphabetic);
+    number::plain(digits.as_bytes())
+        .and(Unit::named(&value[digits.len()..]))
+        .map(|own| (digits, own))
+}
+
 /// The pairs of `line`, if it has any number among them and is no prose.
 pub fn of(line: &str) -> Option<Vec<Pair>> {
     let sign = if line.contains('=') { '=' } else { ':' };
@@ -57,7 +65,8 @@ pub fn of(line: &str) -> Option<Vec<Pair>> {
         // A unit stands alone, or is set off from the next name.
         let (word, after) = between.split_once([',', ';', '|']).unwrap_or((between, ""));
         let unit = Unit::named(word.trim()).filter(|_| next.is_none() || !after.is_empty());
-        all.push(Pair { name: name.into(), value: value.into(), unit });
+        let (value, own) = with_unit(value).map_or((value, unit), |(x, own)| (x, Some(own)));
+        all.push(Pair { name: name.into(), value: value.into(), unit: own });
         let Some((_, later)) = next else { break between };
         (name, text) = (if unit.is_some() { after.trim() } else { between }, later);
     };

@@ -1,6 +1,6 @@
 //! Tells a table's rows from the other lines that a program printed between them.
 
-use super::fields::SPACES;
+use super::fields::{self, SPACES};
 use super::header;
 use crate::input::wording::{excerpt, to_text};
 use crate::input::{Problem, date, names, number};
@@ -42,6 +42,17 @@ fn is_caption(field: &[u8]) -> bool {
 impl RowShape {
     pub fn is_all_numeric(&self) -> bool {
         self.numeric.len() == self.filled_width
+    }
+
+    /// Whether a `comment` may be a row whose label begins with the marker, as `#ff0000` or `@ann` does.
+    pub fn may_be_row(&self, comment: &[u8]) -> bool {
+        if self.numeric.is_empty() || self.numeric.contains(&0) {
+            return false;
+        }
+        let all = fields::split(comment, self.delimiter);
+        (self.filled_width..=self.names.len()).contains(&all.len())
+            && comment.get(1).is_some_and(|second| !second.is_ascii_whitespace())
+            && self.numeric.iter().all(|&at| all.get(at).is_some_and(|own| number::is_number(own)))
     }
 
     /// `clock` is the column of steps or times, if there is one.

@@ -33,6 +33,7 @@ struct Table {
     /// The first rows if their cells are empty, which is no fault if a later one holds a vector.
     empty_start: Tally,
     comments: u64,
+    commented_rows: Tally,
     blank_rows: Tally,
     repeated_headers: Tally,
     lines_without_a_row: u64,
@@ -52,7 +53,7 @@ impl Plan {
         let mut layout = layout::infer(head, options)?;
         let delimiter = head.shape.delimiter;
         let above = head.comments.iter().take_while(|line| line.number < layout.first_row);
-        let comments: Vec<&[u8]> = above.map(|line| line.text.trim_ascii()).collect();
+        let comments: Vec<&[u8]> = above.clone().map(|line| line.text.trim_ascii()).collect();
         let stan = Stan::recognize(&comments, &mut layout.schema)?;
         let mut jmeter = Jmeter::recognize(&mut layout.schema);
         let is_xvg = xvg::recognize(&comments, &mut layout.schema);
@@ -77,6 +78,10 @@ impl Plan {
             picker.decimal = layout::decimal_mark(head, &options, &picker.asked_columns());
         }
         let comments = comments.len() as u64;
+        let mut commented_rows = Tally::default();
+        for line in above.filter(|line| shape.may_be_row(&line.text)) {
+            commented_rows.add(1, Place::Line(line.number));
+        }
         let table = move |lines: Lines| Table {
             vector: layout
                 .is_one_line
@@ -91,6 +96,7 @@ impl Plan {
             is_xvg,
             empty_start: Tally::default(),
             comments,
+            commented_rows,
             blank_rows: Tally::default(),
             repeated_headers: Tally::default(),
             lines_without_a_row: 0,
@@ -122,6 +128,9 @@ impl Table {
                 blanks.add(1, place);
             } else if fields::is_comment(line) {
                 self.comments += 1;
+                if self.shape.may_be_row(line) {
+                    self.commented_rows.add(1, place);
+                }
                 if self.has_commented_header && self.names_other_columns(line) {
                     return Err(Problem::SecondHeader(excerpt(line)).at(place));
                 }
@@ -318,7 +327,9 @@ impl RowReader for Table {
     fn notes(&self) -> Vec<Note> {
         let mut notes = self.notes.clone();
         let blank_rows = |count, first| Note::BlankRows { count, first };
-        notes.extend((self.comments > 0).then_some(Note::Comments(self.comments)));
+        let comments = self.comments - self.commented_rows.count;
+        notes.extend((comments > 0).then_some(Note::Comments(comments)));
+        notes.extend(self.commented_rows.note(|count, first| Note::CommentedRows { count, first }));
         notes.extend(self.blank_rows.note(blank_rows));
         notes.extend(
             self.repeated_headers.note(|count, first| Note::RepeatedHeaders { count, first }),
