@@ -263,6 +263,10 @@ impl Answer {
                     needs_replications,
                     context.limit,
                 );
+                let is_near_zero = outcome.goal.precision.allowed_half_length(0.0) == 0.0
+                    && look.interval.covers(0.0);
+                let is_missed = matches!(problem, Some(Finding::Imprecise { .. }));
+                answer.findings.extend((is_missed && is_near_zero).then_some(Finding::NearZero));
                 problem.map(|problem| {
                     too_coarse(look, &outcome.goal, sample, context).unwrap_or(problem)
                 })
@@ -334,7 +338,8 @@ impl Answer {
     /// A verdict that is in needs no precision.
     pub(super) fn waive_precision(&mut self) {
         let count = self.findings.len();
-        self.findings.retain(|finding| !matches!(finding, Finding::Imprecise { .. }));
+        self.findings
+            .retain(|finding| !matches!(finding, Finding::Imprecise { .. } | Finding::NearZero));
         if self.findings.len() < count {
             (self.status, self.needed, self.replications_needed) = (Status::Ok, None, None);
         }

@@ -123,6 +123,8 @@ pub enum Finding {
     Replications { count: usize, are_apart: bool },
     /// The replications start alike and do not settle, as whole episodes do.
     MayBeTerminating,
+    /// A relative precision is missed, and the interval holds zero.
+    NearZero,
     /// A benchmark's timings are from one process, so a difference between processes is not seen.
     OneProcess,
     /// The systems of a comparison rise and fall together, and were not paired.
@@ -144,6 +146,7 @@ impl Finding {
             | LeftOut(_)
             | TailIndex { .. }
             | Replications { .. }
+            | NearZero
             | OneProcess
             | RepeatedLooks
             | Condensed

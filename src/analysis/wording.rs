@@ -228,6 +228,13 @@ impl Finding {
                     " of each"
                 )
             }
+            Self::NearZero => message!(
+                "the result may be zero, and then no run is long enough for ",
+                Relative,
+                "; give ",
+                Absolute,
+                " instead"
+            ),
             Self::OneProcess => message!(
                 "each side's timings come from one start of the program, so they do not show how much one \
                  start differs from the next. For a fair test, run each side several times, and give a folder of its results"

@@ -151,15 +151,15 @@ impl Sample {
         if runs.iter().all(|run| run.starts.is_none() && run.denominators.is_none()) {
             return;
         }
-        let (overall, usual) = (Run::mean_of(&runs), Run::denominator_of(&runs));
+        let (settled, usual) = (Run::later_mean_of(&runs), Run::denominator_of(&runs));
         let usual = usual / runs.iter().map(|run| run.len()).sum::<usize>() as f64;
         for replication in &mut self.replications {
             let run = replication.run();
-            let mut last = overall;
+            let mut last = settled;
             let level = |at: usize| {
                 let unit = run.part(at..at + 1);
                 if unit.denominators.is_some() {
-                    last = overall + unit.excess(overall) / usual;
+                    last = settled + unit.excess(settled) / usual;
                 } else if unit.weight() > 0.0 {
                     last = Run::mean_of(&[unit]);
                 }

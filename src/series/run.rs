@@ -242,6 +242,13 @@ impl<'v> Run<'v> {
         origin + runs.iter().map(|run| run.excess(origin)).sum::<f64>() / Self::denominator_of(runs)
     }
 
+    /// θ over the later half of each of `runs`, which a transient does not reach.
+    pub fn later_mean_of(runs: &[Self]) -> f64 {
+        let halves: Vec<Self> = runs.iter().map(|run| run.part(run.len() / 2..run.len())).collect();
+        let later = Self::mean_of(&halves);
+        if later.is_finite() { later } else { Self::mean_of(runs) }
+    }
+
     /// What `then` makes of `blocks` with a `function` of each value in its place.
     pub fn mapped<T>(
         blocks: &[Self],
@@ -259,11 +266,17 @@ impl<'v> Run<'v> {
 
     /// θ + (Nᵢ − θDᵢ)/D̄ for each of `blocks`. An interval for the mean of these is one for θ.
     pub fn linearised(blocks: &[Self]) -> Vec<f64> {
+        Self::linearised_about(blocks, Self::mean_of)
+    }
+
+    /// The same about another θ. One that is far from a block's own mean turns that block's size
+    /// into noise, which can hide a transient.
+    pub fn linearised_about(blocks: &[Self], theta: impl FnOnce(&[Self]) -> f64) -> Vec<f64> {
         let length = blocks.first().map_or(0, |first| first.values.len());
         if length > 0 && blocks.iter().all(|b| b.is_unweighted() && b.values.len() == length) {
             return blocks.iter().map(|block| block.plain_mean()).collect();
         }
-        let theta = Self::mean_of(blocks);
+        let theta = theta(blocks);
         let usual = Self::denominator_of(blocks) / blocks.len() as f64;
         blocks.iter().map(|block| theta + block.excess(theta) / usual).collect()
     }

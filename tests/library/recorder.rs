@@ -77,7 +77,7 @@ fn a_mean_and_a_chance_are_exact_and_a_late_warm_up_is_followed() {
     // This warm-up outlasts the values that are kept exactly.
     values[150_000..300_000].iter_mut().for_each(|value| *value += 50.0);
     let interval = recorded(&values, BYTES, goal).interval(goal).unwrap();
-    assert!(interval.covers(0.9) && interval.half_length() < 2e-3, "{interval:?}");
+    assert!(interval.covers(0.9) && interval.half_length() < 7e-4, "{interval:?}");
 }
 
 #[test]

@@ -420,3 +420,39 @@ fn a_slight_drift_is_a_warning_and_a_large_one_is_measured() {
         .find_map(|one| if let Finding::Trend { change, .. } = one { Some(*change) } else { None });
     assert!(large.lower.is_none() && (0.4..1.1).contains(&change.unwrap()), "{large:?}");
 }
+
+#[test]
+fn a_huge_transient_is_found_among_blocks_of_unequal_weight() {
+    let rng = &mut Stream::new(0, 0).rng();
+    let mut run = || {
+        let values = noise_about(rng, 20_000, |at| 10.0 + 1e6 * libm::exp(-at / 100.0));
+        let sizes: Vec<f64> = values.iter().map(|_| rng.random_range(1.0..9.0)).collect();
+        (values, sizes)
+    };
+    let weighted = |(values, sizes): (Vec<f64>, Vec<f64>)| Recording::new(values).weighted(sizes);
+    let ratio = |(values, sizes): (Vec<f64>, Vec<f64>)| {
+        let mut sums = Recording::new(values.iter().zip(&sizes).map(|(x, n)| x * n).collect());
+        sums.denominators = Some(sizes);
+        sums
+    };
+    for runs in [vec![weighted(run())], vec![ratio(run())], [run(), run(), run()].map(ratio).into()]
+    {
+        let found = answer(Input::recordings(runs), &mean());
+        let [estimate, half] = [found.estimate, found.half_length].map(Option::unwrap);
+        assert!((estimate - 10.0).abs() < 0.03 && half < 0.03, "{found:?}");
+    }
+}
+
+#[test]
+fn a_relative_precision_about_zero_points_to_an_absolute_one() {
+    let values = chain(&mut Stream::new(0, 0).rng(), 1000, 0.0, 0.5);
+    let centre = stats::mean(&values);
+    let mut request = mean();
+    request.precision = steady_harness::Precision::relative(0.001).unwrap();
+    for (level, is_near) in [(0.01, true), (5.0, false)] {
+        let shifted = values.iter().map(|x| x - centre + level).collect();
+        let found = answer(Input::values(shifted), &request);
+        assert_eq!(found.status, Status::NeedsMoreData);
+        assert_eq!(found.findings.contains(&Finding::NearZero), is_near);
+    }
+}
