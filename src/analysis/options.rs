@@ -74,7 +74,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
     use Keyword as K;
     use Setter::*;
     &[
-    ("What to estimate (by default the mean; in `analyze` also the median and the 0.95-quantile)", &[
+    ("What to estimate (by default the mean, and for one system also the median and the 0.95-quantile)", &[
         once(K::Mean, "", Flag(|o| o.mean = true), "Estimate the mean"),
         many(K::Quantile, "P", Fraction(|o, p| o.quantiles.push(p)), "Estimate this quantile, such as 0.95"),
         many(K::Exceeds, "X", Number(|o, x| o.exceeds.push(x)), "Estimate the chance that a value is above this"),
@@ -99,7 +99,7 @@ pub const OPTIONS: &[(&str, &[Declaration])] = {
             "Require a result of at most this; in a comparison, a change such as 0.5 or 2%"),
         once(K::AtLeast, "LIMIT", Limit(|o, limit| o.request.requirement.at_least = Some(limit)), "Require a result, or in a comparison a change, of at least this"),
         once(K::Undecided, "WHAT", Either(["fail", "pass"], |o, passes| o.request.requirement.passes_undecided = passes),
-            "Whether an undecided verdict lets a gate pass. It still fails if all the evidence is beyond the limit [default: fail]"),
+            "Whether an undecided verdict gives exit code 0. A row that is plainly beyond the limit never does [default: fail]"),
     ]),
     ("What kind of data these are", &[
         once(K::Independent, "", Flag(|o| o.request.independent = true), "The values are independent, so their order is not used"),

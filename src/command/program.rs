@@ -345,8 +345,17 @@ impl Program {
         if !status.is_some_and(|status| status.success()) {
             return Err(self.ended("in failure"));
         }
+        // What the program left in the background may have been cut off while it was printing.
+        if lock(&self.state).timed_out {
+            let complaints = self.complaints();
+            return Err(Stop::Command(format!(
+                "`{}` ended, but something that it started kept its output open until the timeout; \
+                 wait for that, or send its output elsewhere{complaints}",
+                self.invocation.run
+            )));
+        }
         lock(&self.state).family.kill();
-        Ok(duration)
+        if self.is_cancelled() { Err(Stop::Interrupted) } else { Ok(duration) }
     }
 
     /// Kills the program. It gives the end of its standard error, as lines to add to a message.

@@ -44,7 +44,7 @@ impl Checked {
 
 fn no_match(baseline: &Path) -> Failure {
     Failure::input(format!(
-        "{} has no results for any of these cells; cells are matched by process, procedure label, swept values, target and precision",
+        "{} has no results for any of these cells. Give the spec the same process, procedure labels, swept values, targets and precisions as that run, or choose another baseline",
         baseline.display()
     ))
 }

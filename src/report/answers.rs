@@ -22,7 +22,11 @@ fn interval_lines(interval: &Interval, answer: &Answer) -> [Line; 4] {
     let used = used.saturating_sub(answer.warmup.unwrap_or(0));
     let batches = match (interval.batches, answer.batch_size) {
         (1.., Some(size @ 2..)) => {
-            format!(", in {} batches of {}", grouped(interval.batches), grouped(size))
+            // The size is rounded down, which is plain to see in small batches of unequal runs.
+            let usual = (used + interval.batches / 2) / interval.batches;
+            let is_rough = answer.replications > 1 && usual == size + 1 && size < 20;
+            let size = if is_rough { format!("about {usual}") } else { grouped(size) };
+            format!(", in {} batches of {size}", grouped(interval.batches))
         }
         _ => String::new(),
     };
@@ -90,7 +94,7 @@ impl Analysis<'_> {
             let read = counted(answer.observations, "value");
             let observed = |x| {
                 format!(
-                    "{} in the {read} read, which is not a steady-state estimate",
+                    "{} in the {read} read, which may be far from the true value",
                     significant(x, 5)
                 )
             };

@@ -29,6 +29,14 @@ fn signed(figure: String) -> String {
     }
 }
 
+/// A system's name within a sentence, where a bare number would read as a result.
+fn in_prose(name: &str, named_by: &[String]) -> String {
+    match named_by {
+        [column] if name.parse::<f64>().is_ok() => format!("{column}={name}"),
+        _ => shortened(name, 60),
+    }
+}
+
 impl Compared {
     /// The word for a change to the side `direction`.
     fn word(&self, direction: Direction) -> &'static str {
@@ -56,12 +64,7 @@ impl Compared {
     }
 
     fn sentence(&self, named_by: &[String]) -> String {
-        // A bare number would read as a result.
-        let name = |name: &String| match named_by {
-            [column] if name.parse::<f64>().is_ok() => format!("{column}={name}"),
-            _ => shortened(name, 60),
-        };
-        let [system, baseline] = [&self.system, &self.baseline].map(name);
+        let [system, baseline] = [&self.system, &self.baseline].map(|own| in_prose(own, named_by));
         let direction = self.direction.unwrap_or(Direction::Unclear);
         let sign = if direction == Direction::Lower { -1.0 } else { 1.0 };
         let Some([size, from, to]) = self.change_figures(sign) else {
@@ -128,7 +131,9 @@ impl Part<'_> {
         );
         for contest in contests.iter().filter(|_| contests.len() <= MOST_TOLD) {
             sentences.extend(
-                best_sentences(contest).into_iter().map(|sentence| lead(contest[0].1) + &sentence),
+                best_sentences(contest, named_by)
+                    .into_iter()
+                    .map(|sentence| lead(contest[0].1) + &sentence),
             );
         }
         sentences
@@ -223,10 +228,10 @@ impl Part<'_> {
     }
 }
 
-fn best_sentences(contest: &[(&Compared, &String)]) -> Vec<String> {
+fn best_sentences(contest: &[(&Compared, &String)], named_by: &[String]) -> Vec<String> {
     let those = |holds: fn(&Compared) -> Option<bool>| {
         let rows = contest.iter().filter(|(row, _)| holds(row) == Some(true));
-        let names: Vec<_> = rows.map(|(row, _)| shortened(&row.system, 60)).collect();
+        let names: Vec<_> = rows.map(|(row, _)| in_prose(&row.system, named_by)).collect();
         let words = if names.len() > 2 * MOST_TOLD {
             counted(names.len(), "system")
         } else {
@@ -234,24 +239,22 @@ fn best_sentences(contest: &[(&Compared, &String)]) -> Vec<String> {
         };
         (names.len(), words)
     };
-    let best = match those(|row| row.could_be_best) {
-        (1, name) => format!("{name} is the best."),
+    let (candidates, near) = (those(|row| row.could_be_best), those(|row| row.within_margin));
+    let is_settled = candidates == near && candidates.0 == 1;
+    let best = match candidates {
+        (1, name) => format!("{name} is the best; the others are ruled out."),
         (count, _) if count == contest.len() => "no system can be ruled out as the best.".into(),
         (_, names) => format!("{names} could be the best; the others are ruled out."),
     };
-    let is_settled = those(|row| row.could_be_best) == those(|row| row.within_margin)
-        && those(|row| row.could_be_best).0 == 1;
-    let near = contest[0].0.within_margin.filter(|_| !is_settled).map(|_| {
-        match those(|row| row.within_margin) {
-            (0, _) => {
-                "no system is shown to be within the margin of the best; more data would show one."
-                    .into()
-            }
-            (count, names) => format!(
-                "{names} {} within the margin of the best.",
-                if count == 1 { "is" } else { "are" }
-            ),
+    let near = contest[0].0.within_margin.filter(|_| !is_settled).map(|_| match near {
+        (0, _) => {
+            "no system is shown to be within the margin of the best; more data would show one."
+                .into()
         }
+        (count, names) => format!(
+            "{names} {} within the margin of the best.",
+            if count == 1 { "is" } else { "are" }
+        ),
     });
     [best]
         .into_iter()

@@ -134,7 +134,10 @@ fn sensitivity(evaluation: &Evaluation) -> Option<String> {
     });
     let both: Vec<String> = shortfall.into_iter().chain(gap).collect();
     (!both.is_empty()).then(|| {
-        format!("This many replications reliably reveal a fault only if {}.", both.join(", or if "))
+        format!(
+            "With this number of replications, the study reliably reveals a fault only if {}.",
+            both.join(", or if ")
+        )
     })
 }
 

@@ -129,12 +129,16 @@ fn listing(archive: &Path) -> BTreeMap<String, String> {
         .collect()
 }
 
+/// The names of the traces of `design` that lie within its folder.
+fn traces(design: &Design) -> impl Iterator<Item = String> {
+    let parts = design.processes.iter().filter(|part| part.is_users() && !part.is_command());
+    parts.filter_map(|part| within(design.folder.as_deref()?, &part.setting("file")?.plain()))
+}
+
 /// A trace of `design` that is no longer the file which the results in `folder` came from.
 pub(crate) fn changed_trace(folder: &Path, design: &Design) -> Option<String> {
     let (root, hashes) = (design.folder.as_deref()?, listing(&folder.join(FOLDER)));
-    let traces = design.processes.iter().filter(|part| part.is_users() && !part.is_command());
-    let mut names = traces.filter_map(|part| within(root, &part.setting("file")?.plain()));
-    names.find(|name| {
+    traces(design).find(|name| {
         hashes.get(name).is_some_and(|old| hash(&root.join(name)).is_ok_and(|now| now != *old))
     })
 }
@@ -219,8 +223,10 @@ pub(crate) fn locate(
     if changed.is_empty() {
         return Ok(());
     }
-    if if_changed == IfChanged::UseOriginals && changed.iter().all(|name| root.join(name).exists())
-    {
+    // A script is changed to try it on the same paths, but another trace gives other paths.
+    let may_stand_in =
+        |name: &&String| root.join(name).exists() && traces(design).all(|trace| trace != **name);
+    if if_changed == IfChanged::UseOriginals && changed.iter().all(may_stand_in) {
         let (names, archive) = (listed(&changed, "and"), archive.display());
         control.tell(Notice::Note(format!(
             "{names} changed after the study ran; {archive} has what it used"

@@ -23,6 +23,28 @@ fn procedure(script: &str, settings: &str) -> Sandbox {
 }
 
 #[test]
+#[ignore = "needs Python with NumPy"]
+fn a_users_own_rule_of_selection_is_scored() {
+    let sandbox = Sandbox::with(
+        "replications = 1000\nmean = true\n\
+         process = { kind = \"contest\", systems = 2, gap = 0.5, of = { kind = \"iid\", distribution = \"normal\" } }\n\
+         procedure = { kind = \"command\", run = \"python3 p.py\", series = 2 }",
+    );
+    sandbox.copy_in("examples/python", ".");
+    sandbox.write(
+        "p.py",
+        "from harness_bridge import *\ndef f(series, goal):\n    \
+         i = max((0, 1), key=lambda own: series.first(8, own).mean())\n    \
+         return Interval(i, i - 0.5, i + 0.5)\nserve(f)",
+    );
+    sandbox.ok("run s.toml --out r");
+    // The gap is one standard error of the difference, so the chance is Φ(1), to within 0.012.
+    let figure = |name| sandbox.numbers("r/summary.csv", name)[0];
+    assert!((figure("coverage") - 0.8413).abs() < 0.035, "{}", figure("coverage"));
+    assert_eq!(figure("sample_size"), 16.0);
+}
+
+#[test]
 fn a_simulator_gets_its_own_seed_and_may_print_text_or_doubles() {
     let run = format!("'{HARNESS}' simulate iid --seed {{seed}}");
     let text = simulator(&format!("run = \"{run}\""));

@@ -154,6 +154,8 @@ fn each_replication_has_its_own_stretch_of_a_trace() {
     // No replication reads the last row, so only the hash can show that it changed.
     sandbox.write("t.csv", sandbox.read("t.csv") + "1,2\n");
     sandbox.harness("run s.toml --out r").exits(2).says("the trace t.csv has changed");
+    sandbox.write("t.csv", format!("y,x\n{}", "1,2\n3,4\n".repeat(200)));
+    sandbox.ok("replay r --cell 0 --replication 2").says("bit for bit");
     std::fs::remove_file(sandbox.path("t.csv")).unwrap();
     sandbox.ok("replay r --cell 0 --replication 2").says("2049.5");
 }

@@ -145,6 +145,7 @@ fn a_fault_names_its_seed_and_is_never_passed_over() {
         assert!(output.out.is_empty());
         output.says(&format!("(seed {seed})"));
     }
+    run(&format!("{DRAW}; sleep 100 &")).exits(4).says("kept its output open");
     let aborts =
         "seq $(({seed} % 9)) 30; [ $(({seed} % 5)) != 0 ] || echo FATAL: the queue overflowed";
     run(aborts).exits(4).says("a message among its values");

@@ -17,6 +17,8 @@ const AGREED: f64 = 1.01;
 /// Above this R̂, each replication has seen only a part of the distribution.
 const MIXED: f64 = 1.1;
 
+type Measure = fn(&[f64]) -> f64;
+
 #[derive(Clone)]
 pub(crate) struct Agreement {
     pub r_hat: f64,
@@ -43,19 +45,23 @@ impl Agreement {
         let chains: Vec<Vec<f64>> = compared.iter().map(spaced).collect();
         let scores = Scores::of(&chains);
         let r_hat = Some(scores.r_hat()).filter(|r_hat| r_hat.is_finite())?;
-        let level: fn(&[f64]) -> f64 = mean;
-        let aspects =
-            [(&scores.bulk, "mean", level), (&scores.folded, "spread", standard_deviation)];
-        let Some((rows, aspect, measure)) =
-            aspects.into_iter().find(|(rows, ..)| r_hat > AGREED && differ(rows))
+        let Some(rows) =
+            [&scores.bulk, &scores.folded].into_iter().find(|rows| r_hat > AGREED && differ(rows))
         else {
             return Some(Self { r_hat, odd: Vec::new(), complaint: None });
         };
         let odd: Vec<usize> = furthest(rows).into_iter().map(|row| compared[row]).collect();
         let rest = compared.iter().filter(|at| !odd.contains(at));
-        let usual = mean(&rest.map(|&at| measure(runs[at])).collect::<Vec<_>>());
+        let usual =
+            |measure: Measure| mean(&rest.clone().map(|&at| measure(runs[at])).collect::<Vec<_>>());
+        // A run at another level is also far from the common median, so the scores do not tell which it is.
+        let gap = |measure: Measure| (measure(runs[odd[0]]) - usual(measure)).abs();
+        let (aspect, measure): (_, Measure) = match gap(standard_deviation) > gap(mean) {
+            true => ("spread", standard_deviation),
+            false => ("mean", mean),
+        };
         let named = odd.iter().map(|&at| (names[at].clone(), measure(runs[at]))).collect();
-        let complaint = Finding::Disagreement { aspect, odd: named, usual };
+        let complaint = Finding::Disagreement { aspect, odd: named, usual: usual(measure) };
         Some(Self { r_hat, odd, complaint: Some(complaint) })
     }
 
