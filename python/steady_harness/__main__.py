@@ -1,5 +1,6 @@
 """The `harness` command."""
 
+import os
 import signal
 import sys
 
@@ -10,6 +11,8 @@ def main() -> int:
     # Python's handler would only set a flag that nothing reads until the program ends.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # A study's archived functions need an interpreter that has this package.
+    os.environ.setdefault("PYTHON", sys.executable)
     return _native.command_line(sys.argv)
 
 

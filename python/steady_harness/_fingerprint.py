@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import inspect
 from collections.abc import Iterator, Mapping
 from functools import partial
 from numbers import Number
@@ -41,10 +42,26 @@ def _parts(value: object, depth: int) -> Iterator[object]:
 
 
 def _read_by(function: FunctionType) -> list[object]:
-    """Its enclosed and global constants. A list or an object may be a log that the runs add to."""
-    values = [function.__globals__.get(name) for name in function.__code__.co_names]
+    """Its enclosed and global constants, and those that it names in an object or a dict.
+
+    The rest of a list or an object may be a log that the runs add to.
+    """
+    code = function.__code__
+    values = [function.__globals__.get(name) for name in code.co_names]
     values += [cell.cell_contents for cell in function.__closure__ or ()]
+    keys = [key for key in code.co_consts if isinstance(key, str)]
+    for holder in list(values):
+        if isinstance(holder, dict):
+            values += [holder.get(key) for key in keys]
+        else:
+            values += [_attribute(holder, name) for name in code.co_names]
     return [value for value in values if isinstance(value, (*_PLAIN, tuple)) and value is not None]
+
+
+def _attribute(holder: object, name: str) -> object:
+    """A stored attribute. A property is not called, since it might do anything."""
+    found = inspect.getattr_static(holder, name, None)
+    return getattr(holder, name, None) if inspect.ismemberdescriptor(found) else found
 
 
 def of(model: object) -> str:

@@ -47,11 +47,28 @@ def variables(data: Any) -> Mapping[str, Any] | None:
     data = getattr(data, "posterior", data)
     if hasattr(data, "data_vars"):
         return {str(name): variable for name, variable in data.data_vars.items()}
+    if hasattr(data, "unstack") and hasattr(data, "dims"):
+        data = _unstacked(data)
     return {str(data.name or "values"): data} if "draw" in getattr(data, "dims", ()) else None
+
+
+def _unstacked(variable: Any) -> Any:
+    """Chains and draws as two axes again, if all of them were stacked into one."""
+    if "draw" in variable.dims or "draw" not in variable.indexes:
+        return variable
+    apart = variable.unstack()
+    return apart if apart.size == variable.size else variable
+
+
+def has_chain_index(data: Any) -> bool:
+    """Whether `data` is a pandas Series whose index tells chains apart."""
+    names = getattr(getattr(data, "index", None), "names", ())
+    return len(names) > 1 and "chain" in names and not is_frame(data)
 
 
 def chains(name: str, variable: Any) -> dict[str, list[Doubles]]:
     """The chains of each element of `variable`. The labels say which axis is which."""
+    variable = _unstacked(variable)
     if "draw" not in variable.dims:
         return {name: _arrays.replications(np.asarray(variable))}
     variable = variable if "chain" in variable.dims else variable.expand_dims("chain")

@@ -9,14 +9,15 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import asdict, is_dataclass
 from functools import partial
 from itertools import product
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from . import _fingerprint, _frames, _native, _options
+from . import _arrays, _fingerprint, _frames, _native, _options
 from ._progress import Progress
 
 Model: TypeAlias = Callable[..., object]
@@ -24,17 +25,35 @@ _Result = TypeVar("_Result")
 # What only Python has. The library declares the other options.
 OWN_OPTIONS = ("executor", "sweep", "progress")
 _MOST_ITEMS_AT_ONCE = 4096
+# Ctrl-C reaches a pool's workers too. So long is their failure held back, for ours to arrive.
+_GRACE_SECONDS = 1.0
+
+
+class _UnfitOutput(TypeError):
+    """The function worked, so a traceback would tell nothing."""
 
 
 def is_model(data: object) -> bool:
     return callable(data) and not hasattr(data, "__len__")
 
 
+def _by_name(result: Any) -> Any:
+    """A named tuple, a dataclass or a Series with named entries as a dict; all else as it is."""
+    if hasattr(result, "_asdict"):
+        return result._asdict()
+    if is_dataclass(result) and not isinstance(result, type):
+        return asdict(result)
+    index = getattr(result, "index", None)
+    has_names = getattr(index, "inferred_type", None) == "string" and result.ndim == 1
+    return result.to_dict() if has_names and result.index.is_unique else result
+
+
 def _printed(result: Any, has_header: bool = True) -> bytes:
     """A number, a sequence or a table, as a program would print it."""
+    result = _by_name(result)
     if _frames.is_frame(result):
         if isinstance(result, Mapping):
-            result = {name: np.atleast_1d(own) for name, own in result.items()}
+            result = {name: np.ma.atleast_1d(own) for name, own in result.items()}
         columns = _frames.columns(result)
         cells = [next((x.tolist() for x in own[1:3] if x is not None), own[3]) for own in columns]
         text = io.StringIO()
@@ -42,10 +61,14 @@ def _printed(result: Any, has_header: bool = True) -> bytes:
         csv.writer(text, lineterminator="\n").writerows([*header, *zip(*cells, strict=True)])
         return text.getvalue().encode()
     if result is None:
-        raise TypeError("it gave None; return a number, a sequence of numbers or a table")
-    values = np.asarray(result, dtype=float)
-    if values.ndim > 1:
-        raise TypeError(f"it gave an array of shape {values.shape}; give several outputs as a dict")
+        raise _UnfitOutput("it gave None; return a number, a sequence of numbers or a table")
+    values = _arrays.doubles(result, "its output")
+    # `return wait, cost` is far likelier to be two outputs than two values of one.
+    if values.ndim > 1 or isinstance(result, tuple) and len(result) > 1:
+        given = "a tuple" if isinstance(result, tuple) else f"an array of shape {values.shape}"
+        raise _UnfitOutput(
+            f"it gave {given}; give several outputs as a dict, or the values of one as a list"
+        )
     return "".join(f"{value!r}\n" for value in values.ravel().tolist()).encode()
 
 
@@ -57,46 +80,65 @@ def _call(model: Model, seed: int, is_timed: bool, is_local: bool) -> tuple[Any,
     if not isinstance(result, Iterator):
         return b"" if is_timed else _printed(result), seconds
     if is_timed or not is_local:
-        raise TypeError(
-            "it gave an iterator, which cannot be timed or sent by an executor; return the values "
-            "of one replication"
+        fault = "be timed" if is_timed else "come back from an executor"
+        raise _UnfitOutput(
+            f"it gave an iterator, which cannot {fault}; return the values of one replication"
         )
     return result, seconds
 
 
 class _Run:
-    """One call of a model. The library reads it from a thread of its own."""
+    """One call of a model. The library reads it from a thread of its own.
 
-    def __init__(self, future: Future[tuple[Any, float]]) -> None:
-        self._future: Future[tuple[Any, float]] | None = future
-        self._items: Iterator[object] = iter(())
+    All of the user's code runs in the executor, so that a hang there cannot hold up that thread.
+    """
+
+    def __init__(self, submit: Callable[..., Future[Any]], call: Callable[[], object]) -> None:
+        self._submit = submit
+        self._future: Future[Any] | None = submit(call)
+        self._items: Iterator[object] | None = None
         self._is_first = True
+        self._reports_at: float | None = None
         self.seconds = 0.0
 
     def read(self, patience: float) -> bytes | None:
         """More output; None if none has come yet, and nothing at the end."""
         try:
             return self._read(patience)
+        except _UnfitOutput:
+            raise
         except BaseException as error:
+            if isinstance(error, KeyboardInterrupt | BrokenExecutor):
+                self._reports_at = self._reports_at or time.monotonic() + _GRACE_SECONDS
+                if time.monotonic() < self._reports_at:
+                    time.sleep(patience)
+                    return None
             lines = "".join(traceback.format_exception(error.__cause__ or error))
             raise RuntimeError(f"the function failed:\n{lines[-2000:].rstrip()}") from error
 
     def _read(self, patience: float) -> bytes | None:
-        if self._future is not None:
-            if not wait([self._future], patience).done:
-                return None
-            (output, self.seconds), self._future = self._future.result(), None
-            if isinstance(output, bytes):
-                return output
-            self._items = output
+        if self._future is None:
+            if self._items is None:
+                return b""
+            self._future = self._submit(self._pull, self._items, patience)
+        if not wait([self._future], patience).done:
+            return None
+        (output, self.seconds), self._future = self._future.result(), None
+        if isinstance(output, Iterator):
+            self._items, output = output, None
+        given: bytes | None = output
+        return given
+
+    def _pull(self, items: Iterator[object], patience: float) -> tuple[bytes | None, float]:
+        """The next of `items`, in the form that `_call` gives."""
         pieces, end = [], time.monotonic() + patience
-        for item in self._items:
+        for item in items:
             is_float = type(item) is float
             pieces.append(f"{item!r}\n".encode() if is_float else _printed(item, self._is_first))
             self._is_first = False
             if len(pieces) == _MOST_ITEMS_AT_ONCE or time.monotonic() > end:
-                return b"".join(pieces) or None
-        return b"".join(pieces)
+                return b"".join(pieces) or None, 0.0
+        return b"".join(pieces), 0.0
 
 
 def _workers(executor: Executor | None) -> int:
@@ -132,17 +174,26 @@ def run(
     shape: Callable[[dict[str, Any]], _Result],
 ) -> _Result:
     """`shape` makes the result from the library's output."""
-    given: Executor | None = options.get("executor")
+    given: Any = options.get("executor")
+    # Dask's client is no executor itself, but has one.
+    given = given.get_executor() if hasattr(given, "get_executor") else given
     # One call at a time, so that a model may seed a global generator.
     executor = given or ThreadPoolExecutor(1)
     is_timed = options.get("measure") == "time"
-    unfinished: set[Future[tuple[Any, float]]] = set()
+    unfinished: set[Future[Any]] = set()
 
-    def start(model: Model, seed: int) -> _Run:
-        future = executor.submit(_call, model, seed, is_timed, given is None)
+    def submit(work: Callable[..., object], *arguments: object) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future = executor.submit(work, *arguments)
+        except BrokenExecutor as error:
+            future.set_exception(error)
         unfinished.add(future)
         future.add_done_callback(unfinished.discard)
-        return _Run(future)
+        return future
+
+    def start(model: Model, seed: int) -> _Run:
+        return _Run(submit, partial(_call, model, seed, is_timed, given is None))
 
     systems = [
         (

@@ -32,6 +32,12 @@ class Monitor(_native.Watcher):
     `done` also turns true if the data fail the tests or reach `max_samples`, so look at `ok` in
     the result.
 
+    Arguments:
+        mean: Whether to estimate the mean.
+        quantile: One or several probabilities. `exceeds`, `density` and `tail_mean` work alike.
+        relative: The precision, as a share of the estimate; `absolute` gives it as a distance.
+        memory: The most memory for the values, such as "8MB". `Monitor.__new__` lists the rest.
+
     Example:
         >>> monitor = sh.Monitor(quantile=0.9, relative=0.05)
         >>> monitor.extend(iter(sh.simulate("iid", samples=10**6)))

@@ -26,7 +26,9 @@ _MEANINGS = {
     "where": 'Keep only the rows that meet a condition, such as "wait>0" or {"site": "a"}',
     "settings": 'Parameters of the procedure, such as {"batches": 20}',
     "executor": "A `concurrent.futures` executor on which to call a function of a seed",
-    "sweep": "Keywords of that function, each with the values to try",
+    "jobs": "How many calls the executor makes at once; by default as many as it has workers",
+    "timeout": 'How long a function of a seed may give nothing, such as 30 or "10m"',
+    "sweep": "Keywords of that function, each with the values to try; for `analyze` and `compare`",
     "seed": "The seed from which the seeds of the runs are derived",
     "progress": "Whether to show progress; by default only in a terminal or a notebook",
 }

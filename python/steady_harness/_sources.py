@@ -214,6 +214,11 @@ def prepare(data: Any, options: Mapping[str, Any]) -> Prepared:
     _refuse_file_options(options)
     if (variables := _frames.variables(data)) is not None:
         return _from_variables(variables, options)
+    is_alone = all(
+        options.get(name) is None for name in (*_NUMBERS_BESIDE, *_LABELS_BESIDE, "where")
+    )
+    if is_alone and _frames.has_chain_index(data):
+        data = [own for _, own in data.groupby(level="chain", sort=False)]
     frames = data if isinstance(data, list | tuple) and data else [data]
     if _frames.is_frame(frames[0]):
         return _from_frames([_frames.columns(frame) for frame in frames], options)

@@ -30,6 +30,9 @@ def work(connection: socket.socket, functions: Mapping[str, Function]) -> NoRetu
     status = 1
     try:
         message, pipes, _, _ = socket.recv_fds(connection, 1 << 17, 3)
+        if not message:
+            # The study ended before it asked for anything.
+            os._exit(0)
         name, group, seed, constants = message.decode().split(maxsplit=3)
         _adopt(pipes)
         # The study kills this group on a timeout, on Ctrl-C and when it needs no more values.

@@ -162,3 +162,14 @@ def test_an_array_and_its_file_leave_the_same_axes_in_doubt(tmp_path):
         with pytest.raises(ValueError, match="axis1"):
             sh.mean(data, column=1)
     assert sh.mean(noise, column=1, by="axis1").replications == 120
+
+
+def test_chains_that_are_stacked_into_one_axis_stay_chains():
+    import arviz
+
+    chains = np.array([sh.simulate("ar1", 500, phi=0.5, replication=at) for at in range(4)])
+    draws = arviz.from_dict(posterior={"mu": chains}).posterior["mu"]
+    stacked = draws.stack(sample=("draw", "chain"))
+    for data in (stacked, stacked.to_dataset(), draws.T.to_series()):
+        found = sh.mean(data)
+        assert (found.replications, found.lower) == (4, sh.mean(chains).lower)

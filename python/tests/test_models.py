@@ -2,11 +2,15 @@
 
 import _thread
 import signal
+import threading
 import time
+from collections import namedtuple
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import steady_harness as sh
@@ -104,3 +108,67 @@ def test_saved_runs_are_never_taken_for_those_of_another_function(tmp_path):
         assert sh.mean(make(10.0), relative=0.1, save=folder) == first
         with pytest.raises(ValueError, match="another model"):
             sh.mean(make(100.0), relative=0.1, save=folder)
+
+
+def test_saved_runs_belong_to_the_settings_that_the_function_reads(tmp_path):
+    settings, table = SimpleNamespace(level=10.0), {"shift": 0.0}
+
+    def model(seed):
+        return day(seed, settings.level + table["shift"])
+
+    first = sh.mean(model, relative=0.1, save=tmp_path)
+    for holder, key in ((vars(settings), "level"), (table, "shift")):
+        holder[key] += 5
+        with pytest.raises(ValueError, match="another model"):
+            sh.mean(model, relative=0.1, save=tmp_path)
+        holder[key] -= 5
+    assert sh.mean(model, relative=0.1, save=tmp_path) == first
+
+
+def test_several_outputs_are_never_averaged_together():
+    def outputs(seed):
+        return {"wait": day(seed), "cost": day(seed + 1, 100.0)}
+
+    record = namedtuple("Record", "wait cost")
+    right = sh.mean(outputs, column="wait", relative=0.1).estimate
+    for form in (pd.Series, lambda named: record(**named)):
+        found = sh.mean(lambda seed, form=form: form(outputs(seed)), column="wait", relative=0.1)
+        assert found.estimate == right
+    with pytest.raises(RuntimeError, match=r"\): it gave a tuple"):
+        sh.mean(lambda seed: tuple(outputs(seed).values()))
+
+
+@pytest.mark.parametrize("form", [lambda x: x, lambda x: {"wait": x}])
+def test_a_masked_result_is_no_zero(form):
+    with pytest.raises(RuntimeError, match="seed"):
+        sh.mean(lambda seed: form(np.ma.masked if seed % 8 == 3 else day(seed)), relative=0.01)
+
+
+def test_a_generator_that_hangs_is_stopped():
+    released = threading.Event()
+
+    def hanging(seed):
+        yield day(seed)
+        released.wait(60)
+
+    try:
+        with pytest.raises(RuntimeError, match="raise `timeout`"):
+            sh.mean(hanging, timeout=0.3)
+    finally:
+        released.set()
+
+
+def test_ctrl_c_that_reaches_a_worker_first_keeps_what_is_known():
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    calls = []
+
+    def interrupted(seed):
+        calls.append(seed)
+        if len(calls) == 31:
+            threading.Timer(0.1, _thread.interrupt_main).start()
+            raise KeyboardInterrupt
+        return day(seed)
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        sh.mean(interrupted, relative=0.001)
+    assert caught.value.result[0].replications == 30
