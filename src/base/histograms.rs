@@ -44,3 +44,10 @@ pub(crate) struct Histograms {
     /// Whether the weights are the user's own, and not counts or times.
     pub is_weighted: bool,
 }
+
+impl Histograms {
+    /// The values in each histogram, if its weight does not tell them because the weights are not counts.
+    pub fn values_in_each(&self) -> Option<usize> {
+        self.block_size.filter(|_| self.values_per_weight != 1.0)
+    }
+}

@@ -39,7 +39,11 @@ impl Recording {
             let (mut passed, mut last) = (0.0, None);
             let is_dropped = |&row: &usize| {
                 let is_dropped = passed < values as f64 || last == Some(ids[row]);
-                passed += about.values_per_weight * counts[row];
+                passed += match about.values_in_each() {
+                    Some(_) if last == Some(ids[row]) => 0.0,
+                    Some(each) => each as f64,
+                    None => about.values_per_weight * counts[row],
+                };
                 last = Some(ids[row]);
                 is_dropped
             };

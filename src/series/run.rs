@@ -62,8 +62,9 @@ impl<'v> Run<'v> {
     /// The values that `runs` hold, or that their bins stand for.
     pub fn count_of(runs: &[Self]) -> usize {
         let count = |run: &Self| {
-            run.histograms
-                .map_or(run.values.len() as f64, |about| about.values_per_weight * run.weight())
+            let Some(about) = run.histograms else { return run.values.len() as f64 };
+            let by_weight = || about.values_per_weight * run.weight();
+            about.values_in_each().map_or_else(by_weight, |each| (each * run.len()) as f64)
         };
         runs.iter().map(count).sum::<f64>().round() as usize
     }

@@ -270,3 +270,29 @@ fn cumulative_counts_are_never_taken_for_plain_ones() {
     let rows = sandbox.ok("analyze wide.csv --exceeds 10 --group host --json").json();
     assert!(rows[0]["observations"] == 59 * 500 && covers(&rows[0], libm::exp(-1.0)));
 }
+
+#[test]
+fn the_weights_of_a_dropped_warm_up_do_not_count_in_fixed_memory() {
+    let sandbox = Sandbox::new();
+    let mut rng = Stream::new(2, 0).rng();
+    let rows: Vec<[f64; 2]> =
+        (0..100_000).map(|_| [rng.random(), 1.0 + rng.random::<f64>()]).collect();
+    for opening in [1e12, 1e-12] {
+        let row = |(at, [x, weight]): (usize, &[f64; 2])| {
+            format!("{x},{}\n", if at < 5000 { opening } else { *weight })
+        };
+        sandbox.write(
+            "w.csv",
+            format!("x,w\n{}", rows.iter().enumerate().map(row).collect::<String>()),
+        );
+        let line = "analyze w.csv --column x --weight w --warmup 5000 --mean --exceeds 0.9 --json";
+        let [whole, bounded] =
+            ["", "--memory 1MB"].map(|own| sandbox.ok(&format!("{line} {own}")).json());
+        for target in 0..2 {
+            let ratio =
+                |key| bounded[target][key].as_f64().unwrap() / whole[target][key].as_f64().unwrap();
+            assert!((0.7..1.4).contains(&ratio("half_length")), "{bounded}");
+            assert!((ratio("sample_size") - 1.0).abs() < 0.02, "{bounded}");
+        }
+    }
+}
