@@ -342,7 +342,7 @@ impl Finding {
                 )
             }
             Self::Replications { count, are_apart: false } => message!(
-                "the ",
+                "the means of the ",
                 grouped(*count),
                 " replications agree, so they were pooled; if each run has a true mean of its own, pass ",
                 Between

@@ -46,6 +46,7 @@ pub enum Note {
     Interpolation(String),
     MixedLabels(usize),
     Failures(u64),
+    FailedBenchmarks(String),
     OutOfOrder(u64),
     Run(u64),
     LogWarnings { count: u64, first: Place },
@@ -195,6 +196,11 @@ impl Note {
                 "{count} sample(s) failed; leave them out with ",
                 Where.set_to("success=true")
             ),
+            Self::FailedBenchmarks(names) => {
+                message!(
+                    "these benchmarks failed, so their timings are missing or incomplete: {names}"
+                )
+            }
             Self::OutOfOrder(count) => message!(
                 "time stamps are out of order in {count} place(s); samples were read in file order"
             ),
@@ -256,6 +262,7 @@ impl Note {
                 | Note::Interpolation(_)
                 | Note::MixedLabels(_)
                 | Note::Failures(_)
+                | Note::FailedBenchmarks(_)
                 | Note::OutOfOrder(_)
                 | Note::LogWarnings { .. }
                 | Note::UnfinishedRun

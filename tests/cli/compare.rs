@@ -38,6 +38,13 @@ fn designs(levels: &[(&str, f64)]) -> String {
 }
 
 #[test]
+fn a_benchmark_that_failed_is_named() {
+    let sandbox = with_go_files();
+    sandbox.write("new.txt", go(&[("Sort", AFTER)]) + "--- FAIL: BenchmarkGone-8\nFAIL\n");
+    sandbox.ok("compare old.txt new.txt").says("missing or incomplete: `Gone-8`");
+}
+
+#[test]
 fn a_few_timings_get_welchs_interval_and_fiellers() {
     let output = with_go_files().ok("compare old.txt new.txt --json");
     let rows = output

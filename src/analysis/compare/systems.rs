@@ -153,7 +153,7 @@ impl Systems {
             .take(2)
             .map(|(name, owners)| format!("only {} has `{name}`", owners.join(" and ")));
         Err(Failure::input(format!(
-            "no benchmark or group of {baseline} is in another system: {}; give results with the same names",
+            "{baseline} shares no benchmark or group with another system: {}; give results with the same names",
             examples.collect::<Vec<_>>().join(", and ")
         )))
     }

@@ -3,7 +3,8 @@
 use super::{Timing, Timings};
 use crate::base::text::{distinct, listed};
 use crate::base::{Keyword, Measure};
-use crate::input::{Buffer, Opened, Problem, Reading, Result};
+use crate::input::wording::list;
+use crate::input::{Buffer, Note, Opened, Problem, Reading, Result};
 use std::sync::Arc;
 
 /// The bytes within which the first result must come, and the most in one line of them.
@@ -74,5 +75,12 @@ pub fn open_go(text: Buffer, options: &Reading) -> Result<Opened> {
         timings.measures.insert(benchmark.clone(), Measure::new(wanted, true, true));
         timings.rows.push(Timing { benchmark, process: 1, value, iterations: None });
     }
-    timings.open(options)
+    let (rows, mut picker) = timings.open(options)?;
+    let failed = text.lines().filter_map(|line| line.split_once("--- FAIL: Benchmark"));
+    let failed = distinct(failed.filter_map(|(_, rest)| rest.split_whitespace().next()));
+    picker.notes.extend(
+        (!failed.is_empty())
+            .then(|| Note::FailedBenchmarks(list(failed.iter().map(|name| format!("`{name}`"))))),
+    );
+    Ok((rows, picker))
 }

@@ -308,7 +308,8 @@ impl Simulator for Pool {
         // What is assumed in reading one run is assumed for all.
         tables[1..].iter_mut().for_each(Table::drop_notes);
         // A program that would have ended later has been cut short, and its user must see that.
-        let part = amount.rows.map(|rows| format!("the first {} of ", counted(rows, "value")));
+        let part =
+            amount.rows.map(|rows| format!("the first {} of each of ", counted(rows, "value")));
         let place =
             format!("{}{} of `{name}`", part.unwrap_or_default(), counted(amount.runs, "run"));
         let mut dataset = Table::joined(tables, &self.reading, place)?;
