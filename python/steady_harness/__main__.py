@@ -1,19 +1,18 @@
 """The `harness` command."""
 
-import os
 import signal
 import sys
 
 from . import _native
+from ._running import this_python
 
 
 def main() -> int:
     # Python's handler would only set a flag that nothing reads until the program ends.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # A study's archived functions need an interpreter that has this package.
-    os.environ.setdefault("PYTHON", sys.executable)
-    return _native.command_line(sys.argv)
+    with this_python():
+        return _native.command_line(sys.argv)
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def _printed(result: Any, has_header: bool = True) -> bytes:
     result = _by_name(result)
     if _frames.is_frame(result):
         if isinstance(result, Mapping):
-            result = {name: np.ma.atleast_1d(own) for name, own in result.items()}
+            result = {name: np.atleast_1d(own) for name, own in result.items()}
         columns = _frames.columns(result)
         cells = [next((x.tolist() for x in own[1:3] if x is not None), own[3]) for own in columns]
         text = io.StringIO()

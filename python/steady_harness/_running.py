@@ -50,7 +50,7 @@ def _for_library(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def _this_python() -> Iterator[None]:
+def this_python() -> Iterator[None]:
     """Lets the archived functions of a stored study run in this interpreter."""
     is_chosen = "PYTHON" in os.environ
     os.environ.setdefault("PYTHON", sys.executable)
@@ -65,7 +65,7 @@ def _this_python() -> Iterator[None]:
 def _prepared(spec: object, out: FilePath | None) -> Iterator[tuple[_native.Spec, Functions]]:
     """The checked spec, and its functions, which are ready to be called."""
     if isinstance(spec, str | os.PathLike):
-        with _this_python():
+        with this_python():
             yield _native.Spec.from_path(spec), {}
         return
     if not isinstance(spec, Mapping):

@@ -263,8 +263,8 @@ impl Answer {
                     needs_replications,
                     context.limit,
                 );
-                let is_near_zero = outcome.goal.precision.allowed_half_length(0.0) == 0.0
-                    && look.interval.covers(0.0);
+                let is_near_zero =
+                    outcome.goal.precision.is_relative() && look.interval.covers(0.0);
                 let is_missed = matches!(problem, Some(Finding::Imprecise { .. }));
                 answer.findings.extend((is_missed && is_near_zero).then_some(Finding::NearZero));
                 problem.map(|problem| {

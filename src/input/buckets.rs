@@ -29,10 +29,8 @@ fn amount(text: &str) -> Option<(f64, Option<Unit>)> {
         number::plain(text.as_bytes()).or(text.parse().ok()).filter(|bound: &f64| !bound.is_nan())
     };
     let text = text.trim();
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let unit = Unit::named(&text[digits.len()..]);
-    match unit {
-        Some(_) => Some((read(digits.trim_end())?, unit)),
+    match Unit::split_off(text) {
+        Some((digits, unit)) => Some((read(digits.trim_end())?, Some(unit))),
         None => Some((read(text.trim_end_matches(['s', 'm', 'u', 'µ']))?, None)),
     }
 }

@@ -38,6 +38,12 @@ impl Unit {
         among(TIMES, true).or(among(SIZES, false))
     }
 
+    /// What stands before the unit at the end of `text`, such as `950` in `950ms`, and that unit.
+    pub fn split_off(text: &str) -> Option<(&str, Self)> {
+        let before = text.trim_end_matches(char::is_alphabetic);
+        Some((before, Self::named(&text[before.len()..])?))
+    }
+
     /// `amount` of this unit in `other`, if that is another unit of the same quantity.
     pub fn converted(self, amount: f64, other: Self) -> Option<f64> {
         let differs = self.is_time == other.is_time && self.size != other.size;

@@ -267,17 +267,17 @@ impl<'v> Run<'v> {
 
     /// θ + (Nᵢ − θDᵢ)/D̄ for each of `blocks`. An interval for the mean of these is one for θ.
     pub fn linearised(blocks: &[Self]) -> Vec<f64> {
-        Self::linearised_about(blocks, Self::mean_of)
+        Self::linearised_about(blocks, || Self::mean_of(blocks))
     }
 
     /// The same about another θ. One that is far from a block's own mean turns that block's size
     /// into noise, which can hide a transient.
-    pub fn linearised_about(blocks: &[Self], theta: impl FnOnce(&[Self]) -> f64) -> Vec<f64> {
+    pub fn linearised_about(blocks: &[Self], theta: impl FnOnce() -> f64) -> Vec<f64> {
         let length = blocks.first().map_or(0, |first| first.values.len());
         if length > 0 && blocks.iter().all(|b| b.is_unweighted() && b.values.len() == length) {
             return blocks.iter().map(|block| block.plain_mean()).collect();
         }
-        let theta = theta(blocks);
+        let theta = theta();
         let usual = Self::denominator_of(blocks) / blocks.len() as f64;
         blocks.iter().map(|block| theta + block.excess(theta) / usual).collect()
     }

@@ -87,7 +87,7 @@ fn start_after_move(values: &[f64]) -> usize {
     let is_far = |value: &f64| *value < min - reach || *value > max + reach;
     let has_moved =
         min < max && 10 * values[eighth..].iter().filter(|x| is_far(x)).count() > values.len();
-    values.iter().rposition(is_far).filter(|_| has_moved).map_or(0, |last| last + 1)
+    if has_moved { values.iter().rposition(is_far).map_or(0, |last| last + 1) } else { 0 }
 }
 
 impl Blocks {

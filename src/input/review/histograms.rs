@@ -41,15 +41,14 @@ pub(super) fn of(
 
 /// The running totals of several hosts look like plain counts when their rows take turns.
 fn refuse_counters_in_turns(table: &Table, run: &Group, counts: &[Vec<f64>]) -> Result<()> {
+    let has_totals = |mut rows: Vec<&Vec<f64>>| put_totals_in_order(&mut rows);
+    if has_totals(counts.iter().collect()) {
+        return Ok(());
+    }
     let splits = |key: &&Key| {
         let parts = gathered(run.pick(&key.ids).into_iter().zip(counts), |(id, _)| *id);
-        let has_totals = |part: &Vec<(u32, &Vec<f64>)>| {
-            let mut rows: Vec<Vec<f64>> = part.iter().map(|(_, row)| row.to_vec()).collect();
-            put_totals_in_order(&mut rows)
-        };
         parts.len() > 1
-            && parts.iter().all(has_totals)
-            && !put_totals_in_order(&mut counts.to_vec())
+            && parts.iter().all(|part| has_totals(part.iter().map(|(_, row)| *row).collect()))
     };
     let Some(key) = table.rows.keys.iter().find(splits) else { return Ok(()) };
     Err(Problem::CountersInTurns(table.schema.handle(key.column)).into())
@@ -133,19 +132,20 @@ fn runs_on(before: &[f64], after: &[f64]) -> bool {
 }
 
 /// Whether each histogram holds all values so far, apart from a few restarts.
-fn are_running_totals(counts: &[Vec<f64>]) -> bool {
+fn are_running_totals(counts: &[impl AsRef<[f64]>]) -> bool {
     let total = |row: &[f64]| row.iter().sum::<f64>();
-    let grows = |two: &&[Vec<f64>]| runs_on(&two[0], &two[1]) && two[0] != two[1];
-    let growths = counts.windows(2).filter(grows).count();
-    let falls = || counts.windows(2).filter(|two| !runs_on(&two[0], &two[1]));
+    let steps = || counts.windows(2).map(|two| (two[0].as_ref(), two[1].as_ref()));
+    let growths =
+        steps().filter(|(before, after)| runs_on(before, after) && before != after).count();
+    let falls = || steps().filter(|(before, after)| !runs_on(before, after));
     // A restart loses most of the count, so more of those can be believed.
-    let are_restarts = falls().all(|two| total(&two[1]) < 0.6 * total(&two[0]));
+    let are_restarts = falls().all(|(before, after)| total(after) < 0.6 * total(before));
     let growths_for_each = if are_restarts { 4 } else { 10 };
     growths + 1 >= LEAST_FOR_TOTALS && growths_for_each * falls().count() <= growths
 }
 
 /// Whether `counts` are running totals. An export that has its newest row first is turned round.
-fn put_totals_in_order(counts: &mut [Vec<f64>]) -> bool {
+fn put_totals_in_order(counts: &mut [impl AsRef<[f64]>]) -> bool {
     for _ in 0..2 {
         if are_running_totals(counts) {
             return true;

@@ -44,10 +44,7 @@ fn split_value(text: &str, sign: char) -> (&str, &str) {
 
 /// The number and the unit of a value such as `950ms`.
 fn with_unit(value: &str) -> Option<(&str, Unit)> {
-    let digits = value.trim_end_matches(char::is_alphabetic);
-    number::plain(digits.as_bytes())
-        .and(Unit::named(&value[digits.len()..]))
-        .map(|own| (digits, own))
+    Unit::split_off(value).filter(|(digits, _)| number::plain(digits.as_bytes()).is_some())
 }
 
 /// The pairs of `line`, if it has any number among them and is no prose.

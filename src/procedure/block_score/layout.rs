@@ -87,7 +87,7 @@ impl<'v> Layout<'v> {
         if constants.find_transient {
             let blocks: Vec<Run> =
                 run.last_periods(count * size, self.period).blocks(count, self.period).collect();
-            let means = Run::linearised_about(&blocks, |_| Run::later_mean_of(&[run]));
+            let means = Run::linearised_about(&blocks, || Run::later_mean_of(&[run]));
             let mut cut = if count < LEAST_FOR_MSER {
                 Truncation::default()
             } else {
